@@ -1,0 +1,56 @@
+cmake_minimum_required(VERSION 3.20...4.0)
+project(depgof LANGUAGES CXX)
+
+option(DEPGOF_OPENMP "Use OpenMP where the compiler has it" ON)
+option(DEPGOF_WERROR "Treat compiler warnings as errors" OFF)
+option(DEPGOF_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+
+include_directories(cpp)
+add_compile_options(-Wall -Wextra -Wshadow -fno-math-errno)
+if(DEPGOF_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(DEPGOF_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  add_compile_options(${sanitizers} -O1 -g1 -D_GLIBCXX_ASSERTIONS)
+  add_link_options(${sanitizers})
+endif()
+
+# No link-time optimisation: it could move wide instructions into code that every CPU runs.
+file(GLOB sources CONFIGURE_DEPENDS cpp/core/*.cpp cpp/bindings/*.cpp)
+pybind11_add_module(_core NO_EXTRAS ${sources} cpp/simd/dispatch.cpp)
+target_link_libraries(_core PRIVATE Threads::Threads)
+
+function(add_vector_target name)
+  add_library(simd_${name} OBJECT cpp/simd/kernels.cpp)
+  target_compile_definitions(simd_${name} PRIVATE DEPGOF_TARGET=${name})
+  target_compile_options(simd_${name} PRIVATE -ffp-contract=fast -fno-trapping-math ${ARGN})
+  target_link_libraries(_core PRIVATE simd_${name})
+endfunction()
+
+add_vector_target(baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
+  add_vector_target(avx2 -march=x86-64-v3)
+  add_vector_target(avx512 -march=x86-64-v4 -mprefer-vector-width=512)
+  target_compile_definitions(_core PRIVATE DEPGOF_X86_TARGETS)
+endif()
+
+if(DEPGOF_OPENMP)
+  find_package(OpenMP COMPONENTS CXX)
+  if(OpenMP_CXX_FOUND)
+    target_link_libraries(_core PRIVATE OpenMP::OpenMP_CXX)
+  endif()
+endif()
+
+install(TARGETS _core DESTINATION depgof)

@@ -1,0 +1,92 @@
+// Ranks, copulas and lag sums.
+#include "bindings/arrays.hpp"
+#include "core/copula.hpp"
+#include "core/lag_sums.hpp"
+
+namespace depgof::bindings {
+namespace {
+
+Panel strided(const py::array_t<double>& x) {
+  constexpr Index kSize = sizeof(double);
+  require(x.ndim() == 2 && x.shape(1) < INT32_MAX, "expected one series a row");
+  require(x.attr("flags").attr("aligned").cast<bool>(), "expected aligned data");
+  return {x.data(), x.shape(0), x.shape(1), x.strides(0) / kSize, x.strides(1) / kSize};
+}
+
+py::tuple sort(const py::array_t<double>& x, int threads) {
+  const Panel panel = strided(x);
+  Output<double> values(panel.series, panel.length);
+  Output<std::int32_t> times(panel.series, panel.length);
+  Records<Survey, std::int64_t> surveys(panel.series);
+  released(threads, [&](const Team& team) {
+    sort_panel(panel, values.view, times.view, surveys.view, team);
+  });
+  return py::make_tuple(values.array, times.array, surveys.array);
+}
+
+py::tuple rank(const py::array_t<double>& x, std::uint64_t seed, int threads) {
+  const Panel panel = strided(x);
+  Output<std::int32_t> ranks(panel.series, panel.length);
+  Records<Survey, std::int64_t> surveys(panel.series);
+  released(threads,
+           [&](const Team& team) { rank_panel(panel, seed, ranks.view, surveys.view, team); });
+  return py::make_tuple(ranks.array, surveys.array);
+}
+
+py::tuple copula_counts(const Array<std::int32_t>& early, const Array<std::int32_t>& late,
+                        const Array<std::int64_t>& lags, int grid, bool bias_correction,
+                        bool diagonals_only, int precision, int threads) {
+  const auto a = rows(early), b = rows(late);
+  require(a.rows == b.rows && a.columns == b.columns, "mismatched ranks");
+  require(grid >= 2 && grid < 1 << 15 && precision >= 0 && precision < 61, "bad grid or precision");
+  const CopulaRequest request{items(lags), grid, bias_correction, diagonals_only, precision};
+  // Fresh zero pages are first touched by the threads that fill them.
+  Array<std::int64_t> sums = py::module_::import("numpy").attr("zeros")(
+      py::make_tuple(lags.size(), request.values()), "int64");
+  const Rows<std::int64_t> view{sums.mutable_data(), lags.size(), request.values(),
+                                request.values()};
+  Output<std::int32_t> pairs(a.rows, lags.size());
+  released(threads,
+           [&](const Team& team) { add_copula_counts(a, b, request, view, pairs.view, team); });
+  return py::make_tuple(sums, pairs.array);
+}
+
+// The low and the high 64 bits of each number.
+Array<std::uint64_t> halves(const std::vector<Wide>& numbers) {
+  Output<std::uint64_t> out(Index(numbers.size()), 2);
+  for (Index i = 0; i < out.view.rows; ++i) {
+    out.view[i][0] = std::uint64_t(numbers[i]);
+    out.view[i][1] = std::uint64_t(numbers[i] >> 64);
+  }
+  return out.array;
+}
+
+py::tuple window_sums(const Array<std::int32_t>& ranks, int grid, int order,
+                      const std::map<Index, std::int64_t>& taps, double heaviest, double total,
+                      int threads) {
+  require(grid >= 2 && grid < 1 << 15 && order >= 1 && order <= simd::kMaxOrder, "bad window");
+  require(!taps.empty() && taps.size() <= simd::kMaxTaps && taps.begin()->first > 0, "bad taps");
+  simd::Window window{.order = order};
+  for (const auto& [lag, step] : taps) {
+    window.lag[window.taps] = lag;
+    window.step[window.taps++] = step;
+  }
+  const auto view = rows(ranks);
+  const LagSums sums = released(threads, [&](const Team& team) {
+    return lag_sums(view, grid, window, heaviest, total, team);
+  });
+  py::dict margins;
+  for (const auto& [n, margin] : sums.margins) margins[py::int_(n)] = halves(margin);
+  return py::make_tuple(halves(sums.cells), margins);
+}
+
+}  // namespace
+
+void bind_counts(py::module_& module) {
+  module.def("sort", sort);
+  module.def("rank", rank);
+  module.def("copula_counts", copula_counts);
+  module.def("lag_sums", window_sums);
+}
+
+}  // namespace depgof::bindings

@@ -1,0 +1,24 @@
+#include <cstdlib>
+
+#include "bindings/arrays.hpp"
+#include "simd/dispatch.hpp"
+
+namespace depgof::bindings {
+void bind_counts(py::module_& module);
+void bind_laws(py::module_& module);
+void bind_tests(py::module_& module);
+}  // namespace depgof::bindings
+
+PYBIND11_MODULE(_core, module) {
+  using namespace depgof;
+  if (const char* forced = std::getenv("DEPGOF_TARGET"); forced && *forced) simd::select(forced);
+
+  module.def("targets", simd::targets);
+  module.def("target", [] { return simd::kernels().name; });
+  module.def("select_target", simd::select);
+  module.def("has_openmp", has_openmp);
+  module.def("available_threads", available_threads);
+  bindings::bind_counts(module);
+  bindings::bind_laws(module);
+  bindings::bind_tests(module);
+}

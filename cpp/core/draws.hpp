@@ -1,0 +1,31 @@
+// Statistics of Gaussian paths y = B z.
+#pragma once
+
+#include "core/parallel.hpp"
+
+namespace depgof {
+
+// A factor B, packed for the vector kernel. Trailing zeros of its rows cost nothing, so a
+// triangular factor takes half the work of a full one.
+class Sampler {
+ public:
+  // `cvm` and `ad` weigh the squares of the rows; either may be empty.
+  Sampler(Rows<const double> factor, std::span<const double> cvm, std::span<const double> ad,
+          bool two_sided, std::uint64_t seed);
+
+  // The draws numbered from `first`, on the calling thread.
+  void draw(std::uint64_t first, Index count, const simd::DrawOutput& out) const;
+  void draw(std::uint64_t first, Index count, const simd::DrawOutput& out, const Team& team) const;
+
+ private:
+  std::vector<float> factor_, cvm_, ad_;
+  std::vector<int> depth_;
+  int columns_;
+  bool two_sided_;
+  std::uint64_t seed_;
+};
+
+// out[i] = the vector z of draw first + i.
+void standard_normals(std::uint64_t seed, std::uint64_t first, Rows<double> out);
+
+}  // namespace depgof

@@ -1,0 +1,92 @@
+#include "core/far_tail.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numbers>
+#include <numeric>
+
+#include "core/algebra.hpp"
+#include "core/draws.hpp"
+#include "core/hash.hpp"
+
+namespace depgof {
+namespace {
+
+constexpr Index kDraws = 1536;
+constexpr Index kBatch = 96;
+constexpr double kNever = -std::numeric_limits<double>::infinity();
+
+// One coordinate x of z, beyond a threshold. Its density times x can be integrated and inverted
+// in closed form, so that is what is sampled, with the weight 1 / x.
+struct Coordinate {
+  Source source;
+  double dimension;
+
+  // The logarithm of the integral of x times the density, from the threshold on.
+  double log_mass(double threshold) const {
+    const double square = threshold * threshold;
+    if (source == Source::gaussian) return -square / 2 - std::log(2 * std::numbers::pi) / 2;
+    if (!(threshold < 1)) return kNever;
+    return (dimension - 1) / 2 * std::log1p(-square) +
+           std::log(std::tgamma(dimension / 2) / std::tgamma((dimension - 1) / 2) *
+                    std::numbers::inv_sqrtpi / (dimension - 1));
+  }
+
+  double sample(double threshold, double uniform) const {
+    const double square = threshold * threshold;
+    if (source == Source::gaussian) return std::sqrt(square - 2 * std::log(uniform));
+    return std::sqrt(1 - (1 - square) * std::pow(uniform, 2 / (dimension - 1)));
+  }
+
+  // What the other coordinates, whose squares sum to `rest`, are multiplied by.
+  double shrink(double x, double rest) const {
+    return source == Source::gaussian ? 1 : std::sqrt((1 - x * x) / std::max(rest, 1e-300));
+  }
+};
+
+}  // namespace
+
+double log_exceedance(Rows<const double> factor, double level, bool two_sided, Source source,
+                      std::uint64_t seed) {
+  const Index nodes = factor.rows;
+  const Coordinate coordinate{source, double(factor.columns)};
+  Matrix transposed, covariance, z, paths;
+  transpose(factor, transposed);
+  gram(transposed, covariance);
+
+  std::vector<double> cumulative(nodes);
+  for (Index g = 0; g < nodes; ++g) {
+    cumulative[g] = coordinate.log_mass(level / std::sqrt(covariance[g][g]));
+  }
+  const double log_unit = std::ranges::max(cumulative);
+  if (!(log_unit > kNever)) return kNever;
+  double mass = 0;
+  for (double& entry : cumulative) entry = mass += std::exp(entry - log_unit);
+
+  double total = 0;
+  for (Index first = 0, g = 0; first < kDraws; first += kBatch) {
+    z.reset(kBatch, factor.columns);
+    standard_normals(seed, first, {z[0], kBatch, z.columns(), z.stride()});
+    multiply(z.view(), transposed, paths);
+    for (Index i = 0; i < kBatch; ++i) {
+      // The nodes are stratified by their mass.
+      while (g + 1 < nodes && cumulative[g] < mass * (double(first + i) + 0.5) / kDraws) ++g;
+      const double sigma = std::sqrt(covariance[g][g]), drawn = paths[i][g] / sigma;
+      const double uniform = (double(hash(seed, first + i) >> 12) + 0.5) * 0x1p-52;
+      const double x = coordinate.sample(level / sigma, uniform);
+      const double norm = std::inner_product(z[i], z[i] + z.columns(), z[i], 0.0);
+      const double shrink = coordinate.shrink(x, norm - drawn * drawn);
+      const double push = (x - shrink * drawn) / sigma;
+      Index over = 0;
+      for (Index h = 0; h < nodes; ++h) {
+        const double y = shrink * paths[i][h] + push * covariance[g][h];
+        over += (two_sided ? std::abs(y) : y) >= level;
+      }
+      total += 1 / (x * double(std::max<Index>(over, 1)));
+    }
+  }
+  return log_unit + std::log((two_sided ? 2 : 1) * mass * total / kDraws);
+}
+
+}  // namespace depgof

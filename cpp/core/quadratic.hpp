@@ -1,0 +1,24 @@
+// The law of a quadratic form z' T z in independent standard normals.
+#pragma once
+
+#include "core/parallel.hpp"
+
+namespace depgof {
+
+// A symmetric tridiagonal matrix: off[k] couples k - 1 with k, and off[0] is zero.
+// A weighted sum of chi-squares is the diagonal case.
+struct Tridiagonal {
+  std::vector<double> diagonal, off;
+};
+
+struct Tails {
+  double log_sf, log_cdf, pdf;
+};
+
+// The smaller tail comes from its own contour integral, so it has full relative accuracy.
+Tails quadratic_tails(const Tridiagonal& form, double q);
+
+void weighted_chi2(std::span<const double> weights, std::span<const double> points,
+                   std::span<Tails> tails, const Team& team);
+
+}  // namespace depgof

@@ -1,0 +1,79 @@
+#include "core/spectrum.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/algebra.hpp"
+
+namespace depgof {
+namespace {
+
+// The order of the additions is left to std::transform_reduce, which breaks their chain.
+double dot(std::span<const double> a, const double* b) {
+  return std::transform_reduce(a.begin(), a.end(), b, 0.0);
+}
+
+}  // namespace
+
+// mixture_[shape] = the shape's posterior probability under Whittle's likelihood, averaged over the
+// probes by the squares of their variances: the largest modes decide a test's tail.
+void SpectrumJudge::weigh_shapes(const SpectrumRule& rule, Index bands) {
+  const simd::Table& kernels = simd::kernels();
+  const Index probes = power_.rows(), shapes = rule.inverse.columns;
+  const double count = double(rule.edges[bands - 1]);
+  const double* prior = rule.log_prior[bands - 1].data();
+  scale_.reset(probes, shapes);
+  kernels.multiply(power_[0], power_.stride(), 1, rule.inverse.data, rule.inverse.stride, probes,
+                   bands, shapes, scale_[0], scale_.stride());
+  posterior_.reset(1, shapes);
+  mixture_.assign(shapes, 0.0);
+  double* weight = posterior_[0];
+  for (Index j = 0; j < probes; ++j) {
+    if (!(scale_[j][0] > 1e-20)) continue;
+    std::copy_n(scale_[j], shapes, weight);
+    kernels.log(weight, shapes);
+    double top = -INFINITY;
+    for (Index m = 0; m < shapes; ++m) {
+      weight[m] = prior[m] - count / 2 * weight[m];
+      top = std::max(top, weight[m]);
+    }
+    for (Index m = 0; m < shapes; ++m) weight[m] -= top;
+    kernels.exp(weight, shapes);
+    const double total = std::reduce(weight, weight + shapes);
+    const double variance = dot({weight, std::size_t(shapes)}, scale_[j]) / total;
+    const double importance = variance * variance / total;
+    for (Index m = 0; m < shapes; ++m) mixture_[m] += importance * weight[m];
+  }
+  const double total = std::reduce(mixture_.begin(), mixture_.end());
+  if (total > 0) {
+    for (double& share : mixture_) share /= total;
+  }
+}
+
+Choice SpectrumJudge::choose(const Matrix& terms, Rows<const double> probes,
+                             const SpectrumRule& rule) {
+  const Index bands = std::ranges::upper_bound(rule.edges, terms.columns()) - rule.edges.begin();
+  multiply(probes, terms, projected_);
+  power_.reset(probes.rows, bands);
+  for (Index j = 0; j < probes.rows; ++j) {
+    for (Index b = 0, k = 0; b < bands; ++b) {
+      double power = 0;
+      for (; k < rule.edges[b]; ++k) power += projected_[j][k] * projected_[j][k];
+      power_[j][b] = power;
+    }
+  }
+  weigh_shapes(rule, bands);
+
+  Choice choice{0, 0, dot(mixture_, rule.long_memory.data())};
+  for (Index b = 0; b < bands; ++b) {
+    if (std::isnan(rule.tolerance[b])) continue;
+    const double deficit = dot(mixture_, rule.deficit[b].data());
+    if (choice.terms > 0 && std::abs(deficit) > rule.tolerance[b]) break;
+    choice.terms = rule.edges[b];
+    choice.deficit = deficit;
+  }
+  return choice;
+}
+
+}  // namespace depgof

@@ -1,0 +1,38 @@
+// The choice of K: over how many cosine terms the spectrum of the indicators is still flat.
+#pragma once
+
+#include "core/views.hpp"
+
+namespace depgof {
+
+// Candidate shapes of a spectrum, relative to the variance of the empirical process itself, and
+// the settings of the choice. python/depgof/_spectra.py builds them and explains the rule.
+struct SpectrumRule {
+  std::span<const std::int64_t> edges;  // Band b ends at term edges[b]; K is one of the edges.
+  Rows<const double> inverse;           // [band][shape]: 1 / spectrum
+  Rows<const double> log_prior;         // [band][shape]: less half the log-determinant up to there
+  Rows<const double> deficit;           // [band][shape]: -log of the mean spectrum up to there
+  std::span<const double> long_memory;  // [shape]: 1 for the power laws
+  std::span<const double> tolerance;    // [band]: the deficit allowed; NaN if K may not end there
+  double correction;                    // The multiple of the deficit that is made up for.
+};
+
+struct Choice {
+  Index terms;
+  double deficit;      // log(variance of the process / mean variance of the terms), as expected
+  double long_memory;  // The probability of a power law.
+};
+
+class SpectrumJudge {
+ public:
+  // `probes` are the directions on the grid whose spectra count.
+  Choice choose(const Matrix& terms, Rows<const double> probes, const SpectrumRule& rule);
+
+ private:
+  void weigh_shapes(const SpectrumRule& rule, Index bands);
+
+  Matrix projected_, power_, scale_, posterior_;
+  std::vector<double> mixture_;
+};
+
+}  // namespace depgof

@@ -1,0 +1,158 @@
+// Gaussian draws y = B z, reduced to their statistics as they are made.
+//
+// A lane is a draw, with a random stream of its own that is keyed by the seed and the draw's index.
+// So a draw does not depend on the thread or the machine's share of the work.
+
+constexpr int kFloats = kLanes<float>;
+constexpr int kDrawVectors = 3;
+constexpr int kDrawRows = kBytes == 64 ? 8 : 4;  // With kDrawVectors, fills the register file.
+constexpr int kDrawTile = kDrawVectors * kFloats;
+
+template <int Bits>
+DEPGOF_INLINE U32 rotate(U32 x) {
+  return (x << Bits) | (x >> (32 - Bits));
+}
+
+// Blackman and Vigna's xoshiro128++, which needs only adds, rotations and xors.
+struct Generator {
+  U32 a, b, c, d;
+
+  // ChaCha's quarter round is a bijection that spreads (seed, draw) over the whole state.
+  DEPGOF_INLINE void start(std::uint64_t seed, std::uint64_t first) {
+    U32 lane;
+    for (int i = 0; i < kFloats; ++i) lane[i] = i;
+    a = lane + std::uint32_t(first);
+    b = (U32{} + std::uint32_t(first >> 32) - U32(a < lane)) ^ 0x9e3779b9u;
+    c = U32{} + std::uint32_t(seed);
+    d = U32{} + std::uint32_t(seed >> 32);
+    for (int round = 0; round < 5; ++round) {
+      a += b, d = rotate<16>(d ^ a);
+      c += d, b = rotate<12>(b ^ c);
+      a += b, d = rotate<8>(d ^ a);
+      c += d, b = rotate<7>(b ^ c);
+    }
+  }
+
+  DEPGOF_INLINE U32 next() {
+    const U32 bits = rotate<7>(a + d) + a;
+    const U32 shifted = b << 9;
+    c ^= a, d ^= b, b ^= c, a ^= d;
+    c ^= shifted;
+    d = rotate<11>(d);
+    return bits;
+  }
+};
+
+DEPGOF_INLINE F32 square_root(F32 x) {
+  F32 root;
+  for (int i = 0; i < kFloats; ++i) root[i] = __builtin_sqrtf(x[i]);
+  return root;
+}
+
+// Box and Muller's pair of normals, which reach 6.5 standard deviations. The angle covers a half
+// turn, and a spare bit picks the half. The polynomials are Chebyshev interpolants, good to 1e-6.
+DEPGOF_INLINE void normal_pair(Generator& generator, float* first, float* second) {
+  constexpr float kLog[] = {-1.999999936e+00f, 1.000007501e+00f,  -6.666921205e-01f,
+                            4.993781392e-01f,  -3.982669576e-01f, 3.455641213e-01f,
+                            -3.225249581e-01f, 1.979070147e-01f};  // -2 log(1 + x) / x
+  constexpr float kSine[] = {1.570796320e+00f, -6.459637596e-01f, 7.968991833e-02f,
+                             -4.674143838e-03f, 1.516717037e-04f};  // sin(pi x / 2) / x, in x^2
+  constexpr float kCosine[] = {9.999999530e-01f, -1.233698201e+00f, 2.536506744e-01f,
+                               -2.081051520e-02f, 8.581344671e-04f};  // cos(pi x / 2), in x^2
+  constexpr std::int32_t kRootHalf = 0x3f3504f3;
+
+  const U32 radial = generator.next();
+  const I32 uniform = I32(__builtin_convertvector(I32(radial | 0x80000001u), F32) * -0x1p-31f);
+  const I32 exponent = (uniform - kRootHalf) & ~0x7fffff;
+  const F32 x = F32(uniform - exponent) - 1.0f;
+  const F32 radius = square_root(x * polynomial(x, kLog) + __builtin_convertvector(exponent, F32) *
+                                                               (-1.386294361f / 0x1p23f));
+
+  const F32 angle = __builtin_convertvector(I32(generator.next()), F32) * 0x1p-31f;
+  const F32 square = angle * angle;
+  store(first, radius * angle * polynomial(square, kSine));
+  store(second, F32(U32(radius) ^ (radial & 0x80000000u)) * polynomial(square, kCosine));
+}
+
+// tile[j][i] is coordinate j of draw first + i. An odd number of columns is rounded up.
+void normals(std::uint64_t seed, std::uint64_t first, int columns, float* tile) {
+  Generator generators[kDrawVectors];
+  DEPGOF_UNROLL
+  for (int v = 0; v < kDrawVectors; ++v) generators[v].start(seed, first + v * kFloats);
+  for (int j = 0; j < columns; j += 2, tile += 2 * kDrawTile) {
+    DEPGOF_UNROLL
+    for (int v = 0; v < kDrawVectors; ++v) {
+      normal_pair(generators[v], tile + v * kFloats, tile + kDrawTile + v * kFloats);
+    }
+  }
+}
+
+struct Reductions {
+  float top[kDrawTile], cvm[kDrawTile], ad[kDrawTile], norm[kDrawTile];
+};
+
+// Multiplies one block of rows into registers, and folds the result into the statistics.
+DEPGOF_INLINE void draw_block(const DrawPlan& plan, int block, const float* factor, const float* z,
+                              Reductions& sums) {
+  F32 y[kDrawRows][kDrawVectors] = {};
+  for (int j = 0; j < plan.depth[block]; ++j) {
+    F32 column[kDrawVectors];
+    DEPGOF_UNROLL
+    for (int v = 0; v < kDrawVectors; ++v) column[v] = load(z + j * kDrawTile + v * kFloats);
+    DEPGOF_UNROLL
+    for (int i = 0; i < kDrawRows; ++i) {
+      DEPGOF_UNROLL
+      for (int v = 0; v < kDrawVectors; ++v) y[i][v] += factor[j * kDrawRows + i] * column[v];
+    }
+  }
+  const std::uint32_t keep = plan.two_sided ? 0x7fffffffu : 0xffffffffu;
+  DEPGOF_UNROLL
+  for (int v = 0; v < kDrawVectors; ++v) {
+    // Floats that are not negative compare like their bits, and integer maxima are branch-free.
+    I32 top = I32(load(sums.top + v * kFloats));
+    F32 cvm = load(sums.cvm + v * kFloats), ad = load(sums.ad + v * kFloats);
+    DEPGOF_UNROLL
+    for (int i = 0; i < kDrawRows; ++i) {
+      const F32 square = y[i][v] * y[i][v];
+      top = larger(top, I32(U32(y[i][v]) & keep));
+      cvm += plan.cvm[block * kDrawRows + i] * square;
+      ad += plan.ad[block * kDrawRows + i] * square;
+    }
+    store(sums.top + v * kFloats, F32(top));
+    store(sums.cvm + v * kFloats, cvm);
+    store(sums.ad + v * kFloats, ad);
+  }
+}
+
+void draw(const DrawPlan& plan, std::uint64_t first, Index count, float* scratch,
+          const DrawOutput& out) {
+  for (Index done = 0; done < count; done += kDrawTile) {
+    normals(plan.seed, first + done, plan.columns, scratch);
+    Reductions sums = {};
+    const float* factor = plan.factor;
+    for (int block = 0; block < plan.blocks; ++block) {
+      draw_block(plan, block, factor, scratch, sums);
+      factor += plan.depth[block] * kDrawRows;
+    }
+    if (out.norm) {
+      F32 norm[kDrawVectors] = {};
+      for (int j = 0; j < plan.columns; ++j) {
+        DEPGOF_UNROLL
+        for (int v = 0; v < kDrawVectors; ++v) {
+          const F32 z = load(scratch + j * kDrawTile + v * kFloats);
+          norm[v] += z * z;
+        }
+      }
+      for (int v = 0; v < kDrawVectors; ++v) store(sums.norm + v * kFloats, norm[v]);
+    }
+    const Index kept = count - done < kDrawTile ? count - done : kDrawTile;
+    const auto write = [&](const float* from, double* to) {
+      if (!to) return;
+      for (Index i = 0; i < kept; ++i) to[done + i] = from[i];
+    };
+    write(sums.top, out.top);
+    write(sums.cvm, out.cvm);
+    write(sums.ad, out.ad);
+    write(sums.norm, out.norm);
+  }
+}
