@@ -1,0 +1,209 @@
+"""Estimators of lagged copulas."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks, _core, _ranks
+from ._copula import Copula, CopulaDiagonals
+from ._doubts import Doubt, notes_for, warn
+from ._grid import uniform_levels
+from ._panel import Block, Panel, as_pair, as_panel
+from ._spread import Job, Runner
+from ._types import Floats, Ints, NanPolicy, frozen
+
+
+@dataclass(frozen=True)
+class _Request:
+    grid: int
+    bias_correction: bool
+    diagonals_only: bool
+    policy: NanPolicy
+    seed: int
+
+    def __post_init__(self) -> None:
+        _checks.grid_size(self.grid)
+        _ranks.nan_policy(self.policy)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return 2 if self.diagonals_only else int(self.grid) - 1, int(self.grid) - 1
+
+
+@dataclass
+class _Counts:
+    sums: Ints  # In fixed point, so that the order of the additions cannot matter.
+    pairs: Ints
+    void: bool
+    flags: list[Ints]
+
+    def absorb(self, other: "_Counts") -> "_Counts":
+        self.sums += other.sums
+        self.pairs += other.pairs
+        self.void |= other.void
+        self.flags += other.flags
+        return self
+
+
+def checked_lags(lags: ArrayLike, *, signed: bool = False) -> Ints:
+    if isinstance(lags, range):
+        _checks.output_size(len(lags), "lags", "ask for fewer")
+    given = np.atleast_1d(lags)
+    if given.dtype.kind not in "iuf":
+        raise TypeError(f"lags must be integers, not {given.dtype} values")
+    if given.ndim != 1 or given.size == 0 or np.any(given != np.round(given)):
+        raise ValueError("lags must be a whole number, or a non-empty flat sequence of them")
+    if not signed and given.min() < 0:
+        raise ValueError(
+            "lags must not be negative; the copula at -t is the transpose of that at t"
+        )
+    if max(float(given.max()), -float(given.min())) > _checks.MAX_LENGTH:
+        raise ValueError(
+            f"lags must be at most {_checks.MAX_LENGTH:,}, the limit on a series' length"
+        )
+    return frozen(given.astype(np.int64))
+
+
+def _count(
+    request: _Request, lags: Ints, precision: int, blocks: Sequence[Block], threads: int
+) -> _Counts:
+    # Each side breaks its ties in its own way, or shared ties would look like dependence.
+    ranked = [
+        _ranks.rank(b, request.policy, request.seed ^ i, threads) for i, b in enumerate(blocks)
+    ]
+    options = request.grid, request.bias_correction, request.diagonals_only, precision
+    sums, pairs = _core.copula_counts(ranked[0][0], ranked[-1][0], lags, *options, threads)
+    first, last = ranked[0][1], ranked[-1][1]
+    flags = first.flags | last.flags | (pairs.min(axis=1) == 0) * int(Doubt.SHORT_FOR_LAG)
+    return _Counts(
+        sums, pairs.sum(axis=0, dtype=np.int64), bool((first.void | last.void).any()), [flags]
+    )
+
+
+def _estimate(
+    panels: Sequence[Panel], lags: ArrayLike, request: _Request, runner: Runner
+) -> tuple[Floats, Ints, Floats]:
+    """The levels, the lags and the values."""
+    panel = panels[0]
+    wanted = checked_lags(lags, signed=len(panels) == 2)
+    if (longest := int(np.abs(wanted).max())) >= panel.length:
+        raise ValueError(
+            f"lags reach {longest:,}, past the end of x, whose length is {panel.length:,}; ask for "
+            "shorter lags, and check that axis is the time axis"
+        )
+    cure = "ask for fewer lags or a coarser grid, or use copula_diagonals"
+    _checks.output_size(len(wanted) * request.shape[0] * request.shape[1], "the copula", cure)
+    distinct, positions = np.unique(wanted, return_inverse=True)
+    # The bias correction is under 4, so the sums stay below 2 ** 63.
+    precision = 60 - (panel.n_series * panel.length).bit_length()
+    task = functools.partial(_count, request, distinct, precision)
+    counts = runner.run(Job(task, _Counts.absorb), panels)
+
+    if counts.void:
+        values = np.full(counts.sums.shape, np.nan)
+    elif not counts.pairs.all():
+        raise ValueError(
+            f"x is too short for lag {distinct[counts.pairs.argmin()]:,}: no series has the "
+            f"{request.grid if request.bias_correction else 1} pairs that it needs; ask for shorter "
+            "lags or a coarser grid"
+        )
+    else:
+        values = _divide_in_place(counts.sums, counts.pairs * 2.0**precision)
+        notes = notes_for(np.concatenate(counts.flags), panel.names.describe)
+        warn([*(note for p in panels for note in p.notes), *notes])
+    if not np.array_equal(distinct, wanted):
+        values = values[positions]
+    return frozen(uniform_levels(request.grid)), wanted, frozen(values.reshape(-1, *request.shape))
+
+
+def _divide_in_place(sums: Ints, totals: Floats) -> Floats:
+    sums = np.require(sums, requirements="W")
+    values = sums.view(np.float64)
+    for row, total in enumerate(totals):
+        values[row] = sums[row] * (1 / total)
+    return values
+
+
+def self_copula(
+    x: Any,
+    lags: ArrayLike,
+    *,
+    grid: int = 100,
+    bias_correction: bool = True,
+    axis: int = 0,
+    nan_policy: NanPolicy = "raise",
+    rng: Any = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool = False,
+) -> Copula:
+    """Estimate the copula of ``(x[n], x[n + t])`` at each lag t.
+
+    The two sides of a lag are ranked on their own, with ties broken at random by `rng`. With n
+    pairs, the bias correction multiplies by ``n u / floor(n u)`` on each side, and needs n >= `grid`.
+    A panel is averaged, each series counting by its pairs.
+
+    Examples
+    --------
+    >>> x = np.random.default_rng(0).normal(size=2000)
+    >>> self_copula(x, [1, 5], grid=20).values.shape
+    (2, 19, 19)
+    """
+    request = _Request(grid, bool(bias_correction), False, nan_policy, _checks.seed(rng))
+    return Copula(
+        *_estimate([as_panel(x, "x", axis)], lags, request, Runner(workers, executor, progress))
+    )
+
+
+def copula_diagonals(
+    x: Any,
+    lags: ArrayLike,
+    *,
+    grid: int = 100,
+    bias_correction: bool = True,
+    axis: int = 0,
+    nan_policy: NanPolicy = "raise",
+    rng: Any = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool = False,
+) -> CopulaDiagonals:
+    """Estimate only the two diagonals of `self_copula`, in memory that is linear in `grid`."""
+    request = _Request(grid, bool(bias_correction), True, nan_policy, _checks.seed(rng))
+    return CopulaDiagonals(
+        *_estimate([as_panel(x, "x", axis)], lags, request, Runner(workers, executor, progress))
+    )
+
+
+def cross_copula(
+    x: Any,
+    y: Any,
+    lags: ArrayLike,
+    *,
+    grid: int = 100,
+    bias_correction: bool = True,
+    axis: int = 0,
+    nan_policy: NanPolicy = "raise",
+    rng: Any = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool = False,
+) -> Copula:
+    """Estimate the copula of ``(x[n], y[n + t])`` at each lag t, as `self_copula` does.
+
+    A positive lag shows x leading y, and a negative one y leading x. The level of x always comes
+    first. Both must be observed at the same times.
+    """
+    first, second = as_pair(as_panel(x, "x", axis), as_panel(y, "y", axis))
+    dated = first.dates is not None and second.dates is not None
+    if first.length != second.length or (dated and not np.array_equal(first.dates, second.dates)):
+        raise ValueError(
+            f"x and y must cover the same times, but their lengths ({first.length:,} and "
+            f"{second.length:,}) or their dates differ; align them, padding with NaN"
+        )
+    request = _Request(grid, bool(bias_correction), False, nan_policy, _checks.seed(rng))
+    return Copula(*_estimate([first, second], lags, request, Runner(workers, executor, progress)))

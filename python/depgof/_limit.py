@@ -1,0 +1,143 @@
+"""Limit laws of the statistics, for a covariance that is taken as known."""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from ._chi2 import WeightedChi2
+from ._draws import MonteCarlo, Paths, SupremumLaw, paths_of
+from ._grid import Grid, Metric, bridge
+from ._spread import Runner
+from ._types import Floats, floats
+
+KNOWN_DRAWS = 200_000
+_CLASSICAL_TERMS = 100
+
+
+class LimitLaw(Protocol):
+    def sf(self, x: ArrayLike, /) -> Any: ...
+    def isf(self, p: ArrayLike, /) -> Any: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Covariance:
+    """A kernel's matrix, extended to the levels between its nodes."""
+
+    matrix: Floats
+
+    def finite_matrix(self) -> Floats:
+        if np.isnan(self.matrix[0, 0]):
+            raise ValueError(
+                "this kernel is NaN, as its data were; estimate it with nan_policy='omit'"
+            )
+        return self.matrix
+
+    @property
+    def roughness(self) -> float:
+        """The local variance of the paths, relative to a Brownian bridge's.
+
+        Second differences hardly see the smooth modes that dependence adds.
+        """
+        bends = np.diff(np.diff(np.pad(self.matrix, 1), 2, axis=0), 2, axis=1).diagonal()
+        return max(0.0, float(np.median(bends)) * (len(self.matrix) + 1) / 2)
+
+    def at(self, levels: Floats) -> Floats:
+        """Between two nodes, a path is their chord plus a small Brownian bridge."""
+        matrix = self.finite_matrix()
+        size = len(matrix) + 1
+        nodes = np.arange(1, size)
+        if np.array_equal(levels, nodes / size):
+            return matrix
+        chords = np.maximum(0, 1 - np.abs(levels[:, None] * size - nodes))
+        smooth = matrix - self.roughness * bridge(nodes / size)
+        return np.asarray(chords @ smooth @ chords.T + self.roughness * bridge(levels))
+
+    @functools.cached_property
+    def _hash(self) -> int:
+        return hash(float(self.matrix.trace()))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Covariance) and np.array_equal(self.matrix, other.matrix)
+
+
+def _tested_covariance(covariance: Covariance | None, grid: Grid) -> Floats:
+    """Of the process at the nodes that count, after any fit. None stands for independence."""
+    matrix = bridge(grid.nodes[0]) if covariance is None else covariance.at(grid.nodes[0])
+    if grid.fit is not None:
+        gradient, influence, noise = (array[0] for array in grid.fit)
+        projection = np.eye(len(matrix)) - gradient.T @ influence
+        matrix = projection @ matrix @ projection.T + gradient.T @ noise @ gradient
+    tested = grid.cvm[0] > 0
+    return matrix[np.ix_(tested, tested)] if tested.any() else np.zeros((1, 1))
+
+
+def _tested(weights: Floats) -> Floats:
+    return weights[weights > 0] if weights.any() else np.ones(1)
+
+
+def limit_paths(covariance: Covariance | None, grid: Grid, *, two_sided: bool) -> Paths:
+    overshoot = float(grid.overshoot[0]) * (1 if covariance is None else covariance.roughness**0.5)
+    matrix = _tested_covariance(covariance, grid)
+    return paths_of(matrix, _tested(grid.cvm), _tested(grid.ad), overshoot, two_sided)
+
+
+@functools.lru_cache(maxsize=16)
+def limit_law(
+    covariance: Covariance | None, grid: Grid, metric: Metric, monte_carlo: MonteCarlo
+) -> LimitLaw:
+    """The law for a grid of one row. None stands for independence."""
+    if covariance is None and grid.plain[0]:
+        return (
+            _ClassicalSupremum(metric.side == 0)
+            if metric.statistic == "ks"
+            else _ClassicalQuadratic(metric)
+        )
+    if metric.statistic == "ks":
+        return SupremumLaw(
+            limit_paths(covariance, grid, two_sided=metric.side == 0), monte_carlo, Runner(1)
+        )
+    root = np.sqrt(_tested(grid.weights(metric)))
+    weights = np.linalg.eigvalsh(_tested_covariance(covariance, grid) * np.outer(root, root))
+    return WeightedChi2(np.maximum(weights[::-1], 0.0))
+
+
+@functools.lru_cache(maxsize=16)
+def point_95(law: LimitLaw) -> float:
+    return float(law.isf(0.05))
+
+
+@dataclass(frozen=True)
+class _ClassicalSupremum:
+    """Kolmogorov's law, or for one side Smirnov's."""
+
+    two_sided: bool
+
+    def sf(self, x: ArrayLike, /) -> Any:
+        return special.kolmogorov(x) if self.two_sided else np.exp(-2 * np.square(x))
+
+    def isf(self, p: ArrayLike, /) -> Any:
+        return special.kolmogi(p) if self.two_sided else np.sqrt(-np.log(p) / 2)
+
+
+class _ClassicalQuadratic:
+    """The exact eigenvalues, with the many small ones replaced by their sum."""
+
+    def __init__(self, metric: Metric) -> None:
+        j = np.arange(1.0, _CLASSICAL_TERMS + 1)
+        cvm = metric.statistic == "cvm"
+        self._head = WeightedChi2((j * math.pi) ** -2 if cvm else 1 / (j * (j + 1)))
+        self._rest = (1 / 6 if cvm else 1) - self._head.mean()
+
+    def sf(self, x: ArrayLike, /) -> Any:
+        return self._head.sf(floats(x) - self._rest)
+
+    def isf(self, p: ArrayLike, /) -> Any:
+        return self._head.isf(p) + self._rest
