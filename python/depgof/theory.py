@@ -1,0 +1,113 @@
+"""The paper's closed forms and approximations, with its misprints corrected.
+
+They are for insight: the tests use the exact laws of `Kernel.law`.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from . import _checks
+from ._chi2 import WeightedChi2
+from ._grid import uniform_levels
+from ._kernel import Kernel
+from ._types import Floats, floats
+from .models._first_order import checked_s
+from .models._hermite import basis
+
+__all__ = [
+    "cvm_moments",
+    "dominant_mode_cvm_cdf",
+    "dominant_mode_ks_cdf",
+    "kappa_star",
+    "lognormal_basis",
+    "perturbative_spectrum",
+    "shifted_cvm_law",
+]
+
+
+def cvm_moments(kernel: Kernel) -> tuple[float, float]:
+    """The mean and the variance of CvM, which are Tr H and 2 Tr H^2 exactly."""
+    operator = kernel.matrix / kernel.grid
+    return float(operator.trace()), 2 * float(np.square(operator).sum())
+
+
+def dominant_mode_cvm_cdf(kernel: Kernel, x: ArrayLike) -> Any:
+    """P(CvM <= x) from the first mode alone, erf sqrt(x / (2 lambda_0)).
+
+    It is within 0.01 above the 80% point, if that mode holds 95% of the trace.
+    """
+    return special.erf(np.sqrt(np.maximum(floats(x), 0) / (2 * kernel.eigenvalues[0])))
+
+
+def kappa_star(kernel: Kernel) -> float:
+    """The standard deviation of the process where its first mode peaks."""
+    peak = np.abs(kernel.eigenvectors[:, 0]).argmax()
+    return float(np.sqrt(kernel.matrix[peak, peak]))
+
+
+def dominant_mode_ks_cdf(kernel: Kernel, x: ArrayLike, *, corrected: bool = True) -> Any:
+    """P(KS <= x) as erf(x / (sqrt(2) kappa)).
+
+    kappa is `kappa_star`, or if not `corrected` the peak of the first mode alone. The other modes
+    lift the supremum to first order, so this needs more dominance than CvM does: it is within 0.02
+    above the 80% point, if the first mode holds 99.9% of the trace.
+    """
+    first = np.sqrt(kernel.eigenvalues[0]) * np.abs(kernel.eigenvectors[:, 0]).max()
+    kappa = kappa_star(kernel) if corrected else first
+    return special.erf(np.maximum(floats(x), 0) / (np.sqrt(2) * kappa))
+
+
+def lognormal_basis(s: float = 1.0, grid: int = 100) -> tuple[Floats, Floats]:
+    """The functions A(u) and R(u) of the log-normal copula, at the levels of `Kernel.u`."""
+    volatility, residual = basis(checked_s(s), _checks.grid_size(grid))
+    return volatility, residual
+
+
+def _in_sines(s: float, grid: int) -> tuple[Floats, Floats, Floats]:
+    """The sine modes, one a column, and the coordinates in them of A and R at unit norm."""
+    sines = np.sqrt(2) * np.sin(np.pi * np.outer(uniform_levels(grid), np.arange(1, grid)))
+    a, r = (f @ sines for f in lognormal_basis(s, grid))
+    return sines, a / np.linalg.norm(a), r / np.linalg.norm(r)
+
+
+def perturbative_spectrum(
+    alpha: float, beta: float = 0.0, rho: float = 0.0, *, s: float = 1.0, grid: int = 100
+) -> tuple[Floats, Floats]:
+    """The spectrum of H = I + alpha |A><A| + rho |R><R| - beta (|R><A| + |A><R|) / 2.
+
+    A and R have unit norm, so the arguments are the appendix's coefficients with a tilde. The first
+    two sines are diagonalised exactly, and their coupling to the others is the perturbation.
+    Eigenvalues are to second order and eigenvectors to first, in the layout of `Kernel`. The two
+    leading eigenvalues are within 0.3% for 0 <= alpha <= 1, |beta| <= 0.02 and |rho| <= 0.03.
+    """
+    alpha, beta, rho = map(_checks.real, ("alpha", "beta", "rho"), (alpha, beta, rho))
+    sines, a, r = _in_sines(s, _checks.integer("grid", grid, 4, _checks.MAX_GRID))
+    change = (
+        alpha * np.outer(a, a) + rho * np.outer(r, r) - beta * (np.outer(r, a) + np.outer(a, r)) / 2
+    )
+    free = (np.pi * np.arange(1, grid)) ** -2.0
+    pair, rotation = np.linalg.eigh(np.diag(free[:2]) + change[:2, :2])
+    coupling = rotation.T @ change[:2, 2:]
+    mixing = coupling / (pair[:, None] - free[2:])
+    shifts = coupling * mixing
+    values = np.concatenate(
+        [pair + shifts.sum(axis=1), free[2:] + change.diagonal()[2:] - shifts.sum(axis=0)]
+    )
+    vectors = np.block([[rotation, -rotation @ mixing], [mixing.T, np.eye(grid - 3)]])
+    order = np.argsort(-values)
+    return values[order], (sines @ (vectors / np.linalg.norm(vectors, axis=0)))[:, order]
+
+
+def shifted_cvm_law(alpha: float, *, s: float = 1.0) -> WeightedChi2:
+    """The law of CvM when volatility clustering only shifts the second eigenvalue.
+
+    `alpha` is that of `perturbative_spectrum`. The 95% point is within 1.5% for any alpha >= 0.
+    """
+    alpha = 0.0 if alpha == 0 else _checks.real("alpha", alpha, 0)
+    weights = (np.pi * np.arange(1, 400)) ** -2.0
+    weights = np.append(weights, 1 / 6 - weights.sum())
+    weights[1] += alpha * _in_sines(s, 400)[1][1] ** 2
+    return WeightedChi2(weights)

@@ -1,0 +1,82 @@
+"""The paper's copula to first order in its three kinds of dependence."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._copula import Copula
+from .._grid import bridge, uniform_levels
+from .._kernel import Kernel, clipped_kernel
+from .._types import Floats, floats, frozen
+from ._hermite import basis
+from ._mixture import LARGEST_S
+from ._processes import model_copula
+
+
+class Correlations(NamedTuple):
+    linear: Floats  # Corr(X_0, X_t)
+    squares: Floats  # Corr(X_0^2, X_t^2)
+    leverage: Floats  # Corr(X_0, X_t^2)
+
+
+def checked_s(s: float) -> float:
+    return 0.0 if s == 0 else _checks.real("s", s, 0, LARGEST_S)
+
+
+def patterns(s: float, grid: int) -> Floats:
+    """What a unit of alpha, of beta and of rho adds to C(u, v)."""
+    a, r = basis(s, grid)
+    return np.array([np.outer(a, a), -np.outer(r, a), np.outer(r, r)])
+
+
+class FirstOrder:
+    """The model C_t(u, v) - u v = alpha_t A(u) A(v) - beta_t R(u) A(v) + rho_t R(u) R(v).
+
+    For X = xi exp(omega), `alpha` is Cov(omega_0, omega_t), the clustering of volatility; `beta` is
+    Cov(xi_0, omega_t), the leverage; and `rho` is Corr(xi_0, xi_t). Each holds the lags 1, 2, ...,
+    and is zero beyond. A and R depend on `s`, the standard deviation of omega; the paper has s = 1.
+    """
+
+    def __init__(
+        self, alpha: ArrayLike = (), beta: ArrayLike = (), rho: ArrayLike = (), *, s: float = 1.0
+    ) -> None:
+        given = [np.atleast_1d(floats(values)) for values in (alpha, beta, rho)]
+        if any(values.ndim != 1 or not np.isfinite(values).all() for values in given):
+            raise ValueError("alpha, beta and rho must be flat sequences of finite numbers")
+        size = max(map(len, given))
+        self._coefficients = frozen(np.array([np.pad(v, (0, size - len(v))) for v in given]))
+        self._s = checked_s(s)
+
+    def __repr__(self) -> str:
+        return f"FirstOrder(lags={self._coefficients.shape[1]}, s={self._s:.4g})"
+
+    def copula(self, lags: ArrayLike, grid: int = 100) -> Copula:
+        shapes = patterns(self._s, _checks.grid_size(grid))
+        return model_copula(
+            lags,
+            grid,
+            lambda lag: np.tensordot(self._coefficients[:, lag - 1 : lag].sum(axis=1), shapes, 1),
+        )
+
+    def kernel(self, n: int, grid: int = 100) -> Kernel:
+        """The kernel of `n` observations. Any negative eigenvalues are clipped."""
+        n = _checks.integer("n", n, 1, _checks.MAX_LENGTH)
+        shapes = patterns(self._s, _checks.grid_size(grid))
+        within = self._coefficients[:, :n]
+        one_way = np.tensordot(within @ (1 - np.arange(1, within.shape[1] + 1) / n), shapes, 1)
+        return clipped_kernel(bridge(uniform_levels(grid)) + (one_way + one_way.T))
+
+    def correlations(self) -> Correlations:
+        """The linear, squared and leverage correlations of X at the lags 1, 2, ..."""
+        alpha, beta, rho = self._coefficients
+        variance = self._s**2
+        spread = 3 * np.exp(4 * variance) - 1
+        fourth = 1 + 4 * beta**2 + 2 * rho**2 * (1 + 10 * beta**2 + 8 * beta**4)
+        third = 2 * beta * (1 + 2 * rho**2 * (1 + 2 * beta**2))
+        return Correlations(
+            rho * (1 + beta**2) * np.exp(alpha - variance),
+            (fourth * np.exp(4 * alpha) - 1) / spread,
+            third * np.exp(2 * alpha - variance / 2) / np.sqrt(spread),
+        )

@@ -1,0 +1,135 @@
+"""Fits of the first-order log-normal copula to measured self-copulas."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._copula import Copula, CopulaDiagonals
+from .._copula_estimate import checked_lags, copula_diagonals, self_copula
+from .._spread import Runner
+from .._types import Floats, Ints, NanPolicy, frozen
+from ._first_order import checked_s, patterns
+from ._mixture import shapes_and_counts
+from ._processes import Multifractal
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LogNormalFit:
+    """The coefficients of `FirstOrder` at each of `lags`, in the basis of `s`.
+
+    `copula` is what was measured; its ``blomqvist_rho()`` is a second estimate of `rho`.
+    """
+
+    lags: Ints
+    alpha: Floats
+    beta: Floats
+    rho: Floats
+    s: float
+    copula: Copula | CopulaDiagonals
+
+    def __repr__(self) -> str:
+        return f"LogNormalFit(s={self.s:.4g}, copula={self.copula!r})"
+
+    def predicted(self) -> CopulaDiagonals:
+        """The two diagonals of the fitted copulas."""
+        u = self.copula.u
+        shapes = patterns(self.s, len(u) + 1)
+        both = np.stack(
+            [m.diagonal(axis1=1, axis2=2) for m in (shapes, shapes[:, :, ::-1])], axis=1
+        )
+        excess = np.tensordot(np.column_stack([self.alpha, self.beta, self.rho]), both, 1)
+        return CopulaDiagonals(u, self.lags, excess + np.array([u * u, u * (1 - u)]))
+
+    def antidiagonal_error(self) -> Floats:
+        """At each lag, the norm of what the fit misses on the anti-diagonal, over what is there."""
+        u, measured = self.copula.u, self.copula.antidiagonal()
+        missed = np.linalg.norm(measured - self.predicted().antidiagonal(), axis=1)
+        return np.asarray(missed / np.linalg.norm(measured - u * (1 - u), axis=1))
+
+    def multifractal(self) -> Multifractal:
+        """Regress alpha_t on log t, as in ``alpha_t = sigma2 * log(horizon / t)``.
+
+        Ranks cannot see a volatility that is common to a whole series. That lowers alpha_t by a
+        constant, so a horizon near the series' length or beyond it comes out too short.
+        """
+        if len(np.unique(self.lags)) < 2 or not np.isfinite(self.alpha).all():
+            raise ValueError("a multifractal fit needs finite alpha at two lags or more")
+        slope, intercept = np.polyfit(np.log(self.lags), self.alpha, 1)
+        if not 0 < intercept < -700 * slope:
+            raise ValueError(
+                "alpha does not fall from a positive value, so no multifractal fits it"
+            )
+        return Multifractal(float(-slope), math.exp(-intercept / slope))
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the three coefficients against the logarithm of the lag, with the multifractal fit."""
+        from .._plots import plot_coefficients
+
+        return plot_coefficients(self, ax)
+
+    def plot_diagonals(self, ax: "Axes | None" = None, *, lag: int | None = None) -> "Axes":
+        """Draw both measured diagonals with their fit, at `lag` or else the first."""
+        from .._plots import plot_diagonals
+
+        return plot_diagonals(self.copula, self.copula._position(lag), ax, self.predicted())
+
+
+def mean_shape(shapes: Floats) -> float:
+    """Series that have no estimate are left to the copula's estimator, which names their fault."""
+    usable = shapes[np.isfinite(shapes)]
+    return float(usable.mean()) if usable.size else 1.0
+
+
+def fit_lognormal_copula(
+    x: Any,
+    lags: ArrayLike,
+    *,
+    s: float | None = None,
+    method: Literal["diagonal", "square"] = "diagonal",
+    grid: int = 100,
+    axis: int = 0,
+    nan_policy: NanPolicy = "raise",
+    rng: Any = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool = False,
+) -> LogNormalFit:
+    """Fit alpha_t, beta_t and rho_t to the self-copulas of a series or a panel, by least squares.
+
+    ``s=None`` takes the basis of the data's own volatility of volatility, in which the coefficients
+    are covariances; ``s=1`` takes the paper's. `method` fits the diagonal or the whole square. The
+    other keywords are those of `self_copula`.
+    """
+    _checks.choice("method", method, ("diagonal", "square"))
+    _checks.integer("grid", grid, 4, _checks.MAX_GRID)
+    if checked_lags(lags).min() == 0:
+        raise ValueError("lags must be at least 1: the expansion does not hold at lag 0")
+    if s is None:
+        s = mean_shape(shapes_and_counts(x, axis, Runner(workers, executor))[0])
+    shapes = patterns(checked_s(s), grid)
+    estimator = self_copula if method == "square" else copula_diagonals
+    copula = estimator(
+        x,
+        lags,
+        grid=grid,
+        axis=axis,
+        nan_policy=nan_policy,
+        rng=rng,
+        workers=workers,
+        executor=executor,
+        progress=progress,
+    )
+    if isinstance(copula, Copula):
+        design = shapes.reshape(3, -1)
+        excess = (copula.values - np.outer(copula.u, copula.u)).reshape(len(copula.lags), -1)
+    else:
+        design, excess = shapes.diagonal(axis1=1, axis2=2), copula.diagonal() - copula.u**2
+    alpha, beta, rho = frozen(np.linalg.pinv(design.T) @ excess.T)
+    return LogNormalFit(copula.lags, alpha, beta, rho, float(s), copula)

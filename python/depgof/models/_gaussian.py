@@ -1,0 +1,39 @@
+"""Exact simulation of stationary Gaussian series, one a row."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import fft, linalg, signal
+
+from .._types import Floats, Ints
+
+_LARGEST_DIRECT = 4_000
+
+
+def autoregression(phi: float, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
+    """With unit variance, from a stationary start."""
+    noise = rng.standard_normal(shape)
+    noise[:, 1:] *= np.sqrt(1 - phi * phi)
+    return np.asarray(signal.lfilter([1.0], [1.0, -phi], noise, axis=1))
+
+
+def stationary(
+    acov: Callable[[Ints], Floats], shape: tuple[int, int], rng: np.random.Generator
+) -> Floats:
+    """By circulant embedding, or for a short series that has none, from the covariance matrix."""
+    n_series, n = shape
+    for reach in (max(n - 1, 1), 2 * n, 8 * n):
+        spectrum = fft.dct(acov(np.arange(reach + 1)), type=1)
+        if spectrum.min() >= -1e-10 * spectrum.max():
+            noise = fft.rfft(rng.standard_normal((n_series, 2 * reach)))
+            return np.asarray(fft.irfft(noise * np.sqrt(np.maximum(spectrum, 0)))[:, :n])
+    if n <= _LARGEST_DIRECT:
+        values, vectors = np.linalg.eigh(linalg.toeplitz(acov(np.arange(n))))
+        if values[0] >= -1e-10 * values[-1]:
+            return np.asarray(
+                rng.standard_normal(shape) @ (vectors * np.sqrt(np.maximum(values, 0))).T
+            )
+    raise ValueError(
+        "acov is not positive definite, or has no circulant embedding at this length; taper it so "
+        "that it falls smoothly to zero"
+    )

@@ -1,0 +1,236 @@
+"""Processes driven by a stationary Gaussian series."""
+
+import abc
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from .. import _checks
+from .._copula import Copula
+from .._copula_estimate import checked_lags
+from .._grid import bridge, uniform_levels
+from .._kernel import Kernel, clipped_kernel
+from .._types import Floats, Ints, floats, frozen
+from . import _gaussian, _hermite
+from ._mixture import LARGEST_S, lognormal_mixture
+
+_MOST_GAUSSIAN_MODES = 100_000
+
+
+def model_copula(lags: ArrayLike, grid: int, excess: Callable[[int], Floats]) -> Copula:
+    """The copula with this C - u v at each positive lag."""
+    wanted, u = checked_lags(lags), uniform_levels(grid)
+    _checks.output_size(
+        len(wanted) * len(u) ** 2, "the copula", "ask for fewer lags or a coarser grid"
+    )
+    values = np.array([excess(lag) if lag else bridge(u) for lag in wanted.tolist()])
+    return Copula(frozen(u), wanted, frozen(values + np.outer(u, u)))
+
+
+class _Process(abc.ABC):
+    @property
+    @abc.abstractmethod
+    def marginal(self) -> Any:
+        """The law of one observation, as a frozen SciPy distribution."""
+
+    @abc.abstractmethod
+    def _correlation(self, lags: Ints) -> Floats:
+        """Of the driving Gaussian series."""
+
+    @abc.abstractmethod
+    def _modes(self, grid: int) -> Floats: ...
+
+    @abc.abstractmethod
+    def _draw(self, shape: tuple[int, int], rng: np.random.Generator) -> Floats: ...
+
+    def simulate(self, n: int, n_series: int | None = None, *, rng: Any = None) -> Floats:
+        """Exact draws with unit variance, of shape (n,) or (n, n_series)."""
+        n = _checks.integer("n", n, 1, _checks.MAX_LENGTH)
+        rows = (
+            1 if n_series is None else _checks.integer("n_series", n_series, 1, _checks.MAX_VALUES)
+        )
+        _checks.output_size(n * rows, "the simulation", "simulate it in parts")
+        x = self._draw((rows, n), _checks.generator(rng))
+        return x[0] if n_series is None else x.T
+
+    def copula(self, lags: ArrayLike, grid: int = 100, order: int | None = None) -> Copula:
+        """The self-copulas, to all orders in the correlation or up to `order`."""
+        modes = self._modes_to(order, grid)
+        powers = np.arange(1, len(modes) + 1)
+        return model_copula(
+            lags, grid, lambda lag: (modes.T * self._correlation(np.array([lag])) ** powers) @ modes
+        )
+
+    def kernel(self, n: int, grid: int = 100, order: int | None = None) -> Kernel:
+        """The kernel of `n` observations. ``order=1`` is the paper's expansion."""
+        n = _checks.integer("n", n, 1, _checks.MAX_LENGTH)
+        modes = self._modes_to(order, grid)
+        lags = np.arange(1, n)
+        correlation, terms = self._correlation(lags), 2 * (1 - lags / n)
+        sums = np.zeros(len(modes))
+        for k in range(len(modes)):
+            terms = terms * correlation
+            sums[k] = terms.sum()
+            alive = np.abs(terms) > 1e-18
+            correlation, terms = correlation[alive], terms[alive]
+        matrix = bridge(uniform_levels(grid)) + (modes.T * sums) @ modes
+        return clipped_kernel((matrix + matrix.T) / 2)
+
+    def _modes_to(self, order: int | None, grid: int) -> Floats:
+        modes = self._modes(_checks.grid_size(grid))
+        return (
+            modes
+            if order is None
+            else modes[: _checks.integer("order", order, 1, _checks.MAX_VALUES)]
+        )
+
+
+@dataclass(frozen=True)
+class GaussianAR1(_Process):
+    """A standard normal series whose correlation at lag t is ``phi ** t``."""
+
+    phi: float
+
+    def __post_init__(self) -> None:
+        _checks.real("phi", self.phi, -1, 1)
+
+    @property
+    def marginal(self) -> Any:
+        return stats.norm()
+
+    def _correlation(self, lags: Ints) -> Floats:
+        return float(self.phi) ** lags
+
+    def _modes(self, grid: int) -> Floats:
+        needed = math.ceil(-30 / math.log(max(abs(self.phi), 1e-3)))
+        return _hermite.gaussian_modes(min(needed, _MOST_GAUSSIAN_MODES), grid)
+
+    def _draw(self, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
+        return _gaussian.autoregression(self.phi, shape, rng)
+
+
+class _LogNormal(_Process):
+    """X = xi exp(omega - s^2), with independent normal xi and a Gaussian series omega."""
+
+    @abc.abstractmethod
+    def _covariance(self, lags: Ints) -> Floats: ...
+
+    @property
+    def s(self) -> float:
+        """The standard deviation of the log-volatility."""
+        return math.sqrt(self._covariance(np.array([0]))[0])
+
+    @property
+    def marginal(self) -> Any:
+        return lognormal_mixture(self.s)
+
+    def autocovariance(self, lags: ArrayLike) -> Floats:
+        """Of the log-volatility: the paper's alpha_t."""
+        return self._covariance(checked_lags(lags))
+
+    def _check_variance(self) -> None:
+        _checks.real(
+            "the variance of the log-volatility",
+            self._covariance(np.array([0]))[0].item(),
+            0,
+            LARGEST_S**2,
+        )
+
+    def _correlation(self, lags: Ints) -> Floats:
+        return self._covariance(lags) / self.s**2
+
+    def _modes(self, grid: int) -> Floats:
+        return _hermite.volatility_modes(self.s, grid)
+
+    def _log_volatility(self, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
+        return _gaussian.stationary(self._covariance, shape, rng)
+
+    def _draw(self, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
+        return np.exp(self._log_volatility(shape, rng) - self.s**2) * rng.standard_normal(shape)
+
+
+@dataclass(frozen=True)
+class LogNormalAR1(_LogNormal):
+    """Log-volatility that is autoregressive, with coefficient `g` and innovation variance `sigma2`."""
+
+    g: float
+    sigma2: float
+
+    def __post_init__(self) -> None:
+        _checks.real("g", self.g, -1, 1)
+        _checks.real("sigma2", self.sigma2, 0)
+        self._check_variance()
+
+    def _covariance(self, lags: Ints) -> Floats:
+        return self.sigma2 / (1 - self.g**2) * float(self.g) ** lags
+
+    def _log_volatility(self, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
+        return self.s * _gaussian.autoregression(self.g, shape, rng)
+
+
+@dataclass(frozen=True)
+class LogNormalFGN(_LogNormal):
+    """Log-volatility of variance `sigma2` that is fractional noise, decaying as ``t ** -nu``."""
+
+    nu: float
+    sigma2: float
+
+    def __post_init__(self) -> None:
+        _checks.real("nu", self.nu, 0, 2)
+        _checks.real("sigma2", self.sigma2, 0, LARGEST_S**2)
+
+    def _covariance(self, lags: Ints) -> Floats:
+        # The second difference of t ** power, in a form that does not cancel at long lags.
+        power, t = 2 - self.nu, np.maximum(lags, 1.0)
+        with np.errstate(divide="ignore"):
+            bend = np.expm1(power * np.log1p(1 / t)) + np.expm1(power * np.log1p(-1 / t))
+        return self.sigma2 * np.where(lags == 0, 1.0, t**power * bend / 2)
+
+
+@dataclass(frozen=True)
+class Multifractal(_LogNormal):
+    """Log-volatility with the autocovariance ``sigma2 * max(0, log(horizon / (t + 1)))``."""
+
+    sigma2: float
+    horizon: float
+
+    def __post_init__(self) -> None:
+        _checks.real("sigma2", self.sigma2, 0)
+        _checks.real("horizon", self.horizon, 1)
+        self._check_variance()
+
+    def _covariance(self, lags: Ints) -> Floats:
+        return self.sigma2 * np.maximum(0.0, np.log(self.horizon / (lags + 1.0)))
+
+
+class LogNormalVolatility(_LogNormal):
+    """Log-volatility with any autocovariance.
+
+    `acov` holds its values from lag 0 on, and is zero beyond; or it is a function of an array of lags.
+    """
+
+    def __init__(self, acov: ArrayLike | Callable[[Ints], ArrayLike]) -> None:
+        self._acov = acov if callable(acov) else np.append(floats(acov), 0.0)
+        if not callable(acov) and (np.ndim(acov) != 1 or np.size(acov) == 0):
+            raise ValueError("acov must be a flat sequence that starts at lag 0, or a function")
+        self._check_variance()
+        self._covariance(np.arange(100 if callable(acov) else np.size(acov)))
+
+    def __repr__(self) -> str:
+        return f"LogNormalVolatility(s={self.s:.4g})"
+
+    def _covariance(self, lags: Ints) -> Floats:
+        lags = np.append(0, lags)
+        values = floats(
+            self._acov(lags) if callable(self._acov) else self._acov.take(lags, mode="clip")
+        )
+        if values.shape != lags.shape or not np.all(np.abs(values) <= values[0] * (1 + 1e-12)):
+            raise ValueError(
+                "acov must give one finite value a lag, none larger than that at lag 0"
+            )
+        return values[1:]
