@@ -3,6 +3,7 @@
 #include <cmath>
 #include <complex>
 #include <numbers>
+#include <numeric>
 
 #include "simd/dispatch.hpp"
 
@@ -63,11 +64,8 @@ void CosineTerms::sum_cosines(const Binned& binned, Index count) {
                                     recurrence_[1], recurrence_[2], padded, sums_[0]);
       },
       2048);
-  for (Index b = 1; b < binned.missing; ++b) {
-    double* row = sums_[b];
-    const double* below = sums_[b - 1];
-    for (Index k = 0; k < count; ++k) row[k] += below[k];
-  }
+  for (Index b = 1; b < binned.missing; ++b)
+    simd::kernels().add_multiple(1, sums_[b - 1], sums_[b], padded);
 }
 
 void CosineTerms::add(const Binned& binned, Index n, std::span<const double> nodes, double weight,
@@ -80,12 +78,10 @@ void CosineTerms::add(const Binned& binned, Index n, std::span<const double> nod
     const double u = nodes[g], mean = double(binned.cuts[g]) / double(n);
     if (mean == 1) continue;
     const double scale = std::sqrt(2 / double(n) * u * (1 - u) / (mean * (1 - mean)));
-    const double* sums = sums_[g];
-    double* row = terms[g];
-    for (Index k = 0; k < count; ++k) row[k] += weight * scale * (sums[k] - mean * total[k]);
-    for (Index k = 0; k < std::min<Index>(count, 4); ++k) {
-      slow += std::pow(scale * (sums[k] - mean * total[k]), 2);
-    }
+    double* sums = sums_[g];
+    simd::kernels().add_multiple(-mean, total, sums, terms.stride());
+    simd::kernels().add_multiple(weight * scale, sums, terms[g], terms.stride());
+    slow += scale * scale * std::inner_product(sums, sums + 4, sums, 0.0);
     variance += double(n) * u * (1 - u);
   }
   if (variance > 0) slow_share_ = std::max(slow_share_, slow / variance);

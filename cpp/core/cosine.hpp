@@ -14,7 +14,7 @@ namespace depgof {
 // the cosines orthogonal, and leaves the variance of the sum as it is.
 class CosineTerms {
  public:
-  // terms[g][k - 1] = Z_k(nodes[g]), for k up to `count`.
+  // terms[g][k - 1] = Z_k(nodes[g]), for k up to `count`. Further terms fill the rows' padding.
   void compute(const Sample& sample, std::span<const double> nodes, Index count, Matrix& terms);
 
   // The same for the weighted difference of two samples. Samples that share most of their times

@@ -1,6 +1,7 @@
 #include "core/default_test.hpp"
 
 #include <cmath>
+#include <numeric>
 
 #include "core/algebra.hpp"
 #include "core/cosine.hpp"
@@ -19,17 +20,28 @@ Rows<const double> unfold(std::span<const double> rows, Index nodes) {
   return {rows.data(), Index(rows.size()) / nodes, nodes, nodes};
 }
 
-void allow_for_fit(Rows<const double> influence, Rows<const double> gradient, Workspace& work) {
-  multiply(influence, work.terms, work.estimates);
-  const Index count = work.terms.columns();
-  for (Index g = 0; g < work.terms.rows(); ++g) {
-    double* row = work.terms[g];
+// The weighted sum of squares of the slowest terms.
+double slow_variance(const Matrix& terms, std::span<const double> weights) {
+  double total = 0;
+  for (Index g = 0; g < terms.rows(); ++g) {
+    total += weights[g] * std::inner_product(terms[g], terms[g] + simd::kPad, terms[g], 0.0);
+  }
+  return total;
+}
+
+// Projects the fit out of the terms, and returns the share of their variance that goes with it.
+double allow_for_fit(const GridPanel& grid, Index s, Workspace& work) {
+  const Index nodes = grid.nodes.columns;
+  const double before = slow_variance(work.terms, grid.weights[s]);
+  const Rows<const double> gradient = unfold(grid.gradient[s], nodes);
+  multiply(unfold(grid.influence[s], nodes), work.terms, work.estimates);
+  for (Index g = 0; g < nodes; ++g) {
     for (Index p = 0; p < gradient.rows; ++p) {
-      const double* estimate = work.estimates[p];
-      const double slope = gradient[p][g];
-      for (Index k = 0; k < count; ++k) row[k] -= slope * estimate[k];
+      simd::kernels().add_multiple(-gradient[p][g], work.estimates[p], work.terms[g],
+                                   work.terms.stride());
     }
   }
+  return before > 0 ? std::max(0.0, 1 - slow_variance(work.terms, grid.weights[s]) / before) : 0;
 }
 
 Verdict test_series(const DefaultTest& test, Index s, Workspace& work) {
@@ -43,19 +55,19 @@ Verdict test_series(const DefaultTest& test, Index s, Workspace& work) {
   } else {
     work.cosines.compute(x, grid.nodes[s], count, work.terms);
   }
-  if (grid.gradient.columns > 0) {
-    allow_for_fit(unfold(grid.influence[s], nodes), unfold(grid.gradient[s], nodes), work);
-  }
+  const double removed = grid.gradient.columns > 0 ? allow_for_fit(grid, s, work) : 0;
 
   const Choice choice = work.spectrum.choose(work.terms, unfold(grid.probes[s], nodes), test.rule);
-  const double inflation = std::exp(test.rule.correction * choice.deficit / 2);
+  const double correction = test.rule.correction + removed * test.rule.fit_correction;
+  const double inflation = std::exp(correction * choice.deficit / 2);
   for (Index g = 0; g < nodes; ++g) {
     double* row = work.terms[g];
     for (Index k = 0; k < choice.terms; ++k) row[k] *= inflation;
   }
 
   Verdict verdict{
-      0, double(choice.terms), choice.deficit, choice.long_memory, work.cosines.slow_share(), {}};
+      0, double(choice.terms), choice.least_deficit, choice.long_memory, work.cosines.slow_share(),
+      {}};
   judge(work.rotation, {work.terms[0], nodes, choice.terms, work.terms.stride()}, grid.weights[s],
         {test.process[s], test.statistics[s]}, test.metric, test.monte_carlo, verdict);
   return verdict;

@@ -21,7 +21,7 @@ struct GridPanel {
 struct Verdict {
   double pvalue;
   double terms;
-  double deficit;
+  double least_deficit;
   double long_memory;
   double slow_share;
   std::array<double, 3> spread;  // Rotation's traces, or for KS its 95% point and two zeros.

@@ -48,7 +48,7 @@ double Rotation::quadratic(Rows<const double> terms, std::span<const double> wei
   const Index size = gram_.rows();
   form_.diagonal.resize(size);
   form_.off.resize(size);
-  scratch_.reset(2, size);
+  scratch_.reset(4, size);
   simd::kernels().tridiagonalize(gram_[0], size, gram_.stride(), scratch_[0], form_.diagonal.data(),
                                  form_.off.data());
   const auto sums = trailing_traces(form_);

@@ -17,8 +17,8 @@ double dot(std::span<const double> a, const double* b) {
 }  // namespace
 
 // mixture_[shape] = the shape's posterior probability under Whittle's likelihood, averaged over the
-// probes by the squares of their variances: the largest modes decide a test's tail.
-void SpectrumJudge::weigh_shapes(const SpectrumRule& rule, Index bands) {
+// probes by their variances. Returns Choice::long_memory.
+double SpectrumJudge::weigh_shapes(const SpectrumRule& rule, Index bands) {
   const simd::Table& kernels = simd::kernels();
   const Index probes = power_.rows(), shapes = rule.inverse.columns;
   const double count = double(rule.edges[bands - 1]);
@@ -29,6 +29,8 @@ void SpectrumJudge::weigh_shapes(const SpectrumRule& rule, Index bands) {
   posterior_.reset(1, shapes);
   mixture_.assign(shapes, 0.0);
   double* weight = posterior_[0];
+  const std::span<const double> weights(weight, shapes);
+  double largest = 0, long_memory = 0;
   for (Index j = 0; j < probes; ++j) {
     if (!(scale_[j][0] > 1e-20)) continue;
     std::copy_n(scale_[j], shapes, weight);
@@ -41,14 +43,18 @@ void SpectrumJudge::weigh_shapes(const SpectrumRule& rule, Index bands) {
     for (Index m = 0; m < shapes; ++m) weight[m] -= top;
     kernels.exp(weight, shapes);
     const double total = std::reduce(weight, weight + shapes);
-    const double variance = dot({weight, std::size_t(shapes)}, scale_[j]) / total;
-    const double importance = variance * variance / total;
-    for (Index m = 0; m < shapes; ++m) mixture_[m] += importance * weight[m];
+    const double variance = dot(weights, scale_[j]) / total;
+    if (variance > largest) {
+      largest = variance;
+      long_memory = dot(weights, rule.long_memory.data()) / total;
+    }
+    for (Index m = 0; m < shapes; ++m) mixture_[m] += variance / total * weight[m];
   }
   const double total = std::reduce(mixture_.begin(), mixture_.end());
   if (total > 0) {
-    for (double& share : mixture_) share /= total;
+    for (double& share : mixture_) share *= 1 / total;
   }
+  return long_memory;
 }
 
 Choice SpectrumJudge::choose(const Matrix& terms, Rows<const double> probes,
@@ -63,13 +69,13 @@ Choice SpectrumJudge::choose(const Matrix& terms, Rows<const double> probes,
       power_[j][b] = power;
     }
   }
-  weigh_shapes(rule, bands);
 
-  Choice choice{0, 0, dot(mixture_, rule.long_memory.data())};
+  Choice choice{0, 0, 0, weigh_shapes(rule, bands)};
   for (Index b = 0; b < bands; ++b) {
     if (std::isnan(rule.tolerance[b])) continue;
     const double deficit = dot(mixture_, rule.deficit[b].data());
     if (choice.terms > 0 && std::abs(deficit) > rule.tolerance[b]) break;
+    if (choice.terms == 0) choice.least_deficit = deficit;
     choice.terms = rule.edges[b];
     choice.deficit = deficit;
   }

@@ -14,13 +14,16 @@ struct SpectrumRule {
   Rows<const double> deficit;           // [band][shape]: -log of the mean spectrum up to there
   std::span<const double> long_memory;  // [shape]: 1 for the power laws
   std::span<const double> tolerance;    // [band]: the deficit allowed; NaN if K may not end there
-  double correction;                    // The multiple of the deficit that is made up for.
+  double correction;                    // The multiple of the deficit that is made up for,
+  double fit_correction;  // and what a fit adds to it, if it removes all the variance.
 };
 
+// A deficit is the expected log(variance of the process / mean variance of the terms).
 struct Choice {
   Index terms;
-  double deficit;      // log(variance of the process / mean variance of the terms), as expected
-  double long_memory;  // The probability of a power law.
+  double deficit;
+  double least_deficit;  // With the fewest terms allowed.
+  double long_memory;    // The probability of a power law, for the probe of largest variance.
 };
 
 class SpectrumJudge {
@@ -29,7 +32,7 @@ class SpectrumJudge {
   Choice choose(const Matrix& terms, Rows<const double> probes, const SpectrumRule& rule);
 
  private:
-  void weigh_shapes(const SpectrumRule& rule, Index bands);
+  double weigh_shapes(const SpectrumRule& rule, Index bands);
 
   Matrix projected_, power_, scale_, posterior_;
   std::vector<double> mixture_;

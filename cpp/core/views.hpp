@@ -33,7 +33,7 @@ constexpr Index round_up(Index n, Index multiple) {
   return (n + multiple - 1) / multiple * multiple;
 }
 
-// A matrix whose rows are padded with zeros for the vector kernels. Its storage is reused.
+// A matrix whose rows are padded for the vector kernels. reset() zeroes it and reuses its storage.
 class Matrix {
  public:
   void reset(Index rows, Index columns) {

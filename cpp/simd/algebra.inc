@@ -28,6 +28,11 @@ void cosine_sums(const std::uint16_t* bins, Index n, const double* twice_cos, co
   }
 }
 
+// y += factor x, over whole vectors.
+void add_multiple(double factor, const double* x, double* y, Index n) {
+  for (Index i = 0; i < n; i += kDoubles) store(y + i, load(y + i) + factor * load(x + i));
+}
+
 template <int Rows, int Vectors>
 DEPGOF_INLINE void multiply_tile(const double* a, Index a_row, Index a_column, const double* b,
                                  Index b_row, Index depth, double* c, Index c_row) {
@@ -76,51 +81,56 @@ void multiply(const double* a, Index a_row, Index a_column, const double* b, Ind
 }
 
 // Householder reduction of a symmetric matrix that leaves the first basis vector alone.
-// off[k] couples k - 1 with k. The padding of `a` is zero, and `scratch` has two rows.
+// off[k] couples k - 1 with k. The padding of `a` is zero, and `scratch` has four zeroed rows.
+// Each step's update a -= v w' + w v' is put off until the next step's product reads the matrix.
 void tridiagonalize(double* a, Index n, Index stride, double* scratch, double* diagonal,
                     double* off) {
-  double* v = scratch;
-  double* w = scratch + stride;
   off[0] = 0;
-  for (Index k = 0; k + 1 < n; ++k) {
-    const Index from = (k + 1) / kDoubles * kDoubles;
+  for (Index k = 0; k < n; ++k) {
+    double *v = scratch + k % 2 * 2 * stride, *w = v + stride;
+    const double *last_v = scratch + (k + 1) % 2 * 2 * stride, *last_w = last_v + stride;
+    const Index from = k / kDoubles * kDoubles;
     const auto dot = [&](const double* x, const double* y) {
       F64 total = {};
       for (Index j = from; j < stride; j += kDoubles) total += load(x + j) * load(y + j);
       return sum(total);
     };
-    diagonal[k] = a[k * stride + k];
-    for (Index j = from; j < stride; j += kDoubles) store(v + j, load(a + k * stride + j));
+    for (Index j = from; j < stride; j += kDoubles) {
+      store(v + j,
+            load(a + k * stride + j) - last_v[k] * load(last_w + j) - last_w[k] * load(last_v + j));
+    }
+    diagonal[k] = v[k];
+    if (k + 1 == n) break;
     for (Index j = from; j <= k; ++j) v[j] = 0;
     const double square = dot(v, v);
     off[k + 1] = __builtin_sqrt(square);
-    if (!(square > 1e-200)) continue;
-    const double scale = 1 / (square + off[k + 1] * __builtin_fabs(v[k + 1]));
+    const double scale = square > 1e-200 ? 1 / (square + off[k + 1] * __builtin_fabs(v[k + 1])) : 0;
     v[k + 1] += __builtin_copysign(off[k + 1], v[k + 1]);
 
-    for (Index j = from; j < stride; j += kDoubles) {
-      F64 total[4] = {};
-      Index i = k + 1;
-      for (; i + 4 <= n; i += 4) {
-        DEPGOF_UNROLL
-        for (int r = 0; r < 4; ++r) total[r] += v[i + r] * load(a + (i + r) * stride + j);
+    const auto update_and_multiply = [&]<int Vectors>(Index j) {
+      F64 vj[Vectors], wj[Vectors], total[Vectors] = {};
+      for (int c = 0; c < Vectors; ++c) {
+        vj[c] = load(last_v + j + c * kDoubles);
+        wj[c] = load(last_w + j + c * kDoubles);
       }
-      for (; i < n; ++i) total[0] += v[i] * load(a + i * stride + j);
-      store(w + j, ((total[0] + total[1]) + (total[2] + total[3])) * scale);
-    }
-    const double overlap = dot(v, w) * scale / 2;
-    for (Index j = from; j < stride; j += kDoubles) {
-      store(w + j, load(w + j) - overlap * load(v + j));
-    }
-    for (Index j = from; j < stride; j += kDoubles) {
-      const F64 vj = load(v + j), wj = load(w + j);
       for (Index i = k + 1; i < n; ++i) {
-        double* entry = a + i * stride + j;
-        store(entry, load(entry) - v[i] * wj - w[i] * vj);
+        const double last_vi = last_v[i], last_wi = last_w[i], vi = v[i];
+        double* row = a + i * stride + j;
+        DEPGOF_UNROLL
+        for (int c = 0; c < Vectors; ++c) {
+          const F64 entry = load(row + c * kDoubles) - last_vi * wj[c] - last_wi * vj[c];
+          store(row + c * kDoubles, entry);
+          total[c] += vi * entry;
+        }
       }
-    }
+      for (int c = 0; c < Vectors; ++c) store(w + j + c * kDoubles, total[c] * scale);
+    };
+    Index j = from;
+    for (; j + 4 * kDoubles <= stride; j += 4 * kDoubles) update_and_multiply.operator()<4>(j);
+    for (; j + 2 * kDoubles <= stride; j += 2 * kDoubles) update_and_multiply.operator()<2>(j);
+    if (j < stride) update_and_multiply.operator()<1>(j);
+    add_multiple(-dot(v, w) * scale / 2, v + from, w + from, stride - from);
   }
-  diagonal[n - 1] = a[(n - 1) * stride + n - 1];
 }
 
 // det(z - T) for a tridiagonal T at 2 kPad points z = re + i im below the real axis, returned as

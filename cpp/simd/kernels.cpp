@@ -32,6 +32,7 @@ constinit const Table DEPGOF_TARGET = {
     .window_sums_64 = window_sums<std::uint64_t>,
     .window_sums_128 = window_sums<Wide>,
     .cosine_sums = cosine_sums,
+    .add_multiple = add_multiple,
     .multiply = multiply,
     .tridiagonalize = tridiagonalize,
     .characteristic = characteristic,

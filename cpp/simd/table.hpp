@@ -77,6 +77,7 @@ struct Table {
   // algebra.inc
   void (*cosine_sums)(const std::uint16_t* bins, Index n, const double* twice_cos,
                       const double* before, const double* start, Index terms, double* sums);
+  void (*add_multiple)(double factor, const double* x, double* y, Index n);
   void (*multiply)(const double* a, Index a_row, Index a_column, const double* b, Index b_row,
                    Index rows, Index depth, Index columns, double* c, Index c_row);
   void (*tridiagonalize)(double* a, Index n, Index stride, double* scratch, double* diagonal,

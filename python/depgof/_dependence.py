@@ -20,8 +20,8 @@ from ._types import Floats, Ints
 
 # Each is set so that well-behaved series seldom reach it: see docs/accuracy.md.
 _TREND_SHARE = 0.35
-_PERSISTENT_DEFICIT = 0.45
-_LONG_MEMORY_ODDS = 0.5
+_PERSISTENT_DEFICIT = 0.5
+_LONG_MEMORY_CHANCE = 0.18
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,7 @@ class Case:
     metric: Metric
     size: int
     monte_carlo: MonteCarlo
+    fits_scale: bool
     keep_null: bool
 
 
@@ -98,8 +99,9 @@ class Measured:
         shortest = functools.reduce(np.minimum, [sample.counts for sample in case.batch.samples])
         # Four terms out of n hold 4 / n of the variance even of independent data.
         trend = slow_share > _TREND_SHARE + 8 / shortest
-        flags = np.where(long_memory > _LONG_MEMORY_ODDS, int(Doubt.LONG_MEMORY), 0)
-        flags[(deficit > _PERSISTENT_DEFICIT) & (flags == 0)] = Doubt.PERSISTENT
+        flags = np.where(deficit > _PERSISTENT_DEFICIT, int(Doubt.PERSISTENT), 0)
+        if not case.fits_scale:
+            flags[long_memory > _LONG_MEMORY_CHANCE] = Doubt.LONG_MEMORY
         flags[trend] = Doubt.TREND
         null = None
         if terms is not None:
@@ -120,10 +122,7 @@ class _Known:
     """From the limit law of a kernel, which may depend on the lengths of the samples."""
 
     draws = KNOWN_DRAWS
-
-    def lengths(self, batch: Batch, row: int) -> tuple[tuple[int, int], ...]:
-        """What of a series decides its kernel."""
-        return ()
+    follows_length = False
 
     def kernel_for(self, lengths: Sequence[tuple[int, int]], case: Case) -> Kernel | None:
         return None
@@ -131,17 +130,20 @@ class _Known:
     def judge(self, case: Case) -> Judgement:
         count, grid = len(case.statistics), case.observed.grid
         groups: dict[tuple[Any, Grid], list[int]] = {}
-        for row in range(count):
-            groups.setdefault((self.lengths(case.batch, row), self.grid_for(grid, row)), []).append(
-                row
-            )
+        if grid.shared and not self.follows_length:
+            groups[(), grid] = list(range(count))
+        else:
+            for row in range(count):
+                lengths = case.batch.lengths(row) if self.follows_length else ()
+                groups.setdefault((lengths, self.grid_for(grid, row)), []).append(row)
         pvalues, points = np.empty(count), np.empty(count)
         for (lengths, row_grid), rows in groups.items():
             kernel = self.kernel_for(lengths, case)
             covariance: Covariance | None = None if kernel is None else kernel._covariance
             law = limit_law(covariance, row_grid, case.metric, case.monte_carlo)
-            pvalues[rows], points[rows] = law.sf(case.statistics[rows]), point_95(law)
-        null = KnownNull(row_grid, case.monte_carlo, kernel, case.size) if case.keep_null else None
+            at = np.array(rows)
+            pvalues[at], points[at] = law.sf(case.statistics[at]), point_95(law)
+        null = KnownNull(grid, case.monte_carlo, kernel, case.size) if case.keep_null else None
         return Judgement(np.where(case.statistics > 0, pvalues, 1.0), points, null=null)
 
     def grid_for(self, grid: Grid, row: int) -> Grid:
@@ -171,14 +173,11 @@ class GivenKernel(_Known):
 @dataclass(frozen=True)
 class GivenModel(_Known):
     model: Any
+    follows_length = True
 
     @property
     def label(self) -> str:
         return f"{self.model!r}, taken as known"
-
-    def lengths(self, batch: Batch, row: int) -> tuple[tuple[int, int], ...]:
-        pairs = zip(batch.samples, batch.spans, strict=True)
-        return tuple((int(sample.counts[row]), int(spans[row])) for sample, spans in pairs)
 
     def kernel_for(self, lengths: Sequence[tuple[int, int]], case: Case) -> Kernel:
         """Gaps thin the pairs at every lag alike. Of two samples, the shorter weighs more."""

@@ -121,7 +121,16 @@ def _test_batch(
     distances = observed.distances[:, 0]
     statistics = distances * root if metric.statistic == "ks" else distances
 
-    case = Case(batch, observed, statistics, metric, plan.size, plan.monte_carlo, single)
+    case = Case(
+        batch,
+        observed,
+        statistics,
+        metric,
+        plan.size,
+        plan.monte_carlo,
+        hypothesis.fits_scale,
+        single,
+    )
     judged = plan.source.judge(case)
     classical = judged if isinstance(plan.source, Independent) else Independent().judge(case)
     ratio = np.maximum(judged.points, 1e-100) / np.maximum(classical.points, 1e-100)
@@ -129,8 +138,6 @@ def _test_batch(
 
     impossible = np.isinf(distances)
     doubts = judged.flags | impossible * int(Doubt.IMPOSSIBLE)
-    if hypothesis.fits_scale:
-        doubts &= ~int(Doubt.LONG_MEMORY)
     if not metric.whole:
         expected = functools.reduce(np.minimum, counts) * (metric.high - metric.low)
         doubts |= (expected < _FEWEST_IN_RANGE) * int(Doubt.NARROW_RANGE)

@@ -29,6 +29,11 @@ class Batch:
     describe: Callable[[Sequence[int]], str]
     threads: int
 
+    def lengths(self, row: int) -> tuple[tuple[int, int], ...]:
+        """For each sample, its number of observations and the time that they span."""
+        pairs = zip(self.samples, self.spans, strict=True)
+        return tuple((int(sample.counts[row]), int(spans[row])) for sample, spans in pairs)
+
     def take(self, rows: Ints) -> "Batch":
         if len(rows) == len(self.series):
             return self

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import linalg
 
 from . import _checks, _kernel_file
 from ._chi2 import WeightedChi2
@@ -185,15 +186,10 @@ def trusted_kernel(matrix: Floats, origin: Origin | None = None) -> Kernel:
 
 def clipped_kernel(matrix: Floats, max_lag: int | None = None, window: str | None = None) -> Kernel:
     """The nearest kernel to a symmetric matrix: its negative eigenvalues are set to zero."""
-    try:
-        np.linalg.cholesky(matrix)
-    except np.linalg.LinAlgError:
-        values, vectors = np.linalg.eigh(matrix)
-        negative = values < 0
-        lack = (vectors[:, negative] * values[negative]) @ vectors[:, negative].T
-        mass = -float(values[negative].sum()) / (len(matrix) + 1)
-        return trusted_kernel(matrix - (lack + lack.T) / 2, Origin(max_lag, window, mass))
-    return trusted_kernel(matrix, Origin(max_lag, window))
+    values, vectors = linalg.eigh(matrix, subset_by_value=(-np.inf, 0), check_finite=False)
+    lack = (vectors * values) @ vectors.T
+    mass = float(np.abs(values).sum()) / (len(matrix) + 1)
+    return trusted_kernel(matrix - (lack + lack.T) / 2, Origin(max_lag, window, mass))
 
 
 def _checked(matrix: ArrayLike) -> Floats:

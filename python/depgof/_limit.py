@@ -7,13 +7,13 @@ from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
+from scipy import interpolate, special
 
 from ._chi2 import WeightedChi2
 from ._draws import MonteCarlo, Paths, SupremumLaw, paths_of
 from ._grid import Grid, Metric, bridge
 from ._spread import Runner
-from ._types import Floats, floats
+from ._types import Floats, StatisticName
 
 KNOWN_DRAWS = 200_000
 _CLASSICAL_TERMS = 100
@@ -98,7 +98,7 @@ def limit_law(
         return (
             _ClassicalSupremum(metric.side == 0)
             if metric.statistic == "ks"
-            else _ClassicalQuadratic(metric)
+            else _classical_quadratic(metric.statistic)
         )
     if metric.statistic == "ks":
         return SupremumLaw(
@@ -128,16 +128,29 @@ class _ClassicalSupremum:
 
 
 class _ClassicalQuadratic:
-    """The exact eigenvalues, with the many small ones replaced by their sum."""
+    """From the exact eigenvalues, with the many small ones replaced by their sum.
 
-    def __init__(self, metric: Metric) -> None:
+    Every test needs this law for `pvalue_iid`, so its tail is tabulated once: log(-log sf) is
+    smooth in log x, and a spline keeps eight digits.
+    """
+
+    def __init__(self, statistic: StatisticName) -> None:
         j = np.arange(1.0, _CLASSICAL_TERMS + 1)
-        cvm = metric.statistic == "cvm"
-        self._head = WeightedChi2((j * math.pi) ** -2 if cvm else 1 / (j * (j + 1)))
-        self._rest = (1 / 6 if cvm else 1) - self._head.mean()
+        weights, mean = (
+            ((j * math.pi) ** -2, 1 / 6) if statistic == "cvm" else (1 / (j * (j + 1)), 1)
+        )
+        self._head = WeightedChi2(weights)
+        self._rest = mean - self._head.mean()
+        self._ends = mean / 55, 1600 * weights[0]  # The tail rounds to 1 below, and to 0 above.
+        x = np.geomspace(*self._ends, 240)
+        bent = np.log(-self._head.logsf(x - self._rest))
+        self._spline = interpolate.make_interp_spline(np.log(x), bent, k=7)
 
     def sf(self, x: ArrayLike, /) -> Any:
-        return self._head.sf(floats(x) - self._rest)
+        return np.exp(-np.exp(self._spline(np.log(np.clip(x, *self._ends)))))
 
     def isf(self, p: ArrayLike, /) -> Any:
         return self._head.isf(p) + self._rest
+
+
+_classical_quadratic = functools.cache(_ClassicalQuadratic)

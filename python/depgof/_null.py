@@ -118,7 +118,8 @@ class RotationNull:
                 return math.inf
         while rejects(low):
             low, high = low / 4, low
-        while high - low > 1e-9 * high:
+        tolerance = 1e-4 if metric.statistic == "ks" else 1e-9  # Draws are far noisier than this.
+        while high - low > tolerance * high:
             middle = (low + high) / 2
             low, high = (low, middle) if rejects(middle) else (middle, high)
         return high

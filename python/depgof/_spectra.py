@@ -4,7 +4,7 @@ More terms give more power, but only those over which the spectrum is flat stand
 itself. The core projects the indicators on a few probes, and weighs the candidate spectra below by
 Whittle's likelihood. From that posterior it takes the expected deficit of the first K terms, the
 logarithm of the process's variance over theirs. K grows while the deficit is tolerable, and the
-terms are then inflated to make up for it.
+terms are then inflated to make up for part of it.
 
 Frequencies are counted in cosine terms, so one table serves series of every length.
 """
@@ -22,9 +22,14 @@ from ._types import Floats, Ints
 _EDGES = np.array(
     [1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 40, 48, 64, 80, 96, 128, 160, 192, 256]
 )
-_FEWEST_TERMS, _MOST_TERMS = 4, 64
-_PRIORS = {"white": 0.5, "one scale": 0.3, "two scales": 0.12, "rising": 0.03, "power law": 0.05}
-_TOLERANCE, _POWER, _CORRECTION = 0.15, 0.0, 1.0
+_FEWEST_TERMS, _MOST_TERMS = 4, 96
+
+# These were tuned for size and power on the processes that bench/processes.py marks so.
+_PRIORS = {"white": 1.0, "one scale": 1.0, "two scales": 0.3, "rising": 0.1, "power law": 0.03}
+_TOLERANCE = 0.4 * (_EDGES / 16) ** -0.85  # With few terms, one more is worth a larger deficit.
+_CORRECTION = 0.2
+# A fit that removes the leading modes leaves slow ones that are weak, skewed and easy to miss.
+_FIT_CORRECTION = 1.35
 
 
 class Rule(NamedTuple):
@@ -37,6 +42,7 @@ class Rule(NamedTuple):
     long_memory: Floats
     tolerance: Floats
     correction: float
+    fit_correction: float
 
 
 def _relaxation(corner: float) -> Floats:
@@ -88,8 +94,9 @@ def rule() -> Rule:
         ),
         deficit=np.ascontiguousarray(-np.log(np.cumsum(widths * bands, axis=0) / _EDGES[:, None])),
         long_memory=(families == "power law").astype(np.float64),
-        tolerance=np.where(allowed, _TOLERANCE * (_EDGES / 16) ** -_POWER, np.nan),
+        tolerance=np.where(allowed, _TOLERANCE, np.nan),
         correction=_CORRECTION,
+        fit_correction=_FIT_CORRECTION,
     )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import fft, linalg, signal
+from scipy import fft, linalg
 
 from .._types import Floats, Ints
 
@@ -12,6 +12,8 @@ _LARGEST_DIRECT = 4_000
 
 def autoregression(phi: float, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
     """With unit variance, from a stationary start."""
+    from scipy import signal  # Slow to import, and needed nowhere else.
+
     noise = rng.standard_normal(shape)
     noise[:, 1:] *= np.sqrt(1 - phi * phi)
     return np.asarray(signal.lfilter([1.0], [1.0, -phi], noise, axis=1))
