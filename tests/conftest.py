@@ -1,0 +1,25 @@
+import os
+
+import numpy as np
+import pytest
+
+from depgof import _core, _limit
+
+os.environ.setdefault("MPLBACKEND", "Agg")
+
+
+@pytest.fixture(params=_core.targets())
+def target(request):
+    """Runs a test once for each vector target that this CPU has."""
+    before = _core.target()
+    _core.select_target(request.param)
+    yield request.param
+    _core.select_target(before)
+    # Targets round differently, so nothing computed under this one may outlive it.
+    _limit.limit_law.cache_clear()
+    _limit._classical_quadratic.cache_clear()
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
