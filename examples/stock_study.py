@@ -1,0 +1,192 @@
+"""The paper's study of US stocks, on a wide CSV of prices or on a simulated panel."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+import depgof
+from depgof import models
+from prices import read_prices
+from report import Report
+
+LAGS = np.unique(np.geomspace(1, 768, 30).round()).astype(int)
+KERNEL_LAG = 512
+FEWEST_DAYS, FEWEST_STOCKS = 1000, 4
+
+
+def panels(columns: int, rows: int = 1) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(10, 3.6 * rows), layout="constrained")
+    return figure, np.ravel(figure.subplots(rows, columns))
+
+
+def copulas(returns: pd.DataFrame, report: Report) -> None:
+    fit = models.fit_lognormal_copula(returns, [1, 8, 32, 256], s=1)
+    errors = ", ".join(f"{error:.0%}" for error in fit.antidiagonal_error())
+    report.section(
+        "Self-copulas",
+        f"Fitted on the diagonal at lags 1, 8, 32 and 256, the log-normal copula misses {errors} of the anti-diagonal.",
+    )
+    figure, axes = panels(2, 2)
+    for lag, ax in zip(fit.lags, axes, strict=True):
+        fit.plot_diagonals(ax, lag=lag)
+    report.figure("diagonals", figure)
+
+
+def coefficients(returns: pd.DataFrame, report: Report) -> None:
+    fit = models.fit_lognormal_copula(returns, LAGS, s=1)
+    try:
+        model = fit.multifractal()
+        verdict = f"Sigma^2 = {model.sigma2:.3f} and ln T = {np.log(model.horizon):.2f}, in the paper's basis s = 1."
+    except ValueError as error:
+        verdict = f"None: {error}."
+    report.section("Multifractal fit", verdict)
+    figure, (left, right) = panels(2)
+    fit.plot(left)
+    depgof.self_copula(returns, 1).plot(right)
+    report.figure("coefficients", figure)
+    columns = {
+        "alpha": fit.alpha,
+        "beta": fit.beta,
+        "rho": fit.rho,
+        "Blomqvist's rho": fit.copula.blomqvist_rho(),
+    }
+    report.table(pd.DataFrame(columns, pd.Index(fit.lags, name="lag")))
+
+
+def pooled_kernel(returns: pd.DataFrame, report: Report) -> depgof.Kernel:
+    kernel = depgof.estimate_kernel(returns, KERNEL_LAG, window="flat")
+    volatility, _ = depgof.theory.lognormal_basis(s=1)
+    mode = kernel.eigenvectors[:, 0]
+    overlap = abs(mode @ volatility) / np.linalg.norm(mode) / np.linalg.norm(volatility)
+    report.section(
+        "Pooled kernel",
+        f"Summed to lag {KERNEL_LAG}, its top eigenvalue is {kernel.eigenvalues[0]:.2f}, and that mode overlaps A by {overlap:.2f}. "
+        f"N / N_eff is {kernel.effective_size_ratio('cvm'):.1f} for CvM and {kernel.effective_size_ratio('ks'):.1f} for KS.",
+    )
+    figure, (left, right) = panels(2)
+    kernel.plot(left, modes=1)
+    kernel.plot_law("cvm", right)
+    report.figure("kernel", figure)
+    return kernel
+
+
+def universality(returns: pd.DataFrame, report: Report) -> None:
+    order = np.random.default_rng(0).permutation(returns.shape[1])
+    fits = [
+        models.fit_lognormal_copula(returns.iloc[:, order[half::2]], LAGS, s=1) for half in (0, 1)
+    ]
+    gap = (
+        np.linalg.norm(fits[0].alpha - fits[1].alpha)
+        / np.linalg.norm(fits[0].alpha + fits[1].alpha)
+        * 2
+    )
+    report.section(
+        "Universality", f"Two random halves of the stocks give alpha_t that differ by {gap:.1%}."
+    )
+    figure, (left, right) = panels(2)
+    for fit, style, label in zip(fits, ("o", "x"), ("first half", "second half"), strict=True):
+        left.plot(
+            fit.copula.u, fit.copula.diagonal()[0] - fit.copula.u**2, style, ms=3, label=label
+        )
+        right.semilogx(fit.lags, fit.alpha, style, ms=4)
+    left.set(xlabel="level $u$", ylabel="$C(u, u) - u^2$ at lag 1")
+    right.set(xlabel="lag $t$", ylabel=r"$\alpha_t$")
+    left.legend(frameon=False)
+    report.figure("universality", figure)
+
+
+def common_law(returns: pd.DataFrame, kernel: depgof.Kernel, report: Report) -> None:
+    """Each stock against the log-normal law with the mean s of all the others."""
+    law = models.lognormal_mixture
+    own = law.moment_estimate(returns)
+    others = ((own.sum() - own) / (len(own) - 1)).round(4)  # Equal shapes share their tables.
+    standardised = (returns - returns.mean()) / returns.std()
+    paper = depgof.cramervonmises(standardised, law, (others,), dependence=kernel)
+    fitted = [
+        depgof.goodness_of_fit(
+            law, returns[name], known_params={"s": s}, statistic="cvm", dependence=kernel
+        )
+        for name, s in zip(returns, others, strict=True)
+    ]
+    pvalues = pd.DataFrame(
+        {
+            "classical": paper.pvalue_iid,
+            "the paper's way": paper.pvalue,
+            "fit allowed for": [result.pvalue for result in fitted],
+        },
+        returns.columns,
+    )
+    shares = "; ".join(
+        f"{name}, {np.mean(p <= 0.05):.1%} and {np.mean(p > 0.5):.0%}"
+        for name, p in pvalues.items()
+    )
+    report.section(
+        "A common log-normal law",
+        f"The mean s is {own.mean():.2f}. If the law were right, 5% of the CvM p-values would be below 0.05 and 50% above 0.5. They are: {shares}.",
+    )
+    figure, axes = panels(3)
+    for (name, p), ax in zip(pvalues.items(), axes, strict=True):
+        ax.hist(p, np.linspace(0, 1, 21), density=True)
+        ax.axhline(1, color="black", ls=":")
+        ax.set(title=name, xlabel="p-value")
+    report.figure("pvalues", figure)
+    report.table(pvalues.assign(s=own))
+
+
+def load_returns(arguments: argparse.Namespace) -> tuple[pd.DataFrame, str]:
+    """The log returns of the stocks that are complete in the period, and what they are."""
+    if arguments.prices is None:
+        panel = models.Multifractal(0.046, 1467).simulate(1256, 300)
+        return pd.DataFrame(panel).add_prefix(
+            "simulated "
+        ), "SIMULATED multifractal returns, not market data"
+    prices = read_prices(
+        arguments.prices, arguments.date_format, arguments.decimal, arguments.encoding
+    )
+    returns = np.log(prices.dropna(how="all")).diff().iloc[1:].loc[arguments.start : arguments.end]
+    returns = returns.loc[:, returns.notna().all() & (returns.std() > 0)]
+    if len(returns) < FEWEST_DAYS or returns.shape[1] < FEWEST_STOCKS:
+        raise ValueError(
+            f"the period has {len(returns)} days and {returns.shape[1]} complete stocks; the study needs {FEWEST_DAYS} and {FEWEST_STOCKS}"
+        )
+    period = f"{returns.index[0]:%Y-%m-%d} to {returns.index[-1]:%Y-%m-%d}"
+    left_out = prices.shape[1] - returns.shape[1]
+    return (
+        returns,
+        f"{arguments.prices.name}, {period}, without {left_out} incomplete or constant columns",
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "prices", nargs="?", type=Path, help="dates, then one column a stock; may be gzipped"
+    )
+    parser.add_argument("--start", help="first date or year, such as 2000")
+    parser.add_argument("--end", help="last date or year, such as 2004")
+    parser.add_argument("--date-format", default="ISO8601", help="such as %%d/%%m/%%Y")
+    parser.add_argument("--decimal", default=".", choices=".,")
+    parser.add_argument("--encoding", help="if neither UTF-8 nor UTF-16")
+    parser.add_argument("--out", type=Path, default=Path("study"), help="folder for the report")
+    arguments = parser.parse_args()
+    try:
+        returns, source = load_returns(arguments)
+    except (OSError, EOFError, TypeError, ValueError) as error:
+        parser.exit(1, f"{arguments.prices}: {error}\n")
+
+    report = Report(arguments.out, f"Self-copulas of {source}")
+    report.section("Data", f"{returns.shape[1]} series of {len(returns)} days: {source}.")
+    copulas(returns, report)
+    coefficients(returns, report)
+    kernel = pooled_kernel(returns, report)
+    universality(returns, report)
+    common_law(returns, kernel, report)
+    print(f"wrote {report.write()}")
+
+
+if __name__ == "__main__":
+    main()
