@@ -108,11 +108,11 @@ def _estimate(
     elif not counts.pairs.all():
         raise ValueError(
             f"x is too short for lag {distinct[counts.pairs.argmin()]:,}: no series has the "
-            f"{request.grid if request.bias_correction else 1} pairs that it needs; ask for shorter "
-            "lags or a coarser grid"
+            f"{request.grid if request.bias_correction else 1} pairs that it needs; ask for "
+            "shorter lags or a coarser grid"
         )
     else:
-        values = _divide_in_place(counts.sums, counts.pairs * 2.0**precision)
+        values = _divide_in_place(counts.sums, np.ldexp(counts.pairs, precision))
         notes = notes_for(np.concatenate(counts.flags), panel.names.describe)
         warn([*(note for p in panels for note in p.notes), *notes])
     if not np.array_equal(distinct, wanted):
@@ -144,8 +144,8 @@ def self_copula(
     """Estimate the copula of ``(x[n], x[n + t])`` at each lag t.
 
     The two sides of a lag are ranked on their own, with ties broken at random by `rng`. With n
-    pairs, the bias correction multiplies by ``n u / floor(n u)`` on each side, and needs n >= `grid`.
-    A panel is averaged, each series counting by its pairs.
+    pairs, the bias correction multiplies by ``n u / floor(n u)`` on each side, and needs
+    n >= `grid`. A panel is averaged, each series counting by its pairs.
 
     Examples
     --------

@@ -20,6 +20,7 @@ from ._types import Floats, Ints
 
 # Each is set so that well-behaved series seldom reach it: see docs/accuracy.md.
 _TREND_SHARE = 0.35
+_PERSISTENT_SHARE = 0.2
 _PERSISTENT_DEFICIT = 0.5
 _LONG_MEMORY_CHANCE = 0.18
 
@@ -97,9 +98,13 @@ class Measured:
         )
 
         shortest = functools.reduce(np.minimum, [sample.counts for sample in case.batch.samples])
-        # Four terms out of n hold 4 / n of the variance even of independent data.
+        # Four terms out of n hold 4 / n of the variance even of independent data, so the bars
+        # are higher for short series.
         trend = slow_share > _TREND_SHARE + 8 / shortest
-        flags = np.where(deficit > _PERSISTENT_DEFICIT, int(Doubt.PERSISTENT), 0)
+        persistent = (deficit > _PERSISTENT_DEFICIT) | (
+            slow_share > _PERSISTENT_SHARE + 30 / shortest
+        )
+        flags = np.where(persistent, int(Doubt.PERSISTENT), 0)
         if not case.fits_scale:
             flags[long_memory > _LONG_MEMORY_CHANCE] = Doubt.LONG_MEMORY
         flags[trend] = Doubt.TREND
@@ -186,6 +191,6 @@ class GivenModel(_Known):
         total = math.fsum(1 / count for count, _ in lengths)
         independent = bridge(regular_grid(size).nodes[0])
         matrix = independent.copy()
-        for count, span in lengths:
+        for _, span in lengths:
             matrix += (self.model.kernel(span, grid=size).matrix - independent) / (span * total)
         return trusted_kernel(matrix)

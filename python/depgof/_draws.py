@@ -75,7 +75,7 @@ def paths_of(
     except np.linalg.LinAlgError:
         values, vectors = np.linalg.eigh(covariance / unit**2)
         kept = values >= min(1e-12 * values[-1], values[-1])
-        upper = np.linalg.qr((vectors[:, kept] * np.sqrt(np.abs(values[kept]))).T, mode="r")
+        upper = np.linalg.qr((vectors[:, kept] * np.sqrt(np.abs(values[kept]))).T)[1]
         factor = upper.T * np.where(upper.diagonal() < 0, -1.0, 1.0)
     return Paths(np.ascontiguousarray(floats(factor)), unit, cvm, ad, overshoot, two_sided)
 

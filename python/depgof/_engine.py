@@ -163,9 +163,9 @@ def run_test(plan: Plan, hypothesis: Hypothesis, panels: Sequence[Panel], runner
     names = dataclasses.replace(names, argument=" and ".join(p.names.argument for p in panels))
     if not names.shape and flags[0] & Doubt.FAILED_FIT:
         raise ValueError(
-            f"the fit to {names.argument} failed, or put an edge of the support on the data, where no "
-            "correction holds. The data must be finite, vary, and lie inside the support; fix the "
-            "parameters that you know, such as loc, with known_params"
+            f"the fit to {names.argument} failed, or put an edge of the support on the data, where "
+            "no correction holds. The data must be finite, vary, and lie inside the support; fix "
+            "the parameters that you know, such as loc, with known_params"
         )
     notes = [*(note for panel in panels for note in panel.notes), *notes_for(flags, names.describe)]
     warn(notes)

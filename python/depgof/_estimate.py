@@ -50,7 +50,7 @@ class _LagSums:
     def estimate(
         self, lengths: collections.Counter[int], grid: int, unit: int
     ) -> tuple[Floats, float]:
-        """The centred sum over all lags, per observation, and the share c that ranking takes off it."""
+        """The centred sum over lags, per observation, and the share that ranking takes off it."""
         cells = _to_float(self.cells).reshape(grid, grid) / unit
         total = (cells + cells.T).cumsum(axis=0).cumsum(axis=1)[:-1, :-1]
         lost = 0.0
@@ -192,8 +192,8 @@ def estimate_kernel(
     matrix, bias = pool.sums[0].estimate(pool.lengths, grid, shape.unit(max_lag))
     if bias > _MOST_BIAS:
         raise ValueError(
-            f"max_lag={max_lag:,} is too near the length of x: ranks sum to a constant, which would "
-            f"cancel {bias:.0%} of the kernel; keep max_lag under half the length"
+            f"max_lag={max_lag:,} is too near the length of x: ranks sum to a constant, which "
+            f"would cancel {bias:.0%} of the kernel; keep max_lag under half the length"
         )
     kernel = clipped_kernel(matrix / (1 - bias), max_lag, window)
 

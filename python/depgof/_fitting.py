@@ -33,7 +33,7 @@ class Family:
         if not (hasattr(dist, "fit") and hasattr(dist, "shapes") and hasattr(dist, "pdf")):
             raise TypeError(
                 "dist must be a continuous SciPy distribution that is not frozen, such as "
-                "scipy.stats.t; give its parameters in known_params, or test a fixed law with kstest"
+                "scipy.stats.t; give its parameters in known_params, or use kstest"
             )
         names = tuple(parameter_names(dist))
         return cls(
@@ -99,7 +99,7 @@ class Family:
         starts = {**guessed, **known}
         usable = guessed and all(name in starts for name in shapes)
         fit = self.dist.fit(
-            z, *(starts[name] for name in shapes if usable), optimizer=_simplex, **options
+            z, *(starts[name] for name in shapes if usable), optimizer=_minimise, **options
         )
         if not np.isfinite(self.dist.logpdf(z[1:-1], *fit).sum()):
             raise RuntimeError("the data lie outside the fitted support")
@@ -167,20 +167,23 @@ def _fit_student(z: Floats, known: dict[str, float], guessed: dict[str, float]) 
     return [known.get("df", 1 / found.x[0]), found.x[1], math.exp(found.x[2])]
 
 
-def _simplex(
-    function: Callable[..., float], start: Any, args: tuple[Any, ...] = (), disp: int = 0
-) -> Any:
-    """SciPy's own optimiser with tighter tolerances, a first step of order one, and a verdict."""
-    point = floats(start)
-    steps = np.diag(0.1 * np.maximum(np.abs(point), 0.5))
-    options = {"xatol": 1e-6, "fatol": 1e-6, "maxfev": 1500 * len(point)}
-    found = optimize.minimize(
-        function,
-        point,
-        args,
-        "Nelder-Mead",
-        options={**options, "initial_simplex": np.vstack([point, point + steps])},
-    )
+def _minimise(function: Callable[..., float], start: Any, args: tuple[Any, ...], disp: int) -> Any:
+    """An optimiser for SciPy's `fit`, which unlike its own says when it fails.
+
+    A quasi-Newton method is quick on a smooth likelihood. The simplex takes over at kinks and edges.
+    """
+    point, size = floats(start), len(args[0])
+    found = optimize.minimize(lambda p: function(p, *args) / size, point, method="BFGS", tol=1e-6)
+    if found.success and np.isfinite(found.fun):
+        return found.x
+    simplex = np.vstack([point, point + np.diag(0.1 * np.maximum(np.abs(point), 0.5))])
+    options = {
+        "xatol": 1e-6,
+        "fatol": 1e-6,
+        "maxfev": 1500 * len(point),
+        "initial_simplex": simplex,
+    }
+    found = optimize.minimize(function, point, args, "Nelder-Mead", options=options)
     if not found.success:
         raise RuntimeError(found.message)
     return found.x

@@ -92,7 +92,7 @@ class GivenLaw(_NothingFitted):
             return observed
         nodes = np.repeat(grid.nodes, len(atomic), axis=0)
         steps = np.zeros_like(nodes)
-        for row in np.flatnonzero(atomic):
+        for row in np.flatnonzero(atomic).tolist():
             values = sample.series(row)
             knots = _atoms.knots(law.take([row]), values, discrete)
             observed.distances[row] = _atoms.distance(knots, len(values), metric)
@@ -173,7 +173,7 @@ def _check_levels(levels: Floats, batch: Batch) -> None:
             row, column = np.argwhere(faults)[0]
             raise ValueError(
                 f"cdf returns {levels[row, column]:.6g} at the value {values[row, column]:.6g} of "
-                f"{batch.describe([batch.series[row]])}, and {fault}; pass a cumulative distribution "
-                "function, not a density, and check its parameters"
+                f"{batch.describe([batch.series[row]])}, and {fault}; pass a cumulative "
+                "distribution function, not a density, and check its parameters"
             )
     np.clip(levels, 0, 1, out=levels)

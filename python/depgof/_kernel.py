@@ -198,8 +198,8 @@ def _checked(matrix: ArrayLike) -> Floats:
         raise TypeError(f"matrix must hold real numbers, not {given.dtype} values")
     if given.ndim != 2 or given.shape[0] != given.shape[1] or not 0 < len(given) < _checks.MAX_GRID:
         raise ValueError(
-            f"matrix must be square, with between 1 and {_checks.MAX_GRID - 1:,} rows, not of shape "
-            f"{given.shape}; pass H(u, v) at the inner nodes of the grid"
+            f"matrix must be square, with between 1 and {_checks.MAX_GRID - 1:,} rows, not of "
+            f"shape {given.shape}; pass H(u, v) at the inner nodes of the grid"
         )
     values = floats(given)
     if not np.isfinite(values).all():

@@ -158,15 +158,16 @@ def _of_family(family: Any, args: Sequence[Any], keywords: dict[str, Any], n_ser
         raise TypeError(f"args must be numbers, for {', '.join(names)}, not {args!r}") from None
     if any(value.size not in (1, n_series) for value in values):
         raise ValueError(
-            f"each of the law's parameters must be one number, or one for each of the {n_series} series"
+            f"each parameter of cdf must be one number, or one for each of the {n_series} series"
         )
     per_series = any(value.size > 1 for value in values)
+    parameters: tuple[Any, ...]
     if per_series:
         parameters = tuple(np.broadcast_to(v.reshape(-1, 1), (n_series, 1)) for v in values)
     else:
         parameters = tuple(value.item() for value in values)
     if is_normal(family):
-        valid = np.isfinite(parameters).all() and np.all(values[1] > 0)
+        valid = bool(np.isfinite(parameters).all() and np.all(values[1] > 0))
     else:
         with np.errstate(all="ignore"):
             valid = not np.isnan(family.support(*parameters)[0]).any()

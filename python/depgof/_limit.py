@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -19,7 +20,7 @@ KNOWN_DRAWS = 200_000
 _CLASSICAL_TERMS = 100
 
 
-class LimitLaw(Protocol):
+class LimitLaw(Hashable, Protocol):
     def sf(self, x: ArrayLike, /) -> Any: ...
     def isf(self, p: ArrayLike, /) -> Any: ...
 

@@ -58,7 +58,7 @@ def default_test(
         process,
         statistics - grid.missed(metric),
         metric,
-        _spectra.rule(),
+        _spectra.rule(metric.statistic),
         *monte_carlo,
         keep_terms,
         threads,

@@ -49,7 +49,7 @@ class Block:
     @property
     def values(self) -> Floats:
         if np.ma.isMaskedArray(self.raw):
-            return np.asarray(self.raw.astype(np.float64).filled(np.nan))
+            return np.ma.filled(self.raw.astype(np.float64), np.nan)
         return np.require(self.raw, np.float64, ["ALIGNED", "ENSUREARRAY"])
 
     def describe(self, row: int) -> str:
@@ -123,8 +123,8 @@ def _in_time_order(panel: Panel, index: Any) -> Panel:
         raise ValueError(f"the index of {name} has missing dates; drop those rows")
     if not index.is_unique or len(np.unique(dates)) < len(dates):
         raise ValueError(
-            f"the index of {name} has duplicate dates; keep one row a date, or pass the bare values "
-            "if they are in time order"
+            f"the index of {name} has duplicate dates; keep one row a date, or pass the bare "
+            "values if they are in time order"
         )
     raise ValueError(f"the index of {name} is not in time order; sort it with sort_index()")
 

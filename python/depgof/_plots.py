@@ -34,7 +34,9 @@ def _axes(ax: Axes | None) -> Axes:
 
 def _finish(ax: Axes, columns: int = 1, **labels: Any) -> Axes:
     ax.set(**labels)
-    ax.legend(frameon=False, fontsize="small", ncols=columns)
+    ax.legend(fontsize="small", ncols=columns, edgecolor="none", framealpha=0.85).set_in_layout(
+        False
+    )
     return ax
 
 
@@ -54,9 +56,8 @@ def plot_deviation(evidence: Evidence, settings: Settings, ax: Axes | None) -> A
     one = len(evidence.values) == 1
     return _finish(
         ax,
-        3,
         xlim=(metric.low, metric.high),
-        ylim=(-1.1 * reach, 1.35 * reach),
+        ylim=(-1.1 * reach, 1.7 * reach),
         xlabel="level of the law" if one else "level of the pooled sample",
         ylabel="ECDF less the law's cdf" if one else "difference of the ECDFs",
     )
@@ -64,14 +65,15 @@ def plot_deviation(evidence: Evidence, settings: Settings, ax: Axes | None) -> A
 
 def plot_pvalues(result: Result, ax: Axes | None) -> Axes:
     ax, edges = _axes(ax), np.linspace(0, 1, 21)
-    for pvalues, name, colour, style in (
-        (result.pvalue, "dependent", _DEPENDENT, {"fill": True, "alpha": 0.45}),
-        (result.pvalue_iid, "classical", _CLASSICAL, {"lw": 1.5}),
+    for pvalues, name, colour, fill in (
+        (result.pvalue, "dependent", _DEPENDENT, True),
+        (result.pvalue_iid, "classical", _CLASSICAL, False),
     ):
         known = pvalues[~np.isnan(pvalues)]
         shares = np.histogram(known, edges)[0] / max(1, len(known))
+        label = f"{name}: {shares[0]:.1%} below 0.05"
         ax.stairs(
-            20 * shares, edges, color=colour, label=f"{name}: {shares[0]:.1%} below 0.05", **style
+            20 * shares, edges, color=colour, label=label, fill=fill, alpha=0.5 if fill else 1
         )
     ax.axhline(1, color=_DATA, ls=":", lw=1, label="uniform, as under the null")
     ax.margins(y=0.3)

@@ -58,8 +58,8 @@ def _review(block: Block, facts: Ints, policy: NanPolicy, measured: bool) -> Sur
     if policy == "raise" and gaps.any():
         row = int(gaps.argmax())
         raise ValueError(
-            f"{block.describe(row)} has {spans[row] - counts[row]:,} NaN between its first and last "
-            "value; fill them, or pass nan_policy='omit' or 'propagate'"
+            f"{block.describe(row)} has {spans[row] - counts[row]:,} NaN between its first and "
+            "last value; fill them, or pass nan_policy='omit' or 'propagate'"
         )
     void = (gaps | (counts == 0)) & (policy == "propagate")
     fewest = SHORTEST if measured else 2

@@ -147,7 +147,7 @@ class Result:
     def _single(self, what: str) -> Evidence:
         if self._evidence is None:
             raise NotOneSeries(
-                f"{what} needs the result of one series with no NaN propagated; test that series alone"
+                f"{what} needs the result of one series that is not NaN; test that series alone"
             )
         return self._evidence
 

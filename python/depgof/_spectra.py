@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ._grid import Grid, Metric
-from ._types import Floats, Ints
+from ._types import Floats, Ints, StatisticName
 
 _EDGES = np.array(
     [1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 40, 48, 64, 80, 96, 128, 160, 192, 256]
@@ -27,9 +27,10 @@ _FEWEST_TERMS, _MOST_TERMS = 4, 96
 # These were tuned for size and power on the processes that bench/processes.py marks so.
 _PRIORS = {"white": 1.0, "one scale": 1.0, "two scales": 0.3, "rising": 0.1, "power law": 0.03}
 _TOLERANCE = 0.4 * (_EDGES / 16) ** -0.85  # With few terms, one more is worth a larger deficit.
-_CORRECTION = 0.2
+_CORRECTION = 0.23
 # A fit that removes the leading modes leaves slow ones that are weak, skewed and easy to miss.
-_FIT_CORRECTION = 1.35
+# They lie mostly in the tails, so the statistics feel them to different degrees.
+_FIT_CORRECTION = {"ks": 0.65, "cvm": 1.0, "ad": 1.25}
 
 
 class Rule(NamedTuple):
@@ -78,7 +79,7 @@ def _shapes() -> Iterator[tuple[str, Floats]]:
 
 
 @functools.cache
-def rule() -> Rule:
+def rule(statistic: StatisticName) -> Rule:
     labels, shapes = zip(*_shapes(), strict=True)
     families, variances = np.array(labels), np.array(shapes).T
     spectra = variances[1:] / variances[0]
@@ -96,7 +97,7 @@ def rule() -> Rule:
         long_memory=(families == "power law").astype(np.float64),
         tolerance=np.where(allowed, _TOLERANCE, np.nan),
         correction=_CORRECTION,
-        fit_correction=_FIT_CORRECTION,
+        fit_correction=_FIT_CORRECTION[statistic],
     )
 
 
@@ -106,7 +107,7 @@ def _shared_probes(grid: Grid, metric: Metric) -> Floats:
 
 
 def probes(grid: Grid, metric: Metric) -> Floats:
-    """Directions of unit size in the statistic's own metric: four smooth modes and the two tails."""
+    """Four smooth modes and the two tails, of unit size in the statistic's own metric."""
     return _shared_probes(grid, metric) if grid.shared else _probes(grid, metric)
 
 

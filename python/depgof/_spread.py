@@ -66,7 +66,7 @@ class Runner:
         """The results of the calls, in order."""
         results = (call() for call in calls) if self.executor is None else self._submit(calls)
         if self.progress:
-            return iter(optional("tqdm.auto", "progress").tqdm(results, total=total, desc="depgof"))
+            results = iter(optional("tqdm.auto", "progress").tqdm(results, total=total))
         return results
 
     def _submit(self, calls: Iterable[Callable[[], T]]) -> Iterator[T]:

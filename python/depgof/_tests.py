@@ -110,7 +110,7 @@ def cramervonmises(
     """Cramér-von Mises test that a stationary series follows a given law.
 
     The statistic is SciPy's, N times the integral of (ECDF - F)^2 dF. The p-value is the tail of a
-    quadratic form in normal variables, found without simulation. The arguments are those of `kstest`.
+    quadratic form in normal variables, found without simulation. See `kstest` for the arguments.
 
     Examples
     --------
@@ -264,7 +264,8 @@ def anderson_darling_2samp(
     """Anderson-Darling test that two stationary series follow the same law.
 
     The statistic is that of ``scipy.stats.anderson_ksamp`` on right-continuous ECDFs, before it is
-    standardised. See `ks_2samp` for the dependence between the samples, and `kstest` for the keywords.
+    standardised. See `ks_2samp` for the dependence between the samples, and `kstest` for the
+    keywords.
     """
     metric = Metric.checked("ad", "two-sided", quantile_range)
     plan = Plan.checked(metric, dependence, axis, nan_policy, grid, n_draws, rng)

@@ -69,7 +69,7 @@ class LogNormalFit:
         return Multifractal(float(-slope), math.exp(-intercept / slope))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the three coefficients against the logarithm of the lag, with the multifractal fit."""
+        """Draw the three coefficients against log lag, with the multifractal fit."""
         from .._plots import plot_coefficients
 
         return plot_coefficients(self, ax)

@@ -16,7 +16,7 @@ from .._types import Floats, frozen
 from ._mixture import lognormal_mixture
 
 _STEP = 0.025
-_W = np.arange(-480, 481) * _STEP
+_W = np.linspace(-12, 12, round(24 / _STEP) + 1)
 _WEIGHTS = np.exp(-(_W**2) / 2) * _STEP / math.sqrt(2 * math.pi)
 
 

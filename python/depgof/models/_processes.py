@@ -104,7 +104,7 @@ class GaussianAR1(_Process):
         return stats.norm()
 
     def _correlation(self, lags: Ints) -> Floats:
-        return float(self.phi) ** lags
+        return floats(float(self.phi) ** lags)
 
     def _modes(self, grid: int) -> Floats:
         needed = math.ceil(-30 / math.log(max(abs(self.phi), 1e-3)))
@@ -156,7 +156,7 @@ class _LogNormal(_Process):
 
 @dataclass(frozen=True)
 class LogNormalAR1(_LogNormal):
-    """Log-volatility that is autoregressive, with coefficient `g` and innovation variance `sigma2`."""
+    """Autoregressive log-volatility, with coefficient `g` and innovation variance `sigma2`."""
 
     g: float
     sigma2: float
@@ -167,7 +167,7 @@ class LogNormalAR1(_LogNormal):
         self._check_variance()
 
     def _covariance(self, lags: Ints) -> Floats:
-        return self.sigma2 / (1 - self.g**2) * float(self.g) ** lags
+        return floats(self.sigma2 / (1 - self.g**2) * float(self.g) ** lags)
 
     def _log_volatility(self, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
         return self.s * _gaussian.autoregression(self.g, shape, rng)
@@ -211,7 +211,7 @@ class Multifractal(_LogNormal):
 class LogNormalVolatility(_LogNormal):
     """Log-volatility with any autocovariance.
 
-    `acov` holds its values from lag 0 on, and is zero beyond; or it is a function of an array of lags.
+    `acov` holds its values from lag 0 on, and is zero beyond. Or it is a function of integer lags.
     """
 
     def __init__(self, acov: ArrayLike | Callable[[Ints], ArrayLike]) -> None:

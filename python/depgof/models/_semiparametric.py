@@ -30,19 +30,23 @@ def _slow_covariance(lags: Ints, alpha: Floats, n: int) -> Floats:
     """The multifractal autocovariance, at the lags below n, that best explains `alpha`.
 
     Each side of a lag is ranked on its own, which takes off alpha_t the covariance of the two
-    sides' mean log-volatilities. The fit allows for that. Horizons beyond n all look alike to
-    ranks, so n is the longest tried.
+    sides' mean log-volatilities. The fit allows for that. Horizons from about n / 2 on look alike to
+    ranks, so of those up to n that fit nearly as well as the best, the longest is taken.
     """
-    best, best_error = np.zeros(n), float(alpha @ alpha)
-    for horizon in np.geomspace(2, n, 60):
+
+    def fitted(horizon: float) -> tuple[float, Floats]:
         covariance = np.maximum(0, np.log(horizon / np.arange(1, n + 1)))
         sum_variance = np.append(0, np.cumsum(2 * np.cumsum(covariance) - covariance[0]))
         shared = (sum_variance[n] + sum_variance[np.abs(n - 2 * lags)]) / 2 - sum_variance[lags]
         seen = covariance[lags] - shared / (n - lags) ** 2
         amplitude = max(0.0, float(seen @ alpha / (seen @ seen)))
-        if (error := float(np.square(alpha - amplitude * seen).sum())) < best_error:
-            best, best_error = amplitude * covariance, error
-    return best
+        return float(np.square(alpha - amplitude * seen).sum()), amplitude * covariance
+
+    horizons = np.geomspace(2 * lags[0] + 2, n, 60)
+    errors = np.array([fitted(horizon)[0] for horizon in horizons])
+    if errors.min() > 0.5 * (alpha @ alpha):  # A fit to noise would still be summed over many lags.
+        return np.zeros(n)
+    return fitted(horizons[errors <= 1.15 * errors.min()].max())[1]
 
 
 def semiparametric_kernel(
