@@ -1,0 +1,66 @@
+# Each target sets up what it needs in its own virtual environment.
+PYTHON ?= python3
+VENV ?= .venv
+WERROR ?= OFF
+
+export PATH := $(abspath $(VENV))/bin:$(PATH)
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/pip install --quiet --no-build-isolation -Ccmake.define.DEPGOF_WERROR=$(WERROR)
+CPP := $(shell find cpp bench -name '*.[ch]pp' -o -name '*.inc')
+SOURCES := pyproject.toml CMakeLists.txt $(CPP) $(shell find python -name '*.py' -o -name '*.pyi')
+CORE_TESTS := tests/test_core_*.py tests/test_chi2.py tests/test_statistics.py tests/test_properties.py
+
+.PHONY: demo test lint format bench study sanitize bare
+.PRECIOUS: $(VENV)/extra-%
+
+demo: $(VENV)/extra-demo
+	$(BIN)/python examples/demo.py
+
+test: $(VENV)/extra-test
+	$(BIN)/pytest -q
+
+lint: $(VENV)/extra-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run --Werror $(CPP)
+
+format: $(VENV)/extra-lint
+	$(BIN)/ruff format .
+	$(BIN)/clang-format -i $(CPP)
+
+# Without these two variables, OpenBLAS picks its best kernel for the peers.
+bench: $(VENV)/extra-bench
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python bench/speed.py
+
+study: $(VENV)/extra-bench
+	$(BIN)/python bench/study.py
+
+# The core's tests under AddressSanitizer and UBSan. Python itself never frees all its memory.
+sanitize: $(VENV)/extra-test
+	$(INSTALL) --no-deps --upgrade --target build/sanitize/site -Cbuild-dir=build/sanitize/cmake \
+		-Ccmake.define.DEPGOF_SANITIZE=ON -Cinstall.strip=false .
+	PYTHONPATH=build/sanitize/site ASAN_OPTIONS=detect_leaks=0 \
+		LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+		$(BIN)/pytest -q --capture=sys -p no:cacheprovider -k 'not five_sigma' $(CORE_TESTS)
+
+# From the sdist, without OpenMP and without any extra.
+bare: $(VENV)/tools
+	rm -rf build/bare
+	$(BIN)/python -m build --sdist --no-isolation --outdir build/bare >/dev/null
+	$(PYTHON) -m venv build/bare/venv
+	$(BIN)/pip --python build/bare/venv/bin/python install --quiet build/bare/*.tar.gz pytest \
+		-Ccmake.define.DEPGOF_OPENMP=OFF -Ccmake.define.DEPGOF_WERROR=$(WERROR)
+	build/bare/venv/bin/python -c 'import depgof; depgof.show_config()' | grep 'OpenMP: no'
+	build/bare/venv/bin/python -m doctest README.md
+	build/bare/venv/bin/pytest -q -r N -p no:cacheprovider \
+		tests/test_core_terms.py tests/test_inputs.py tests/test_result.py tests/test_spread.py
+
+$(VENV)/tools:
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet 'pip>=23.1' build cmake ninja pybind11 scikit-build-core
+	touch $@
+
+$(VENV)/extra-%: $(VENV)/tools $(SOURCES)
+	$(INSTALL) -Cbuild-dir=build/$(notdir $(VENV)) '.[$*]'
+	touch $@
