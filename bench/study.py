@@ -229,7 +229,7 @@ def pooled_kernels(series: int) -> Table:
         ),
         "semi-parametric": models.semiparametric_kernel,
     }
-    yield ["horizon", "kernel", "trace over the true trace", "law given", "scale fitted"]
+    yield ["horizon", "kernel", "trace over the true trace", "law given", "scale fitted, CvM"]
     for horizon in (200, 1467):
         model = models.Multifractal(0.046, horizon)
         panels = np.array_split(
@@ -244,8 +244,14 @@ def pooled_kernels(series: int) -> Table:
                 kernel = estimate(x)
                 traces.append(kernel.matrix.trace() / model.kernel(1256).matrix.trace())
                 results = [test(x, model.marginal, dependence=kernel) for test in ONE_SAMPLE]
-                results += fitted(
-                    x, models.lognormal_mixture, known_params=known, dependence=kernel
+                results.append(
+                    depgof.goodness_of_fit(
+                        models.lognormal_mixture,
+                        x,
+                        known_params=known,
+                        statistic="cvm",
+                        dependence=kernel,
+                    )
                 )
                 pvalues.append([result.pvalue for result in results])
             rates = np.mean(np.hstack(pvalues) <= 0.05, axis=1)

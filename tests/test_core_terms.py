@@ -94,7 +94,12 @@ def test_choice_of_terms(phi):
     probes = _spectra.probes(grid, CVM).reshape(-1, 99)
     squares = (probes @ oracles.cosine_terms(x, grid.nodes[0], 256)) ** 2
     scales = np.add.reduceat(squares, np.append(0, rule.edges[:-1]), axis=1) @ rule.inverse
-    posterior = special.softmax(rule.log_prior[-1] - 128 * np.log(scales), axis=1)
+    independent = np.diag(probes @ depgof.Kernel.independent().matrix @ probes.T)
+    scores = rule.log_prior[-1] - 128 * np.log(scales)
+    scores[:, 0] += np.log1p(
+        rule.independence * np.exp(-64 * np.log(squares.mean(axis=1) / independent) ** 2)
+    )
+    posterior = special.softmax(scores, axis=1)
     mixture = (posterior * scales).sum(axis=1) @ posterior
     deficits = rule.deficit @ mixture / mixture.sum()
     allowed = np.isfinite(rule.tolerance)

@@ -112,6 +112,12 @@ def test_discrete_laws(rng, law, support):
     assert_allclose([test(x, law).statistic for test in ONE_SAMPLE], expected, rtol=1e-7)
 
 
+def test_discrete_law_with_a_heavy_tail(rng):
+    x, support = np.minimum(rng.zipf(2, 500), 900), np.arange(1, 1000)
+    gaps = np.mean(x[:, None] <= support, axis=0) - np.cumsum(6 / (np.pi * support) ** 2)
+    assert depgof.kstest(x, "zipf", (2,)).statistic == pytest.approx(np.abs(gaps).max())
+
+
 @pytest.mark.parametrize("levels", [(0, 1), (0.2, 0.8)])
 def test_law_with_an_atom(rng, levels):
     x = np.maximum(rng.normal(size=300), 0)

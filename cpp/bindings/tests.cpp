@@ -8,8 +8,8 @@ namespace {
 
 using Doubles = Array<double>;
 using GridArrays = std::array<Doubles, 5>;  // The fields of GridPanel.
-using RuleFields =
-    std::tuple<Array<std::int64_t>, Doubles, Doubles, Doubles, Doubles, Doubles, double, double>;
+using RuleFields = std::tuple<Array<std::int64_t>, Doubles, Doubles, Doubles, Doubles, Doubles,
+                              double, double, double>;
 
 constexpr Index kShortest = 8;  // Gives the default test its four terms.
 
@@ -80,15 +80,15 @@ GridPanel grid_panel(const GridArrays& arrays, Index series) {
 }
 
 SpectrumRule spectrum_rule(const RuleFields& fields) {
-  const auto& [edges, inverse, log_prior, deficit, long_memory, tolerance, correction,
+  const auto& [edges, inverse, log_prior, deficit, long_memory, tolerance, independence, correction,
                fit_correction] = fields;
   const Index size = edges.size() * long_memory.size();
   require(size > 0 && long_memory.size() % simd::kPad == 0 && inverse.size() == size &&
               log_prior.size() == size && deficit.size() == size &&
               tolerance.size() == edges.size(),
           "mismatched rule");
-  return {items(edges),       rows(inverse),    rows(log_prior), rows(deficit),
-          items(long_memory), items(tolerance), correction,      fit_correction};
+  return {items(edges),     rows(inverse), rows(log_prior), rows(deficit), items(long_memory),
+          items(tolerance), independence,  correction,      fit_correction};
 }
 
 py::tuple default_test(const SortedArrays& x, const std::optional<SortedArrays>& y,

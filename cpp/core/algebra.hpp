@@ -1,6 +1,8 @@
 // Products of small matrices.
 #pragma once
 
+#include <algorithm>
+
 #include "core/views.hpp"
 #include "simd/dispatch.hpp"
 
@@ -13,11 +15,19 @@ inline void multiply(Rows<const double> a, const Matrix& b, Matrix& c) {
                            c[0], c.stride());
 }
 
-// c = a' a
+// c = a' a, from its lower triangle.
 inline void gram(const Matrix& a, Matrix& c) {
-  c.reset(a.columns(), a.columns());
-  simd::kernels().multiply(a[0], 1, a.stride(), a[0], a.stride(), a.columns(), a.rows(), c.stride(),
-                           c[0], c.stride());
+  constexpr Index kStrip = 4 * simd::kPad;
+  const Index n = a.columns();
+  c.reset(n, n);
+  for (Index j = 0; j < n; j += kStrip) {
+    const Index end = std::min(j + kStrip, c.stride());
+    simd::kernels().multiply(a[0] + j, 1, a.stride(), a[0] + j, a.stride(), n - j, a.rows(),
+                             end - j, c[j] + j, c.stride());
+    for (Index row = end; row < n; ++row) {
+      for (Index column = j; column < end; ++column) c[column][row] = c[row][column];
+    }
+  }
 }
 
 inline void transpose(Rows<const double> a, Matrix& c) {

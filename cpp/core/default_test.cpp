@@ -57,7 +57,8 @@ Verdict test_series(const DefaultTest& test, Index s, Workspace& work) {
   }
   const double removed = grid.gradient.columns > 0 ? allow_for_fit(grid, s, work) : 0;
 
-  const Choice choice = work.spectrum.choose(work.terms, unfold(grid.probes[s], nodes), test.rule);
+  const Choice choice =
+      work.spectrum.choose(work.terms, unfold(grid.probes[s], nodes), grid.nodes[s], test.rule);
   const double correction = test.rule.correction + removed * test.rule.fit_correction;
   const double inflation = std::exp(correction * choice.deficit / 2);
   for (Index g = 0; g < nodes; ++g) {

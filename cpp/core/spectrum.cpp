@@ -14,6 +14,18 @@ double dot(std::span<const double> a, const double* b) {
   return std::transform_reduce(a.begin(), a.end(), b, 0.0);
 }
 
+// The variance of probe' y, for a Brownian bridge y on the nodes.
+double bridge_variance(std::span<const double> probe, std::span<const double> nodes) {
+  double above = 0, mean = 0, square = 0;
+  for (std::size_t g = nodes.size(); g-- > 0;) {
+    const double width = nodes[g] - (g ? nodes[g - 1] : 0);
+    above += probe[g];
+    mean += width * above;
+    square += width * above * above;
+  }
+  return square - mean * mean;
+}
+
 }  // namespace
 
 // mixture_[shape] = the shape's posterior probability under Whittle's likelihood, averaged over the
@@ -42,6 +54,10 @@ double SpectrumJudge::weigh_shapes(const SpectrumRule& rule, Index bands) {
     }
     for (Index m = 0; m < shapes; ++m) weight[m] -= top;
     kernels.exp(weight, shapes);
+    if (independent_[j] > 0) {
+      const double excess = std::log(scale_[j][0] / count / independent_[j]);
+      weight[0] *= 1 + rule.independence * std::exp(-count / 4 * excess * excess);
+    }
     const double total = std::reduce(weight, weight + shapes);
     const double variance = dot(weights, scale_[j]) / total;
     if (variance > largest) {
@@ -58,11 +74,13 @@ double SpectrumJudge::weigh_shapes(const SpectrumRule& rule, Index bands) {
 }
 
 Choice SpectrumJudge::choose(const Matrix& terms, Rows<const double> probes,
-                             const SpectrumRule& rule) {
+                             std::span<const double> nodes, const SpectrumRule& rule) {
   const Index bands = std::ranges::upper_bound(rule.edges, terms.columns()) - rule.edges.begin();
   multiply(probes, terms, projected_);
   power_.reset(probes.rows, bands);
+  independent_.resize(probes.rows);
   for (Index j = 0; j < probes.rows; ++j) {
+    independent_[j] = bridge_variance(probes[j], nodes);
     for (Index b = 0, k = 0; b < bands; ++b) {
       double power = 0;
       for (; k < rule.edges[b]; ++k) power += projected_[j][k] * projected_[j][k];

@@ -14,7 +14,9 @@ struct SpectrumRule {
   Rows<const double> deficit;           // [band][shape]: -log of the mean spectrum up to there
   std::span<const double> long_memory;  // [shape]: 1 for the power laws
   std::span<const double> tolerance;    // [band]: the deficit allowed; NaN if K may not end there
-  double correction;                    // The multiple of the deficit that is made up for,
+  double independence;  // Shape 0 is flat. Its prior gains this multiple at the level of
+  // independent data.
+  double correction;      // The multiple of the deficit that is made up for,
   double fit_correction;  // and what a fit adds to it, if it removes all the variance.
 };
 
@@ -29,13 +31,14 @@ struct Choice {
 class SpectrumJudge {
  public:
   // `probes` are the directions on the grid whose spectra count.
-  Choice choose(const Matrix& terms, Rows<const double> probes, const SpectrumRule& rule);
+  Choice choose(const Matrix& terms, Rows<const double> probes, std::span<const double> nodes,
+                const SpectrumRule& rule);
 
  private:
   double weigh_shapes(const SpectrumRule& rule, Index bands);
 
   Matrix projected_, power_, scale_, posterior_;
-  std::vector<double> mixture_;
+  std::vector<double> independent_, mixture_;
 };
 
 }  // namespace depgof

@@ -9,8 +9,8 @@ from ._grid import Metric
 from ._law import Law
 from ._types import Bools, Floats
 
-_LARGEST_LATTICE = 1_000_000
-_FAR = 1e-12
+# Unobserved atoms are sought this far from the median. Any beyond are small, and pass as continuous.
+_REACH = 2048
 
 
 class Knots(NamedTuple):
@@ -50,11 +50,7 @@ def has_atoms(law: Law, values: Floats) -> Bools:
 
 
 def knots(law: Law, values: Floats, discrete: bool) -> Knots:
-    x = np.unique(values)
-    if discrete and (quantile := law.method("ppf", "icdf")):
-        levels = np.linspace(_FAR, 1 - _FAR, 2048 if hasattr(law.source, "xk") else 2)
-        x = np.union1d(x, quantile(levels[None]))
-    x = _fill_lattice(x)
+    x = np.union1d(values, _discrete_support(law) if discrete else _lattice_between(values))
     row = x[None]
     mass_of, sf_of = law.method("pmf") if discrete else None, law.method("sf", "ccdf")
     cdf = law.cdf(row)[0]
@@ -65,12 +61,24 @@ def knots(law: Law, values: Floats, discrete: bool) -> Knots:
     return Knots(x, np.minimum(mass, cdf), cdf, sf, before, after)
 
 
-def _fill_lattice(x: Floats) -> Floats:
+def _discrete_support(law: Law) -> Floats:
+    """Far quantiles are never asked for: SciPy finds some by summing every term on the way."""
+    mass, quantile = law.method("pmf"), law.method("ppf", "icdf")
+    assert mass is not None
+    assert quantile is not None
+    if hasattr(law.source, "xk"):  # A table of values, which need not be whole numbers.
+        return quantile((np.cumsum(law.source.pk) - law.source.pk / 2)[None])[0]
+    lattice = quantile(np.full((1, 1), 0.5)) + np.arange(-_REACH, _REACH)
+    return np.asarray(lattice[mass(lattice) > 1e-300])
+
+
+def _lattice_between(values: Floats) -> Floats:
     """Values a whole number apart may have unobserved atoms between them."""
-    finite = x[np.isfinite(x)]
-    if finite.size == 0 or np.ptp(finite) > _LARGEST_LATTICE or np.any((finite - finite[0]) % 1):
-        return x
-    return np.union1d(x, finite[0] + np.arange(np.ptp(finite)))
+    median = values[len(values) // 2]
+    if not np.isfinite(values[[0, -1]]).all() or np.any(values % 1 != median % 1):
+        return values[:0]
+    lattice = median + np.arange(-_REACH, _REACH)
+    return np.asarray(lattice[(lattice > values[0]) & (lattice < values[-1])])
 
 
 def distance(at: Knots, n: int, metric: Metric) -> tuple[float, float, float]:

@@ -10,7 +10,7 @@ _Int64s: TypeAlias = NDArray[np.int64]
 _Halves: TypeAlias = NDArray[np.uint64]
 _Sorted: TypeAlias = tuple[_Floats, _Int32s, _Int64s]
 _Metric: TypeAlias = tuple[str, int, float, float]
-_Rule: TypeAlias = tuple[_Int64s, _Floats, _Floats, _Floats, _Floats, _Floats, float, float]
+_Rule: TypeAlias = tuple[_Int64s, _Floats, _Floats, _Floats, _Floats, _Floats, float, float, float]
 
 def targets() -> list[str]: ...
 def target() -> str: ...

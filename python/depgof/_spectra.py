@@ -26,6 +26,7 @@ _FEWEST_TERMS, _MOST_TERMS = 4, 96
 
 # These were tuned for size and power on the processes that bench/processes.py marks so.
 _PRIORS = {"white": 1.0, "one scale": 1.0, "two scales": 0.3, "rising": 0.1, "power law": 0.03}
+_INDEPENDENCE = 10.0  # A flat spectrum is likelier if it also has the level of independent data.
 _TOLERANCE = 0.4 * (_EDGES / 16) ** -0.85  # With few terms, one more is worth a larger deficit.
 _CORRECTION = 0.23
 # A fit that removes the leading modes leaves slow ones that are weak, skewed and easy to miss.
@@ -42,6 +43,7 @@ class Rule(NamedTuple):
     deficit: Floats
     long_memory: Floats
     tolerance: Floats
+    independence: float
     correction: float
     fit_correction: float
 
@@ -96,6 +98,7 @@ def rule(statistic: StatisticName) -> Rule:
         deficit=np.ascontiguousarray(-np.log(np.cumsum(widths * bands, axis=0) / _EDGES[:, None])),
         long_memory=(families == "power law").astype(np.float64),
         tolerance=np.where(allowed, _TOLERANCE, np.nan),
+        independence=_INDEPENDENCE,
         correction=_CORRECTION,
         fit_correction=_FIT_CORRECTION[statistic],
     )
