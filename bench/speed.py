@@ -74,7 +74,8 @@ def main() -> None:
         for peer, theirs in zip(workload.peers, times[len(targets) :], strict=True):
             ratios = " | ".join(f"{theirs / t:.3g}x" for t in times[: len(targets)])
             print(
-                f"| {workload.name} | {peer.name} | {1e3 * theirs:.5g} | {1e3 * times[0]:.3g} | {ratios} | {gain} |",
+                f"| {workload.name} | {peer.name} | {1e3 * theirs:.5g} | "
+                f"{1e3 * times[0]:.3g} | {ratios} | {gain} |",
                 flush=True,
             )
         if workload.name == "Kernel.simulate":

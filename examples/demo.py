@@ -13,10 +13,12 @@ LAWS = {"normal": stats.norm, "Student t": stats.t, "log-normal mix": models.log
 def main() -> None:
     returns = np.log(sp500.load()["Adj Close"]).diff()
     print(
-        f"S&P 500, {returns.count()} daily log returns, {returns.index[0]:%Y} to {returns.index[-1]:%Y}\n"
+        f"S&P 500, {returns.count()} daily log returns, "
+        f"{returns.index[0]:%Y} to {returns.index[-1]:%Y}\n"
     )
     print(
-        f"{'fitted law':<16}{'test':<6}{'statistic':>10}{'classical p':>13}{'corrected p':>13}{'N_eff':>7}"
+        f"{'fitted law':<16}{'test':<6}{'statistic':>10}"
+        f"{'classical p':>13}{'corrected p':>13}{'N_eff':>7}"
     )
     for name, law in LAWS.items():
         for statistic in ("ks", "cvm", "ad"):

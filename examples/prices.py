@@ -24,8 +24,8 @@ def read_rows(path: Path, encoding: str | None) -> dict[int, list[str]]:
     last_line = text.strip().splitlines()[-1] if text.strip() else ""
     separator = next((mark for mark in "\t;|" if mark in last_line), ",")
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
-    rows = {reader.line_num: [cell.strip() for cell in row] for row in reader}
-    rows = {line: row for line, row in rows.items() if any(row) and not row[0].startswith("#")}
+    numbered = ((reader.line_num, [cell.strip() for cell in row]) for row in reader)
+    rows = {line: row for line, row in numbered if any(row) and not row[0].startswith("#")}
     header = next((line for line, row in rows.items() if any(row[1:])), None)
     if header is None or header == max(rows):
         raise ValueError("it needs a header, then rows of a date and prices")

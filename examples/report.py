@@ -9,7 +9,9 @@ from matplotlib.figure import Figure
 
 STYLE = """
 body { font-family: sans-serif; max-width: 62em; margin: 2em auto; line-height: 1.4 }
-img { max-width: 100% } table { border-collapse: collapse } td, th { padding: 0.15em 0.8em; text-align: right }
+img { max-width: 100% }
+table { border-collapse: collapse }
+td, th { padding: 0.15em 0.8em; text-align: right }
 """
 
 
@@ -19,7 +21,8 @@ class Report:
         self.folder = folder
         title = html.escape(title)
         self.parts = [
-            f'<!DOCTYPE html><meta charset="utf-8"><title>{title}</title><style>{STYLE}</style><h1>{title}</h1>'
+            f'<!DOCTYPE html><meta charset="utf-8"><title>{title}</title>'
+            f"<style>{STYLE}</style><h1>{title}</h1>"
         ]
 
     def section(self, heading: str, text: str) -> None:

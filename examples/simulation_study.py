@@ -33,7 +33,8 @@ def main() -> None:
             for kind, pvalues in (("classical", result.pvalue_iid), ("corrected", result.pvalue)):
                 uniform = stats.kstest(pvalues, "uniform").pvalue
                 print(
-                    f"{name}, {label}, {kind}: {np.mean(pvalues <= 0.05):.1%} rejected, uniformity p = {uniform:.2g}"
+                    f"{name}, {label}, {kind}: {np.mean(pvalues <= 0.05):.1%} rejected, "
+                    f"uniformity p = {uniform:.2g}"
                 )
     figure.savefig(out / "simulations.png", dpi=90)
     print(f"wrote {out / 'simulations.png'}")

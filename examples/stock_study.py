@@ -28,7 +28,8 @@ def copulas(returns: pd.DataFrame, report: Report) -> None:
     errors = ", ".join(f"{error:.0%}" for error in fit.antidiagonal_error())
     report.section(
         "Self-copulas",
-        f"Fitted on the diagonal at lags 1, 8, 32 and 256, the log-normal copula misses {errors} of the anti-diagonal.",
+        f"Fitted on the diagonal at lags 1, 8, 32 and 256, the log-normal copula misses "
+        f"{errors} of the anti-diagonal.",
     )
     figure, axes = panels(2, 2)
     for lag, ax in zip(fit.lags, axes, strict=True):
@@ -40,7 +41,7 @@ def coefficients(returns: pd.DataFrame, report: Report) -> None:
     fit = models.fit_lognormal_copula(returns, LAGS, s=1)
     try:
         model = fit.multifractal()
-        verdict = f"Sigma^2 = {model.sigma2:.3f} and ln T = {np.log(model.horizon):.2f}, in the paper's basis s = 1."
+        verdict = f"Sigma^2 = {model.sigma2:.3f} and ln T = {np.log(model.horizon):.2f}, at s = 1."
     except ValueError as error:
         verdict = f"None: {error}."
     report.section("Multifractal fit", verdict)
@@ -64,8 +65,10 @@ def pooled_kernel(returns: pd.DataFrame, report: Report) -> depgof.Kernel:
     overlap = abs(mode @ volatility) / np.linalg.norm(mode) / np.linalg.norm(volatility)
     report.section(
         "Pooled kernel",
-        f"Summed to lag {KERNEL_LAG}, its top eigenvalue is {kernel.eigenvalues[0]:.2f}, and that mode overlaps A by {overlap:.2f}. "
-        f"N / N_eff is {kernel.effective_size_ratio('cvm'):.1f} for CvM and {kernel.effective_size_ratio('ks'):.1f} for KS.",
+        f"Summed to lag {KERNEL_LAG}, its top eigenvalue is {kernel.eigenvalues[0]:.2f}, and "
+        f"that mode overlaps A by {overlap:.2f}. "
+        f"N / N_eff is {kernel.effective_size_ratio('cvm'):.1f} for CvM and "
+        f"{kernel.effective_size_ratio('ks'):.1f} for KS.",
     )
     figure, (left, right) = panels(2)
     kernel.plot(left, modes=1)
@@ -126,7 +129,8 @@ def common_law(returns: pd.DataFrame, kernel: depgof.Kernel, report: Report) -> 
     )
     report.section(
         "A common log-normal law",
-        f"The mean s is {own.mean():.2f}. If the law were right, 5% of the CvM p-values would be below 0.05 and 50% above 0.5. They are: {shares}.",
+        f"The mean s is {own.mean():.2f}. If the law were right, 5% of the CvM p-values "
+        f"would be below 0.05 and 50% above 0.5. They are: {shares}.",
     )
     figure, axes = panels(3)
     for (name, p), ax in zip(pvalues.items(), axes, strict=True):
@@ -151,7 +155,8 @@ def load_returns(arguments: argparse.Namespace) -> tuple[pd.DataFrame, str]:
     returns = returns.loc[:, returns.notna().all() & (returns.std() > 0)]
     if len(returns) < FEWEST_DAYS or returns.shape[1] < FEWEST_STOCKS:
         raise ValueError(
-            f"the period has {len(returns)} days and {returns.shape[1]} complete stocks; the study needs {FEWEST_DAYS} and {FEWEST_STOCKS}"
+            f"the period has {len(returns)} days and {returns.shape[1]} complete stocks; "
+            f"the study needs {FEWEST_DAYS} and {FEWEST_STOCKS}"
         )
     period = f"{returns.index[0]:%Y-%m-%d} to {returns.index[-1]:%Y-%m-%d}"
     left_out = prices.shape[1] - returns.shape[1]

@@ -20,7 +20,7 @@ def test_normal_fit_keeps_scipys_statistic(rng, known, statistic):
     assert ours.params == pytest.approx(theirs.fit_result.params._asdict())
 
 
-# Stephens (1974), JASA 69, 730-737: the asymptotic 5% points.
+# Stephens's asymptotic 5% points (Goodness-of-Fit Techniques, 1986, chapter 4).
 @pytest.mark.parametrize(
     ("dist", "known", "statistic", "point"),
     [

@@ -48,7 +48,7 @@ def test_mixture_is_a_scipy_distribution(rng):
     assert abs(estimates.mean() - 0.5) < 4 * stats.sem(estimates)
 
 
-# Reference values from an independent NumPy computation, at a grid of 400.
+# Reference values from a separate NumPy implementation, at a grid of 400.
 @pytest.mark.parametrize(
     ("model", "n", "order", "entries", "eigenvalues", "cvm", "ks"),
     [

@@ -140,6 +140,16 @@ def test_progress(capsys):
     assert "100%" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("executor", ["threads", "client"])
+def test_progress_on_a_dask_array(request, capsys, executor):
+    lazy = pytest.importorskip("dask.array").from_array(X, (300, 5))
+    found = depgof.estimate_kernel(
+        lazy, 3, executor=request.getfixturevalue(executor), progress=True
+    )
+    assert found == depgof.estimate_kernel(X, 3)
+    assert "Completed" in capsys.readouterr().out
+
+
 def test_missing_extra_is_named():
     with pytest.raises(ImportError, match="'plot' extra"):
         _runtime.optional("no_such_module", "plot")

@@ -1,4 +1,4 @@
-"""The statistics against SciPy and their definitions, and the faults that other libraries have had."""
+"""The statistics against SciPy and their definitions, and at their extremes."""
 
 import numpy as np
 import pytest

@@ -9,7 +9,7 @@ from ._grid import Metric
 from ._law import Law
 from ._types import Bools, Floats
 
-# Unobserved atoms are sought this far from the median. Any beyond are small, and pass as continuous.
+# Unobserved atoms are sought this far from the median. Those beyond pass as continuous mass.
 _REACH = 2048
 
 

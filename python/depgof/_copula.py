@@ -1,5 +1,6 @@
 """Lagged copulas, and what can be read from them."""
 
+import abc
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -19,13 +20,12 @@ class TailDependence(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Lagged:
+class _Lagged(abc.ABC):
     u: Floats
     lags: Ints
 
-    def diagonal(self) -> Floats:
-        """C(u, u), one row a lag."""
-        raise NotImplementedError
+    @abc.abstractmethod
+    def diagonal(self) -> Floats: ...
 
     def blomqvist_rho(self) -> Floats:
         """The correlation that C(1/2, 1/2) implies for an elliptical law, one a lag."""

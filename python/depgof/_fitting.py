@@ -170,7 +170,7 @@ def _fit_student(z: Floats, known: dict[str, float], guessed: dict[str, float]) 
 def _minimise(function: Callable[..., float], start: Any, args: tuple[Any, ...], disp: int) -> Any:
     """An optimiser for SciPy's `fit`, which unlike its own says when it fails.
 
-    A quasi-Newton method is quick on a smooth likelihood. The simplex takes over at kinks and edges.
+    A quasi-Newton method is quick on a smooth likelihood. The simplex takes over at kinks.
     """
     point, size = floats(start), len(args[0])
     found = optimize.minimize(lambda p: function(p, *args) / size, point, method="BFGS", tol=1e-6)

@@ -112,7 +112,9 @@ class Runner:
         result: T
         if self.progress and hasattr(self.executor, "gather"):
             future = self.executor.compute(parts[0])
-            optional("distributed", "dask").progress(future)
+            optional("distributed", "dask").progress(
+                future, scheduler=self.executor.scheduler.address
+            )
             result = future.result()
         else:
             bar = optional("dask.diagnostics", "dask").ProgressBar

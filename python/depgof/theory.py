@@ -28,9 +28,15 @@ __all__ = [
 ]
 
 
+def _checked(kernel: Kernel) -> Kernel:
+    if not isinstance(kernel, Kernel):
+        raise TypeError(f"kernel must be a Kernel, not {type(kernel).__name__}")
+    return kernel
+
+
 def cvm_moments(kernel: Kernel) -> tuple[float, float]:
     """The mean and the variance of CvM, which are Tr H and 2 Tr H^2 exactly."""
-    operator = kernel.matrix / kernel.grid
+    operator = _checked(kernel).matrix / kernel.grid
     return float(operator.trace()), 2 * float(np.square(operator).sum())
 
 
@@ -39,12 +45,12 @@ def dominant_mode_cvm_cdf(kernel: Kernel, x: ArrayLike) -> Any:
 
     It is within 0.01 above the 80% point, if that mode holds 95% of the trace.
     """
-    return special.erf(np.sqrt(np.maximum(floats(x), 0) / (2 * kernel.eigenvalues[0])))
+    return special.erf(np.sqrt(np.maximum(floats(x), 0) / (2 * _checked(kernel).eigenvalues[0])))
 
 
 def kappa_star(kernel: Kernel) -> float:
     """The standard deviation of the process where its first mode peaks."""
-    peak = np.abs(kernel.eigenvectors[:, 0]).argmax()
+    peak = np.abs(_checked(kernel).eigenvectors[:, 0]).argmax()
     return float(np.sqrt(kernel.matrix[peak, peak]))
 
 
@@ -55,7 +61,7 @@ def dominant_mode_ks_cdf(kernel: Kernel, x: ArrayLike, *, corrected: bool = True
     lift the supremum to first order, so this needs more dominance than CvM does: it is within 0.02
     above the 80% point, if the first mode holds 99.9% of the trace.
     """
-    first = np.sqrt(kernel.eigenvalues[0]) * np.abs(kernel.eigenvectors[:, 0]).max()
+    first = np.sqrt(_checked(kernel).eigenvalues[0]) * np.abs(kernel.eigenvectors[:, 0]).max()
     kappa = kappa_star(kernel) if corrected else first
     return special.erf(np.maximum(floats(x), 0) / (np.sqrt(2) * kappa))
 

@@ -30,8 +30,8 @@ def _slow_covariance(lags: Ints, alpha: Floats, n: int) -> Floats:
     """The multifractal autocovariance, at the lags below n, that best explains `alpha`.
 
     Each side of a lag is ranked on its own, which takes off alpha_t the covariance of the two
-    sides' mean log-volatilities. The fit allows for that. Horizons from about n / 2 on look alike to
-    ranks, so of those up to n that fit nearly as well as the best, the longest is taken.
+    sides' mean log-volatilities. The fit allows for that. Horizons from about n / 2 on look alike
+    to ranks, so of those up to n that fit nearly as well as the best, the longest is taken.
     """
 
     def fitted(horizon: float) -> tuple[float, Floats]:

@@ -1,0 +1,91 @@
+import importlib
+import sys
+
+import numpy as np
+import pytest
+
+from depgof import models
+from support import ROOT, doubts_allowed
+
+pandas = pytest.importorskip("pandas")
+pyplot = pytest.importorskip("matplotlib.pyplot")
+pytestmark = doubts_allowed
+
+
+@pytest.fixture
+def run(monkeypatch, capsys):
+    def run_example(name, *arguments):
+        monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
+        importlib.import_module(name).main()
+        return capsys.readouterr().out
+
+    yield run_example
+    pyplot.close("all")
+
+
+def test_demo_prints_what_the_readme_shows(run):
+    pytest.importorskip("arch")
+    rows = [line for line in run("demo").splitlines() if " cvm " in line]
+    assert len(rows) == 3
+    assert all(row in (ROOT / "README.md").read_text("utf-8") for row in rows)
+
+
+def test_simulation_study(run, tmp_path):
+    for line in run("simulation_study", "--out", tmp_path).splitlines()[:-1]:
+        assert (float(line.split("=")[-1]) > 1e-3) == ("corrected" in line)
+    assert (tmp_path / "simulations.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_stock_study_keeps_names_as_text(run, tmp_path):
+    names = ["007", "NA", "1E5", "<script>x</script>", "late"]
+    returns = models.Multifractal(0.05, 300).simulate(1400, 5)
+    prices = pandas.DataFrame(
+        np.exp(returns.cumsum(axis=0) / 100), pandas.date_range("1999-12-01", periods=1400), names
+    )
+    prices.iloc[:100, -1] = np.nan
+    prices[::-1].to_csv(tmp_path / "prices.csv.gz")
+    printed = run("stock_study", tmp_path / "prices.csv.gz", "--start", 2000, "--out", tmp_path)
+    assert "4 series of 1369 days" in printed
+    report = (tmp_path / "report.html").read_text("utf-8")
+    for name in ("007", "NA", "1E5", "&lt;script&gt;x&lt;/script&gt;"):
+        assert f"<th>{name}</th>" in report
+    assert report.count('src="data:image/png') == report.count("src=") == 5
+
+
+PLAIN = "date,é,b\n2020-01-02,1.5,\n2020-01-03,2.5,4\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        (PLAIN.encode("utf-8-sig"), {}),
+        (PLAIN.replace(",", "\t").encode("utf-16"), {}),
+        (PLAIN.encode("cp1252"), {"encoding": "cp1252"}),
+        (("Prices\n\n" + PLAIN + ",,\n").replace("\n", "\r\n").encode(), {}),
+        (
+            "d;é;b\n03.01.2020;2,5;4\n02.01.2020;1,5;n/a\n".encode(),
+            {"decimal": ",", "date_format": "%d.%m.%Y"},
+        ),
+    ],
+)
+def test_price_files_as_people_save_them(tmp_path, content, options):
+    (tmp_path / "p.csv").write_bytes(content)
+    prices = importlib.import_module("prices").read_prices(tmp_path / "p.csv", **options)
+    assert (list(prices), list(prices.index.day)) == (["é", "b"], [2, 3])
+    np.testing.assert_array_equal(prices, [[1.5, np.nan], [2.5, 4]])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "fault"),
+    [
+        ("2020-01-02", "02/01/2020", "line 2.*--date-format"),
+        ("01-03", "01-02", "line 3.*twice"),
+        ("2.5", "-2.5", "line 3, column 'é'"),
+        (",4", "", "line 3 has 2 cells"),
+        ("é", "b", "'b' comes twice"),
+    ],
+)
+def test_ambiguous_price_files(tmp_path, old, new, fault):
+    (tmp_path / "p.csv").write_text(PLAIN.replace(old, new), "utf-8")
+    with pytest.raises(ValueError, match=fault):
+        importlib.import_module("prices").read_prices(tmp_path / "p.csv")
