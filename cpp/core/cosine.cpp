@@ -16,8 +16,8 @@ Index cut_near(std::span<const double> values, double u) {
   if (n < 2) return n;
   const Index wanted = std::clamp<Index>(Index(u * double(n) + 0.5), 1, n - 1);
   if (values[wanted - 1] != values[wanted]) return wanted;
-  const auto tie = std::ranges::equal_range(values, values[wanted]);
-  const Index low = tie.begin() - values.begin(), high = tie.end() - values.begin();
+  const auto [first, last] = std::equal_range(values.begin(), values.end(), values[wanted]);
+  const Index low = first - values.begin(), high = last - values.begin();
   return low == 0 || (high < n && high - wanted < wanted - low) ? high : low;
 }
 
