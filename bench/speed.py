@@ -6,9 +6,11 @@ noisy machine slows them alike.
 
 import math
 import os
+import statistics
 import subprocess
 import tempfile
 import time
+import timeit
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -20,7 +22,7 @@ import depgof
 from depgof import _core
 from workloads import DRAWS, WORKLOADS
 
-ROUNDS = 4
+ROUNDS = 3
 PEAK_FLAGS = {
     "baseline": (16, []),
     "avx2": (32, ["-march=x86-64-v3"]),
@@ -40,6 +42,16 @@ def best_times(calls: Sequence[Callable[[], Any]]) -> list[float]:
     return best
 
 
+def two_thread_gain(call: Callable[[int], Any]) -> float:
+    """The median ratio over calls made in pairs, which drifts less than a ratio of best times."""
+    ratios = []
+    deadline = time.perf_counter() + 12
+    while time.perf_counter() < deadline:
+        one, two = (timeit.timeit(partial(call, threads), number=1) for threads in (1, 2))
+        ratios.append(one / two)
+    return statistics.median(ratios)
+
+
 def peak_gflops(target: str) -> float:
     size, flags = PEAK_FLAGS[target]
     with tempfile.TemporaryDirectory() as folder:
@@ -52,9 +64,9 @@ def peak_gflops(target: str) -> float:
         return float(subprocess.check_output(program))
 
 
-def on_target(target: str, call: Callable[[int], Any], threads: int) -> None:
+def on_target(target: str, call: Callable[[int], Any]) -> None:
     _core.select_target(target)
-    call(threads)
+    call(1)
 
 
 def main() -> None:
@@ -67,10 +79,10 @@ def main() -> None:
     for workload in WORKLOADS:
         for peer in workload.peers:
             peer.check(workload.run(1), peer.run())
-        ours = [partial(on_target, target, workload.run, 1) for target in targets]
-        two = partial(on_target, targets[0], workload.run, 2)
-        paired, *times = best_times([two, *ours, *(peer.run for peer in workload.peers)])
-        gain = f"{times[0] / paired:.2f}x" if workload.threaded else ""
+        ours = [partial(on_target, target, workload.run) for target in targets]
+        times = best_times([*ours, *(peer.run for peer in workload.peers)])
+        _core.select_target(targets[0])
+        gain = f"{two_thread_gain(workload.run):.2f}x" if workload.threaded else ""
         for peer, theirs in zip(workload.peers, times[len(targets) :], strict=True):
             ratios = " | ".join(f"{theirs / t:.3g}x" for t in times[: len(targets)])
             print(

@@ -51,6 +51,15 @@ py::tuple copula_counts(const Array<std::int32_t>& early, const Array<std::int32
   return py::make_tuple(sums, pairs.array);
 }
 
+py::array divide(Array<std::int64_t> sums, const Array<double>& totals, int threads) {
+  const auto shape = rows(sums);
+  require(totals.size() == shape.rows, "expected one total a row");
+  const Rows<std::int64_t> view{sums.mutable_data(), shape.rows, shape.columns, shape.stride};
+  const auto by = items(totals);
+  released(threads, [&](const Team& team) { divide_in_place(view, by, team); });
+  return sums.view("float64");
+}
+
 // The low and the high 64 bits of each number.
 Array<std::uint64_t> halves(const std::vector<Wide>& numbers) {
   Output<std::uint64_t> out(Index(numbers.size()), 2);
@@ -86,6 +95,7 @@ void bind_counts(py::module_& module) {
   module.def("sort", sort);
   module.def("rank", rank);
   module.def("copula_counts", copula_counts);
+  module.def("divide_in_place", divide);
   module.def("lag_sums", window_sums);
 }
 

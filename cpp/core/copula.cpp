@@ -1,6 +1,7 @@
 #include "core/copula.hpp"
 
 #include <array>
+#include <bit>
 #include <numeric>
 
 #include "simd/dispatch.hpp"
@@ -199,6 +200,13 @@ void add_copula_counts(Rows<const std::int32_t> early, Rows<const std::int32_t> 
       }
     }
     for (Index k = first; k < last; ++k) work.tallies[k - first].flush(request, sums[k]);
+  });
+}
+
+void divide_in_place(Rows<std::int64_t> sums, std::span<const double> totals, const Team& team) {
+  parallel_for(team, sums.rows, [&](Index lag, int) {
+    const double inverse = 1 / totals[lag];
+    for (std::int64_t& sum : sums[lag]) sum = std::bit_cast<std::int64_t>(double(sum) * inverse);
   });
 }
 

@@ -25,4 +25,7 @@ void add_copula_counts(Rows<const std::int32_t> early, Rows<const std::int32_t> 
                        const CopulaRequest& request, Rows<std::int64_t> sums,
                        Rows<std::int32_t> pairs, const Team& team);
 
+// Replaces each sum by the bits of the double sum / totals[lag], which saves a second large array.
+void divide_in_place(Rows<std::int64_t> sums, std::span<const double> totals, const Team& team);
+
 }  // namespace depgof

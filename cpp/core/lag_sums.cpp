@@ -90,9 +90,11 @@ LagSums count(const Job& job, simd::WindowSums<Lane> kernel) {
   auto counters = for_each_series<Counter<Lane>>(
       job.team, job.ranks.rows,
       [&](Index s, Counter<Lane>& counter) { counter.add(job, job.ranks[s], kernel); });
-  LagSums total{std::vector<Wide>(job.grid * job.grid), {}};
-  for (Counter<Lane>& counter : counters) {
-    counter.flush(job.grid);
+  parallel_for(job.team, Index(counters.size()),
+               [&](Index i, int) { counters[i].flush(job.grid); });
+  LagSums total = std::move(counters[0].sums);
+  total.cells.resize(job.grid * job.grid);
+  for (const Counter<Lane>& counter : std::span(counters).subspan(1)) {
     add_to(total.cells, counter.sums.cells);
     for (const auto& [n, margin] : counter.sums.margins) add_to(total.margins[n], margin);
   }

@@ -112,20 +112,13 @@ def _estimate(
             "shorter lags or a coarser grid"
         )
     else:
-        values = _divide_in_place(counts.sums, np.ldexp(counts.pairs, precision))
+        sums = np.require(counts.sums, requirements="W")  # A worker's reply may be read-only.
+        values = _core.divide_in_place(sums, np.ldexp(counts.pairs, precision), runner.threads)
         notes = notes_for(np.concatenate(counts.flags), panel.names.describe)
         warn([*(note for p in panels for note in p.notes), *notes])
     if not np.array_equal(distinct, wanted):
         values = values[positions]
     return frozen(uniform_levels(request.grid)), wanted, frozen(values.reshape(-1, *request.shape))
-
-
-def _divide_in_place(sums: Ints, totals: Floats) -> Floats:
-    sums = np.require(sums, requirements="W")
-    values = sums.view(np.float64)
-    for row, total in enumerate(totals):
-        values[row] = sums[row] * (1 / total)
-    return values
 
 
 def self_copula(

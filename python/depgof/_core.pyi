@@ -30,6 +30,7 @@ def copula_counts(
     threads: int,
     /,
 ) -> tuple[_Int64s, _Int32s]: ...
+def divide_in_place(sums: _Int64s, totals: _Floats, threads: int, /) -> _Floats: ...
 def lag_sums(
     ranks: _Int32s,
     grid: int,

@@ -187,9 +187,9 @@ def trusted_kernel(matrix: Floats, origin: Origin | None = None) -> Kernel:
 def clipped_kernel(matrix: Floats, max_lag: int | None = None, window: str | None = None) -> Kernel:
     """The nearest kernel to a symmetric matrix: its negative eigenvalues are set to zero."""
     values, vectors = linalg.eigh(matrix, subset_by_value=(-np.inf, 0), check_finite=False)
-    lack = (vectors * values) @ vectors.T
+    lack = vectors * np.sqrt(-values)
     mass = float(np.abs(values).sum()) / (len(matrix) + 1)
-    return trusted_kernel(matrix - (lack + lack.T) / 2, Origin(max_lag, window, mass))
+    return trusted_kernel(matrix + lack @ lack.T, Origin(max_lag, window, mass))
 
 
 def _checked(matrix: ArrayLike) -> Floats:

@@ -31,7 +31,7 @@ _TOLERANCE = 0.4 * (_EDGES / 16) ** -0.85  # With few terms, one more is worth a
 _CORRECTION = 0.23
 # A fit that removes the leading modes leaves slow ones that are weak, skewed and easy to miss.
 # They lie mostly in the tails, so the statistics feel them to different degrees.
-_FIT_CORRECTION = {"ks": 0.65, "cvm": 1.0, "ad": 1.25}
+_FIT_CORRECTION = {"ks": 0.65, "cvm": 1.0, "ad": 1.38}
 
 
 class Rule(NamedTuple):
