@@ -67,7 +67,7 @@ def _discrete_support(law: Law) -> Floats:
     assert mass is not None
     assert quantile is not None
     if hasattr(law.source, "xk"):  # A table of values, which need not be whole numbers.
-        return quantile((np.cumsum(law.source.pk) - law.source.pk / 2)[None])[0]
+        return quantile((np.cumsum(law.source.pk) - law.source.pk / 2)[None]).ravel()
     lattice = quantile(np.full((1, 1), 0.5)) + np.arange(-_REACH, _REACH)
     return np.asarray(lattice[mass(lattice) > 1e-300])
 
