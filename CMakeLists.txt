@@ -28,9 +28,14 @@ if(DEPGOF_SANITIZE)
 endif()
 
 # No link-time optimisation: it could move wide instructions into code that every CPU runs.
-file(GLOB sources CONFIGURE_DEPENDS cpp/core/*.cpp cpp/bindings/*.cpp)
-pybind11_add_module(_core NO_EXTRAS ${sources} cpp/simd/dispatch.cpp)
+file(GLOB core CONFIGURE_DEPENDS cpp/core/*.cpp)
+file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+pybind11_add_module(_core NO_EXTRAS ${bindings} ${core} cpp/simd/dispatch.cpp)
 target_link_libraries(_core PRIVATE Threads::Threads)
+
+# pybind11's headers take most of the build, so the bindings are compiled as one unit.
+set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP bindings)
 
 function(add_vector_target name)
   add_library(simd_${name} OBJECT cpp/simd/kernels.cpp)

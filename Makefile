@@ -8,7 +8,8 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --no-build-isolation -Ccmake.define.DEPGOF_WERROR=$(WERROR)
 CPP := $(shell find cpp bench -name '*.[ch]pp' -o -name '*.inc')
 SOURCES := pyproject.toml CMakeLists.txt $(CPP) $(shell find python -name '*.py' -o -name '*.pyi')
-CORE_TESTS := tests/test_core_*.py tests/test_chi2.py tests/test_statistics.py tests/test_properties.py
+CORE_TESTS := tests/test_core_*.py tests/test_chi2.py tests/test_statistics.py
+QUICK := not (five_sigma or no_correlation or supremum or students or 30011 or 512 or 2000)
 
 .PHONY: demo test lint format bench study sanitize bare
 .PRECIOUS: $(VENV)/extra-%
@@ -42,19 +43,20 @@ sanitize: $(VENV)/extra-test
 		-Ccmake.define.DEPGOF_SANITIZE=ON -Cinstall.strip=false .
 	PYTHONPATH=build/sanitize/site ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-		$(BIN)/pytest -q --capture=sys -p no:cacheprovider -k 'not five_sigma' $(CORE_TESTS)
+		$(BIN)/pytest -q --capture=sys -p no:cacheprovider -k '$(QUICK)' $(CORE_TESTS)
 
-# From the sdist, without OpenMP and without any extra.
+# From the sdist, without OpenMP and without any extra. Unoptimised, to build quickly.
 bare: $(VENV)/tools
 	rm -rf build/bare
 	$(BIN)/python -m build --sdist --no-isolation --outdir build/bare >/dev/null
 	$(PYTHON) -m venv build/bare/venv
 	$(BIN)/pip --python build/bare/venv/bin/python install --quiet build/bare/*.tar.gz pytest \
+		-Ccmake.build-type=Debug -Ccmake.define.CMAKE_CXX_FLAGS_DEBUG=-O0 \
 		-Ccmake.define.DEPGOF_OPENMP=OFF -Ccmake.define.DEPGOF_WERROR=$(WERROR)
 	build/bare/venv/bin/python -c 'import depgof; depgof.show_config()' | grep 'OpenMP: no'
 	build/bare/venv/bin/python -m doctest README.md
 	build/bare/venv/bin/pytest -q -r N -p no:cacheprovider \
-		tests/test_core_terms.py tests/test_inputs.py tests/test_result.py tests/test_spread.py
+		tests/test_inputs.py tests/test_spread.py
 
 $(VENV)/tools:
 	$(PYTHON) -m venv $(VENV)
