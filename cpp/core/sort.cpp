@@ -37,6 +37,7 @@ class Sorter {
   }
 
  private:
+  static constexpr int kAhead = 12;
   static constexpr int kReach = 12;  // Larger buckets are sorted by comparison.
 
   static Index gather(const Panel& panel, Index series, double* values, std::int32_t* times) {
@@ -74,11 +75,16 @@ class Sorter {
   int distribute(const double* values, const std::int32_t* times, Index n) {
     const int half = int(std::min<Index>(n, 1 << 21));
     const auto [centre, inverse_scale] = locate(values, n);
+    // A long series outgrows the caches, and then each bucket is fetched ahead of its use.
+    const Index fetch_until = n > (1 << 16) ? n - 2 * kAhead : 0;
     keys_.resize(n);
     starts_.assign(2 * half + 2, 0);
     simd::kernels().bucket_keys(values, n, centre, inverse_scale, half, keys_.data());
     in_chunks(n, [&](Index begin, Index end) {
-      for (Index i = begin; i < end; ++i) ++starts_[keys_[i]];
+      for (Index i = begin; i < end; ++i) {
+        if (i < fetch_until) __builtin_prefetch(&starts_[keys_[i + 2 * kAhead]], 1);
+        ++starts_[keys_[i]];
+      }
     });
 
     crowded_.clear();
@@ -101,6 +107,12 @@ class Sorter {
     std::fill(staged_.begin() + kReach + n, staged_.end(), kInfinity);
     in_chunks(n, [&](Index begin, Index end) {
       for (Index i = begin; i < end; ++i) {
+        if (i < fetch_until) {
+          __builtin_prefetch(&starts_[keys_[i + 2 * kAhead]], 1);
+          const std::uint32_t soon = starts_[keys_[i + kAhead]];
+          __builtin_prefetch(&staged_[kReach + soon], 1);
+          __builtin_prefetch(&staged_times_[soon], 1);
+        }
         const std::uint32_t at = starts_[keys_[i]]++;
         staged_[kReach + at] = values[i];
         staged_times_[at] = times[i];
