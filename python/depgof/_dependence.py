@@ -11,7 +11,7 @@ from scipy import special
 
 from ._doubts import Doubt
 from ._draws import MonteCarlo
-from ._grid import Grid, Metric, bridge, regular_grid
+from ._grid import Grid, Metric, bridge, regular_grid, uniform_levels
 from ._hypotheses import Batch, Observation
 from ._kernel import Kernel, trusted_kernel
 from ._limit import KNOWN_DRAWS, Covariance, limit_law, point_95
@@ -189,7 +189,7 @@ class GivenModel(_Known):
         # A narrow range is interpolated from the kernel's nodes, so it needs more of them.
         size = case.size if case.metric.whole else max(case.size, 400)
         total = math.fsum(1 / count for count, _ in lengths)
-        independent = bridge(regular_grid(size).nodes[0])
+        independent = bridge(uniform_levels(size))
         matrix = independent.copy()
         for _, span in lengths:
             matrix += (self.model.kernel(span, grid=size).matrix - independent) / (span * total)

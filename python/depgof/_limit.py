@@ -38,7 +38,7 @@ class Covariance:
             )
         return self.matrix
 
-    @property
+    @functools.cached_property
     def roughness(self) -> float:
         """The local variance of the paths, relative to a Brownian bridge's.
 
@@ -58,12 +58,8 @@ class Covariance:
         smooth = matrix - self.roughness * bridge(nodes / size)
         return np.asarray(chords @ smooth @ chords.T + self.roughness * bridge(levels))
 
-    @functools.cached_property
-    def _hash(self) -> int:
-        return hash(float(self.matrix.trace()))
-
     def __hash__(self) -> int:
-        return self._hash
+        return hash(float(self.matrix.trace()))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Covariance) and np.array_equal(self.matrix, other.matrix)
