@@ -1,0 +1,80 @@
+"""Programs and pickles from every release keep working. Never regenerate tests/data/released."""
+
+import json
+import pickle
+
+import numpy as np
+import pytest
+
+import depgof
+import released
+
+FOLDERS = sorted(released.RELEASES.iterdir())
+every_release = pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
+numpy_2 = pytest.mark.skipif(np.__version__ < "2", reason="NumPy 2 pickled the arrays")
+
+
+def entries(folder, name):
+    return json.loads((folder / f"{name}.json").read_text())
+
+
+def assert_close(found, expected):
+    """Vector targets round differently, and KS is drawn in single precision."""
+    if isinstance(expected, dict):
+        assert list(found) == list(expected)
+        found, expected = list(found.values()), list(expected.values())
+    if isinstance(expected, list):
+        for pair in zip(found, expected, strict=True):
+            assert_close(*pair)
+    elif isinstance(expected, float):
+        assert found == pytest.approx(expected, rel=2e-4, abs=1e-9)
+    else:
+        assert found == expected
+
+
+@every_release
+def test_every_released_call_is_still_valid(folder):
+    now = released.signatures()
+    for name, before in entries(folder, "signatures").items():
+        assert name in now
+        if before is None:
+            continue
+        positional = [(p[0], p[1]) for p in before if p[1] != "KEYWORD_ONLY"]
+        assert [(p[0], p[1]) for p in now[name][: len(positional)]] == positional, name
+        defaults = {p[0]: p[2] for p in now[name]}
+        for parameter, _, default in before:
+            assert default in (None, defaults.pop(parameter)), (name, parameter)
+        assert None not in defaults.values(), f"{name} has a new parameter with no default"
+
+
+@numpy_2
+@pytest.mark.parametrize(
+    ("folder", "name"),
+    [(folder, name) for folder in FOLDERS for name in entries(folder, "readings")],
+    ids=lambda value: getattr(value, "name", value),
+)
+def test_released_pickle_opens_whole(folder, name):
+    if "pandas" in name:
+        pytest.importorskip("pandas")
+    loaded = pickle.loads((folder / f"{name}.pickle").read_bytes())
+    for x in (loaded, pickle.loads(pickle.dumps(loaded))):
+        for expression, expected in entries(folder, "readings")[name].items():
+            assert_close(released.read(x, expression), expected)
+    if isinstance(loaded, depgof.Result):
+        assert f"{np.ravel(loaded.pvalue)[0]:.4g}" in loaded.summary()
+
+
+@numpy_2
+@every_release
+@pytest.mark.parametrize("name", ["result", "result_model", "result_panel", "kernel", "fit"])
+def test_released_pickle_can_be_drawn(folder, name):
+    ax = pytest.importorskip("matplotlib.figure").Figure().subplots()
+    assert pickle.loads((folder / f"{name}.pickle").read_bytes()).plot(ax).has_data()
+
+
+@numpy_2
+@every_release
+def test_pickled_classes_and_functions_are_todays(folder):
+    now = dict(released.public_objects())
+    for name, value in pickle.loads((folder / "names.pickle").read_bytes()).items():
+        assert value == now[name] or type(value) is type(depgof.models.lognormal_mixture)
