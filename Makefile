@@ -8,7 +8,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --no-build-isolation -Ccmake.define.DEPGOF_WERROR=$(WERROR)
 CPP := $(shell find cpp bench -name '*.[ch]pp' -o -name '*.inc')
 SOURCES := pyproject.toml CMakeLists.txt $(CPP) $(shell find python -name '*.py' -o -name '*.pyi')
-CORE_TESTS := tests/test_core_*.py tests/test_chi2.py tests/test_statistics.py
+CORE_TESTS := tests/test_core tests/test_kernels/test_chi2.py tests/test_kernels/test_statistics.py
 QUICK := not (five_sigma or no_correlation or supremum or students or 30011 or 512 or 2000)
 
 .PHONY: demo test lint format bench study sanitize bare
@@ -18,12 +18,13 @@ demo: $(VENV)/extra-demo
 	$(BIN)/python examples/demo.py
 
 test: $(VENV)/extra-test
-	$(BIN)/pytest -q
+	OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: $(VENV)/extra-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	PYTHONPATH=python $(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/clang-format --dry-run --Werror $(CPP)
 
 format: $(VENV)/extra-lint
@@ -55,8 +56,7 @@ bare: $(VENV)/tools
 		-Ccmake.define.DEPGOF_OPENMP=OFF -Ccmake.define.DEPGOF_WERROR=$(WERROR)
 	build/bare/venv/bin/python -c 'import depgof; depgof.show_config()' | grep 'OpenMP: no'
 	build/bare/venv/bin/python -m doctest README.md
-	build/bare/venv/bin/pytest -q -r N -p no:cacheprovider \
-		tests/test_inputs.py tests/test_spread.py
+	build/bare/venv/bin/pytest -q -r N -p no:cacheprovider tests/test_data
 
 $(VENV)/tools:
 	$(PYTHON) -m venv $(VENV)

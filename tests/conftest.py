@@ -3,7 +3,8 @@ import os
 import numpy as np
 import pytest
 
-from depgof import _core, _limit
+from depgof import _core
+from depgof._kernels import limit, statistics
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 
@@ -16,8 +17,8 @@ def target(request):
     yield request.param
     _core.select_target(before)
     # Targets round differently, so nothing computed under this one may outlive it.
-    _limit.limit_law.cache_clear()
-    _limit._classical_quadratic.cache_clear()
+    limit.limit_law.cache_clear()
+    statistics.Quadratic.classical_law.cache_clear()
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from depgof import _core
 
 def ranks(x, seed):
     """The core's ranks as floats, so that an oracle breaks ties as it does."""
-    found = _core.rank(np.array(x, float)[None], seed, 1)[0][0]
+    found = _core.rank(np.array(x, float)[None], seed=seed, threads=1).ranks[0]
     return np.where(found < 0, np.nan, found)
 
 

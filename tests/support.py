@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 
 import depgof
+from depgof import _core
+from depgof._data.sorting import SortedSample
 
 ROOT = Path(__file__).parent.parent
 ONE_SAMPLE = [depgof.kstest, depgof.cramervonmises, depgof.anderson_darling]
@@ -31,6 +33,12 @@ def assert_same(first, second):
     """Two results agree bit for bit."""
     for field in ("statistic", "pvalue", "pvalue_iid", "n", "n_eff", "n_terms"):
         np.testing.assert_array_equal(getattr(first, field), getattr(second, field), field)
+
+
+def sorted_sample(x):
+    """One series, as the core takes it."""
+    done = _core.sort(x[None], threads=1)
+    return SortedSample(done.values, done.times, done.survey.counts)
 
 
 def run_python(code, **environment):

@@ -1,16 +1,21 @@
 """The examples in the manual and in the docstrings run, and print what they claim."""
 
 import doctest
-import importlib
-import pkgutil
+import inspect
 
 import numpy as np
 import pytest
 
 import depgof
+import released
 from support import ROOT, doubts_allowed
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PUBLIC = {
+    name: value
+    for name, value in released.public_objects()
+    if (inspect.isclass(value) or inspect.isfunction(value)) and ">>>" in value.__doc__
+}
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -23,13 +28,11 @@ def test_manual(page, tmp_path, monkeypatch):
     assert doctest.testfile(str(page), False, optionflags=FLAGS, encoding="utf-8").failed == 0
 
 
-def test_docstrings():
-    modules = [
-        importlib.import_module(m.name) for m in pkgutil.walk_packages(depgof.__path__, "depgof.")
-    ]
-    results = [doctest.testmod(m, extraglobs={"np": np}, optionflags=FLAGS) for m in modules]
-    assert sum(result.attempted for result in results) > 10
-    assert sum(result.failed for result in results) == 0
+@pytest.mark.parametrize("name", PUBLIC)
+def test_docstring(name):
+    namespace = {"depgof": depgof, "np": np}
+    example = doctest.DocTestParser().get_doctest(PUBLIC[name].__doc__, namespace, name, None, 0)
+    assert doctest.DocTestRunner(optionflags=FLAGS).run(example).failed == 0
 
 
 def test_reference_lists_every_public_name():

@@ -1,18 +1,20 @@
-// Views of NumPy arrays for the core, and the release of the GIL around it.
+// Views of NumPy arrays for the core, its answers by name, and the release of the GIL around it.
 #pragma once
 
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include "core/distances.hpp"
+#include "core/parallel.hpp"
 
 namespace depgof::bindings {
 
 namespace py = pybind11;
+using namespace py::literals;
 
 template <class T>
 using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+using Doubles = Array<double>;
 
 inline void require(bool condition, const char* what) {
   if (!condition) throw py::value_error(std::string("depgof._core: ") + what);
@@ -30,11 +32,25 @@ Rows<const T> rows(const Array<T>& array) {
 }
 
 // One row a series, or a single row that all of them share.
-inline Rows<const double> rows(const Array<double>& array, Index series) {
+inline Rows<const double> rows(const Doubles& array, Index series) {
   Rows<const double> view = rows(array);
   require(view.rows == series || view.rows == 1, "expected one row, or one for each series");
   return {view.data, series, view.columns, view.rows == 1 ? 0 : view.stride};
 }
+
+// Reads the attributes of Python objects as arrays, and keeps those alive for the views of them.
+class Attributes {
+ public:
+  template <class T = double>
+  Array<T> array(py::handle owner, const char* name) {
+    auto value = owner.attr(name).cast<Array<T>>();
+    kept_.push_back(value);
+    return value;
+  }
+
+ private:
+  std::vector<py::object> kept_;
+};
 
 // A new matrix, with the view through which the core fills it.
 template <class T>
@@ -46,38 +62,26 @@ struct Output {
       : array({n_rows, columns}), view{array.mutable_data(), n_rows, columns, columns} {}
 };
 
-// A new matrix whose rows are plain structs of T.
-template <class Record, class T = double>
-struct Records {
-  Array<T> array;
-  std::span<Record> view;
-
-  explicit Records(Index count)
-      : array({count, Index(sizeof(Record) / sizeof(T))}),
-        view(reinterpret_cast<Record*>(array.mutable_data()), count) {}
-};
-
-// (values, times, counts), as the Python class Sorted holds them.
-using SortedArrays = std::tuple<Array<double>, Array<std::int32_t>, Array<std::int64_t>>;
-
-inline SortedPanel sorted(const SortedArrays& arrays, Index fewest = 1) {
-  const auto& [values, times, counts] = arrays;
-  const SortedPanel panel{rows(values), rows(times), items(counts)};
-  require(values.size() == times.size() && counts.size() == panel.values.rows, "mismatched sample");
-  for (const Index n : panel.counts) require(n >= fewest && n <= panel.values.columns, "bad count");
-  return panel;
+inline Doubles copy_of(const Matrix& matrix) {
+  Output<double> out(matrix.rows(), matrix.columns());
+  for (Index i = 0; i < matrix.rows(); ++i)
+    std::ranges::copy(matrix.view()[i], out.view[i].begin());
+  return out.array;
 }
 
-// (statistic, side, low, high), as the Python class Metric holds them.
-using MetricFields = std::tuple<std::string, int, double, double>;
+// One member of each record, as an array.
+template <class Record, class Base, class T>
+Array<T> column(const std::vector<Record>& records, T Base::* member) {
+  Array<T> out(Index(records.size()));
+  T* to = out.mutable_data();
+  for (const Record& record : records) *to++ = record.*member;
+  return out;
+}
 
-inline Metric metric(const MetricFields& fields) {
-  const auto& [name, side, low, high] = fields;
-  require(name == "ks" || name == "cvm" || name == "ad", "unknown statistic");
-  return {name == "ks"    ? Statistic::ks
-          : name == "cvm" ? Statistic::cvm
-                          : Statistic::ad,
-          side, low, high};
+// An object with these attributes. _core.pyi lists them for each function.
+template <class... Fields>
+py::object named(Fields&&... fields) {
+  return py::module_::import("types").attr("SimpleNamespace")(std::forward<Fields>(fields)...);
 }
 
 // Runs work(team) without the GIL, taking it back now and then to look for Ctrl-C.

@@ -2,6 +2,7 @@
 #include "bindings/arrays.hpp"
 #include "core/copula.hpp"
 #include "core/lag_sums.hpp"
+#include "core/sort.hpp"
 
 namespace depgof::bindings {
 namespace {
@@ -13,29 +14,34 @@ Panel strided(const py::array_t<double>& x) {
   return {x.data(), x.shape(0), x.shape(1), x.strides(0) / kSize, x.strides(1) / kSize};
 }
 
-py::tuple sort(const py::array_t<double>& x, int threads) {
+py::object by_name(const std::vector<Survey>& surveys) {
+  return named("counts"_a = column(surveys, &Survey::count),
+               "spans"_a = column(surveys, &Survey::span),
+               "constant"_a = column(surveys, &Survey::constant),
+               "monotone"_a = column(surveys, &Survey::monotone));
+}
+
+py::object sort(const py::array_t<double>& x, int threads) {
   const Panel panel = strided(x);
   Output<double> values(panel.series, panel.length);
   Output<std::int32_t> times(panel.series, panel.length);
-  Records<Survey, std::int64_t> surveys(panel.series);
-  released(threads, [&](const Team& team) {
-    sort_panel(panel, values.view, times.view, surveys.view, team);
-  });
-  return py::make_tuple(values.array, times.array, surveys.array);
+  std::vector<Survey> surveys(panel.series);
+  released(threads,
+           [&](const Team& team) { sort_panel(panel, values.view, times.view, surveys, team); });
+  return named("values"_a = values.array, "times"_a = times.array, "survey"_a = by_name(surveys));
 }
 
-py::tuple rank(const py::array_t<double>& x, std::uint64_t seed, int threads) {
+py::object rank(const py::array_t<double>& x, std::uint64_t seed, int threads) {
   const Panel panel = strided(x);
   Output<std::int32_t> ranks(panel.series, panel.length);
-  Records<Survey, std::int64_t> surveys(panel.series);
-  released(threads,
-           [&](const Team& team) { rank_panel(panel, seed, ranks.view, surveys.view, team); });
-  return py::make_tuple(ranks.array, surveys.array);
+  std::vector<Survey> surveys(panel.series);
+  released(threads, [&](const Team& team) { rank_panel(panel, seed, ranks.view, surveys, team); });
+  return named("ranks"_a = ranks.array, "survey"_a = by_name(surveys));
 }
 
-py::tuple copula_counts(const Array<std::int32_t>& early, const Array<std::int32_t>& late,
-                        const Array<std::int64_t>& lags, int grid, bool bias_correction,
-                        bool diagonals_only, int precision, int threads) {
+py::object copula_counts(const Array<std::int32_t>& early, const Array<std::int32_t>& late,
+                         const Array<std::int64_t>& lags, int grid, bool bias_correction,
+                         bool diagonals_only, int precision, int threads) {
   const auto a = rows(early), b = rows(late);
   require(a.rows == b.rows && a.columns == b.columns, "mismatched ranks");
   require(grid >= 2 && grid < 1 << 15 && precision >= 0 && precision < 61, "bad grid or precision");
@@ -48,7 +54,7 @@ py::tuple copula_counts(const Array<std::int32_t>& early, const Array<std::int32
   Output<std::int32_t> pairs(a.rows, lags.size());
   released(threads,
            [&](const Team& team) { add_copula_counts(a, b, request, view, pairs.view, team); });
-  return py::make_tuple(sums, pairs.array);
+  return named("sums"_a = sums, "pairs"_a = pairs.array);
 }
 
 py::array divide(Array<std::int64_t> sums, const Array<double>& totals, int threads) {
@@ -70,9 +76,9 @@ Array<std::uint64_t> halves(const std::vector<Wide>& numbers) {
   return out.array;
 }
 
-py::tuple window_sums(const Array<std::int32_t>& ranks, int grid, int order,
-                      const std::map<Index, std::int64_t>& taps, double heaviest, double total,
-                      int threads) {
+py::object window_sums(const Array<std::int32_t>& ranks, int grid, int order,
+                       const std::map<Index, std::int64_t>& taps, double heaviest, double total,
+                       int threads) {
   require(grid >= 2 && grid < 1 << 15 && order >= 1 && order <= simd::kMaxOrder, "bad window");
   require(!taps.empty() && taps.size() <= simd::kMaxTaps && taps.begin()->first > 0, "bad taps");
   simd::Window window{.order = order};
@@ -86,17 +92,19 @@ py::tuple window_sums(const Array<std::int32_t>& ranks, int grid, int order,
   });
   py::dict margins;
   for (const auto& [n, margin] : sums.margins) margins[py::int_(n)] = halves(margin);
-  return py::make_tuple(halves(sums.cells), margins);
+  return named("cells"_a = halves(sums.cells), "margins"_a = margins);
 }
 
 }  // namespace
 
 void bind_counts(py::module_& module) {
-  module.def("sort", sort);
-  module.def("rank", rank);
-  module.def("copula_counts", copula_counts);
-  module.def("divide_in_place", divide);
-  module.def("lag_sums", window_sums);
+  module.def("sort", sort, "x"_a, py::kw_only(), "threads"_a);
+  module.def("rank", rank, "x"_a, py::kw_only(), "seed"_a, "threads"_a);
+  module.def("copula_counts", copula_counts, "early"_a, "late"_a, py::kw_only(), "lags"_a, "grid"_a,
+             "bias_correction"_a, "diagonals_only"_a, "precision"_a, "threads"_a);
+  module.def("divide_in_place", divide, "sums"_a, "totals"_a, py::kw_only(), "threads"_a);
+  module.def("lag_sums", window_sums, "ranks"_a, py::kw_only(), "grid"_a, "order"_a, "taps"_a,
+             "heaviest"_a, "total"_a, "threads"_a);
 }
 
 }  // namespace depgof::bindings

@@ -7,47 +7,49 @@
 namespace depgof::bindings {
 namespace {
 
-Array<double> chi2_tails(const Array<double>& weights, const Array<double>& points, int threads) {
-  Records<Tails> tails(points.size());
+py::object chi2_tails(const Doubles& weights, const Doubles& points, int threads) {
+  std::vector<Tails> tails(points.size());
   const auto w = items(weights), q = items(points);
-  released(threads, [&](const Team& team) { weighted_chi2(w, q, tails.view, team); });
-  return tails.array;
+  released(threads, [&](const Team& team) { weighted_chi2(w, q, tails, team); });
+  return named("log_sf"_a = column(tails, &Tails::log_sf),
+               "log_cdf"_a = column(tails, &Tails::log_cdf), "pdf"_a = column(tails, &Tails::pdf));
 }
 
-Array<double> draw(const Array<double>& factor, const Array<double>& cvm, const Array<double>& ad,
-                   bool two_sided, std::uint64_t seed, std::uint64_t first, Index count,
-                   int threads) {
+py::object draw(const Doubles& factor, const Doubles& cvm, const Doubles& ad, bool two_sided,
+                std::uint64_t seed, std::uint64_t first, Index count, int threads) {
   const auto view = rows(factor);
   require(cvm.size() == view.rows && ad.size() == view.rows, "expected one weight a row");
   const Sampler sampler(view, items(cvm), items(ad), two_sided, seed);
-  Output<double> out(3, count);
-  const simd::DrawOutput columns{out.view[0].data(), out.view[1].data(), out.view[2].data(),
+  Doubles peaks(count), cvms(count), ads(count);
+  const simd::DrawOutput columns{peaks.mutable_data(), cvms.mutable_data(), ads.mutable_data(),
                                  nullptr};
   released(threads, [&](const Team& team) { sampler.draw(first, count, columns, team); });
-  return out.array;
+  return named("ks"_a = peaks, "cvm"_a = cvms, "ad"_a = ads);
 }
 
-Array<double> normals(std::uint64_t seed, std::uint64_t first, Index count, Index dimension) {
+Doubles normals(std::uint64_t seed, std::uint64_t first, Index count, Index dimension) {
   Output<double> out(count, dimension);
   released(1, [&](const Team&) { standard_normals(seed, first, out.view); });
   return out.array;
 }
 
-double far_tail(const Array<double>& factor, double level, bool two_sided, std::uint64_t seed) {
+double far_tail(const Doubles& factor, double level, bool two_sided, std::uint64_t seed) {
   const auto view = rows(factor);
   require(view.rows > 0 && level > 0, "expected a factor and a positive level");
   return released(1, [&](const Team&) {
-    return log_exceedance(view, level, two_sided, Source::gaussian, seed);
+    return log_exceedance(view, level, two_sided, VectorLaw::gaussian, seed);
   });
 }
 
 }  // namespace
 
 void bind_laws(py::module_& module) {
-  module.def("chi2_tails", chi2_tails);
-  module.def("draw", draw);
-  module.def("normals", normals);
-  module.def("log_exceedance", far_tail);
+  module.def("chi2_tails", chi2_tails, "weights"_a, "points"_a, py::kw_only(), "threads"_a);
+  module.def("draw", draw, "factor"_a, py::kw_only(), "cvm"_a, "ad"_a, "two_sided"_a, "seed"_a,
+             "first"_a, "count"_a, "threads"_a);
+  module.def("normals", normals, py::kw_only(), "seed"_a, "first"_a, "count"_a, "dimension"_a);
+  module.def("log_exceedance", far_tail, "factor"_a, "level"_a, py::kw_only(), "two_sided"_a,
+             "seed"_a);
 }
 
 }  // namespace depgof::bindings

@@ -6,7 +6,8 @@
 namespace depgof::bindings {
 void bind_counts(py::module_& module);
 void bind_laws(py::module_& module);
-void bind_tests(py::module_& module);
+void bind_distances(py::module_& module);
+void bind_cosine(py::module_& module);
 }  // namespace depgof::bindings
 
 PYBIND11_MODULE(_core, module) {
@@ -20,5 +21,6 @@ PYBIND11_MODULE(_core, module) {
   module.def("available_threads", available_threads);
   bindings::bind_counts(module);
   bindings::bind_laws(module);
-  bindings::bind_tests(module);
+  bindings::bind_distances(module);
+  bindings::bind_cosine(module);
 }

@@ -5,6 +5,7 @@
 #include <numbers>
 #include <numeric>
 
+#include "core/pooled.hpp"
 #include "simd/dispatch.hpp"
 
 namespace depgof {
@@ -34,6 +35,7 @@ void fill_cosines(double* out, Index count, double angle, double scale) {
 }  // namespace
 
 void CosineTerms::Binned::fill(const Sample& sample, std::span<const double> nodes) {
+  size = sample.size();
   missing = std::uint16_t(nodes.size() + 1);
   bins.assign(sample.length, missing);
   cuts.resize(nodes.size());
@@ -68,9 +70,8 @@ void CosineTerms::sum_cosines(const Binned& binned, Index count) {
     simd::kernels().add_multiple(1, sums_[b - 1], sums_[b], padded);
 }
 
-void CosineTerms::add(const Binned& binned, Index n, std::span<const double> nodes, double weight,
-                      Matrix& terms) {
-  const Index count = terms.columns();
+void CosineTerms::add(const Binned& binned, std::span<const double> nodes, Matrix& terms) {
+  const Index n = binned.size, count = terms.columns();
   sum_cosines(binned, count);
   const double* total = sums_[Index(nodes.size())];
   double slow = 0, variance = 0;
@@ -80,52 +81,66 @@ void CosineTerms::add(const Binned& binned, Index n, std::span<const double> nod
     const double scale = std::sqrt(2 / double(n) * u * (1 - u) / (mean * (1 - mean)));
     double* sums = sums_[g];
     simd::kernels().add_multiple(-mean, total, sums, terms.stride());
-    simd::kernels().add_multiple(weight * scale, sums, terms[g], terms.stride());
+    for (std::size_t p = 0; p < weights_.size(); ++p) {
+      simd::kernels().add_multiple(weights_[p] * scale, sums, terms[p * nodes.size() + g],
+                                   terms.stride());
+    }
     slow += scale * scale * std::inner_product(sums, sums + 4, sums, 0.0);
     variance += double(n) * u * (1 - u);
   }
   if (variance > 0) slow_share_ = std::max(slow_share_, slow / variance);
 }
 
-void CosineTerms::compute(const Sample& sample, std::span<const double> nodes, Index count,
-                          Matrix& terms) {
-  first_.fill(sample, nodes);
-  if (sample.size() < sample.length) std::erase(first_.bins, first_.missing);
-  terms.reset(Index(nodes.size()), count);
-  slow_share_ = 0;
-  add(first_, sample.size(), nodes, 1, terms);
+// On one clock, only the times that all samples miss are dropped.
+void CosineTerms::close_gaps() {
+  const std::uint16_t missing = binned_[0].missing;
+  const Index length = std::ssize(binned_[0].bins);
+  const auto whole = [](const Binned& b) { return b.size == std::ssize(b.bins); };
+  if (std::ranges::all_of(binned_, whole)) return;
+  const auto present = [&](Index t) {
+    return std::ranges::count_if(binned_, [&](const Binned& b) { return b.bins[t] != missing; });
+  };
+  Index in_all = 0, in_any = 0;
+  if (std::ranges::all_of(binned_, [&](const Binned& b) { return std::ssize(b.bins) == length; })) {
+    for (Index t = 0; t < length; ++t) {
+      const Index samples = present(t);
+      in_all += samples == std::ssize(binned_);
+      in_any += samples > 0;
+    }
+  }
+  if (in_all == 0 || 2 * in_all < in_any) {
+    for (Binned& b : binned_) std::erase(b.bins, missing);
+    return;
+  }
+  for (Index t = 0, kept = 0; t < length; ++t) {
+    if (present(t) == 0) continue;
+    for (Binned& b : binned_) b.bins[kept] = b.bins[t];
+    ++kept;
+  }
+  for (Binned& b : binned_) b.bins.resize(in_any);
 }
 
-void CosineTerms::compute(const Sample& x, const Sample& y, std::span<const double> nodes,
-                          Index count, Matrix& terms) {
-  first_.fill(x, nodes);
-  second_.fill(y, nodes);
-  auto &a = first_.bins, &b = second_.bins;
-  const std::uint16_t missing = first_.missing;
-
-  Index both = 0;
-  if (x.length == y.length) {
-    for (Index t = 0; t < x.length; ++t) both += a[t] != missing && b[t] != missing;
+void CosineTerms::compute(std::span<const SortedPanel> samples, Index s,
+                          std::span<const double> nodes, Index count, Matrix& terms) {
+  binned_.resize(samples.size());
+  double pooled = 0;
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    binned_[i].fill(samples[i][s], nodes);
+    pooled += double(binned_[i].size);
   }
-  const Index either = x.size() + y.size() - both;
-  if (2 * both >= either) {
-    for (Index t = 0, kept = 0; t < x.length; ++t) {
-      a[kept] = a[t];
-      b[kept] = b[t];
-      kept += a[t] != missing || b[t] != missing;
-    }
-    a.resize(either);
-    b.resize(either);
-  } else {
-    std::erase(a, missing);
-    std::erase(b, missing);
-  }
+  close_gaps();
 
-  const double pooled = double(x.size() + y.size());
-  terms.reset(Index(nodes.size()), count);
+  weights_.assign(process_count(std::ssize(samples)), 1.0);
+  terms.reset(std::ssize(weights_) * std::ssize(nodes), count);
   slow_share_ = 0;
-  add(first_, x.size(), nodes, std::sqrt(double(y.size()) / pooled), terms);
-  add(second_, y.size(), nodes, -std::sqrt(double(x.size()) / pooled), terms);
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    for (std::size_t p = 0; p < weights_.size() && samples.size() > 1; ++p) {
+      const double own = double(binned_[p].size), others = pooled - own;
+      weights_[p] = p == i ? std::sqrt(others / pooled)
+                           : -std::sqrt(own / pooled) * std::sqrt(double(binned_[i].size) / others);
+    }
+    add(binned_[i], nodes, terms);
+  }
 }
 
 }  // namespace depgof

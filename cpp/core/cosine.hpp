@@ -14,32 +14,33 @@ namespace depgof {
 // the cosines orthogonal, and leaves the variance of the sum as it is.
 class CosineTerms {
  public:
-  // terms[g][k - 1] = Z_k(nodes[g]), for k up to `count`. Further terms fill the rows' padding.
-  void compute(const Sample& sample, std::span<const double> nodes, Index count, Matrix& terms);
+  // terms[g][k - 1] = Z_k(nodes[g]) of series s, for k up to `count`. Further terms fill the rows'
+  // padding. Several samples give the terms of the processes of pooled.hpp, one below the other.
+  // Samples that share most of their times share one clock, which brings in the dependence between
+  // them.
+  void compute(std::span<const SortedPanel> samples, Index s, std::span<const double> nodes,
+               Index count, Matrix& terms);
 
-  // The same for the weighted difference of two samples. Samples that share most of their times
-  // share one clock, which brings in the dependence between them.
-  void compute(const Sample& x, const Sample& y, std::span<const double> nodes, Index count,
-               Matrix& terms);
-
-  // The share of the indicators' variance that lay in the four slowest terms; of two samples, the
-  // larger. A trend or a random walk puts much of it there.
+  // The share of the indicators' variance that lay in the four slowest terms; of several samples,
+  // the largest. A trend or a random walk puts much of it there.
   double slow_share() const { return slow_share_; }
 
  private:
   struct Binned {
     std::vector<std::uint16_t> bins;  // By time: the number of cuts below the value.
     std::vector<Index> cuts;          // By node: the number of values below the cut.
+    Index size;
     std::uint16_t missing;
 
     void fill(const Sample& sample, std::span<const double> nodes);
   };
 
-  void add(const Binned& binned, Index n, std::span<const double> nodes, double weight,
-           Matrix& terms);
+  void close_gaps();
+  void add(const Binned& binned, std::span<const double> nodes, Matrix& terms);
   void sum_cosines(const Binned& binned, Index count);
 
-  Binned first_, second_;
+  std::vector<Binned> binned_;
+  std::vector<double> weights_;  // Of the sample being added, in each process.
   Matrix sums_, recurrence_;
   double slow_share_ = 0;
 };

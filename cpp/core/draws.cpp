@@ -5,17 +5,10 @@
 namespace depgof {
 namespace {
 
-// Room for one tile of normals, on a cache line.
-class Tile {
- public:
-  explicit Tile(Index columns) : floats_((columns + 1) * simd::kernels().draw_tile + 16) {}
-  float* data() {
-    return floats_.data() + -reinterpret_cast<std::uintptr_t>(floats_.data()) % 64 / sizeof(float);
-  }
-
- private:
-  std::vector<float> floats_;
-};
+// Room for one tile of normals.
+AlignedVector<float> tile_for(Index columns) {
+  return AlignedVector<float>((columns + 1) * simd::kernels().draw_tile);
+}
 
 simd::DrawOutput skip(const simd::DrawOutput& out, Index count) {
   const auto from = [&](double* values) { return values ? values + count : nullptr; };
@@ -51,7 +44,7 @@ Sampler::Sampler(Rows<const double> factor, std::span<const double> cvm, std::sp
 void Sampler::draw(std::uint64_t first, Index count, const simd::DrawOutput& out) const {
   const simd::DrawPlan plan{factor_.data(),     depth_.data(), cvm_.data(), ad_.data(),
                             int(depth_.size()), columns_,      two_sided_,  seed_};
-  Tile tile(columns_);
+  auto tile = tile_for(columns_);
   simd::kernels().draw(plan, first, count, tile.data(), out);
 }
 
@@ -66,7 +59,7 @@ void Sampler::draw(std::uint64_t first, Index count, const simd::DrawOutput& out
 
 void standard_normals(std::uint64_t seed, std::uint64_t first, Rows<double> out) {
   const Index size = simd::kernels().draw_tile;
-  Tile tile(out.columns);
+  auto tile = tile_for(out.columns);
   const float* z = tile.data();
   for (Index begin = 0; begin < out.rows; begin += size) {
     simd::kernels().normals(seed, first + begin, int(out.columns), tile.data());

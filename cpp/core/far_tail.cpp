@@ -20,13 +20,13 @@ constexpr double kNever = -std::numeric_limits<double>::infinity();
 // One coordinate x of z, beyond a threshold. Its density times x can be integrated and inverted
 // in closed form, so that is what is sampled, with the weight 1 / x.
 struct Coordinate {
-  Source source;
+  VectorLaw law;
   double dimension;
 
   // The logarithm of the integral of x times the density, from the threshold on.
   double log_mass(double threshold) const {
     const double square = threshold * threshold;
-    if (source == Source::gaussian) return -square / 2 - std::log(2 * std::numbers::pi) / 2;
+    if (law == VectorLaw::gaussian) return -square / 2 - std::log(2 * std::numbers::pi) / 2;
     if (!(threshold < 1)) return kNever;
     return (dimension - 1) / 2 * std::log1p(-square) +
            std::log(std::tgamma(dimension / 2) / std::tgamma((dimension - 1) / 2) *
@@ -35,22 +35,22 @@ struct Coordinate {
 
   double sample(double threshold, double uniform) const {
     const double square = threshold * threshold;
-    if (source == Source::gaussian) return std::sqrt(square - 2 * std::log(uniform));
+    if (law == VectorLaw::gaussian) return std::sqrt(square - 2 * std::log(uniform));
     return std::sqrt(1 - (1 - square) * std::pow(uniform, 2 / (dimension - 1)));
   }
 
   // What the other coordinates, whose squares sum to `rest`, are multiplied by.
   double shrink(double x, double rest) const {
-    return source == Source::gaussian ? 1 : std::sqrt((1 - x * x) / std::max(rest, 1e-300));
+    return law == VectorLaw::gaussian ? 1 : std::sqrt((1 - x * x) / std::max(rest, 1e-300));
   }
 };
 
 }  // namespace
 
-double log_exceedance(Rows<const double> factor, double level, bool two_sided, Source source,
+double log_exceedance(Rows<const double> factor, double level, bool two_sided, VectorLaw law,
                       std::uint64_t seed) {
   const Index nodes = factor.rows;
-  const Coordinate coordinate{source, double(factor.columns)};
+  const Coordinate coordinate{law, double(factor.columns)};
   Matrix transposed, covariance, z, paths;
   transpose(factor, transposed);
   gram(transposed, covariance);

@@ -28,7 +28,7 @@ class Counter {
     n_ = n;
     filled_ += job.largest_cell;
     width_ = round_up(job.grid, simd::kStripBytes / sizeof(Lane));
-    lanes_.resize((width_ + 1) * width_ + 64 / sizeof(Lane));
+    lanes_.resize((width_ + 1) * width_);
     state_.assign((job.window.order + 2 * job.window.taps) * width_, 0);
 
     const Index reach = job.window.lag[job.window.taps - 1];
@@ -44,7 +44,7 @@ class Counter {
     in_chunks(
         length,
         [&](Index begin, Index end) {
-          kernel(bins, end - begin, begin, job.window, width_, state_.data(), cells());
+          kernel(bins, end - begin, begin, job.window, width_, state_.data(), lanes_.data());
         },
         1 << 12);
   }
@@ -54,11 +54,10 @@ class Counter {
     sums.cells.resize(grid * grid);
     std::vector<Wide>& margin = sums.margins[n_];
     margin.resize(grid);
-    const Lane* counts = cells();
     for (Index a = 0; a < grid; ++a) {
       Wide row = 0;
       for (Index b = 0; b < grid; ++b) {
-        const Wide count = counts[a * width_ + b];
+        const Wide count = lanes_[a * width_ + b];
         sums.cells[a * grid + b] += count;
         margin[b] += count;
         row += count;
@@ -70,11 +69,7 @@ class Counter {
   }
 
  private:
-  Lane* cells() {  // On a cache line.
-    return lanes_.data() + -reinterpret_cast<std::uintptr_t>(lanes_.data()) % 64 / sizeof(Lane);
-  }
-
-  std::vector<Lane> lanes_, state_;
+  AlignedVector<Lane> lanes_, state_;
   std::vector<std::uint16_t> bins_;
   Index n_ = 0, width_ = 0;
   double filled_ = 0;

@@ -1,5 +1,6 @@
 #include "core/rotation.hpp"
 
+#include <array>
 #include <cmath>
 
 #include "core/algebra.hpp"
@@ -26,8 +27,8 @@ std::array<double, 3> trailing_traces(const Tridiagonal& form) {
 
 }  // namespace
 
-void Rotation::stack(Rows<const double> terms, std::span<const double> weights,
-                     std::span<const double> process, bool weighted) {
+void Rotation::stack(Rows<const double> terms, const ObservedProcess& observed, bool weighted) {
+  const auto process = observed.process, weights = observed.weights;
   columns_.reset(std::ranges::count_if(weights, [](double w) { return w > 0; }), terms.columns + 1);
   double size = 0;
   for (Index g = 0; g < terms.rows; ++g) size += weights[g] * std::abs(process[g]);
@@ -41,9 +42,7 @@ void Rotation::stack(Rows<const double> terms, std::span<const double> weights,
   }
 }
 
-double Rotation::quadratic(Rows<const double> terms, std::span<const double> weights,
-                           const Observation& observed, std::span<double, 3> traces) {
-  stack(terms, weights, observed.process, true);
+void Rotation::reduce(RotationResult& result) {
   gram(columns_, gram_);
   const Index size = gram_.rows();
   form_.diagonal.resize(size);
@@ -52,10 +51,14 @@ double Rotation::quadratic(Rows<const double> terms, std::span<const double> wei
   simd::kernels().tridiagonalize(gram_[0], size, gram_.stride(), scratch_[0], form_.diagonal.data(),
                                  form_.off.data());
   const auto sums = trailing_traces(form_);
-  for (int i = 0; i < 3; ++i) traces[i] = sums[i] / std::pow(double(terms.columns), i + 1);
+  const double count = double(size - 1);
+  result.trace = sums[0] / count;
+  result.trace_of_square = sums[1] / (count * count);
+  result.trace_of_cube = sums[2] / (count * count * count);
+}
 
-  const double statistic = observed.statistic;
-  if (!(statistic > 1e-100) || columns_.rows() == 0) return 1;
+double Rotation::quadratic_pvalue(double statistic) {
+  if (!(statistic > 1e-100)) return 1;
   if (std::isinf(statistic)) return 0;
   // P(a' G a >= statistic) for a unit vector a is P(z' (G / statistic - 1) z >= 0). The reduction
   // has kept the process in the first row, so scaling it touches two entries.
@@ -102,7 +105,7 @@ double Rotation::count_exceedances(double level, bool two_sided, const MonteCarl
   if (over >= kFewExceedances || pvalue > 0.05) return pvalue;
   // The cap keeps the order of p-values across the change of method.
   return std::min(double(kFewExceedances + 1) / double(monte_carlo.draws + 1),
-                  std::exp(log_exceedance(columns_.view(), level, two_sided, Source::sphere,
+                  std::exp(log_exceedance(columns_.view(), level, two_sided, VectorLaw::sphere,
                                           monte_carlo.seed)));
 }
 
@@ -117,23 +120,34 @@ double Rotation::gaussian_point(bool two_sided, std::uint64_t seed) {
   return *point / std::sqrt(double(terms.columns));
 }
 
-double Rotation::supremum(Rows<const double> terms, std::span<const double> weights,
-                          const Observation& observed, bool two_sided,
-                          const MonteCarlo& monte_carlo, double& point) {
-  stack(terms, weights, observed.process, false);
-  point = 0;
-  if (columns_.rows() == 0) return 1;
-  // Reversing time flips the odd terms. With the signs fixed, it does not change the draws.
+// Reversing time flips the odd terms. With the signs fixed, it does not change the draws.
+void Rotation::fix_signs() {
   for (Index k = 1; k < columns_.columns(); ++k) {
     double lean = 0;
     for (Index g = 0; g < columns_.rows(); ++g) lean += double(g + 1) * columns_[g][k];
     if (lean >= 0) continue;
     for (Index g = 0; g < columns_.rows(); ++g) columns_[g][k] = -columns_[g][k];
   }
-  point = gaussian_point(two_sided, monte_carlo.seed);
-  if (!(observed.statistic > 0)) return 1;
-  scale_to_supremum(observed.statistic, two_sided);
-  return count_exceedances(observed.statistic, two_sided, monte_carlo);
+}
+
+RotationResult Rotation::test(Rows<const double> terms, const ObservedProcess& observed,
+                              const Statistic& statistic, const MonteCarlo& monte_carlo) {
+  RotationResult result;
+  stack(terms, observed, !statistic.is_supremum());
+  if (columns_.rows() == 0) return result;
+  if (!statistic.is_supremum()) {
+    reduce(result);
+    result.pvalue = quadratic_pvalue(observed.statistic);
+    return result;
+  }
+  const bool two_sided = statistic.side == 0;
+  fix_signs();
+  result.peak_95 = gaussian_point(two_sided, monte_carlo.seed);
+  if (observed.statistic > 0) {
+    scale_to_supremum(observed.statistic, two_sided);
+    result.pvalue = count_exceedances(observed.statistic, two_sided, monte_carlo);
+  }
+  return result;
 }
 
 }  // namespace depgof

@@ -1,19 +1,21 @@
-// The p-value of a process that is judged against its own cosine terms.
+// The p-value of a process that is tested against its own cosine terms.
 //
 // Under the null, the process and K terms are independent Gaussian vectors with one covariance.
 // Mixing them by a random unit vector then leaves the law of the statistic alone, whatever that
 // covariance is. In one dimension this is Student's test with K degrees of freedom.
 #pragma once
 
-#include <array>
-
 #include "core/quadratic.hpp"
+#include "core/statistic.hpp"
 
 namespace depgof {
 
-struct Observation {
+// A quadratic statistic is the sum of weights[g] process[g]^2, and a supremum the maximum over the
+// nodes of positive weight.
+struct ObservedProcess {
   std::span<const double> process;  // On the grid; for one-sided KS, signed so that high rejects.
-  double statistic;                 // The exact value, less what a grid is expected to miss.
+  std::span<const double> weights;
+  double statistic;  // The exact value, less what a grid is expected to miss.
 };
 
 struct MonteCarlo {
@@ -21,24 +23,25 @@ struct MonteCarlo {
   std::uint64_t seed;
 };
 
+// Beside the p-value, how large the statistic is on Gaussian paths with the terms' covariance.
+struct RotationResult {
+  double pvalue = 1;
+  double trace = 0, trace_of_square = 0, trace_of_cube = 0;  // Of a quadratic statistic's form.
+  double peak_95 = 0;                                        // The 95% point of a supremum.
+};
+
 // The process is first scaled to have exactly the observed statistic. The p-value then falls as
 // the statistic grows, and sees what happens between the nodes and beyond them.
 class Rotation {
  public:
-  // The statistic is the sum of weights[g] process[g]^2. `traces` receives those of the first
-  // three powers of the terms' weighted covariance.
-  double quadratic(Rows<const double> terms, std::span<const double> weights,
-                   const Observation& observed, std::span<double, 3> traces);
-
-  // The statistic is the maximum over the nodes of positive weight. `point` receives the 95% point
-  // of that maximum, for Gaussian paths with the terms' covariance.
-  double supremum(Rows<const double> terms, std::span<const double> weights,
-                  const Observation& observed, bool two_sided, const MonteCarlo& monte_carlo,
-                  double& point);
+  RotationResult test(Rows<const double> terms, const ObservedProcess& observed,
+                      const Statistic& statistic, const MonteCarlo& monte_carlo);
 
  private:
-  void stack(Rows<const double> terms, std::span<const double> weights,
-             std::span<const double> process, bool weighted);
+  void stack(Rows<const double> terms, const ObservedProcess& observed, bool weighted);
+  void reduce(RotationResult& result);
+  double quadratic_pvalue(double statistic);
+  void fix_signs();
   void scale_to_supremum(double level, bool two_sided);
   double count_exceedances(double level, bool two_sided, const MonteCarlo& monte_carlo);
   double gaussian_point(bool two_sided, std::uint64_t seed);

@@ -20,8 +20,8 @@ class Sorter {
   // Writes the sorted values and their times; equal values keep their time order.
   Survey sort(const Panel& panel, Index series, double* values, std::int32_t* times) {
     const Index n = gather(panel, series, values, times);
-    if (n == 0) return {0, 0, 1, 1};
-    Survey survey{n, times[n - 1] - times[0] + 1, 0, is_monotone({values, std::size_t(n)})};
+    if (n == 0) return {0, 0, true, true};
+    Survey survey{n, times[n - 1] - times[0] + 1, false, is_monotone({values, std::size_t(n)})};
     const int reach = distribute(values, times, n);
     in_chunks(n, [&](Index begin, Index end) {
       moves_.resize(end - begin + simd::kPad);

@@ -5,12 +5,12 @@
 
 namespace depgof {
 
-// What the caller needs to judge a series.
+// What the caller needs to check a series.
 struct Survey {
-  std::int64_t count;     // Values that are not NaN.
-  std::int64_t span;      // Times from the first of them to the last.
-  std::int64_t constant;  // All are equal.
-  std::int64_t monotone;  // They never fall, or never rise.
+  std::int64_t count;  // Values that are not NaN.
+  std::int64_t span;   // Times from the first of them to the last.
+  bool constant;       // All are equal.
+  bool monotone;       // They never fall, or never rise.
 };
 
 // A sorted series: values[i] was observed at times[i].

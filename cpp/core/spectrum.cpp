@@ -29,8 +29,8 @@ double bridge_variance(std::span<const double> probe, std::span<const double> no
 }  // namespace
 
 // mixture_[shape] = the shape's posterior probability under Whittle's likelihood, averaged over the
-// probes by their variances. Returns Choice::long_memory.
-double SpectrumJudge::weigh_shapes(const SpectrumRule& rule, Index bands) {
+// probes by their variances. Returns TermChoice::long_memory.
+double TermChooser::weigh_shapes(const SpectrumRule& rule, Index bands) {
   const simd::Table& kernels = simd::kernels();
   const Index probes = power_.rows(), shapes = rule.inverse.columns;
   const double count = double(rule.edges[bands - 1]);
@@ -73,14 +73,17 @@ double SpectrumJudge::weigh_shapes(const SpectrumRule& rule, Index bands) {
   return long_memory;
 }
 
-Choice SpectrumJudge::choose(const Matrix& terms, Rows<const double> probes,
-                             std::span<const double> nodes, const SpectrumRule& rule) {
+TermChoice TermChooser::choose(const Matrix& terms, Rows<const double> probes,
+                               std::span<const double> nodes, const SpectrumRule& rule) {
   const Index bands = std::ranges::upper_bound(rule.edges, terms.columns()) - rule.edges.begin();
   multiply(probes, terms, projected_);
   power_.reset(probes.rows, bands);
   independent_.resize(probes.rows);
   for (Index j = 0; j < probes.rows; ++j) {
-    independent_[j] = bridge_variance(probes[j], nodes);
+    independent_[j] = 0;
+    for (std::size_t at = 0; at < probes[j].size(); at += nodes.size()) {
+      independent_[j] += bridge_variance(probes[j].subspan(at, nodes.size()), nodes);
+    }
     for (Index b = 0, k = 0; b < bands; ++b) {
       double power = 0;
       for (; k < rule.edges[b]; ++k) power += projected_[j][k] * projected_[j][k];
@@ -88,7 +91,7 @@ Choice SpectrumJudge::choose(const Matrix& terms, Rows<const double> probes,
     }
   }
 
-  Choice choice{0, 0, 0, weigh_shapes(rule, bands)};
+  TermChoice choice{0, 0, 0, weigh_shapes(rule, bands)};
   for (Index b = 0; b < bands; ++b) {
     if (std::isnan(rule.tolerance[b])) continue;
     const double deficit = dot(mixture_, rule.deficit[b].data());

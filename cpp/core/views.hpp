@@ -1,6 +1,8 @@
-// Views of memory that the caller owns.
+// Views of memory that the caller owns, and buffers for the vector kernels.
 #pragma once
 
+#include <algorithm>
+#include <new>
 #include <span>
 #include <utility>
 #include <vector>
@@ -33,6 +35,24 @@ constexpr Index round_up(Index n, Index multiple) {
   return (n + multiple - 1) / multiple * multiple;
 }
 
+template <class T>
+struct CacheLineAllocator {
+  using value_type = T;
+  static constexpr std::align_val_t kLine{64};
+
+  CacheLineAllocator() = default;
+  template <class U>
+  CacheLineAllocator(const CacheLineAllocator<U>&) {}
+
+  T* allocate(std::size_t n) { return static_cast<T*>(::operator new(n * sizeof(T), kLine)); }
+  void deallocate(T* p, std::size_t) { ::operator delete(p, kLine); }
+  bool operator==(const CacheLineAllocator&) const = default;
+};
+
+// Starts on a cache line, so that no vector load straddles two.
+template <class T>
+using AlignedVector = std::vector<T, CacheLineAllocator<T>>;
+
 // A matrix whose rows are padded for the vector kernels. reset() zeroes it and reuses its storage.
 class Matrix {
  public:
@@ -40,21 +60,25 @@ class Matrix {
     rows_ = rows;
     columns_ = columns;
     stride_ = round_up(columns, simd::kPad);
-    values_.assign(rows * stride_ + simd::kPad, 0.0);
-    const auto misalignment = reinterpret_cast<std::uintptr_t>(values_.data()) / sizeof(double);
-    offset_ = -misalignment % simd::kPad;
+    values_.assign(rows * stride_, 0.0);
+  }
+
+  void assign(Rows<const double> from) {
+    reset(from.rows, from.columns);
+    for (Index i = 0; i < rows_; ++i) std::ranges::copy(from[i], (*this)[i]);
   }
 
   Index rows() const { return rows_; }
   Index columns() const { return columns_; }
   Index stride() const { return stride_; }
-  double* operator[](Index i) { return values_.data() + offset_ + i * stride_; }
-  const double* operator[](Index i) const { return values_.data() + offset_ + i * stride_; }
-  Rows<const double> view() const { return {(*this)[0], rows_, columns_, stride_}; }
+  double* operator[](Index i) { return values_.data() + i * stride_; }
+  const double* operator[](Index i) const { return values_.data() + i * stride_; }
+  Rows<const double> first_columns(Index n) const { return {(*this)[0], rows_, n, stride_}; }
+  Rows<const double> view() const { return first_columns(columns_); }
 
  private:
-  std::vector<double> values_;
-  Index rows_ = 0, columns_ = 0, stride_ = 0, offset_ = 0;
+  AlignedVector<double> values_;
+  Index rows_ = 0, columns_ = 0, stride_ = 0;
 };
 
 }  // namespace depgof

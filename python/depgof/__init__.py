@@ -1,10 +1,11 @@
 """Goodness-of-fit tests that stay valid when observations are dependent."""
 
 from . import models, theory
-from ._chi2 import WeightedChi2
-from ._copula import Copula, CopulaDiagonals
-from ._copula_estimate import copula_diagonals, cross_copula, self_copula
-from ._doubts import (
+from ._api.one_sample import anderson_darling, cramervonmises, goodness_of_fit, kstest
+from ._api.result import Band, NotOneSeries, Result
+from ._api.two_sample import anderson_darling_2samp, cramervonmises_2samp, ks_2samp
+from ._base import legacy as _legacy
+from ._base.doubts import (
     DependenceWarning,
     FitWarning,
     LongMemoryWarning,
@@ -14,34 +15,36 @@ from ._doubts import (
     SupportWarning,
     TrendWarning,
 )
-from ._estimate import estimate_kernel
-from ._kernel import Kernel
-from ._result import Result
-from ._runtime import show_config
-from ._tests import (
-    anderson_darling,
-    anderson_darling_2samp,
-    cramervonmises,
-    cramervonmises_2samp,
-    goodness_of_fit,
-    ks_2samp,
-    kstest,
-)
+from ._base.public import publish as _publish
+from ._base.runtime import show_config
+from ._estimators.copula import Copula, CopulaDiagonals, TailDependence
+from ._estimators.copula_estimate import copula_diagonals, cross_copula, self_copula
+from ._estimators.kernel_estimate import estimate_kernel
+from ._inference.options import Dependence
+from ._kernels.chi2 import WeightedChi2
+from ._kernels.draws import Draws, SupremumLaw
+from ._kernels.kernel import Kernel
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
+    "Band",
     "Copula",
     "CopulaDiagonals",
+    "Dependence",
     "DependenceWarning",
+    "Draws",
     "FitWarning",
     "Kernel",
     "LongMemoryWarning",
+    "NotOneSeries",
     "OrderWarning",
     "PersistenceWarning",
     "Result",
     "SparseDataWarning",
     "SupportWarning",
+    "SupremumLaw",
+    "TailDependence",
     "TrendWarning",
     "WeightedChi2",
     "anderson_darling",
@@ -59,3 +62,6 @@ __all__ = [
     "show_config",
     "theory",
 ]
+
+_publish(globals())
+_legacy.install(globals(), vars(models))

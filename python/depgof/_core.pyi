@@ -1,49 +1,139 @@
+# The classes here only name the attributes that the core reads and returns.
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import Any, Protocol, TypeAlias, type_check_only
 
 import numpy as np
 from numpy.typing import NDArray
 
+_Bools: TypeAlias = NDArray[np.bool_]
 _Floats: TypeAlias = NDArray[np.float64]
 _Int32s: TypeAlias = NDArray[np.int32]
 _Int64s: TypeAlias = NDArray[np.int64]
 _Halves: TypeAlias = NDArray[np.uint64]
-_Sorted: TypeAlias = tuple[_Floats, _Int32s, _Int64s]
-_Metric: TypeAlias = tuple[str, int, float, float]
-_Rule: TypeAlias = tuple[_Int64s, _Floats, _Floats, _Floats, _Floats, _Floats, float, float, float]
+
+class _Sample(Protocol):
+    @property
+    def values(self) -> _Floats: ...
+    @property
+    def times(self) -> _Int32s: ...
+    @property
+    def counts(self) -> _Int64s: ...
+
+class _Statistic(Protocol):
+    @property
+    def name(self) -> str: ...
+    @property
+    def side(self) -> int: ...
+    @property
+    def low(self) -> float: ...
+    @property
+    def high(self) -> float: ...
+
+class _MonteCarlo(Protocol):
+    @property
+    def draws(self) -> int: ...
+    @property
+    def seed(self) -> int: ...
+
+@type_check_only
+class Survey:
+    counts: _Int64s
+    spans: _Int64s
+    constant: _Bools
+    monotone: _Bools
+
+@type_check_only
+class Sorted:
+    values: _Floats
+    times: _Int32s
+    survey: Survey
+
+@type_check_only
+class Ranked:
+    ranks: _Int32s
+    survey: Survey
+
+@type_check_only
+class CopulaCounts:
+    sums: _Int64s
+    pairs: _Int32s
+
+@type_check_only
+class LagSums:
+    cells: _Halves
+    margins: dict[int, _Halves]
+
+@type_check_only
+class Tails:
+    log_sf: _Floats
+    log_cdf: _Floats
+    pdf: _Floats
+
+@type_check_only
+class Drawn:
+    ks: _Floats
+    cvm: _Floats
+    ad: _Floats
+
+@type_check_only
+class Distances:
+    value: _Floats
+    location: _Floats
+    sign: _Floats
+
+@type_check_only
+class Pooled:
+    distances: Distances
+    nodes: _Floats
+    steps: _Floats
+    process: _Floats
+
+@type_check_only
+class CosineTest:
+    pvalue: _Floats
+    trace: _Floats
+    trace_of_square: _Floats
+    trace_of_cube: _Floats
+    peak_95: _Floats
+    n_terms: _Int64s
+    least_deficit: _Floats
+    long_memory: _Floats
+    slow_share: _Floats
+    terms: _Floats  # Of the first series, under keep_terms.
 
 def targets() -> list[str]: ...
 def target() -> str: ...
 def select_target(name: str, /) -> None: ...
 def has_openmp() -> bool: ...
 def available_threads() -> int: ...
-def sort(x: _Floats, threads: int, /) -> tuple[_Floats, _Int32s, _Int64s]: ...
-def rank(x: _Floats, seed: int, threads: int, /) -> tuple[_Int32s, _Int64s]: ...
+def sort(x: _Floats, *, threads: int) -> Sorted: ...
+def rank(x: _Floats, *, seed: int, threads: int) -> Ranked: ...
 def copula_counts(
     early: _Int32s,
     late: _Int32s,
+    *,
     lags: _Int64s,
     grid: int,
     bias_correction: bool,
     diagonals_only: bool,
     precision: int,
     threads: int,
-    /,
-) -> tuple[_Int64s, _Int32s]: ...
-def divide_in_place(sums: _Int64s, totals: _Floats, threads: int, /) -> _Floats: ...
+) -> CopulaCounts: ...
+def divide_in_place(sums: _Int64s, totals: _Floats, *, threads: int) -> _Floats: ...
 def lag_sums(
     ranks: _Int32s,
+    *,
     grid: int,
     order: int,
     taps: dict[int, int],
     heaviest: float,
     total: float,
     threads: int,
-    /,
-) -> tuple[_Halves, dict[int, _Halves]]: ...
-def chi2_tails(weights: _Floats, points: _Floats, threads: int, /) -> _Floats: ...
+) -> LagSums: ...
+def chi2_tails(weights: _Floats, points: _Floats, *, threads: int) -> Tails: ...
 def draw(
     factor: _Floats,
+    *,
     cvm: _Floats,
     ad: _Floats,
     two_sided: bool,
@@ -51,45 +141,43 @@ def draw(
     first: int,
     count: int,
     threads: int,
-    /,
-) -> _Floats: ...
-def normals(seed: int, first: int, count: int, dimension: int, /) -> _Floats: ...
-def log_exceedance(factor: _Floats, level: float, two_sided: bool, seed: int, /) -> float: ...
-def normal_levels(values: _Floats, loc_scale: _Floats, threads: int, /) -> _Floats: ...
-def one_sample(
-    x: _Sorted,
+) -> Drawn: ...
+def normals(*, seed: int, first: int, count: int, dimension: int) -> _Floats: ...
+def log_exceedance(factor: _Floats, level: float, *, two_sided: bool, seed: int) -> float: ...
+def normal_levels(values: _Floats, *, loc: _Floats, scale: _Floats, threads: int) -> _Floats: ...
+def one_sample_distances(
+    sample: _Sample,
     levels: _Floats,
-    log_tails: _Floats,
-    metric: _Metric,
-    nodes: _Floats,
+    *,
+    statistic: _Statistic,
+    log_tails: _Floats | None = None,
     threads: int,
-    /,
-) -> tuple[_Floats, _Floats]: ...
-def two_sample(
-    x: _Sorted, y: _Sorted, metric: _Metric, targets: _Floats, threads: int, /
-) -> tuple[_Floats, _Floats, _Floats, _Floats]: ...
-def cosine_terms(x: _Sorted, y: _Sorted | None, nodes: _Floats, count: int, /) -> _Floats: ...
-def default_test(
-    x: _Sorted,
-    y: _Sorted | None,
-    grid: Sequence[_Floats],
+) -> Distances: ...
+def empirical_process(
+    sample: _Sample, levels: _Floats, *, nodes: _Floats, threads: int
+) -> _Floats: ...
+def pooled_distances(
+    samples: Sequence[_Sample], *, statistic: _Statistic, targets: _Floats, threads: int
+) -> Pooled: ...
+def cosine_terms(samples: Sequence[_Sample], *, nodes: _Floats, count: int) -> _Floats: ...
+def cosine_test(
+    samples: Sequence[_Sample],
+    *,
+    grid: Any,  # CoreGrid, in _inference/measured.py
     process: _Floats,
-    statistics: _Floats,
-    metric: _Metric,
-    rule: _Rule,
-    draws: int,
-    seed: int,
+    observed: _Floats,
+    statistic: _Statistic,
+    rule: Any,  # Rule, in _inference/spectra.py
+    monte_carlo: _MonteCarlo,
     keep_terms: bool,
     threads: int,
-    /,
-) -> tuple[_Floats, _Floats]: ...
+) -> CosineTest: ...
 def rotation_pvalue(
     terms: _Floats,
+    *,
     weights: _Floats,
     process: _Floats,
-    statistic: float,
-    metric: _Metric,
-    draws: int,
-    seed: int,
-    /,
+    observed: float,
+    statistic: _Statistic,
+    monte_carlo: _MonteCarlo,
 ) -> float: ...

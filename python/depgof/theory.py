@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from . import _checks
-from ._chi2 import WeightedChi2
-from ._grid import uniform_levels
-from ._kernel import Kernel
-from ._types import Floats, floats
-from .models._first_order import checked_s
-from .models._hermite import basis
+from ._base import checks
+from ._base.docstrings import shared_parameters
+from ._base.types import Floats, floats
+from ._kernels.chi2 import WeightedChi2
+from ._kernels.grid import uniform_levels
+from ._kernels.hermite import basis
+from ._kernels.kernel import Kernel
+from ._laws.mixture import checked_s
 
 __all__ = [
     "cvm_moments",
@@ -34,41 +35,126 @@ def _checked(kernel: Kernel) -> Kernel:
     return kernel
 
 
+@shared_parameters
 def cvm_moments(kernel: Kernel) -> tuple[float, float]:
-    """The mean and the variance of CvM, which are Tr H and 2 Tr H^2 exactly."""
+    """The mean and the variance of CvM, which are Tr H and 2 Tr H^2 exactly.
+
+    Parameters
+    ----------
+    ...
+
+    Returns
+    -------
+    mean, variance : float
+
+    Examples
+    --------
+    >>> np.round(depgof.theory.cvm_moments(depgof.Kernel.independent()), 3)  # 1/6 and 1/45.
+    array([0.167, 0.022])
+    """
     operator = _checked(kernel).matrix / kernel.grid
     return float(operator.trace()), 2 * float(np.square(operator).sum())
 
 
+@shared_parameters
 def dominant_mode_cvm_cdf(kernel: Kernel, x: ArrayLike) -> Any:
     """P(CvM <= x) from the first mode alone, erf sqrt(x / (2 lambda_0)).
 
     It is within 0.01 above the 80% point, if that mode holds 95% of the trace.
+
+    Parameters
+    ----------
+    x : array_like
+        Values of the statistic.
+    ...
+
+    Returns
+    -------
+    float or ndarray
+
+    Examples
+    --------
+    >>> kernel = depgof.models.LogNormalFGN(0.4, 1.0).kernel(1500)
+    >>> round(float(depgof.theory.dominant_mode_cvm_cdf(kernel, kernel.law("cvm").ppf(0.95))), 2)
+    0.95
     """
     return special.erf(np.sqrt(np.maximum(floats(x), 0) / (2 * _checked(kernel).eigenvalues[0])))
 
 
+@shared_parameters
 def kappa_star(kernel: Kernel) -> float:
-    """The standard deviation of the process where its first mode peaks."""
+    """The standard deviation of the process where its first mode peaks.
+
+    Parameters
+    ----------
+    ...
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> depgof.theory.kappa_star(depgof.Kernel.independent())
+    0.5
+    """
     peak = np.abs(_checked(kernel).eigenvectors[:, 0]).argmax()
     return float(np.sqrt(kernel.matrix[peak, peak]))
 
 
+@shared_parameters
 def dominant_mode_ks_cdf(kernel: Kernel, x: ArrayLike, *, corrected: bool = True) -> Any:
     """P(KS <= x) as erf(x / (sqrt(2) kappa)).
 
-    kappa is `kappa_star`, or if not `corrected` the peak of the first mode alone. The other modes
-    lift the supremum to first order, so this needs more dominance than CvM does: it is within 0.02
-    above the 80% point, if the first mode holds 99.9% of the trace.
+    The other modes lift the supremum to first order, so this needs more dominance than CvM does: it
+    is within 0.02 above the 80% point, if the first mode holds 99.9% of the trace.
+
+    Parameters
+    ----------
+    x : array_like
+        Values of the statistic, on the scale of sqrt(N) D.
+    corrected : bool, default True
+        kappa is `kappa_star`, or if False the peak of the first mode alone.
+    ...
+
+    Returns
+    -------
+    float or ndarray
+
+    Examples
+    --------
+    >>> kernel = depgof.models.LogNormalFGN(0.4, 1.0).kernel(1500)
+    >>> x = 1.96 * depgof.theory.kappa_star(kernel)
+    >>> round(float(depgof.theory.dominant_mode_ks_cdf(kernel, x)), 2)
+    0.95
     """
     first = np.sqrt(_checked(kernel).eigenvalues[0]) * np.abs(kernel.eigenvectors[:, 0]).max()
     kappa = kappa_star(kernel) if corrected else first
     return special.erf(np.maximum(floats(x), 0) / (np.sqrt(2) * kappa))
 
 
+@shared_parameters
 def lognormal_basis(s: float = 1.0, grid: int = 100) -> tuple[Floats, Floats]:
-    """The functions A(u) and R(u) of the log-normal copula, at the levels of `Kernel.u`."""
-    volatility, residual = basis(checked_s(s), _checks.grid_size(grid))
+    """The functions A(u) and R(u) of the log-normal copula.
+
+    Parameters
+    ----------
+    s : float, default 1
+        The standard deviation of the log-volatility. The paper has 1.
+    ...
+
+    Returns
+    -------
+    A, R : ndarray
+        The modes of the volatility and of the residual, at the levels of `Kernel.u`.
+
+    Examples
+    --------
+    >>> a, r = depgof.theory.lognormal_basis()
+    >>> round(float(a @ a) / 100, 4), round(float(r @ r) / 100, 4)
+    (0.0118, 0.0781)
+    """
+    volatility, residual = basis(checked_s(s), checks.grid_size(grid))
     return volatility, residual
 
 
@@ -79,18 +165,39 @@ def _in_sines(s: float, grid: int) -> tuple[Floats, Floats, Floats]:
     return sines, a / np.linalg.norm(a), r / np.linalg.norm(r)
 
 
+@shared_parameters
 def perturbative_spectrum(
     alpha: float, beta: float = 0.0, rho: float = 0.0, *, s: float = 1.0, grid: int = 100
 ) -> tuple[Floats, Floats]:
     """The spectrum of H = I + alpha |A><A| + rho |R><R| - beta (|R><A| + |A><R|) / 2.
 
-    A and R have unit norm, so the arguments are the appendix's coefficients with a tilde. The first
-    two sines are diagonalised exactly, and their coupling to the others is the perturbation.
-    Eigenvalues are to second order and eigenvectors to first, in the layout of `Kernel`. The two
-    leading eigenvalues are within 0.3% for 0 <= alpha <= 1, |beta| <= 0.02 and |rho| <= 0.03.
+    The first two sines are diagonalised exactly, and their coupling to the others is the
+    perturbation. The two leading eigenvalues are within 0.3% for 0 <= alpha <= 1, |beta| <= 0.02
+    and |rho| <= 0.03.
+
+    Parameters
+    ----------
+    alpha : float
+        The strength of volatility clustering. A and R have unit norm here, so the three
+        coefficients are those of the paper's appendix that carry a tilde.
+    beta, rho : float, default 0
+        The strengths of leverage and of linear correlation.
+    s : float, default 1
+        The standard deviation of the log-volatility. The paper has 1.
+    ...
+
+    Returns
+    -------
+    eigenvalues, eigenvectors : ndarray
+        To second order and to first, in the layout of `Kernel`.
+
+    Examples
+    --------
+    >>> depgof.theory.perturbative_spectrum(0.5)[0][:2].round(2)
+    array([0.53, 0.1 ])
     """
-    alpha, beta, rho = map(_checks.real, ("alpha", "beta", "rho"), (alpha, beta, rho))
-    sines, a, r = _in_sines(s, _checks.integer("grid", grid, 4, _checks.MAX_GRID))
+    alpha, beta, rho = map(checks.real, ("alpha", "beta", "rho"), (alpha, beta, rho))
+    sines, a, r = _in_sines(s, checks.integer("grid", grid, 4, checks.MAX_GRID))
     change = (
         alpha * np.outer(a, a) + rho * np.outer(r, r) - beta * (np.outer(r, a) + np.outer(a, r)) / 2
     )
@@ -110,9 +217,25 @@ def perturbative_spectrum(
 def shifted_cvm_law(alpha: float, *, s: float = 1.0) -> WeightedChi2:
     """The law of CvM when volatility clustering only shifts the second eigenvalue.
 
-    `alpha` is that of `perturbative_spectrum`. The 95% point is within 1.5% for any alpha >= 0.
+    The 95% point is within 1.5% for any alpha >= 0.
+
+    Parameters
+    ----------
+    alpha : float
+        As in `perturbative_spectrum`.
+    s : float, default 1
+        The standard deviation of the log-volatility. The paper has 1.
+
+    Returns
+    -------
+    WeightedChi2
+
+    Examples
+    --------
+    >>> round(float(depgof.theory.shifted_cvm_law(0).ppf(0.95)), 3)  # The classical point.
+    0.461
     """
-    alpha = 0.0 if alpha == 0 else _checks.real("alpha", alpha, 0)
+    alpha = 0.0 if alpha == 0 else checks.real("alpha", alpha, 0)
     weights = (np.pi * np.arange(1, 400)) ** -2.0
     weights = np.append(weights, 1 / 6 - weights.sum())
     weights[1] += alpha * _in_sines(s, 400)[1][1] ** 2

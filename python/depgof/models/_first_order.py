@@ -5,24 +5,29 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._copula import Copula
-from .._grid import bridge, uniform_levels
-from .._kernel import Kernel, clipped_kernel
-from .._types import Floats, floats, frozen
-from ._hermite import basis
-from ._mixture import LARGEST_S
+from .._base import checks
+from .._base.public import Stored
+from .._base.types import Floats, floats, frozen
+from .._estimators.copula import Copula
+from .._kernels.grid import bridge, uniform_levels
+from .._kernels.hermite import basis
+from .._kernels.kernel import Kernel, clipped_kernel
+from .._laws.mixture import checked_s
 from ._processes import model_copula
 
 
 class Correlations(NamedTuple):
-    linear: Floats  # Corr(X_0, X_t)
-    squares: Floats  # Corr(X_0^2, X_t^2)
-    leverage: Floats  # Corr(X_0, X_t^2)
+    """The correlations of a `FirstOrder` model at the lags 1, 2, ...
 
+    Attributes
+    ----------
+    linear, squares, leverage : ndarray
+        Corr(X_0, X_t), Corr(X_0^2, X_t^2) and Corr(X_0, X_t^2).
+    """
 
-def checked_s(s: float) -> float:
-    return 0.0 if s == 0 else _checks.real("s", s, 0, LARGEST_S)
+    linear: Floats
+    squares: Floats
+    leverage: Floats
 
 
 def patterns(s: float, grid: int) -> Floats:
@@ -31,12 +36,21 @@ def patterns(s: float, grid: int) -> Floats:
     return np.array([np.outer(a, a), -np.outer(r, a), np.outer(r, r)])
 
 
-class FirstOrder:
+class FirstOrder(Stored):
     """The model C_t(u, v) - u v = alpha_t A(u) A(v) - beta_t R(u) A(v) + rho_t R(u) R(v).
 
-    For X = xi exp(omega), `alpha` is Cov(omega_0, omega_t), the clustering of volatility; `beta` is
-    Cov(xi_0, omega_t), the leverage; and `rho` is Corr(xi_0, xi_t). Each holds the lags 1, 2, ...,
-    and is zero beyond. A and R depend on `s`, the standard deviation of omega; the paper has s = 1.
+    It describes X = xi exp(omega). Each coefficient holds the lags 1, 2, ..., and is zero beyond.
+
+    Parameters
+    ----------
+    alpha : array_like, optional
+        Cov(omega_0, omega_t), the clustering of volatility.
+    beta : array_like, optional
+        Cov(xi_0, omega_t), the leverage.
+    rho : array_like, optional
+        Corr(xi_0, xi_t).
+    s : float, default 1
+        The standard deviation of omega, on which A and R depend. The paper has 1.
     """
 
     def __init__(
@@ -53,7 +67,8 @@ class FirstOrder:
         return f"FirstOrder(lags={self._coefficients.shape[1]}, s={self._s:.4g})"
 
     def copula(self, lags: ArrayLike, grid: int = 100) -> Copula:
-        shapes = patterns(self._s, _checks.grid_size(grid))
+        """The self-copulas at these `lags`, on `grid` cells."""
+        shapes = patterns(self._s, checks.grid_size(grid))
         return model_copula(
             lags,
             grid,
@@ -62,8 +77,8 @@ class FirstOrder:
 
     def kernel(self, n: int, grid: int = 100) -> Kernel:
         """The kernel of `n` observations. Any negative eigenvalues are clipped."""
-        n = _checks.integer("n", n, 1, _checks.MAX_LENGTH)
-        shapes = patterns(self._s, _checks.grid_size(grid))
+        n = checks.integer("n", n, 1, checks.MAX_LENGTH)
+        shapes = patterns(self._s, checks.grid_size(grid))
         within = self._coefficients[:, :n]
         one_way = np.tensordot(within @ (1 - np.arange(1, within.shape[1] + 1) / n), shapes, 1)
         return clipped_kernel(bridge(uniform_levels(grid)) + (one_way + one_way.T))

@@ -7,13 +7,16 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._copula import Copula, CopulaDiagonals
-from .._copula_estimate import checked_lags, copula_diagonals, self_copula
-from .._spread import Runner
-from .._types import Floats, Ints, NanPolicy, frozen
-from ._first_order import checked_s, patterns
-from ._mixture import shapes_and_counts
+from .._base import checks
+from .._base.docstrings import shared_parameters
+from .._base.public import Stored
+from .._base.types import Floats, Ints, NanPolicy, frozen
+from .._data.scheduling import Runner
+from .._estimators.copula import Copula, CopulaDiagonals
+from .._estimators.copula_estimate import checked_lags, copula_diagonals, self_copula
+from .._laws.mixture import checked_s, shapes_and_counts
+from .._render import dependence as figures
+from ._first_order import patterns
 from ._processes import Multifractal
 
 if TYPE_CHECKING:
@@ -21,7 +24,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LogNormalFit:
+class LogNormalFit(Stored):
     """The coefficients of `FirstOrder` at each of `lags`, in the basis of `s`.
 
     `copula` is what was measured; its ``blomqvist_rho()`` is a second estimate of `rho`.
@@ -70,15 +73,23 @@ class LogNormalFit:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the three coefficients against log lag, with the multifractal fit."""
-        from .._plots import plot_coefficients
-
-        return plot_coefficients(self, ax)
+        try:
+            model = self.multifractal()
+            line = model.sigma2, model.horizon
+        except ValueError:
+            line = None
+        return figures.coefficients(
+            ax, self.lags, alpha=self.alpha, beta=self.beta, rho=self.rho, multifractal=line
+        )
 
     def plot_diagonals(self, ax: "Axes | None" = None, *, lag: int | None = None) -> "Axes":
         """Draw both measured diagonals with their fit, at `lag` or else the first."""
-        from .._plots import plot_diagonals
-
-        return plot_diagonals(self.copula, self.copula._position(lag), ax, self.predicted())
+        at = self.copula._position(lag)
+        measured, fitted = (
+            np.array([c.diagonal()[at], c.antidiagonal()[at]])
+            for c in (self.copula, self.predicted())
+        )
+        return figures.diagonals(ax, self.copula.u, measured, self.lags[at], fitted)
 
 
 def mean_shape(shapes: Floats) -> float:
@@ -87,6 +98,7 @@ def mean_shape(shapes: Floats) -> float:
     return float(usable.mean()) if usable.size else 1.0
 
 
+@shared_parameters
 def fit_lognormal_copula(
     x: Any,
     lags: ArrayLike,
@@ -103,12 +115,31 @@ def fit_lognormal_copula(
 ) -> LogNormalFit:
     """Fit alpha_t, beta_t and rho_t to the self-copulas of a series or a panel, by least squares.
 
-    ``s=None`` takes the basis of the data's own volatility of volatility, in which the coefficients
-    are covariances; ``s=1`` takes the paper's. `method` fits the diagonal or the whole square. The
-    other keywords are those of `self_copula`.
+    Parameters
+    ----------
+    lags : int or sequence of int
+        The lags t, from 1 on.
+    s : float, optional
+        The volatility of volatility that sets the basis. By default it is the data's own, and the
+        coefficients are then covariances. The paper has 1.
+    method : {"diagonal", "square"}, default "diagonal"
+        Fit the copula's diagonal, or all of it.
+    ...
+
+    Returns
+    -------
+    LogNormalFit
+        The three coefficients at each lag.
+
+    Examples
+    --------
+    >>> model = depgof.models.LogNormalAR1(g=0.9, sigma2=0.04)
+    >>> fit = depgof.models.fit_lognormal_copula(model.simulate(5000, 200, rng=0), [1, 7])
+    >>> fit.alpha.round(1), model.autocovariance([1, 7]).round(1)
+    (array([0.2, 0.1]), array([0.2, 0.1]))
     """
-    _checks.choice("method", method, ("diagonal", "square"))
-    _checks.integer("grid", grid, 4, _checks.MAX_GRID)
+    checks.choice("method", method, ("diagonal", "square"))
+    checks.integer("grid", grid, 4, checks.MAX_GRID)
     if checked_lags(lags).min() == 0:
         raise ValueError("lags must be at least 1: the expansion does not hold at lag 0")
     if s is None:

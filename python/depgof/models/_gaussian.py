@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import fft, linalg
 
-from .._types import Floats, Ints
+from .._base.types import Floats, Ints
 
 _LARGEST_DIRECT = 4_000
 

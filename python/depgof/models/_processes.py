@@ -10,14 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from .. import _checks
-from .._copula import Copula
-from .._copula_estimate import checked_lags
-from .._grid import bridge, uniform_levels
-from .._kernel import Kernel, clipped_kernel
-from .._types import Floats, Ints, floats, frozen
-from . import _gaussian, _hermite
-from ._mixture import LARGEST_S, lognormal_mixture
+from .._base import checks
+from .._base.public import Stored
+from .._base.types import Floats, Ints, floats, frozen
+from .._estimators.copula import Copula
+from .._estimators.copula_estimate import checked_lags
+from .._kernels import hermite
+from .._kernels.grid import bridge, uniform_levels
+from .._kernels.kernel import Kernel, clipped_kernel
+from .._laws.mixture import LARGEST_S, lognormal_mixture
+from . import _gaussian
 
 _MOST_GAUSSIAN_MODES = 100_000
 
@@ -25,14 +27,14 @@ _MOST_GAUSSIAN_MODES = 100_000
 def model_copula(lags: ArrayLike, grid: int, excess: Callable[[int], Floats]) -> Copula:
     """The copula with this C - u v at each positive lag."""
     wanted, u = checked_lags(lags), uniform_levels(grid)
-    _checks.output_size(
+    checks.output_size(
         len(wanted) * len(u) ** 2, "the copula", "ask for fewer lags or a coarser grid"
     )
     values = np.array([excess(lag) if lag else bridge(u) for lag in wanted.tolist()])
     return Copula(frozen(u), wanted, frozen(values + np.outer(u, u)))
 
 
-class _Process(abc.ABC):
+class _Process(Stored, abc.ABC):
     @property
     @abc.abstractmethod
     def marginal(self) -> Any:
@@ -49,17 +51,31 @@ class _Process(abc.ABC):
     def _draw(self, shape: tuple[int, int], rng: np.random.Generator) -> Floats: ...
 
     def simulate(self, n: int, n_series: int | None = None, *, rng: Any = None) -> Floats:
-        """Exact draws with unit variance, of shape (n,) or (n, n_series)."""
-        n = _checks.integer("n", n, 1, _checks.MAX_LENGTH)
-        rows = (
-            1 if n_series is None else _checks.integer("n_series", n_series, 1, _checks.MAX_VALUES)
-        )
-        _checks.output_size(n * rows, "the simulation", "simulate it in parts")
-        x = self._draw((rows, n), _checks.generator(rng))
+        """Draw the process exactly, with unit variance.
+
+        Parameters
+        ----------
+        n : int
+            The length of each series.
+        n_series : int, optional
+            The number of independent series. By default one, as a flat array.
+        rng : int or numpy.random.Generator, optional
+            The seed. **Without it, every call returns the same series.** For new draws in a loop,
+            pass one Generator to each call.
+
+        Returns
+        -------
+        ndarray
+            Of shape (n,) or (n, n_series).
+        """
+        n = checks.integer("n", n, 1, checks.MAX_LENGTH)
+        rows = 1 if n_series is None else checks.integer("n_series", n_series, 1, checks.MAX_VALUES)
+        checks.output_size(n * rows, "the simulation", "simulate it in parts")
+        x = self._draw((rows, n), checks.generator(rng))
         return x[0] if n_series is None else x.T
 
     def copula(self, lags: ArrayLike, grid: int = 100, order: int | None = None) -> Copula:
-        """The self-copulas, to all orders in the correlation or up to `order`."""
+        """The self-copulas at `lags`, on `grid` cells, to all orders or up to `order`."""
         modes = self._modes_to(order, grid)
         powers = np.arange(1, len(modes) + 1)
         return model_copula(
@@ -67,8 +83,8 @@ class _Process(abc.ABC):
         )
 
     def kernel(self, n: int, grid: int = 100, order: int | None = None) -> Kernel:
-        """The kernel of `n` observations. ``order=1`` is the paper's expansion."""
-        n = _checks.integer("n", n, 1, _checks.MAX_LENGTH)
+        """The kernel of `n` observations on `grid` cells. ``order=1`` is the paper's expansion."""
+        n = checks.integer("n", n, 1, checks.MAX_LENGTH)
         modes = self._modes_to(order, grid)
         lags = np.arange(1, n)
         correlation, terms = self._correlation(lags), 2 * (1 - lags / n)
@@ -82,25 +98,32 @@ class _Process(abc.ABC):
         return clipped_kernel((matrix + matrix.T) / 2)
 
     def _modes_to(self, order: int | None, grid: int) -> Floats:
-        modes = self._modes(_checks.grid_size(grid))
+        modes = self._modes(checks.grid_size(grid))
         return (
             modes
             if order is None
-            else modes[: _checks.integer("order", order, 1, _checks.MAX_VALUES)]
+            else modes[: checks.integer("order", order, 1, checks.MAX_VALUES)]
         )
 
 
 @dataclass(frozen=True)
 class GaussianAR1(_Process):
-    """A standard normal series whose correlation at lag t is ``phi ** t``."""
+    """A standard normal series whose correlation at lag t is ``phi ** t``.
+
+    Parameters
+    ----------
+    phi : float
+        Strictly between -1 and 1.
+    """
 
     phi: float
 
     def __post_init__(self) -> None:
-        _checks.real("phi", self.phi, -1, 1)
+        checks.real("phi", self.phi, -1, 1)
 
     @property
     def marginal(self) -> Any:
+        """The standard normal law."""
         return stats.norm()
 
     def _correlation(self, lags: Ints) -> Floats:
@@ -108,7 +131,7 @@ class GaussianAR1(_Process):
 
     def _modes(self, grid: int) -> Floats:
         needed = math.ceil(-30 / math.log(max(abs(self.phi), 1e-3)))
-        return _hermite.gaussian_modes(min(needed, _MOST_GAUSSIAN_MODES), grid)
+        return hermite.gaussian_modes(min(needed, _MOST_GAUSSIAN_MODES), grid)
 
     def _draw(self, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
         return _gaussian.autoregression(self.phi, shape, rng)
@@ -127,6 +150,7 @@ class _LogNormal(_Process):
 
     @property
     def marginal(self) -> Any:
+        """The law of one observation: `lognormal_mixture` at this `s`."""
         return lognormal_mixture(self.s)
 
     def autocovariance(self, lags: ArrayLike) -> Floats:
@@ -134,7 +158,7 @@ class _LogNormal(_Process):
         return self._covariance(checked_lags(lags))
 
     def _check_variance(self) -> None:
-        _checks.real(
+        checks.real(
             "the variance of the log-volatility",
             self._covariance(np.array([0]))[0].item(),
             0,
@@ -145,7 +169,7 @@ class _LogNormal(_Process):
         return self._covariance(lags) / self.s**2
 
     def _modes(self, grid: int) -> Floats:
-        return _hermite.volatility_modes(self.s, grid)
+        return hermite.volatility_modes(self.s, grid)
 
     def _log_volatility(self, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
         return _gaussian.stationary(self._covariance, shape, rng)
@@ -156,14 +180,22 @@ class _LogNormal(_Process):
 
 @dataclass(frozen=True)
 class LogNormalAR1(_LogNormal):
-    """Autoregressive log-volatility, with coefficient `g` and innovation variance `sigma2`."""
+    """Returns whose log-volatility is autoregressive.
+
+    Parameters
+    ----------
+    g : float
+        The coefficient, strictly between -1 and 1.
+    sigma2 : float
+        The variance of the innovations.
+    """
 
     g: float
     sigma2: float
 
     def __post_init__(self) -> None:
-        _checks.real("g", self.g, -1, 1)
-        _checks.real("sigma2", self.sigma2, 0)
+        checks.real("g", self.g, -1, 1)
+        checks.real("sigma2", self.sigma2, 0)
         self._check_variance()
 
     def _covariance(self, lags: Ints) -> Floats:
@@ -175,14 +207,22 @@ class LogNormalAR1(_LogNormal):
 
 @dataclass(frozen=True)
 class LogNormalFGN(_LogNormal):
-    """Log-volatility of variance `sigma2` that is fractional noise, decaying as ``t ** -nu``."""
+    """Returns whose log-volatility is fractional noise.
+
+    Parameters
+    ----------
+    nu : float
+        Its correlation decays as ``t ** -nu``. Below 1, the memory is long.
+    sigma2 : float
+        Its variance.
+    """
 
     nu: float
     sigma2: float
 
     def __post_init__(self) -> None:
-        _checks.real("nu", self.nu, 0, 2)
-        _checks.real("sigma2", self.sigma2, 0, LARGEST_S**2)
+        checks.real("nu", self.nu, 0, 2)
+        checks.real("sigma2", self.sigma2, 0, LARGEST_S**2)
 
     def _covariance(self, lags: Ints) -> Floats:
         # The second difference of t ** power, in a form that does not cancel at long lags.
@@ -194,14 +234,22 @@ class LogNormalFGN(_LogNormal):
 
 @dataclass(frozen=True)
 class Multifractal(_LogNormal):
-    """Log-volatility with the autocovariance ``sigma2 * max(0, log(horizon / (t + 1)))``."""
+    """Log-volatility with the autocovariance ``sigma2 * max(0, log(horizon / (t + 1)))``.
+
+    Parameters
+    ----------
+    sigma2 : float
+        The intermittency.
+    horizon : float
+        The lag at which the memory ends.
+    """
 
     sigma2: float
     horizon: float
 
     def __post_init__(self) -> None:
-        _checks.real("sigma2", self.sigma2, 0)
-        _checks.real("horizon", self.horizon, 1)
+        checks.real("sigma2", self.sigma2, 0)
+        checks.real("horizon", self.horizon, 1)
         self._check_variance()
 
     def _covariance(self, lags: Ints) -> Floats:
@@ -211,7 +259,10 @@ class Multifractal(_LogNormal):
 class LogNormalVolatility(_LogNormal):
     """Log-volatility with any autocovariance.
 
-    `acov` holds its values from lag 0 on, and is zero beyond. Or it is a function of integer lags.
+    Parameters
+    ----------
+    acov : array_like or callable
+        Its values from lag 0 on, with zero beyond; or a function of integer lags.
     """
 
     def __init__(self, acov: ArrayLike | Callable[[Ints], ArrayLike]) -> None:

@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._estimate import estimate_kernel
-from .._kernel import Kernel, clipped_kernel
-from .._spread import Runner
-from .._types import Floats, Ints, NanPolicy
+from .._base import checks
+from .._base.docstrings import shared_parameters
+from .._base.types import Floats, Ints, NanPolicy
+from .._data.scheduling import Runner
+from .._estimators.kernel_estimate import estimate_kernel
+from .._kernels.kernel import Kernel, clipped_kernel
+from .._laws.mixture import shapes_and_counts
 from ._first_order import patterns
 from ._fit import LogNormalFit, fit_lognormal_copula, mean_shape
-from ._mixture import shapes_and_counts
 
 
 def _short_lag(fit: LogNormalFit, size: float, longest: int) -> int:
@@ -49,6 +50,7 @@ def _slow_covariance(lags: Ints, alpha: Floats, n: int) -> Floats:
     return fitted(horizons[errors <= 1.15 * errors.min()].max())[1]
 
 
+@shared_parameters
 def semiparametric_kernel(
     x: Any,
     short_lag: int | None = None,
@@ -63,19 +65,35 @@ def semiparametric_kernel(
 ) -> Kernel:
     """Estimate the kernel of series with a long memory of volatility, such as a panel of returns.
 
-    Lags up to `short_lag` are summed as measured. Beyond it only the volatility mode is kept, from
-    a multifractal fit, which avoids the noise of long lags. None takes the lag at which leverage
-    and linear correlation have faded. The kernel is that of the series' median length. The other
-    keywords are those of `estimate_kernel`.
+    Short lags are summed as measured. Beyond them only the volatility mode is kept, from a
+    multifractal fit, which avoids the noise of long lags.
+
+    Parameters
+    ----------
+    short_lag : int, optional
+        The last lag that is summed as measured. By default, that at which leverage and linear
+        correlation have faded.
+    ...
+
+    Returns
+    -------
+    Kernel
+        That of the series' median length.
+
+    Examples
+    --------
+    >>> panel = depgof.models.Multifractal(0.05, 200).simulate(1000, 100, rng=0)
+    >>> depgof.models.semiparametric_kernel(panel).effective_size_ratio("cvm") > 2
+    True
     """
     shapes, counts = shapes_and_counts(x, axis, Runner(workers, executor))
-    n, grid = int(np.median(counts)), _checks.grid_size(grid)
+    n, grid = int(np.median(counts)), checks.grid_size(grid)
     if n < 2.5 * grid:
         raise ValueError(
             f"x is too short, with {n} observations a series; it needs 2.5 times grid={grid}"
         )
     if short_lag is not None:
-        short_lag = _checks.integer("short_lag", short_lag, 0, n // 4)
+        short_lag = checks.integer("short_lag", short_lag, 0, n // 4)
     options: dict[str, Any] = {"grid": grid, "axis": axis, "nan_policy": nan_policy, "rng": rng}
     options |= {"workers": workers, "executor": executor, "progress": progress}
     lags = np.unique(np.geomspace(1, 0.6 * n, 40).astype(np.int64))

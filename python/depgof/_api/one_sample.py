@@ -1,0 +1,221 @@
+"""The tests of one sample. Their signatures are written out, for `help` and for editors."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from .._base.docstrings import shared_parameters
+from .._base.types import Alternative, NanPolicy, StatisticName
+from .._data.scheduling import Runner
+from .._inference.hypotheses import FittedLaw, GivenLaw, SameLaw
+from .._inference.options import Dependence, TestOptions
+from .._kernels.statistics import as_statistic
+from .._laws.families import as_family
+from .._laws.given import as_law
+from .result import Result
+from .run import run_test
+
+
+def _against_law(
+    options: TestOptions, rvs: Any, cdf: Any, args: Sequence[Any], runner: Runner
+) -> Result:
+    panels = options.read(rvs=rvs)
+    return run_test(options, GivenLaw(as_law(cdf, args, panels[0].n_series)), panels, runner)
+
+
+@shared_parameters
+def kstest(
+    rvs: Any,
+    cdf: Any,
+    args: Sequence[Any] = (),
+    *,
+    alternative: Alternative = "two-sided",
+    method: str = "auto",
+    dependence: Dependence = "auto",
+    quantile_range: tuple[float, float] | None = None,
+    axis: int = 0,
+    nan_policy: NanPolicy = "raise",
+    grid: int = 100,
+    n_draws: int | None = None,
+    rng: Any = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool = False,
+) -> Result:
+    """Kolmogorov-Smirnov test that a stationary series follows a given law.
+
+    The statistic is SciPy's. By default the p-value compares it with random mixtures of the
+    empirical process and its own low-frequency cosine terms, which is valid whatever the
+    dependence, as long as its memory is short beside the series. A second sample in place of `cdf`
+    makes this `ks_2samp`.
+
+    Parameters
+    ----------
+    ...
+
+    Returns
+    -------
+    Result
+        The `statistic` and its `pvalue`, beside `pvalue_iid` and `n_eff`. Arrays for a panel.
+
+    References
+    ----------
+    R. Chicheportiche and J.-P. Bouchaud, "Goodness-of-fit tests with dependent observations",
+    arXiv:1106.3016.
+
+    Examples
+    --------
+    >>> x = depgof.models.GaussianAR1(0.9).simulate(2000, rng=0)
+    >>> result = depgof.kstest(x, "norm")
+    >>> result.pvalue_iid < 0.05 < result.pvalue
+    True
+    """
+    measure = as_statistic("ks", alternative, quantile_range)
+    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
+    runner = Runner(workers, executor, progress)
+    if hasattr(cdf, "__len__") and not (isinstance(cdf, str) or callable(cdf)):
+        return run_test(options, SameLaw(), options.read(rvs=rvs, cdf=cdf), runner)
+    return _against_law(options, rvs, cdf, args, runner)
+
+
+@shared_parameters
+def cramervonmises(
+    rvs: Any,
+    cdf: Any,
+    args: Sequence[Any] = (),
+    *,
+    dependence: Dependence = "auto",
+    quantile_range: tuple[float, float] | None = None,
+    axis: int = 0,
+    nan_policy: NanPolicy = "raise",
+    grid: int = 100,
+    n_draws: int | None = None,
+    rng: Any = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool = False,
+) -> Result:
+    """Cramér-von Mises test that a stationary series follows a given law.
+
+    The statistic is SciPy's, N times the integral of (ECDF - F)^2 dF. The p-value is the tail of a
+    quadratic form in normal variables, found without simulation.
+
+    Parameters
+    ----------
+    ...
+
+    Returns
+    -------
+    Result
+        The `statistic` and its `pvalue`, beside `pvalue_iid` and `n_eff`. Arrays for a panel.
+
+    Examples
+    --------
+    >>> model = depgof.models.LogNormalAR1(g=0.88, sigma2=0.05)
+    >>> depgof.cramervonmises(model.simulate(2500, 3), model.marginal).pvalue.shape
+    (3,)
+    """
+    measure = as_statistic("cvm", "two-sided", quantile_range)
+    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
+    return _against_law(options, rvs, cdf, args, Runner(workers, executor, progress))
+
+
+@shared_parameters
+def anderson_darling(
+    rvs: Any,
+    cdf: Any,
+    args: Sequence[Any] = (),
+    *,
+    dependence: Dependence = "auto",
+    quantile_range: tuple[float, float] | None = None,
+    axis: int = 0,
+    nan_policy: NanPolicy = "raise",
+    grid: int = 100,
+    n_draws: int | None = None,
+    rng: Any = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool = False,
+) -> Result:
+    """Anderson-Darling test that a stationary series follows a given law.
+
+    It is `cramervonmises` with the weight 1 / (F (1 - F)), which stresses the tails. A value that
+    is impossible under the law makes the statistic infinite.
+
+    Parameters
+    ----------
+    ...
+
+    Returns
+    -------
+    Result
+        The `statistic` and its `pvalue`, beside `pvalue_iid` and `n_eff`. Arrays for a panel.
+
+    Examples
+    --------
+    >>> x = np.random.default_rng(0).standard_t(4, 2000)
+    >>> depgof.anderson_darling(x, "norm").pvalue < 0.01 < depgof.anderson_darling(x, "t", (4,))[1]
+    True
+    """
+    measure = as_statistic("ad", "two-sided", quantile_range)
+    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
+    return _against_law(options, rvs, cdf, args, Runner(workers, executor, progress))
+
+
+@shared_parameters
+def goodness_of_fit(
+    dist: Any,
+    data: Any,
+    *,
+    known_params: Mapping[str, float] | None = None,
+    guessed_params: Mapping[str, float] | None = None,
+    statistic: StatisticName = "ad",
+    alternative: Alternative = "two-sided",
+    dependence: Dependence = "auto",
+    quantile_range: tuple[float, float] | None = None,
+    axis: int = 0,
+    nan_policy: NanPolicy = "raise",
+    grid: int = 100,
+    n_draws: int | None = None,
+    rng: Any = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool = False,
+) -> Result:
+    """Test that a stationary series follows some law of a family.
+
+    The unknown parameters are fitted to each series by maximum likelihood. The p-value allows for
+    the fit by projecting its effect out of the empirical process. That may not hold for a parameter
+    that moves an edge of the support, which therefore draws a `FitWarning`.
+
+    Parameters
+    ----------
+    dist : str or scipy.stats.rv_continuous
+        The family, such as ``scipy.stats.t``, or its name.
+    data : array_like
+        A series or a panel, oldest first.
+    known_params : dict, optional
+        The parameters that are not fitted, by name, such as ``{"loc": 0}``.
+    guessed_params : dict, optional
+        Where the search for the others starts.
+    statistic : {"ad", "cvm", "ks"}, default "ad"
+        Anderson-Darling, Cramér-von Mises or Kolmogorov-Smirnov.
+    ...
+
+    Returns
+    -------
+    Result
+        As from `kstest`, with all the law's parameters in `params`.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> x = stats.t(4).rvs(1000, random_state=0)
+    >>> depgof.goodness_of_fit("norm", x).pvalue < 0.01 < depgof.goodness_of_fit("t", x).pvalue
+    True
+    """
+    measure = as_statistic(statistic, alternative, quantile_range)
+    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
+    hypothesis = FittedLaw(as_family(dist, known_params, guessed_params))
+    return run_test(
+        options, hypothesis, options.read(data=data), Runner(workers, executor, progress)
+    )

@@ -1,0 +1,51 @@
+"""A result's figures, laid out for a report or a data frame."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._base.doubts import doubt_names
+from .._base.runtime import optional
+from .._render.text import Report, number
+from .settings import Settings
+
+_ALTERNATIVES = {
+    0: "the laws differ",
+    1: "the (first) sample's cdf is somewhere greater",
+    -1: "the (first) sample's cdf is somewhere less",
+}
+_SHOWN = 12
+
+
+def report(settings: Settings, columns: Mapping[str, Any], warnings: Sequence[str]) -> Report:
+    """`columns` holds a flat array for each figure."""
+    statistic, names = settings.statistic, settings.names
+    facts = [
+        ("null", settings.hypothesis),
+        ("alternative", _ALTERNATIVES[statistic.side]),
+        ("dependence", settings.dependence),
+        ("grid", f"{settings.grid} cells on [{statistic.low:g}, {statistic.high:g}]"),
+    ]
+    table = []
+    if names.shape:
+        total = len(settings.flags)
+        rejected, classical = (int(np.sum(columns[p] <= 0.05)) for p in ("pvalue", "pvalue_iid"))
+        facts.append(("series", f"{total:,}"))
+        facts.append(("rejected at 5%", f"{rejected:,} ({classical:,} if taken as independent)"))
+        table.append(["series", *columns])
+        for s in range(min(total, _SHOWN)):
+            table.append([str(names.label(s)), *(number(c[s]) for c in columns.values())])
+        table += [["..."] * len(table[0])] * (total > _SHOWN)
+    else:
+        labels = {"n_terms": "n_terms (K)"}
+        facts += [(labels.get(name, name), number(c[0])) for name, c in columns.items()]
+    return Report(f"{statistic.title} test", facts, table, warnings)
+
+
+def frame(settings: Settings, columns: Mapping[str, Any]) -> Any:
+    pandas, names = optional("pandas", "pandas"), settings.names
+    index = names.labels
+    if len(names.shape) > 1:
+        index = pandas.MultiIndex.from_product([range(size) for size in names.shape])
+    return pandas.DataFrame({**columns, "doubts": doubt_names(settings.flags)}, index=index)

@@ -1,0 +1,64 @@
+"""What a result knows of its test, and the plain form in which that is stored.
+
+The keys of that form are the names of the fields. To rename a field, translate its key here.
+"""
+
+import dataclasses
+from typing import Any, NamedTuple
+
+from .._base.public import State
+from .._base.types import Ints
+from .._data.panel import Names
+from .._data.sorting import SortedSample
+from .._inference.dependence import NullDistribution
+from .._inference.engine import SeriesDetail
+from .._inference.known import KnownNull
+from .._inference.measured import RotationNull
+from .._kernels.draws import MonteCarlo
+from .._kernels.grid import FitEffect, Grid
+from .._kernels.statistics import STATISTICS, Statistic
+
+_NULLS: dict[str, Any] = {null.kind: null for null in (KnownNull, RotationNull)}
+
+
+class Settings(NamedTuple):
+    statistic: Statistic
+    hypothesis: str
+    dependence: str
+    grid: int
+    names: Names
+    flags: Ints
+
+
+def to_plain(value: Any) -> Any:
+    """Private records as dictionaries, all the way down."""
+    if hasattr(value, "_asdict"):
+        fields = value._asdict()
+    elif dataclasses.is_dataclass(value):
+        fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    else:
+        return tuple(map(to_plain, value)) if type(value) is tuple else value
+    if isinstance(value, Statistic):
+        fields["name"] = value.name
+    if isinstance(value, NullDistribution):
+        fields["kind"] = value.kind
+    return {name: to_plain(field) for name, field in fields.items()}
+
+
+def settings_from(state: State) -> Settings:
+    statistic = dict(state["statistic"])
+    restored: State = {
+        "statistic": STATISTICS[statistic.pop("name")](**statistic),
+        "names": Names(**state["names"]),
+    }
+    return Settings(**state | restored)
+
+
+def detail_from(state: State) -> SeriesDetail:
+    null = dict(state["null"])
+    fit = null["grid"]["fit"]
+    null["grid"] = Grid(**null["grid"] | {"fit": fit and FitEffect(**fit)})
+    null["monte_carlo"] = MonteCarlo(**null["monte_carlo"])
+    if "samples" in null:
+        null["samples"] = tuple(SortedSample(**sample) for sample in null["samples"])
+    return SeriesDetail(**state | {"null": _NULLS[null.pop("kind")](**null)})

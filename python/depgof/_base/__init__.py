@@ -1,0 +1,3 @@
+"""Types, checks of arguments, warnings, threads, and what makes a name public."""
+
+from .. import _core as _core  # The layers take it from here, and never import the package itself.

@@ -1,0 +1,79 @@
+"""The text of the parameters that many public functions share, written once."""
+
+import inspect
+import re
+import textwrap
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+_PARAMETERS = """
+rvs : array_like
+    A series or a panel, oldest first. NumPy, pandas, Polars, xarray and Dask objects all work.
+cdf : str, distribution or callable
+    The law: a SciPy distribution or its name, with `args`; a frozen distribution; a random
+    variable; or a vectorised cdf. It may have atoms. If its parameters come from the same data,
+    use `goodness_of_fit`.
+args : tuple, optional
+    The law's parameters. For a SciPy distribution, each may hold one value for each series.
+alternative : {"two-sided", "less", "greater"}, default "two-sided"
+    For KS alone. "greater" looks for an ECDF above the law, or above that of the second sample,
+    and "less" for one below it.
+method : str, optional
+    Accepted from SciPy calls, and without effect.
+dependence : {"auto", "iid"}, Kernel or model, default "auto"
+    "auto" measures it on each series. "iid" gives the classical limit law. A `Kernel`, or a model
+    from `depgof.models`, is taken as known.
+quantile_range : (float, float), optional
+    Test only between these two levels of the law, such as (0, 0.05) for the lower tail.
+x : array_like
+    A series or a panel, oldest first. NumPy, pandas, Polars, xarray and Dask objects all work.
+lags : int or sequence of int
+    The lags t, in steps of the series.
+bias_correction : bool, default True
+    With n pairs, multiply by ``n u / floor(n u)`` on each side, which removes the bias under
+    independence. It needs n >= `grid`.
+axis : int, default 0
+    The time axis. Each position along the other axes is a series.
+nan_policy : {"raise", "omit", "propagate"}, default "raise"
+    What to do with NaN inside a series. NaN at either end is always dropped.
+grid : int, default 100
+    The number of equal cells into which the levels of the law are cut.
+n_draws : int, optional
+    The Monte Carlo draws, which only KS needs. By default 10,000 if the dependence is measured,
+    and otherwise 200,000.
+rng : int or numpy.random.Generator, optional
+    The seed of any draws, and of any breaking of ties. None is a fixed seed, so a call repeats.
+workers : int, optional
+    The number of threads. By default, as many as the process may use.
+executor : concurrent.futures.Executor or distributed.Client, optional
+    Shares out the work, with no change to the result.
+progress : bool, default False
+    Show a progress bar.
+kernel : Kernel
+    The covariance of the empirical process.
+ax : matplotlib.axes.Axes, optional
+    Where to draw. By default, a new figure.
+"""
+_ENTRY = re.compile(r"^(\w+)(?:, (\w+))? : .*(?:\n    .*)*", re.MULTILINE)
+_SHARED = {entry[1]: entry[0] for entry in _ENTRY.finditer(_PARAMETERS)}
+_SECTION = re.compile(r"(?<=^Parameters\n----------\n)(?:.+\n)+", re.MULTILINE)
+
+
+def shared_parameters(function: _Function) -> _Function:
+    """Complete the section Parameters from the shared text, in the order of the signature.
+
+    The section lists the function's own parameters, and ends in ``...`` for the others.
+    """
+    if function.__doc__ is None:  # Under python -OO.
+        return function
+
+    def completed(section: re.Match[str]) -> str:
+        own = {name: e[0] for e in _ENTRY.finditer(section[0]) for name in e.groups()}
+        names = (name for name in inspect.signature(function).parameters if name != "self")
+        return "\n".join(dict.fromkeys(own.get(name) or _SHARED[name] for name in names)) + "\n"
+
+    text = _SECTION.sub(completed, inspect.cleandoc(function.__doc__) + "\n")
+    function.__doc__ = textwrap.indent(text, "    ").lstrip()
+    return function

@@ -1,0 +1,151 @@
+"""Doubts about an answer's validity, and the warnings that voice them."""
+
+import enum
+import os
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .types import Ints
+
+
+class DependenceWarning(UserWarning):
+    """Base of all doubts about the validity of an answer."""
+
+
+class OrderWarning(DependenceWarning):
+    """The observations do not seem to be in time order."""
+
+
+class TrendWarning(DependenceWarning):
+    """The series looks like prices or a trend, which have no fixed law."""
+
+
+class PersistenceWarning(DependenceWarning):
+    """The series is too persistent for its length."""
+
+
+class LongMemoryWarning(DependenceWarning):
+    """The series looks like long memory, which one series cannot tell from a wrong law."""
+
+
+class FitWarning(DependenceWarning):
+    """The correction for fitted parameters may not hold."""
+
+
+class SupportWarning(DependenceWarning):
+    """A value is impossible under the law."""
+
+
+class SparseDataWarning(DependenceWarning):
+    """Too few observations bear on part of the answer."""
+
+
+class Doubt(enum.IntEnum):
+    """One bit each in a series' flags. Stored results hold these bits, so they never change."""
+
+    SORTED = 1 << 0
+    TREND = 1 << 1
+    FAILED_FIT = 1 << 2
+    IMPOSSIBLE = 1 << 3
+    PERSISTENT = 1 << 4
+    MOVING_EDGE = 1 << 5
+    BOUNDARY = 1 << 6
+    LONG_MEMORY = 1 << 7
+    NARROW_RANGE = 1 << 8
+    SHORT_FOR_LAG = 1 << 9
+
+
+# The gravest first.
+_VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
+    Doubt.SORTED: (
+        OrderWarning,
+        "the values are sorted, so their dependence cannot be measured. Pass them in time order, "
+        "or test with dependence='iid' if they are independent.",
+    ),
+    Doubt.TREND: (
+        TrendWarning,
+        "the data look like prices or a trend, which have no fixed law. Test returns, differences "
+        "or residuals instead.",
+    ),
+    Doubt.FAILED_FIT: (
+        FitWarning,
+        "the fit failed, or put an edge of the support on the data, so the result is NaN. Fix "
+        "the parameters that you know, such as loc, with known_params.",
+    ),
+    Doubt.IMPOSSIBLE: (
+        SupportWarning,
+        "a value is impossible under the law (its cdf is 0 or 1), so the statistic is infinite and "
+        "the law is rejected. If a bare cdf only rounded to 0 or 1, pass the distribution itself.",
+    ),
+    Doubt.PERSISTENT: (
+        PersistenceWarning,
+        "the data are too persistent for their length, so the p-value may be too small. Use a "
+        "longer series, or pass a model or a pooled kernel as dependence.",
+    ),
+    Doubt.MOVING_EDGE: (
+        FitWarning,
+        "a fitted parameter moves an edge of the support, where the correction for the fit may not "
+        "hold. Fix that parameter, usually loc, with known_params.",
+    ),
+    Doubt.BOUNDARY: (
+        FitWarning,
+        "df grew without bound, so the test treats it as known and is conservative. Fit the normal "
+        "law instead, or fix df with known_params.",
+    ),
+    Doubt.LONG_MEMORY: (
+        LongMemoryWarning,
+        "the data look like long memory, where a long calm spell passes for a wrong scale and the "
+        "p-value is too small. Fit the scale with goodness_of_fit, or pass a model as dependence.",
+    ),
+    Doubt.NARROW_RANGE: (
+        SparseDataWarning,
+        "fewer than 10 observations are expected in quantile_range, too few for the limit law. "
+        "Widen the range, or use a longer series.",
+    ),
+    Doubt.SHORT_FOR_LAG: (
+        SparseDataWarning,
+        "too short for some of the lags, and left out of the average at those. Drop such series, "
+        "or ask for shorter lags, to average the same series throughout.",
+    ),
+}
+_NAMED = 10
+
+
+class Note(NamedTuple):
+    category: type[DependenceWarning]
+    text: str
+
+
+def notes_for(flags: Ints, describe: Callable[[Sequence[int], int], str]) -> list[Note]:
+    """One note for each doubt that is raised, naming the first few series that raise it."""
+    raised = int(np.bitwise_or.reduce(flags))
+    notes = []
+    for doubt, (category, text) in _VOICES.items():
+        if raised & doubt:
+            series = np.flatnonzero(flags & doubt)
+            subject = describe(series[:_NAMED].tolist(), len(series))
+            notes.append(Note(category, f"{subject}: {text}"))
+    return notes
+
+
+def doubt_names(flags: Ints) -> list[str]:
+    """For each series, its doubts in a few words."""
+    words = {
+        bits: ", ".join(doubt.name.lower() for doubt in _VOICES if bits & doubt)
+        for bits in np.unique(flags).tolist()
+    }
+    return [words[bits] for bits in flags.tolist()]
+
+
+def warn(notes: Sequence[Note]) -> None:
+    """Issue one warning for all the notes, in the first one's category, at the caller's line."""
+    if not notes:
+        return
+    package, level = os.path.dirname(os.path.dirname(__file__)) + os.sep, 1
+    while sys._getframe(level - 1).f_code.co_filename.startswith(package):
+        level += 1
+    warnings.warn("\n".join(note.text for note in notes), notes[0].category, stacklevel=level)

@@ -1,0 +1,53 @@
+"""What makes a name public: its home, and the way in which its objects are pickled."""
+
+import functools
+import inspect
+from typing import Any, TypeAlias
+
+from . import legacy
+
+State: TypeAlias = dict[str, Any]
+
+_VERSION = 1
+
+
+def publish(namespace: dict[str, Any]) -> None:
+    """Make a module the home of all that it exports, for `help`, tracebacks and pickles."""
+    for name in namespace["__all__"]:
+        if inspect.isclass(value := namespace[name]) or inspect.isfunction(value):
+            value.__module__ = namespace["__name__"]
+
+
+class Stored:
+    """Pickles as ``(version, state)``, so that private code is free to move.
+
+    The state holds the attributes, as built-in types, arrays, public objects and whatever the user
+    passed in. A class whose attributes are anything else translates them. Stored states must load
+    in every later release: a change to one needs a new version, and a step in `__setstate__`.
+    """
+
+    def __getstate__(self) -> tuple[int, State]:
+        state = {
+            name: value
+            for name, value in vars(self).items()
+            if not isinstance(getattr(type(self), name, None), functools.cached_property)
+        }
+        self._to_plain(state)
+        return _VERSION, state
+
+    def __setstate__(self, stored: tuple[int, State] | State) -> None:
+        version, state = (1, legacy.upgraded(stored)) if isinstance(stored, dict) else stored
+        if version > _VERSION:
+            raise ValueError(
+                f"this {type(self).__name__} was pickled in format version {version}, newer than "
+                f"the version {_VERSION} that this release reads; upgrade depgof"
+            )
+        state = dict(state)
+        self._from_plain(state)
+        vars(self).update(state)
+
+    def _to_plain(self, state: State) -> None:
+        """Replace the attributes that are private objects, in place."""
+
+    def _from_plain(self, state: State) -> None:
+        """Undo `_to_plain`."""

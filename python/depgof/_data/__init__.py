@@ -1,0 +1,1 @@
+"""Users' data as sorted blocks of series, and the scheduling of work on them."""

@@ -1,0 +1,1 @@
+"""Copulas and kernels from lagged counts."""

@@ -1,0 +1,259 @@
+"""Estimators of lagged copulas."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base import _core, checks
+from .._base.docstrings import shared_parameters
+from .._base.doubts import Doubt, notes_for, warn
+from .._base.types import Floats, Ints, NanPolicy, frozen
+from .._data import sorting
+from .._data.panel import Panel, RawBlock, as_panel, matched
+from .._data.scheduling import Job, Runner
+from .._kernels.grid import uniform_levels
+from .copula import Copula, CopulaDiagonals
+
+
+@dataclass(frozen=True)
+class _Request:
+    grid: int
+    bias_correction: bool
+    diagonals_only: bool
+    policy: NanPolicy
+    seed: int
+
+    def __post_init__(self) -> None:
+        checks.grid_size(self.grid)
+        sorting.checked_nan_policy(self.policy)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return 2 if self.diagonals_only else int(self.grid) - 1, int(self.grid) - 1
+
+
+@dataclass
+class _Counts:
+    sums: Ints  # In fixed point, so that the order of the additions cannot matter.
+    pairs: Ints
+    void: bool
+    flags: list[Ints]
+
+    def absorb(self, other: "_Counts") -> "_Counts":
+        self.sums += other.sums
+        self.pairs += other.pairs
+        self.void |= other.void
+        self.flags += other.flags
+        return self
+
+
+def checked_lags(lags: ArrayLike, *, signed: bool = False) -> Ints:
+    if isinstance(lags, range):
+        checks.output_size(len(lags), "lags", "ask for fewer")
+    given = np.atleast_1d(lags)
+    if given.dtype.kind not in "iuf":
+        raise TypeError(f"lags must be integers, not {given.dtype} values")
+    if given.ndim != 1 or given.size == 0 or np.any(given != np.round(given)):
+        raise ValueError("lags must be a whole number, or a non-empty flat sequence of them")
+    if not signed and given.min() < 0:
+        raise ValueError(
+            "lags must not be negative; the copula at -t is the transpose of that at t"
+        )
+    if max(float(given.max()), -float(given.min())) > checks.MAX_LENGTH:
+        raise ValueError(
+            f"lags must be at most {checks.MAX_LENGTH:,}, the limit on a series' length"
+        )
+    return frozen(given.astype(np.int64))
+
+
+def _count(
+    request: _Request, lags: Ints, precision: int, blocks: Sequence[RawBlock], threads: int
+) -> _Counts:
+    # Each side breaks its ties in its own way, or shared ties would look like dependence.
+    ranked = [
+        sorting.rank(b, request.policy, request.seed ^ i, threads) for i, b in enumerate(blocks)
+    ]
+    (early, first), (late, last) = ranked[0], ranked[-1]
+    counted = _core.copula_counts(
+        early,
+        late,
+        lags=lags,
+        grid=request.grid,
+        bias_correction=request.bias_correction,
+        diagonals_only=request.diagonals_only,
+        precision=precision,
+        threads=threads,
+    )
+    sums, pairs = counted.sums, counted.pairs
+    flags = first.flags | last.flags | (pairs.min(axis=1) == 0) * int(Doubt.SHORT_FOR_LAG)
+    return _Counts(
+        sums, pairs.sum(axis=0, dtype=np.int64), bool((first.void | last.void).any()), [flags]
+    )
+
+
+def _estimate(
+    panels: Sequence[Panel], lags: ArrayLike, request: _Request, runner: Runner
+) -> tuple[Floats, Ints, Floats]:
+    """The levels, the lags and the values."""
+    panel = panels[0]
+    wanted = checked_lags(lags, signed=len(panels) == 2)
+    if (longest := int(np.abs(wanted).max())) >= panel.length:
+        raise ValueError(
+            f"lags reach {longest:,}, past the end of x, whose length is {panel.length:,}; ask for "
+            "shorter lags, and check that axis is the time axis"
+        )
+    cure = "ask for fewer lags or a coarser grid, or use copula_diagonals"
+    checks.output_size(len(wanted) * request.shape[0] * request.shape[1], "the copula", cure)
+    distinct, positions = np.unique(wanted, return_inverse=True)
+    # The bias correction is under 4, so the sums stay below 2 ** 63.
+    precision = 60 - (panel.n_series * panel.length).bit_length()
+    task = functools.partial(_count, request, distinct, precision)
+    counts = runner.run(Job(task, _Counts.absorb), panels)
+
+    if counts.void:
+        values = np.full(counts.sums.shape, np.nan)
+    elif not counts.pairs.all():
+        raise ValueError(
+            f"x is too short for lag {distinct[counts.pairs.argmin()]:,}: no series has the "
+            f"{request.grid if request.bias_correction else 1} pairs that it needs; ask for "
+            "shorter lags or a coarser grid"
+        )
+    else:
+        sums = np.require(counts.sums, requirements="W")  # A worker's reply may be read-only.
+        values = _core.divide_in_place(
+            sums, np.ldexp(counts.pairs, precision), threads=runner.threads
+        )
+        notes = notes_for(np.concatenate(counts.flags), panel.names.describe)
+        warn([*(note for p in panels for note in p.notes), *notes])
+    if not np.array_equal(distinct, wanted):
+        values = values[positions]
+    return frozen(uniform_levels(request.grid)), wanted, frozen(values.reshape(-1, *request.shape))
+
+
+@shared_parameters
+def self_copula(
+    x: Any,
+    lags: ArrayLike,
+    *,
+    grid: int = 100,
+    bias_correction: bool = True,
+    axis: int = 0,
+    nan_policy: NanPolicy = "raise",
+    rng: Any = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool = False,
+) -> Copula:
+    """Estimate the copula of ``(x[n], x[n + t])`` at each lag t.
+
+    The two sides of a lag are ranked on their own, with ties broken at random. A panel is averaged,
+    each series counting by its pairs.
+
+    Parameters
+    ----------
+    ...
+
+    Returns
+    -------
+    Copula
+        Its `values` have one matrix a lag, on the ``grid - 1`` inner levels.
+
+    Examples
+    --------
+    >>> x = np.random.default_rng(0).normal(size=2000)
+    >>> depgof.self_copula(x, [1, 5], grid=20).values.shape
+    (2, 19, 19)
+    """
+    request = _Request(grid, bool(bias_correction), False, nan_policy, checks.seed(rng))
+    return Copula(
+        *_estimate([as_panel(x, "x", axis)], lags, request, Runner(workers, executor, progress))
+    )
+
+
+@shared_parameters
+def copula_diagonals(
+    x: Any,
+    lags: ArrayLike,
+    *,
+    grid: int = 100,
+    bias_correction: bool = True,
+    axis: int = 0,
+    nan_policy: NanPolicy = "raise",
+    rng: Any = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool = False,
+) -> CopulaDiagonals:
+    """Estimate only the two diagonals of `self_copula`, in memory that is linear in `grid`.
+
+    Parameters
+    ----------
+    ...
+
+    Returns
+    -------
+    CopulaDiagonals
+        C(u, u) and C(u, 1 - u) at each lag.
+
+    Examples
+    --------
+    >>> x = depgof.models.GaussianAR1(0.8).simulate(100_000, rng=0)
+    >>> depgof.copula_diagonals(x, [1, 3]).blomqvist_rho().round(1)
+    array([0.8, 0.5])
+    """
+    request = _Request(grid, bool(bias_correction), True, nan_policy, checks.seed(rng))
+    return CopulaDiagonals(
+        *_estimate([as_panel(x, "x", axis)], lags, request, Runner(workers, executor, progress))
+    )
+
+
+@shared_parameters
+def cross_copula(
+    x: Any,
+    y: Any,
+    lags: ArrayLike,
+    *,
+    grid: int = 100,
+    bias_correction: bool = True,
+    axis: int = 0,
+    nan_policy: NanPolicy = "raise",
+    rng: Any = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool = False,
+) -> Copula:
+    """Estimate the copula of ``(x[n], y[n + t])`` at each lag t, as `self_copula` does.
+
+    Parameters
+    ----------
+    x, y : array_like
+        Two series or panels, observed at the same times, oldest first.
+    lags : int or sequence of int
+        A positive lag shows x leading y, and a negative one y leading x.
+    ...
+
+    Returns
+    -------
+    Copula
+        The level of x always comes first.
+
+    Examples
+    --------
+    >>> x = np.random.default_rng(0).normal(size=20_000)
+    >>> y = np.roll(x, 2)  # Follows x two steps later.
+    >>> abs(depgof.cross_copula(x, y, [-2, 2]).blomqvist_rho()).round(1)
+    array([0., 1.])
+    """
+    first, second = matched([as_panel(x, "x", axis), as_panel(y, "y", axis)])
+    dated = first.dates is not None and second.dates is not None
+    if first.length != second.length or (dated and not np.array_equal(first.dates, second.dates)):
+        raise ValueError(
+            f"x and y must cover the same times, but their lengths ({first.length:,} and "
+            f"{second.length:,}) or their dates differ; align them, padding with NaN"
+        )
+    request = _Request(grid, bool(bias_correction), False, nan_policy, checks.seed(rng))
+    return Copula(*_estimate([first, second], lags, request, Runner(workers, executor, progress)))

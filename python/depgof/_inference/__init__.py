@@ -1,0 +1,1 @@
+"""Hypotheses, the ways to measure dependence, and the engine that joins them."""

@@ -1,0 +1,110 @@
+"""A test from end to end, block by block: sort, fit, observe, and find the p-values."""
+
+import functools
+import operator
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.doubts import Doubt
+from .._base.types import Floats, Ints
+from .._data.panel import Panel, RawBlock
+from .._data.scheduling import Job, Runner
+from .._data.sorting import sort_samples
+from .dependence import NullDistribution
+from .hypotheses import Hypothesis, ObservedProcess
+from .known import Independent
+from .options import TestOptions
+
+_FIELDS = ("statistic", "location", "sign", "pvalue", "pvalue_iid", "n_eff", "n_terms")
+_FEWEST_IN_RANGE = 10
+_ABOUT_DEPENDENCE = int(Doubt.TREND | Doubt.PERSISTENT | Doubt.LONG_MEMORY)
+
+
+class SeriesDetail(NamedTuple):
+    """What is kept of a single series, for its critical values, band and plot."""
+
+    null: NullDistribution
+    values: tuple[Floats, ...]  # Each sample, sorted.
+    process: Floats
+    root: float  # Of the sample size.
+
+
+class SeriesTable(NamedTuple):
+    """A test's figures, one row a series. They are NaN for a series that has no answer."""
+
+    fields: dict[str, Floats]
+    parameters: Floats
+    n: Ints
+    flags: Ints
+    detail: SeriesDetail | None
+
+
+def run(
+    options: TestOptions, hypothesis: Hypothesis, panels: Sequence[Panel], runner: Runner
+) -> SeriesTable:
+    task = functools.partial(_test_block, options, hypothesis)
+    tables = runner.run(Job(task, operator.iadd), panels)
+    return SeriesTable(
+        fields={name: np.concatenate([t.fields[name] for t in tables]) for name in _FIELDS},
+        parameters=np.concatenate([table.parameters for table in tables]),
+        n=np.concatenate([table.n for table in tables]),
+        flags=np.concatenate([table.flags for table in tables]),
+        detail=tables[0].detail,
+    )
+
+
+def _test_block(
+    options: TestOptions, hypothesis: Hypothesis, raw: Sequence[RawBlock], threads: int
+) -> list[SeriesTable]:
+    block, void, flags = sort_samples(raw, options.nan_policy, threads, options.dependence.measured)
+    fields = {name: np.full(len(flags), np.nan) for name in _FIELDS}
+    parameters = np.full((len(flags), len(hypothesis.parameter_names)), np.nan)
+    rows, detail = np.flatnonzero(~void), None
+    if len(rows):
+        fit = hypothesis.fit(block.take(rows))
+        parameters[rows] = fit.parameters
+        flags[rows] |= fit.flags
+        fitted = (fit.flags & int(Doubt.FAILED_FIT)) == 0
+        rows, fit = rows[fitted], fit.take(fitted)
+    if len(rows):
+        observed = hypothesis.observe(block.take(rows), fit, options.statistic, options.cells)
+        figures, doubts, detail = _assess(observed, options)
+        for name, values in figures.items():
+            fields[name][rows] = values
+        in_order = (flags[rows] & int(Doubt.SORTED)) == 0
+        flags[rows] |= np.where(in_order, doubts, doubts & ~_ABOUT_DEPENDENCE)
+    return [SeriesTable(fields, parameters, block.total, flags, detail)]
+
+
+def _assess(
+    observed: ObservedProcess, options: TestOptions
+) -> tuple[dict[str, Floats], Ints, SeriesDetail | None]:
+    block, statistic, distances = observed.block, observed.statistic, observed.distances
+    found = classical = options.dependence.significance(
+        observed, options.cells, options.monte_carlo
+    )
+    if not options.dependence.classical:
+        classical = Independent().significance(observed, options.cells, options.monte_carlo)
+    ratio = np.maximum(found.point_95, 1e-100) / np.maximum(classical.point_95, 1e-100)
+
+    impossible = np.isinf(distances.value)
+    doubts = found.flags | impossible * int(Doubt.IMPOSSIBLE)
+    if not statistic.whole:
+        expected = block.shortest * (statistic.high - statistic.low)
+        doubts |= (expected < _FEWEST_IN_RANGE) * int(Doubt.NARROW_RANGE)
+    floor = ~impossible * np.finfo(np.float64).tiny  # Only the impossible has a p-value of zero.
+    figures = {
+        "statistic": distances.value,
+        "location": distances.location,
+        "sign": distances.sign,
+        "pvalue": np.maximum(found.pvalue, floor),
+        "pvalue_iid": np.maximum(classical.pvalue, floor),
+        "n_eff": block.total / statistic.size_ratio(ratio),
+        "n_terms": found.n_terms,
+    }
+    if found.null is None:
+        return figures, doubts, None
+    values = tuple(sample.series(0) for sample in block.samples)
+    return figures, doubts, SeriesDetail(found.null, values, observed.process[0], block.root.item())

@@ -1,0 +1,153 @@
+"""The null hypotheses, and what each observes in a block of series."""
+
+import abc
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from .._base import _core
+from .._base.types import Floats
+from .._data.sorting import SortedBlock
+from .._kernels.grid import Grid, attained_grid, regular_grid
+from .._kernels.statistics import Statistic
+from .._laws.law import Family, Fit, Knots, Law
+from .influence import fit_effect
+
+_ROUNDING = 1e-9
+
+
+class ObservedProcess(NamedTuple):
+    """The departure of each series of a block from the hypothesis."""
+
+    block: SortedBlock
+    statistic: Statistic
+    distances: "_core.Distances"  # Exact.
+    process: Floats  # On the grid.
+    grid: Grid
+    fits_scale: bool = False
+
+    @property
+    def on_limit_scale(self) -> Floats:
+        return np.asarray(self.distances.value * self.statistic.limit_scale(self.block.root))
+
+
+class Hypothesis(abc.ABC):
+    """About any number of samples of each series."""
+
+    statement: ClassVar[str]
+
+    @property
+    def parameter_names(self) -> tuple[str, ...]:
+        return ()
+
+    def fit(self, block: SortedBlock) -> Fit:
+        nothing = np.empty((len(block.series), 0))
+        return Fit(nothing, nothing.astype(bool), np.zeros_like(block.series))
+
+    @abc.abstractmethod
+    def observe(
+        self, block: SortedBlock, fit: Fit, statistic: Statistic, cells: int
+    ) -> ObservedProcess: ...
+
+
+@dataclass(frozen=True)
+class GivenLaw(Hypothesis):
+    law: Law
+    statement = "the data follow the given law"
+
+    def observe(
+        self, block: SortedBlock, fit: Fit, statistic: Statistic, cells: int
+    ) -> ObservedProcess:
+        grid = regular_grid(cells, statistic.low, statistic.high)
+        return _against_law(self.law.take(block.series), block, statistic, grid)
+
+
+@dataclass(frozen=True)
+class FittedLaw(Hypothesis):
+    family: Family
+    statement = "the data follow a law of the given family"
+
+    @property
+    def parameter_names(self) -> tuple[str, ...]:
+        return self.family.names
+
+    def fit(self, block: SortedBlock) -> Fit:
+        return self.family.fit(block.samples[0])
+
+    def observe(
+        self, block: SortedBlock, fit: Fit, statistic: Statistic, cells: int
+    ) -> ObservedProcess:
+        grid = regular_grid(cells, statistic.low, statistic.high, outer=True)
+        observed = _against_law(self.family.law(fit.parameters), block, statistic, grid)
+        if len(self.family.known) == len(self.family.names):
+            return observed
+        effect = fit_effect(self.family, fit, observed.grid)
+        return observed._replace(
+            grid=observed.grid.fitted(effect), fits_scale=self.family.fits_scale
+        )
+
+
+class SameLaw(Hypothesis):
+    statement = "both samples follow one law"
+
+    def observe(
+        self, block: SortedBlock, fit: Fit, statistic: Statistic, cells: int
+    ) -> ObservedProcess:
+        low, high = statistic.low, statistic.high
+        targets = regular_grid(cells, low, high).nodes[0]
+        pooled = _core.pooled_distances(
+            block.samples, statistic=statistic, targets=targets, threads=block.threads
+        )
+        # Where no node falls on a tie, the classical laws still hold for independent data.
+        untied = np.all(pooled.steps * block.total[:, None] < 1.5, axis=1)
+        grid = attained_grid(pooled.nodes, pooled.steps, low, high, untied)
+        return ObservedProcess(block, statistic, pooled.distances, pooled.process, grid)
+
+
+def _against_law(law: Law, block: SortedBlock, statistic: Statistic, grid: Grid) -> ObservedProcess:
+    (sample,), threads = block.samples, block.threads
+    levels = law.levels(sample.values, threads)
+    if not law.trusted:
+        _check_levels(levels, block)
+    distances = statistic.against_law(sample, law, levels, threads)
+    process = _core.empirical_process(sample, levels, nodes=grid.nodes[0], threads=threads)
+    if (atomic := law.has_atoms(sample.values)).any():
+        nodes = np.repeat(grid.nodes, len(atomic), axis=0)
+        steps = np.zeros_like(nodes)
+        for row in np.flatnonzero(atomic).tolist():
+            knots, n = law.take([row]).knots(sample.series(row)), int(sample.counts[row])
+            exact = statistic.against_knots(knots, n)
+            distances.value[row], distances.location[row], distances.sign[row] = exact
+            nodes[row], steps[row], process[row] = _attained(knots, n, grid.nodes[0])
+        grid = attained_grid(nodes, steps, statistic.low, statistic.high, ~atomic)
+    return ObservedProcess(block, statistic, distances, process, grid)
+
+
+def _attained(at: Knots, n: int, targets: Floats) -> tuple[Floats, Floats, Floats]:
+    """For each target, the first level attained from it on, the jump there, and the process."""
+    above = np.searchsorted(at.cdf, targets - 1e-12)
+    knot = np.minimum(above, len(at.x) - 1)
+    in_jump = (above == knot) & (at.cdf[knot] - at.mass[knot] < targets - 1e-12)
+    nodes = np.where(in_jump, at.cdf[knot], targets)
+    ecdf = np.where(in_jump, at.after[knot], np.append(0.0, at.after)[above])
+    # At level 1 the grid steps back to the foot of the jump, and so does the process.
+    last = nodes >= 1 - 1e-14
+    gaps = np.where(last, (at.before - at.cdf + at.mass)[knot], ecdf - nodes)
+    return np.where(last, 1.0, nodes), np.where(in_jump, at.mass[knot], 0.0), np.sqrt(n) * gaps
+
+
+def _check_levels(levels: Floats, block: SortedBlock) -> None:
+    """Refuse what is no cdf, and clear away mere rounding."""
+    values = block.samples[0].values
+    outside = ~((levels >= -_ROUNDING) & (levels <= 1 + _ROUNDING))
+    falling = (levels[:, 1:] < levels[:, :-1] - 1e-6) & ~np.isnan(values[:, 1:])
+    for faults, fault in ((outside, "is outside [0, 1]"), (falling, "then decreases")):
+        if faults.any():
+            row, column = np.argwhere(faults)[0]
+            raise ValueError(
+                f"cdf returns {levels[row, column]:.6g} at the value {values[row, column]:.6g} of "
+                f"{block.describe(row)}, and {fault}; pass a cumulative distribution function, not "
+                "a density, and check its parameters"
+            )
+    np.clip(levels, 0, 1, out=levels)

@@ -1,0 +1,126 @@
+"""Dependence that is taken as known: none, a kernel's, or a model's."""
+
+import abc
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from .._base.types import Ints
+from .._kernels.covariance import Covariance
+from .._kernels.draws import MonteCarlo
+from .._kernels.grid import Grid, bridge, regular_grid, uniform_levels
+from .._kernels.kernel import Kernel, trusted_kernel
+from .._kernels.limit import KNOWN_DRAWS, limit_law, limit_laws, point_95
+from .._kernels.statistics import KolmogorovSmirnov, Statistic
+from .dependence import DependenceMethod, NullDistribution, Significance
+from .hypotheses import ObservedProcess
+
+
+class Model(Protocol):
+    """Anything that knows the kernel of `n` observations, as the classes of `models` do."""
+
+    def kernel(self, n: int, /, *, grid: int) -> Kernel: ...
+
+
+def _covariance(kernel: Kernel | None) -> Covariance | None:
+    return None if kernel is None else kernel._covariance
+
+
+@dataclass(frozen=True)
+class KnownNull(NullDistribution):
+    grid: Grid
+    monte_carlo: MonteCarlo
+    known: Kernel | None  # None stands for independence.
+    size: int
+
+    kind = "known"
+
+    def kernel(self) -> Kernel:
+        return self.known or Kernel.independent(self.size)
+
+    def critical_value(self, statistic: Statistic, alpha: float, observed: float = 1.0) -> float:
+        return self._point(self.grid, statistic, alpha)
+
+    def band_width(self, alpha: float) -> float:
+        return self._point(regular_grid(self.size), KolmogorovSmirnov(), alpha)
+
+    def _point(self, grid: Grid, statistic: Statistic, alpha: float) -> float:
+        law = limit_law(_covariance(self.known), grid, statistic, self.monte_carlo)
+        return float(law.isf(alpha))
+
+
+class _Known(DependenceMethod):
+    """P-values from the limit law of a kernel."""
+
+    default_draws = KNOWN_DRAWS
+
+    @abc.abstractmethod
+    def kernels(
+        self, observed: ObservedProcess, cells: int
+    ) -> Iterator[tuple[Ints, Kernel | None]]:
+        """Each kernel, with the rows that it serves."""
+
+    def significance(
+        self, observed: ObservedProcess, cells: int, monte_carlo: MonteCarlo
+    ) -> Significance:
+        values, grid = observed.on_limit_scale, observed.grid
+        pvalues, points = np.empty_like(values), np.empty_like(values)
+        for served, kernel in self.kernels(observed, cells):
+            laws = limit_laws(_covariance(kernel), grid, served, observed.statistic, monte_carlo)
+            for rows, law in laws:
+                pvalues[rows], points[rows] = law.sf(values[rows]), point_95(law)
+        null = KnownNull(grid, monte_carlo, kernel, cells) if observed.block.single else None
+        return Significance(np.where(values > 0, pvalues, 1.0), points, null)
+
+
+class Independent(_Known):
+    label = "none (classical limit law)"
+    classical = True
+
+    def kernels(self, observed: ObservedProcess, cells: int) -> Iterator[tuple[Ints, None]]:
+        yield np.arange(len(observed.process)), None
+
+
+@dataclass(frozen=True)
+class GivenKernel(_Known):
+    kernel: Kernel
+
+    @property
+    def label(self) -> str:
+        return f"{self.kernel!r}, taken as known"
+
+    def cells(self, requested: int) -> int:
+        return max(4, self.kernel.grid)
+
+    def kernels(self, observed: ObservedProcess, cells: int) -> Iterator[tuple[Ints, Kernel]]:
+        yield np.arange(len(observed.process)), self.kernel
+
+
+@dataclass(frozen=True)
+class GivenModel(_Known):
+    model: Model
+
+    @property
+    def label(self) -> str:
+        return f"{self.model!r}, taken as known"
+
+    def kernels(self, observed: ObservedProcess, cells: int) -> Iterator[tuple[Ints, Kernel]]:
+        # A narrow range is interpolated from the kernel's nodes, so it needs more of them.
+        cells = cells if observed.statistic.whole else max(cells, 400)
+        groups: dict[Sequence[tuple[int, int]], list[int]] = {}
+        for row in range(len(observed.process)):
+            groups.setdefault(observed.block.lengths(row), []).append(row)
+        for lengths, rows in groups.items():
+            yield np.array(rows), self._kernel(lengths, cells)
+
+    def _kernel(self, lengths: Sequence[tuple[int, int]], cells: int) -> Kernel:
+        """Gaps thin the pairs at every lag alike. Of two samples, the shorter weighs more."""
+        total = math.fsum(1 / count for count, _ in lengths)
+        independent = bridge(uniform_levels(cells))
+        matrix = independent.copy()
+        for _, span in lengths:
+            matrix += (self.model.kernel(span, grid=cells).matrix - independent) / (span * total)
+        return trusted_kernel(matrix)

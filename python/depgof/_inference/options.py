@@ -1,0 +1,65 @@
+"""The options that all tests share, checked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+from .._base import checks
+from .._base.types import NanPolicy
+from .._data.panel import Panel, as_panel, matched
+from .._data.sorting import checked_nan_policy
+from .._kernels.draws import MonteCarlo
+from .._kernels.kernel import Kernel
+from .._kernels.statistics import Statistic
+from .dependence import DependenceMethod
+from .known import GivenKernel, GivenModel, Independent, Model
+from .measured import Measured
+
+Dependence: TypeAlias = Literal["auto", "iid"] | Kernel | Model
+
+METHODS: dict[str, DependenceMethod] = {"auto": Measured(), "iid": Independent()}
+
+
+def _as_method(dependence: Any) -> DependenceMethod:
+    expected = f"dependence must be {', '.join(map(repr, METHODS))}, a Kernel or a model"
+    if isinstance(dependence, str):
+        if dependence not in METHODS:
+            raise ValueError(f"{expected}, not {dependence!r}")
+        return METHODS[dependence]
+    if isinstance(dependence, Kernel):
+        return GivenKernel(dependence)
+    if callable(getattr(dependence, "kernel", None)) and not isinstance(dependence, type):
+        return GivenModel(dependence)
+    raise TypeError(f"{expected}, not {type(dependence).__name__}; wrap a matrix in Kernel()")
+
+
+@dataclass(frozen=True)
+class TestOptions:
+    statistic: Statistic
+    dependence: DependenceMethod
+    axis: int
+    nan_policy: NanPolicy
+    cells: int
+    monte_carlo: MonteCarlo
+
+    @classmethod
+    def checked(
+        cls,
+        statistic: Statistic,
+        dependence: Dependence,
+        axis: int,
+        nan_policy: NanPolicy,
+        grid: int,
+        n_draws: int | None,
+        rng: Any,
+    ) -> "TestOptions":
+        method = _as_method(dependence)
+        cells = method.cells(checks.integer("grid", grid, 4, checks.MAX_GRID))
+        draws = method.default_draws if n_draws is None else checks.draw_count(n_draws)
+        monte_carlo = MonteCarlo(draws, checks.seed(rng))
+        return cls(statistic, method, axis, checked_nan_policy(nan_policy), cells, monte_carlo)
+
+    def read(self, **samples: Any) -> Sequence[Panel]:
+        """The samples, by the names of their arguments."""
+        ordered = self.dependence.measured
+        return matched([as_panel(x, k, self.axis, ordered=ordered) for k, x in samples.items()])

@@ -1,0 +1,52 @@
+"""The limit laws of independent observations from a continuous law, which need no grid."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import interpolate, special
+
+from .._base.types import Floats
+from .chi2 import WeightedChi2
+
+
+class LimitLaw(Hashable, Protocol):
+    def sf(self, x: ArrayLike, /) -> Any: ...
+    def isf(self, p: ArrayLike, /) -> Any: ...
+
+
+@dataclass(frozen=True)
+class ClassicalSupremum:
+    """Kolmogorov's law, or for one side Smirnov's."""
+
+    two_sided: bool
+
+    def sf(self, x: ArrayLike, /) -> Any:
+        return special.kolmogorov(x) if self.two_sided else np.exp(-2 * np.square(x))
+
+    def isf(self, p: ArrayLike, /) -> Any:
+        return special.kolmogi(p) if self.two_sided else np.sqrt(-np.log(p) / 2)
+
+
+class ClassicalQuadratic:
+    """From the largest eigenvalues. The many small ones count by their sum, the rest of the mean.
+
+    Every test needs this law for `pvalue_iid`, so its tail is tabulated once: log(-log sf) is
+    smooth in log x, and a spline keeps eight digits.
+    """
+
+    def __init__(self, weights: Floats, mean: float) -> None:
+        self._head = WeightedChi2(weights)
+        self._rest = mean - self._head.mean()
+        self._ends = mean / 55, 1600 * weights[0]  # The tail rounds to 1 below, and to 0 above.
+        x = np.geomspace(*self._ends, 240)
+        bent = np.log(-self._head.logsf(x - self._rest))
+        self._spline = interpolate.make_interp_spline(np.log(x), bent, k=7)
+
+    def sf(self, x: ArrayLike, /) -> Any:
+        return np.exp(-np.exp(self._spline(np.log(np.clip(x, *self._ends)))))
+
+    def isf(self, p: ArrayLike, /) -> Any:
+        return self._head.isf(p) + self._rest

@@ -1,0 +1,71 @@
+"""A kernel's matrix, and the covariance that it gives the process on a test's grid."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._base.types import Floats
+from .draws import Paths, paths_of
+from .grid import Grid, bridge
+
+
+@dataclass(frozen=True, eq=False)
+class Covariance:
+    """A kernel's matrix, extended to the levels between its nodes."""
+
+    matrix: Floats
+
+    def finite_matrix(self) -> Floats:
+        if np.isnan(self.matrix[0, 0]):
+            raise ValueError(
+                "this kernel is NaN, as its data were; estimate it with nan_policy='omit'"
+            )
+        return self.matrix
+
+    @functools.cached_property
+    def roughness(self) -> float:
+        """The local variance of the paths, relative to a Brownian bridge's.
+
+        Second differences hardly see the smooth modes that dependence adds.
+        """
+        bends = np.diff(np.diff(np.pad(self.matrix, 1), 2, axis=0), 2, axis=1).diagonal()
+        return max(0.0, float(np.median(bends)) * (len(self.matrix) + 1) / 2)
+
+    def at(self, levels: Floats) -> Floats:
+        """Between two nodes, a path is their chord plus a small Brownian bridge."""
+        matrix = self.finite_matrix()
+        size = len(matrix) + 1
+        nodes = np.arange(1, size)
+        if np.array_equal(levels, nodes / size):
+            return matrix
+        chords = np.maximum(0, 1 - np.abs(levels[:, None] * size - nodes))
+        smooth = matrix - self.roughness * bridge(nodes / size)
+        return np.asarray(chords @ smooth @ chords.T + self.roughness * bridge(levels))
+
+    def __hash__(self) -> int:
+        return hash(float(self.matrix.trace()))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Covariance) and np.array_equal(self.matrix, other.matrix)
+
+
+def tested_covariance(covariance: Covariance | None, grid: Grid) -> Floats:
+    """Of the process at the nodes that count, after any fit. None stands for independence."""
+    matrix = bridge(grid.nodes[0]) if covariance is None else covariance.at(grid.nodes[0])
+    if grid.fit is not None:
+        gradient, influence, noise = (array[0] for array in grid.fit)
+        projection = np.eye(len(matrix)) - gradient.T @ influence
+        matrix = projection @ matrix @ projection.T + gradient.T @ noise @ gradient
+    tested = grid.cvm[0] > 0
+    return matrix[np.ix_(tested, tested)] if tested.any() else np.zeros((1, 1))
+
+
+def tested_weights(weights: Floats) -> Floats:
+    return weights[weights > 0] if weights.any() else np.ones(1)
+
+
+def limit_paths(covariance: Covariance | None, grid: Grid, *, two_sided: bool) -> Paths:
+    overshoot = float(grid.overshoot[0]) * (1 if covariance is None else covariance.roughness**0.5)
+    matrix = tested_covariance(covariance, grid)
+    return paths_of(matrix, tested_weights(grid.cvm), tested_weights(grid.ad), overshoot, two_sided)

@@ -1,0 +1,114 @@
+"""The levels at which the empirical process is followed."""
+
+import dataclasses
+import functools
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.types import Bools, Floats
+
+# The maximum of a Brownian path exceeds that over a grid of step h by about this times sqrt(h):
+# -zeta(1/2) / sqrt(2 pi).
+_OVERSHOOT = 0.5825971579390107
+
+
+class FitEffect(NamedTuple):
+    """A fit takes the process y to y - gradient' (influence y + noise).
+
+    The noise is the part of the estimate that comes from within the grid's cells.
+    """
+
+    gradient: Floats  # [series, parameter, node]
+    influence: Floats  # [series, parameter, node]
+    noise: Floats  # [series, parameter, parameter]: its covariance
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Arrays with one row a series, or one row for all. Equal grids share cached null laws."""
+
+    nodes: Floats
+    cvm: Floats  # Quadrature weights; zero outside the tested range.
+    ad: Floats
+    overshoot: Floats  # What the maximum over the nodes misses, for a path of unit roughness.
+    plain: Bools  # A continuous law on the whole range, not fitted: the classical laws apply.
+    fit: FitEffect | None = None
+
+    def fitted(self, fit: FitEffect) -> "Grid":
+        return dataclasses.replace(self, plain=np.zeros_like(self.plain), fit=fit)
+
+    @property
+    def shared(self) -> bool:
+        return len(self.nodes) == 1 and (self.fit is None or len(self.fit.noise) == 1)
+
+    def row(self, series: int) -> "Grid":
+        def pick(array: Any) -> Any:
+            return array if len(array) == 1 else array[series : series + 1].copy()
+
+        if self.shared:
+            return self
+        fit = None if self.fit is None else FitEffect(*map(pick, self.fit))
+        arrays = pick(self.nodes), pick(self.cvm), pick(self.ad), pick(self.overshoot)
+        return Grid(*arrays, pick(self.plain), fit)
+
+    @functools.cached_property
+    def _key(self) -> bytes:
+        arrays = (self.plain, self.nodes, self.cvm, self.overshoot, *(self.fit or ()))
+        return b"".join(array.tobytes() for array in arrays)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Grid) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+
+def uniform_levels(size: int) -> Floats:
+    return np.arange(1, size) / size
+
+
+def bridge(u: Floats) -> Floats:
+    """The kernel of independent data, min(u, v) - u v."""
+    return np.asarray(np.minimum.outer(u, u) - np.outer(u, u))
+
+
+@functools.lru_cache(maxsize=32)
+def regular_grid(size: int, low: float = 0.0, high: float = 1.0, *, outer: bool = False) -> Grid:
+    """`size` equal cells over the range. `outer` adds the cells outside it, which a fit needs."""
+    nodes = np.concatenate([[low], low + (high - low) * uniform_levels(size), [high]])
+    if outer:
+        rest, margin = uniform_levels(size), 0.25 / size
+        nodes = np.concatenate([rest[rest < low - margin], nodes, rest[rest > high + margin]])
+    nodes = nodes[None, (nodes > 0) & (nodes < 1)]
+    return attained_grid(nodes, np.zeros_like(nodes), low, high, np.array([True]))
+
+
+def attained_grid(nodes: Floats, steps: Floats, low: float, high: float, continuous: Bools) -> Grid:
+    """The grid of levels that a law attains, where its cdf jumps by `steps` up to each.
+
+    A jump counts in full at its node, and the mass between jumps by the trapezoid rule.
+    """
+    # The process vanishes at level 1, so a last jump is watched from its foot.
+    last = nodes >= 1
+    nodes = np.where(last, np.maximum(1 - steps, 1e-300), nodes)
+    nodes = np.maximum.accumulate(np.minimum(nodes, 1 - 1e-16), axis=1)
+    steps = np.where(last, nodes, steps)
+
+    tops = np.clip(nodes, low, high)
+    cells = np.diff(tops, axis=1, prepend=low)
+    jumps = np.minimum(cells, tops - np.clip(nodes - steps, low, high))
+    beyond = np.where(last[:, -1:], 0.0, high - tops[:, -1:])
+    smooth = np.hstack([cells - jumps, beyond])
+    smooth[smooth < 1e-14] = 0.0
+    cvm = np.where(jumps < 1e-14, 0.0, jumps) + (smooth[:, :-1] + smooth[:, 1:]) / 2
+    # Anderson-Darling's integrand does not vanish at 0 and 1: the end nodes stand in for it there.
+    ad = cvm.copy()
+    ad[:, [0]] += smooth[:, :1] / 2
+    ad[:, [-1]] += smooth[:, -1:] / 2
+    variance = nodes * (1 - nodes)
+
+    relevance = variance * (cells > 1e-14) + 1e-300
+    overshoot = (relevance * (np.sqrt(cells) - np.sqrt(jumps))).sum(axis=1) / relevance.sum(axis=1)
+    return Grid(nodes, cvm, ad / variance, _OVERSHOOT * overshoot, continuous & (high - low == 1))

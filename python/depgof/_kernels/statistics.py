@@ -1,0 +1,243 @@
+"""The statistics. Each is one object: its exact value, its form on a grid, and its limit law."""
+
+import abc
+import functools
+import math
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy import special
+
+from .._base import _core, checks
+from .._base.types import Alternative, Floats
+from .._data.sorting import SortedSample
+from .._laws.law import Knots, Law
+from .chi2 import WeightedChi2
+from .classical import ClassicalQuadratic, ClassicalSupremum, LimitLaw
+from .covariance import Covariance, limit_paths, tested_covariance, tested_weights
+from .draws import MonteCarlo, SupremumLaw
+from .grid import Grid
+
+_SIDES = {"two-sided": 0, "greater": 1, "less": -1}
+_CLASSICAL_TERMS = 100
+
+
+@dataclass(frozen=True)
+class Statistic(abc.ABC):
+    """How the departure of an ECDF is measured, between the levels `low` and `high`."""
+
+    side: int = 0  # +1 looks only above the law, -1 only below, 0 both ways.
+    low: float = 0.0
+    high: float = 1.0
+
+    name: ClassVar[str]  # Also that of its exact value in the core: see cpp/core/statistic.hpp.
+    title: ClassVar[str]
+    symbol: ClassVar[str]
+    signed: ClassVar[bool] = False  # It has a location, a sign and one-sided forms.
+    precision: ClassVar[float] = 1e-9  # To which its p-values can be inverted.
+    fit_correction: ClassVar[float] = 1.0  # See _inference/spectra.py.
+
+    @property
+    def whole(self) -> bool:
+        return self.low == 0 and self.high == 1
+
+    def against_law(
+        self, sample: SortedSample, law: Law, levels: Floats, threads: int
+    ) -> "_core.Distances":
+        """The exact values, where the law is continuous."""
+        return _core.one_sample_distances(sample, levels, statistic=self, threads=threads)
+
+    @abc.abstractmethod
+    def against_knots(self, knots: Knots, n: int) -> tuple[float, float, float]:
+        """The exact value, its location and its sign, with each atom counted at its own level."""
+
+    def weights(self, grid: Grid) -> Floats:
+        """What each node counts for: zero outside the tested range."""
+        return grid.cvm
+
+    @abc.abstractmethod
+    def missed(self, grid: Grid) -> Floats:
+        """How much of the exact value the grid is expected to miss."""
+
+    @abc.abstractmethod
+    def limit_scale(self, root: Any) -> Any:
+        """What takes the exact value to its limit law, given the root of the sample size."""
+
+    @abc.abstractmethod
+    def size_ratio(self, ratio: Any) -> Any:
+        """N / N_eff, where dependence multiplies the statistic's quantiles by `ratio`."""
+
+    @abc.abstractmethod
+    def classical_law(self) -> LimitLaw: ...
+
+    @abc.abstractmethod
+    def limit_law(
+        self, covariance: Covariance | None, grid: Grid, monte_carlo: MonteCarlo
+    ) -> LimitLaw: ...
+
+    @abc.abstractmethod
+    def point_95(self, tested: "_core.CosineTest") -> Floats:
+        """On the grid, for Gaussian paths with the covariance of each series' cosine terms."""
+
+    def _pieces(self, at: Knots) -> tuple[Floats, Floats, Floats, Floats]:
+        """The atoms' masses in the range; the levels at which each stretch between knots starts and
+        ends; and the ECDF along it."""
+        low, high, feet = self.low, self.high, at.cdf - at.mass
+        masses = at.mass if self.whole else np.clip(at.cdf, low, high) - np.clip(feet, low, high)
+        starts = np.clip(np.append(0.0, at.cdf), low, high)
+        ends = np.maximum(starts, np.clip(np.append(feet, 1.0), low, high))
+        return masses, starts, ends, np.append(0.0, at.after)
+
+
+class KolmogorovSmirnov(Statistic):
+    name, title, symbol = "ks", "Kolmogorov-Smirnov", r"$\sqrt{N}\,D$"
+    signed = True
+    precision = 1e-4  # Draws are far noisier than this.
+    fit_correction = 0.65
+
+    def against_knots(self, knots: Knots, n: int) -> tuple[float, float, float]:
+        (masses, starts, ends, flats), x = self._pieces(knots), knots.x
+        inside = self.whole | np.concatenate([masses > 1e-14, *[ends - starts > 1e-14] * 2])
+        gaps = np.concatenate([knots.after - knots.cdf, flats - starts, flats - ends]) * inside
+        gaps[np.abs(gaps) < 1e-14] = 0.0
+        size = self.side * gaps if self.side else np.abs(gaps)
+        peak = int(size.argmax())
+        location = np.concatenate([x, x[:1], x, x, x[-1:]])[peak]
+        return max(0.0, size[peak]), location, self.side or (1 if gaps[peak] > 0 else -1)
+
+    def missed(self, grid: Grid) -> Floats:
+        return grid.overshoot
+
+    def limit_scale(self, root: Any) -> Any:
+        return root
+
+    def size_ratio(self, ratio: Any) -> Any:
+        return ratio**2
+
+    def classical_law(self) -> LimitLaw:
+        return ClassicalSupremum(self.side == 0)
+
+    def limit_law(
+        self, covariance: Covariance | None, grid: Grid, monte_carlo: MonteCarlo
+    ) -> LimitLaw:
+        return SupremumLaw(limit_paths(covariance, grid, two_sided=self.side == 0), monte_carlo)
+
+    def point_95(self, tested: "_core.CosineTest") -> Floats:
+        return tested.peak_95
+
+
+class Quadratic(Statistic):
+    """A weighted integral of the squared process."""
+
+    classical_mean: ClassVar[float]
+
+    @staticmethod
+    @abc.abstractmethod
+    def classical_eigenvalue(j: Floats) -> Floats: ...
+
+    @classmethod
+    @functools.cache
+    def classical_law(cls) -> LimitLaw:
+        weights = cls.classical_eigenvalue(np.arange(1.0, _CLASSICAL_TERMS + 1))
+        return ClassicalQuadratic(weights, cls.classical_mean)
+
+    def missed(self, grid: Grid) -> Floats:
+        if grid.fit is None:
+            return np.zeros(1)
+        gradient, _, noise = grid.fit
+        variance = (gradient[:, :, None] * noise[..., None] * gradient[:, None]).sum(axis=(1, 2))
+        return np.asarray((self.weights(grid) * variance).sum(axis=1))
+
+    def limit_scale(self, root: Any) -> Any:
+        return 1.0
+
+    def size_ratio(self, ratio: Any) -> Any:
+        return ratio
+
+    def limit_law(
+        self, covariance: Covariance | None, grid: Grid, monte_carlo: MonteCarlo
+    ) -> LimitLaw:
+        root = np.sqrt(tested_weights(self.weights(grid)))
+        weights = np.linalg.eigvalsh(tested_covariance(covariance, grid) * np.outer(root, root))
+        return WeightedChi2(np.maximum(weights[::-1], 0.0))
+
+    def point_95(self, tested: "_core.CosineTest") -> Floats:
+        """That of the shifted chi-square with the same first three cumulants."""
+        second = np.maximum(tested.trace_of_square, 1e-100)
+        freedom = np.clip(second**3 / np.maximum(tested.trace_of_cube, 1e-150) ** 2, 1, 1e4)
+        excess = (special.chdtri(freedom, 0.05) - freedom) * np.sqrt(second / freedom)
+        return np.asarray(tested.trace + excess)
+
+
+class CramerVonMises(Quadratic):
+    name, title, symbol = "cvm", "Cramér-von Mises", "CvM statistic"
+    classical_mean = 1 / 6
+
+    @staticmethod
+    def classical_eigenvalue(j: Floats) -> Floats:
+        return np.asarray((j * math.pi) ** -2)
+
+    def against_knots(self, knots: Knots, n: int) -> tuple[float, float, float]:
+        masses, starts, ends, flats = self._pieces(knots)
+        between = ((ends - flats) ** 3 - (starts - flats) ** 3).sum() / 3
+        return n * float(masses @ (knots.after - knots.cdf) ** 2 + between), 0, 0
+
+
+class AndersonDarling(Quadratic):
+    name, title, symbol = "ad", "Anderson-Darling", "AD statistic"
+    classical_mean = 1.0
+    fit_correction = 1.38
+
+    @staticmethod
+    def classical_eigenvalue(j: Floats) -> Floats:
+        return 1 / (j * (j + 1))
+
+    def weights(self, grid: Grid) -> Floats:
+        return grid.ad
+
+    def against_law(
+        self, sample: SortedSample, law: Law, levels: Floats, threads: int
+    ) -> "_core.Distances":
+        log_tails = law.log_tails(sample.values, levels)
+        return _core.one_sample_distances(
+            sample, levels, statistic=self, log_tails=log_tails, threads=threads
+        )
+
+    def against_knots(self, knots: Knots, n: int) -> tuple[float, float, float]:
+        low, high, cdf, sf = self.low, self.high, knots.cdf, knots.sf
+        outside = ((cdf == 0) & (low == 0)) | ((sf + knots.mass == 0) & (high == 1))
+        if np.any(outside & (knots.after > knots.before)):
+            return np.inf, 0, 0
+        masses, starts, ends, flats = self._pieces(knots)
+        above_starts = np.clip(np.append(1.0, sf), 1 - high, 1 - low)
+        above_ends = np.clip(np.append(sf + knots.mass, 0.0), 1 - high, 1 - low)
+        with np.errstate(all="ignore"):
+            atoms = np.where(cdf * sf > 0, masses * (knots.after - cdf) ** 2 / (cdf * sf), 0.0)
+            lower = np.where(ends > starts, special.xlogy(flats**2, ends / starts), 0.0)
+            upper = special.xlogy((1 - flats) ** 2, above_starts / above_ends)
+        between = lower + np.where(above_starts > above_ends, upper, 0.0) - (ends - starts)
+        return n * max(0.0, float(atoms.sum() + between.sum())), 0, 0
+
+
+STATISTICS: dict[str, type[Statistic]] = {
+    "ks": KolmogorovSmirnov,
+    "cvm": CramerVonMises,
+    "ad": AndersonDarling,
+}
+
+
+def as_statistic(
+    name: str, alternative: Alternative = "two-sided", levels: Any = None
+) -> Statistic:
+    kind = STATISTICS[checks.choice("statistic", name, STATISTICS)]
+    side = _SIDES[checks.choice("alternative", alternative, _SIDES)]
+    if side and not kind.signed:
+        raise ValueError("only statistic='ks' has a one-sided alternative")
+    try:
+        low, high = map(float, (0, 1) if levels is None else levels)
+    except (TypeError, ValueError):
+        raise TypeError(f"quantile_range must be a pair (low, high), not {levels!r}") from None
+    if not 0 <= low < high <= 1:
+        raise ValueError(f"quantile_range must have 0 <= low < high <= 1, not {levels!r}")
+    return kind(side, low, high)

@@ -1,0 +1,35 @@
+"""A report as text or as HTML."""
+
+import html
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+def number(value: Any) -> str:
+    whole = isinstance(value, int | np.integer) or 1e3 <= abs(value) < 1e9
+    return f"{value:.0f}" if whole else f"{value:.4g}"
+
+
+class Report(NamedTuple):
+    title: str
+    facts: Sequence[tuple[str, str]]
+    table: Sequence[Sequence[str]]  # A header and its rows, or nothing.
+    warnings: Sequence[str]
+
+    def as_text(self) -> str:
+        lines = [self.title, *(f"  {label:<16}{value}" for label, value in self.facts)]
+        widths = [max(map(len, column)) for column in zip(*self.table, strict=True)]
+        lines += ["  " + "  ".join(map(str.rjust, row, widths)) for row in self.table]
+        return "\n".join([*lines, *(f"Warning: {text}" for text in self.warnings)])
+
+    def as_html(self) -> str:
+        tables = _html_table(self.facts) + _html_table(self.table)
+        doubts = "".join(f"<p><b>Warning:</b> {html.escape(text)}</p>" for text in self.warnings)
+        return f"<div><b>{html.escape(self.title)}</b>{tables}{doubts}</div>"
+
+
+def _html_table(rows: Sequence[Sequence[str]]) -> str:
+    cells = ("".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in rows)
+    return f"<table>{''.join(f'<tr>{row}</tr>' for row in cells)}</table>" if rows else ""

@@ -1,0 +1,165 @@
+"""Executors and Dask give the single machine's results, bit for bit."""
+
+import multiprocessing
+import os
+import signal
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+from scipy import special, stats
+
+import depgof
+from depgof import models
+from depgof._base import runtime
+from depgof._data import scheduling
+from support import assert_same, doubts_allowed
+
+pytestmark = doubts_allowed
+X = models.GaussianAR1(0.5).simulate(300, 23).round(2)
+X[:50, 3] = X[250:, 9] = np.nan
+WORK = {
+    "ks": lambda x, **kw: depgof.kstest(x, "t", (np.arange(5, 28),), n_draws=500, **kw).pvalue,
+    "model": lambda x, **kw: (
+        depgof.cramervonmises(x, "norm", dependence=models.GaussianAR1(0.5), **kw).pvalue
+    ),
+    "fitted": lambda x, **kw: depgof.goodness_of_fit(stats.norm, x, **kw).pvalue,
+    "two samples": lambda x, **kw: depgof.cramervonmises_2samp(x, X[:200, 0], **kw).n_eff,
+    "kernel": lambda x, **kw: depgof.estimate_kernel(x, **kw).matrix,
+    "copula": lambda x, **kw: depgof.self_copula(x, range(1, 9), **kw).values,
+    "fit": lambda x, **kw: models.fit_lognormal_copula(x, [1, 2], **kw).alpha,
+}
+
+
+@pytest.fixture(scope="module")
+def client():
+    distributed = pytest.importorskip("distributed")
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
+    with (
+        distributed.LocalCluster(**options) as cluster,
+        distributed.Client(cluster, set_as_default=False) as connected,
+    ):
+        yield connected
+
+
+@pytest.fixture(scope="module")
+def processes():
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        yield pool
+
+
+@pytest.fixture
+def threads():
+    with ThreadPoolExecutor(3) as pool:
+        yield pool
+
+
+@pytest.mark.parametrize("work", WORK)
+@pytest.mark.parametrize("executor", ["threads", "processes", "client"])
+def test_executors(request, executor, work):
+    assert_array_equal(WORK[work](X, executor=request.getfixturevalue(executor)), WORK[work](X))
+
+
+@pytest.mark.parametrize("executor", ["threads", "processes", "client"])
+def test_draws_are_shared_out(request, monkeypatch, executor):
+    kernel, pool = depgof.Kernel.independent(), request.getfixturevalue(executor)
+    expected, submit, tasks = kernel.simulate(10_001), pool.submit, []
+    monkeypatch.setattr(pool, "submit", lambda *a, **kw: tasks.append(a) or submit(*a, **kw))
+    assert_array_equal(kernel.simulate(10_001, executor=pool), expected)
+    assert len(tasks) > 1
+
+
+@pytest.mark.parametrize("work", WORK)
+def test_small_blocks(monkeypatch, work):
+    whole = WORK[work](X)
+    monkeypatch.setattr(scheduling, "_BLOCK_VALUES", 1)
+    assert_array_equal(WORK[work](X, workers=1), whole)
+
+
+@pytest.mark.parametrize("work", WORK)
+@pytest.mark.parametrize("chunks", [(300, 2), (70, 10)])
+def test_dask_arrays(client, work, chunks):
+    lazy = pytest.importorskip("dask.array").from_array(X, chunks)
+    assert_array_equal(WORK[work](lazy, executor=client), WORK[work](X))
+
+
+def test_dask_frame_keeps_names_and_time_order(client):
+    pandas, dataframe = pytest.importorskip("pandas"), pytest.importorskip("dask.dataframe")
+    frame = pandas.DataFrame(X, pandas.date_range("2020", periods=300)).add_prefix("s")
+    lazy = dataframe.from_pandas(frame[::-1], npartitions=3, sort=False)
+    assert (
+        depgof.cramervonmises(lazy, "norm", executor=client)
+        .to_frame()
+        .equals(depgof.cramervonmises(frame, "norm").to_frame())
+    )
+    assert_array_equal(depgof.self_copula(lazy, 1).values, depgof.self_copula(X, 1).values)
+
+
+def test_chunks_stay_on_the_workers_with_one_thread_each(client):
+    here = os.getpid()
+
+    def made_elsewhere(chunk):
+        assert os.getpid() != here
+        return chunk
+
+    def tested_elsewhere(v):
+        assert os.getpid() != here
+        return special.ndtr(v)
+
+    lazy = (
+        pytest.importorskip("dask.array")
+        .from_array(X, (300, 5))
+        .map_blocks(made_elsewhere, meta=X[:0, :0])
+    )
+    assert_same(
+        depgof.cramervonmises(lazy, tested_elsewhere, executor=client),
+        depgof.cramervonmises(X, special.ndtr),
+    )
+    assert scheduling.Runner(executor=client).threads == 1
+
+
+def test_worker_killed_midway(client, tmp_path):
+    def fatal_once(v):
+        if np.any(v == X[0, 12]) and not (tmp_path / "killed").exists():
+            (tmp_path / "killed").touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return special.ndtr(v)
+
+    survived = depgof.cramervonmises(X, fatal_once, executor=client)
+    assert (tmp_path / "killed").exists()
+    assert_same(survived, depgof.cramervonmises(X, special.ndtr))
+    client.wait_for_workers(2)
+
+
+def test_errors_name_the_series_from_a_worker(processes):
+    x = X.copy()
+    x[:, 17] = 1
+    with pytest.raises(ValueError, match="series 17 of rvs is constant"):
+        depgof.kstest(x, "norm", executor=processes)
+
+
+def test_progress(capsys):
+    pytest.importorskip("tqdm")
+    assert_same(depgof.cramervonmises(X, "norm", progress=True), depgof.cramervonmises(X, "norm"))
+    assert "100%" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("executor", ["threads", "client"])
+def test_progress_on_a_dask_array(request, capsys, executor):
+    lazy = pytest.importorskip("dask.array").from_array(X, (300, 5))
+    found = depgof.estimate_kernel(
+        lazy, 3, executor=request.getfixturevalue(executor), progress=True
+    )
+    assert found == depgof.estimate_kernel(X, 3)
+    assert "Completed" in capsys.readouterr().out
+
+
+def test_missing_extra_is_named():
+    with pytest.raises(ImportError, match="'plot' extra"):
+        runtime.optional("no_such_module", "plot")
