@@ -33,9 +33,8 @@ inline Statistic as_statistic(py::handle statistic) {
   static const std::map<std::string, Statistic::Kind> kinds{
       {"ks", Statistic::ks}, {"cvm", Statistic::cvm}, {"ad", Statistic::ad}};
   const auto kind = kinds.find(statistic.attr("name").cast<std::string>());
-  require(kind != kinds.end(), "unknown statistic");
-  return {kind->second, statistic.attr("side").cast<int>(), statistic.attr("low").cast<double>(),
-          statistic.attr("high").cast<double>()};
+  return {kind == kinds.end() ? Statistic::other : kind->second, statistic.attr("side").cast<int>(),
+          statistic.attr("low").cast<double>(), statistic.attr("high").cast<double>()};
 }
 
 }  // namespace depgof::bindings

@@ -24,6 +24,12 @@ Rows<const double> one_a_value(const Doubles& array, const SortedPanel& panel) {
   return view;
 }
 
+Statistic known_statistic(py::handle statistic) {
+  const Statistic known = as_statistic(statistic);
+  require(known.kind != Statistic::other, "the name of this statistic has no case in the core");
+  return known;
+}
+
 py::object by_name(const std::vector<Distance>& distances) {
   return named("value"_a = column(distances, &Distance::value),
                "location"_a = column(distances, &Distance::location),
@@ -34,7 +40,7 @@ py::object one_sample(py::handle sample, const Doubles& levels, py::handle stati
                       const std::optional<Doubles>& log_tails, int threads) {
   Attributes read;
   const SortedPanel panel = as_sorted(sample, read);
-  const Statistic how = as_statistic(statistic);
+  const Statistic how = known_statistic(statistic);
   require(log_tails || how.kind != Statistic::ad, "Anderson-Darling needs log_tails");
   const auto u = one_a_value(levels, panel);
   const auto tails = log_tails ? one_a_value(*log_tails, panel) : Rows<const double>{};
@@ -60,7 +66,7 @@ py::object pooled(const py::sequence& samples, py::handle statistic, const Doubl
   const auto panels = as_samples(samples, read);
   require(panels.size() >= 2, "expected two samples or more");
   const Index series = panels[0].values.rows, size = targets.size();
-  const Statistic how = as_statistic(statistic);
+  const Statistic how = known_statistic(statistic);
   const auto at = items(targets);
   std::vector<Distance> distances(series);
   Output<double> nodes(series, size), steps(series, size);

@@ -105,6 +105,8 @@ void one_sample_distances(const SortedPanel& panel, Rows<const double> levels,
       case Statistic::ad:
         distances[s] = {anderson_darling(u, log_tails[s], statistic, scratch), 0, 0};
         break;
+      case Statistic::other:
+        break;
     }
   });
 }

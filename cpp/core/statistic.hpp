@@ -4,7 +4,7 @@
 namespace depgof {
 
 struct Statistic {
-  enum Kind { ks, cvm, ad };
+  enum Kind { ks, cvm, ad, other };  // The last is quadratic, with its exact value from the caller.
 
   Kind kind;
   int side;          // For KS: +1 looks only above the law, -1 only below, 0 both ways.

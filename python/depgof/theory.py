@@ -3,6 +3,8 @@
 They are for insight: the tests use the exact laws of `Kernel.law`.
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -38,6 +38,15 @@ def test_pickles_name_no_private_module_and_lose_nothing(protocol):
     PublicOnly(io.BytesIO(pickle.dumps(FUNCTIONS | CLASSES, protocol))).load()
 
 
+@pytest.mark.parametrize("twin", [copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))])
+def test_copies_stay_read_only(rng, twin):
+    panel = rng.normal(size=(200, 2))
+    result = twin(depgof.goodness_of_fit("norm", panel))
+    chi2, copula = twin(depgof.WeightedChi2([1, 2])), twin(depgof.self_copula(panel, 1))
+    for array in (result.pvalue, result.params["loc"], chi2.weights, copula.values):
+        assert not array.flags.writeable
+
+
 def test_subclass_keeps_its_own_attributes():
     kernel = Annotated([[0.25]])
     kernel._author = "desk"

@@ -42,7 +42,10 @@ class Band(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Stored):
-    """The result of a test. It unpacks as ``statistic, pvalue``. For a panel, fields are arrays.
+    """The result of a test. It unpacks as ``statistic, pvalue``.
+
+    For a panel, each number below is an array with one value a series. `kernel`, `critical_value`
+    and `confidence_band` need a single series, and otherwise raise `NotOneSeries`.
 
     Attributes
     ----------
@@ -64,6 +67,13 @@ class Result(Stored):
         For KS, as in SciPy; otherwise None.
     warnings : tuple of str
         The text of each doubt about the result.
+
+    Examples
+    --------
+    >>> x = depgof.models.GaussianAR1(0.9).simulate(2000, rng=0)
+    >>> statistic, pvalue = result = depgof.cramervonmises(x, "norm")
+    >>> statistic < result.critical_value(0.05), pvalue > 0.05
+    (True, True)
     """
 
     statistic: Any

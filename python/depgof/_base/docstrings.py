@@ -39,7 +39,8 @@ axis : int, default 0
 nan_policy : {"raise", "omit", "propagate"}, default "raise"
     What to do with NaN inside a series. NaN at either end is always dropped.
 grid : int, default 100
-    The number of equal cells into which the levels of the law are cut.
+    The number of equal cells into which the levels of the law are cut. In a test, a `Kernel`
+    brings its own.
 n_draws : int, optional
     The Monte Carlo draws, which only KS needs. By default 10,000 if the dependence is measured,
     and otherwise 200,000.
@@ -51,10 +52,13 @@ executor : concurrent.futures.Executor or distributed.Client, optional
     Shares out the work, with no change to the result.
 progress : bool, default False
     Show a progress bar.
+n : int
+    The number of observations.
+order : int, optional
+    The highest power of the correlation that is kept. 1 is the paper's expansion; by default
+    nothing is left out.
 kernel : Kernel
     The covariance of the empirical process.
-ax : matplotlib.axes.Axes, optional
-    Where to draw. By default, a new figure.
 """
 _ENTRY = re.compile(r"^(\w+)(?:, (\w+))? : .*(?:\n    .*)*", re.MULTILINE)
 _SHARED = {entry[1]: entry[0] for entry in _ENTRY.finditer(_PARAMETERS)}

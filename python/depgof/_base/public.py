@@ -4,7 +4,10 @@ import functools
 import inspect
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from . import legacy
+from .types import frozen
 
 State: TypeAlias = dict[str, Any]
 
@@ -12,10 +15,20 @@ _VERSION = 1
 
 
 def publish(namespace: dict[str, Any]) -> None:
-    """Make a module the home of all that it exports, for `help`, tracebacks and pickles."""
+    """Make a module the home of all that it exports, for `help`, tracebacks and pickles.
+
+    The price, which NumPy pays too, is that `inspect.getsource` finds a class only by its methods.
+    """
     for name in namespace["__all__"]:
         if inspect.isclass(value := namespace[name]) or inspect.isfunction(value):
             value.__module__ = namespace["__name__"]
+
+
+def _read_only(value: Any) -> Any:
+    """Arrays come out of a pickle writeable. A view leaves the original of a shallow copy alone."""
+    if type(value) is dict:
+        return {key: _read_only(item) for key, item in value.items()}
+    return frozen(value.view()) if isinstance(value, np.ndarray) else value
 
 
 class Stored:
@@ -44,7 +57,7 @@ class Stored:
             )
         state = dict(state)
         self._from_plain(state)
-        vars(self).update(state)
+        vars(self).update({name: _read_only(value) for name, value in state.items()})
 
     def _to_plain(self, state: State) -> None:
         """Replace the attributes that are private objects, in place."""

@@ -1,5 +1,7 @@
 """Estimators of lagged copulas."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -43,7 +45,7 @@ class _Counts:
     void: bool
     flags: list[Ints]
 
-    def absorb(self, other: "_Counts") -> "_Counts":
+    def absorb(self, other: _Counts) -> _Counts:
         self.sums += other.sums
         self.pairs += other.pairs
         self.void |= other.void

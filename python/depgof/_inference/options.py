@@ -30,7 +30,10 @@ def _as_method(dependence: Any) -> DependenceMethod:
         return GivenKernel(dependence)
     if callable(getattr(dependence, "kernel", None)) and not isinstance(dependence, type):
         return GivenModel(dependence)
-    raise TypeError(f"{expected}, not {type(dependence).__name__}; wrap a matrix in Kernel()")
+    if isinstance(dependence, type):
+        raise TypeError(f"{expected}, not the class {dependence.__name__}; give it its parameters")
+    hint = "; wrap a matrix in Kernel()" * hasattr(dependence, "__len__")
+    raise TypeError(f"{expected}, not {type(dependence).__name__}{hint}")
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """The law of a weighted sum of squared standard normals."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from typing import Any, Literal

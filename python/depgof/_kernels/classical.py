@@ -1,5 +1,7 @@
 """The limit laws of independent observations from a continuous law, which need no grid."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any, Protocol

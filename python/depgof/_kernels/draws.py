@@ -1,5 +1,7 @@
 """Statistics of simulated Gaussian paths, and the law of their supremum."""
 
+from __future__ import annotations
+
 import functools
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -101,6 +103,11 @@ class SupremumLaw(Stored):
     """The limit law of sqrt(N) D: from draws, and in the far tail from importance sampling.
 
     It comes from ``Kernel.law("ks")``, and is not made directly. Methods take numbers or arrays.
+
+    Examples
+    --------
+    >>> round(float(depgof.Kernel.independent().law("ks").isf(0.05)), 1)
+    1.4
     """
 
     def __init__(self, _paths: Paths, _monte_carlo: MonteCarlo) -> None:
@@ -109,6 +116,9 @@ class SupremumLaw(Stored):
         self._draws = np.sort(_paths.simulate(_monte_carlo, Runner(1)).ks)
         self._few = min(_FEW_EXCEEDANCES, len(self._draws) // 50)
         self._far = float(self._draws[-1 - self._few])
+
+    def __repr__(self) -> str:
+        return f"SupremumLaw(n_draws={len(self._draws)})"
 
     def mean(self) -> float:
         """The mean."""

@@ -1,5 +1,7 @@
 """The covariance kernel of the empirical process."""
 
+from __future__ import annotations
+
 import functools
 import os
 from typing import TYPE_CHECKING, Any, Literal, overload
@@ -52,12 +54,12 @@ class Kernel(Stored):
         self._origin = Origin()
 
     @classmethod
-    def independent(cls, grid: int = 100) -> "Kernel":
+    def independent(cls, grid: int = 100) -> Kernel:
         """The kernel of independent observations, min(u, v) - u v, on `grid` cells."""
         return trusted_kernel(bridge(uniform_levels(checks.grid_size(grid))))
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> "Kernel":
+    def load(cls, path: str | os.PathLike[str]) -> Kernel:
         """Read a file written by `save`, in this release or an earlier one."""
         matrix, origin = kernel_file.read(path)
         try:
@@ -193,13 +195,13 @@ class Kernel(Stored):
     def _both_laws(self, statistic: StatisticName) -> list[Any]:
         return [kernel.law(statistic) for kernel in (self, Kernel.independent(self.grid))]
 
-    def plot(self, ax: "Axes | None" = None, *, modes: int = 2, s: float = 1.0) -> "Axes":
+    def plot(self, ax: Axes | None = None, *, modes: int = 2, s: float = 1.0) -> Axes:
         """Draw the leading eigenmodes, beside the sines and the volatility mode A at this `s`."""
         values = self.eigenvalues[: checks.integer("modes", modes, 1, self.grid - 1)]
         volatility = hermite.basis(checked_s(s), self.grid).volatility
         return figures.modes(ax, self.u, values, self.eigenvectors, volatility)
 
-    def plot_law(self, statistic: StatisticName = "cvm", ax: "Axes | None" = None) -> "Axes":
+    def plot_law(self, statistic: StatisticName = "cvm", ax: Axes | None = None) -> Axes:
         """Draw the statistic's null law beside the classical one, with N / N_eff."""
         laws = self._both_laws(statistic)
         x = np.linspace(0, max(law.ppf(0.99) for law in laws), 300)

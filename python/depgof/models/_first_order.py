@@ -1,19 +1,20 @@
 """The paper's copula to first order in its three kinds of dependence."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
-from .._base.public import Stored
 from .._base.types import Floats, floats, frozen
 from .._estimators.copula import Copula
 from .._kernels.grid import bridge, uniform_levels
 from .._kernels.hermite import basis
 from .._kernels.kernel import Kernel, clipped_kernel
 from .._laws.mixture import checked_s
-from ._processes import model_copula
+from ._processes import _Model, model_copula
 
 
 class Correlations(NamedTuple):
@@ -36,7 +37,7 @@ def patterns(s: float, grid: int) -> Floats:
     return np.array([np.outer(a, a), -np.outer(r, a), np.outer(r, r)])
 
 
-class FirstOrder(Stored):
+class FirstOrder(_Model):
     """The model C_t(u, v) - u v = alpha_t A(u) A(v) - beta_t R(u) A(v) + rho_t R(u) R(v).
 
     It describes X = xi exp(omega). Each coefficient holds the lags 1, 2, ..., and is zero beyond.

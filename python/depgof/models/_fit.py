@@ -1,5 +1,7 @@
 """Fits of the first-order log-normal copula to measured self-copulas."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
@@ -59,6 +61,9 @@ class LogNormalFit(Stored):
     def multifractal(self) -> Multifractal:
         """Regress alpha_t on log t, as in ``alpha_t = sigma2 * log(horizon / t)``.
 
+        The model counts t + 1 for t, to be finite at lag 0, so it lies below that line at the first
+        few lags.
+
         Ranks cannot see a volatility that is common to a whole series. That lowers alpha_t by a
         constant, so a horizon near the series' length or beyond it comes out too short.
         """
@@ -71,7 +76,7 @@ class LogNormalFit(Stored):
             )
         return Multifractal(float(-slope), math.exp(-intercept / slope))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the three coefficients against log lag, with the multifractal fit."""
         try:
             model = self.multifractal()
@@ -82,7 +87,7 @@ class LogNormalFit(Stored):
             ax, self.lags, alpha=self.alpha, beta=self.beta, rho=self.rho, multifractal=line
         )
 
-    def plot_diagonals(self, ax: "Axes | None" = None, *, lag: int | None = None) -> "Axes":
+    def plot_diagonals(self, ax: Axes | None = None, *, lag: int | None = None) -> Axes:
         """Draw both measured diagonals with their fit, at `lag` or else the first."""
         at = self.copula._position(lag)
         measured, fitted = (

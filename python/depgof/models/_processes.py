@@ -1,5 +1,7 @@
 """Processes driven by a stationary Gaussian series."""
 
+from __future__ import annotations
+
 import abc
 import math
 from collections.abc import Callable
@@ -11,6 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from .._base import checks
+from .._base.docstrings import shared_parameters
 from .._base.public import Stored
 from .._base.types import Floats, Ints, floats, frozen
 from .._estimators.copula import Copula
@@ -34,7 +37,12 @@ def model_copula(lags: ArrayLike, grid: int, excess: Callable[[int], Floats]) ->
     return Copula(frozen(u), wanted, frozen(values + np.outer(u, u)))
 
 
-class _Process(Stored, abc.ABC):
+class _Model(Stored, abc.ABC):
+    @abc.abstractmethod
+    def kernel(self, n: int, grid: int = 100) -> Kernel: ...
+
+
+class _Process(_Model):
     @property
     @abc.abstractmethod
     def marginal(self) -> Any:
@@ -74,16 +82,36 @@ class _Process(Stored, abc.ABC):
         x = self._draw((rows, n), checks.generator(rng))
         return x[0] if n_series is None else x.T
 
+    @shared_parameters
     def copula(self, lags: ArrayLike, grid: int = 100, order: int | None = None) -> Copula:
-        """The self-copulas at `lags`, on `grid` cells, to all orders or up to `order`."""
+        """The exact self-copulas.
+
+        Parameters
+        ----------
+        ...
+
+        Returns
+        -------
+        Copula
+        """
         modes = self._modes_to(order, grid)
         powers = np.arange(1, len(modes) + 1)
         return model_copula(
             lags, grid, lambda lag: (modes.T * self._correlation(np.array([lag])) ** powers) @ modes
         )
 
+    @shared_parameters
     def kernel(self, n: int, grid: int = 100, order: int | None = None) -> Kernel:
-        """The kernel of `n` observations on `grid` cells. ``order=1`` is the paper's expansion."""
+        """The exact kernel of a series of finite length.
+
+        Parameters
+        ----------
+        ...
+
+        Returns
+        -------
+        Kernel
+        """
         n = checks.integer("n", n, 1, checks.MAX_LENGTH)
         modes = self._modes_to(order, grid)
         lags = np.arange(1, n)
@@ -114,6 +142,12 @@ class GaussianAR1(_Process):
     ----------
     phi : float
         Strictly between -1 and 1.
+
+    Examples
+    --------
+    >>> model = depgof.models.GaussianAR1(0.5)
+    >>> round(model.kernel(1000).effective_size_ratio("cvm"), 1)  # N / N_eff
+    2.6
     """
 
     phi: float
@@ -188,6 +222,12 @@ class LogNormalAR1(_LogNormal):
         The coefficient, strictly between -1 and 1.
     sigma2 : float
         The variance of the innovations.
+
+    Examples
+    --------
+    >>> model = depgof.models.LogNormalAR1(0.88, 0.05)
+    >>> round(model.kernel(2500).effective_size_ratio("cvm"), 1)  # N / N_eff
+    1.4
     """
 
     g: float
@@ -212,9 +252,16 @@ class LogNormalFGN(_LogNormal):
     Parameters
     ----------
     nu : float
-        Its correlation decays as ``t ** -nu``. Below 1, the memory is long.
+        Its correlation decays as ``t ** -nu``, for nu between 0 and 2.
+        Below 1, the memory is long.
     sigma2 : float
         Its variance.
+
+    Examples
+    --------
+    >>> model = depgof.models.LogNormalFGN(0.4, 1.0)
+    >>> round(model.kernel(1500).effective_size_ratio("cvm"), 1)  # N / N_eff
+    8.3
     """
 
     nu: float
@@ -242,6 +289,12 @@ class Multifractal(_LogNormal):
         The intermittency.
     horizon : float
         The lag at which the memory ends.
+
+    Examples
+    --------
+    >>> model = depgof.models.Multifractal(0.046, 1467)
+    >>> round(model.kernel(1256).effective_size_ratio("cvm"), 1)  # N / N_eff
+    15.8
     """
 
     sigma2: float
@@ -263,6 +316,12 @@ class LogNormalVolatility(_LogNormal):
     ----------
     acov : array_like or callable
         Its values from lag 0 on, with zero beyond; or a function of integer lags.
+
+    Examples
+    --------
+    >>> model = depgof.models.LogNormalVolatility([0.5, 0.4, 0.2])
+    >>> round(model.kernel(1000).effective_size_ratio("cvm"), 1)  # N / N_eff
+    1.1
     """
 
     def __init__(self, acov: ArrayLike | Callable[[Ints], ArrayLike]) -> None:
