@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import signal, special, stats
+from scipy import fft, signal, special, stats
 
 from depgof import models
 
@@ -139,6 +139,70 @@ def wind(n: int, series: int, rng: Rng) -> Floats:
     return special.ndtri(-np.expm1(-(speed(n, series, rng) ** 2 + speed(n, series, rng) ** 2) / 2))
 
 
+def fractional(d: float) -> Sampler:
+    """Fractional Gaussian noise, whose spectrum falls as k^(-2d), by circulant embedding."""
+
+    def sample(n: int, series: int, rng: Rng) -> Floats:
+        acov = models.LogNormalFGN(1 - 2 * d, 1.0).autocovariance(range(n + 1))
+        noise = fft.rfft(rng.standard_normal((series, 2 * n)))
+        return fft.irfft(noise * np.sqrt(fft.dct(acov, type=1)))[:, :n].T
+
+    return sample
+
+
+def filtered(source: Sampler, phi: float) -> Sampler:
+    """A Gaussian series through an autoregressive filter."""
+
+    def sample(n: int, series: int, rng: Rng) -> Floats:
+        x = signal.lfilter([1], [1, -phi], source(n + 300, series, rng), axis=0)[300:]
+        return x / np.sqrt(np.mean(x * x))
+
+    return sample
+
+
+def blend(*parts: tuple[float, Sampler]) -> Sampler:
+    """A sum of independent normal series, each given as (share of the variance, sampler)."""
+    return lambda n, series, rng: sum(share**0.5 * draw(n, series, rng) for share, draw in parts)
+
+
+def spells(alpha: float) -> Sampler:
+    """A normal level that holds for spells of Pareto length. Its memory is d = 1 - alpha / 2."""
+
+    def sample(n: int, series: int, rng: Rng) -> Floats:
+        # In equilibrium, what is left of the first spell has a heavier tail than a whole one.
+        short = rng.random(series) < 1 - 1 / alpha
+        end = np.where(short, rng.random(series), 1 + rng.pareto(alpha - 1, series))
+        level, x = rng.normal(size=series), np.empty((n, series))
+        for t in range(n):
+            over = np.flatnonzero(end <= t)
+            end[over] += 1 + rng.pareto(alpha, len(over))
+            level[over] = rng.normal(size=len(over))
+            x[t] = level
+        return x
+
+    return sample
+
+
+def fractional_exponential(n: int, series: int, rng: Rng) -> Floats:
+    """ARFIMA(0, 0.25, 0) with exponential shocks, and weights that outlast the series."""
+    j = np.arange(1, 8 * n)
+    weights = np.append(1, np.cumprod((j - 0.75) / j))
+    rows = [
+        signal.fftconvolve(rng.exponential(size=9 * n - 1), weights, "valid") for _ in range(series)
+    ]
+    return normal_scores(np.array(rows).T)
+
+
+def fractional_square(n: int, series: int, rng: Rng) -> Floats:
+    """The square of a series with d = 0.38 has d = 0.26, and sums that are not Gaussian."""
+    return -special.ndtri(2 * special.ndtr(-np.abs(fractional(0.38)(n, series, rng))))
+
+
+def fractional_mean_and_scale(n: int, series: int, rng: Rng) -> Floats:
+    mean, log_scale = (fractional(d)(n, series, rng) for d in (0.25, 0.35))
+    return normal_scores(0.4 * mean + np.exp(0.5 * log_scale) * rng.normal(size=(n, series)))
+
+
 FGN = models.LogNormalFGN(0.4, 1.0)
 MULTIFRACTAL = models.Multifractal(0.046, 1467)
 
@@ -175,7 +239,55 @@ HELD_OUT = [
     Process("AR(2) cycle, exponential shocks", 500, linear([1.3, -0.6], [], stats.expon())),
     Process("three time scales", 4000, gaussian((0.6, 0.3), (0.3, 0.85), (0.1, 0.97))),
 ]
+# The rule for long memory was tuned on these, on a few rows of REFERENCE and TUNING at other
+# lengths, and on autoregressions of 24 to 110 points,
+LONG_TUNING = [
+    *(
+        Process(f"Gaussian FGN, d {d}", n, fractional(d))
+        for d, n in [
+            (0.12, 2000),
+            (0.15, 500),
+            (0.17, 80),
+            (0.25, 150),
+            (0.25, 2000),
+            (0.35, 600),
+            (0.41, 1500),
+        ]
+    ),
+    Process("FGN, d 0.3, through AR 0.4", 1500, filtered(fractional(0.3), 0.4)),
+    Process("FGN, d 0.2, through AR 0.8", 1500, filtered(fractional(0.2), 0.8)),
+    Process(
+        "AR(1) 0.85 + 40% of FGN, d 0.3",
+        2000,
+        blend((0.6, gaussian((1, 0.85))), (0.4, fractional(0.3))),
+    ),
+    *(
+        Process(repr(model), n, from_model(model))
+        for model, n in [
+            (models.LogNormalFGN(0.3, 0.36), 1000),
+            (models.LogNormalFGN(0.34, 0.8), 1200),
+            (models.LogNormalFGN(0.5, 1.4), 2000),
+            (models.Multifractal(0.035, 1000), 400),
+            (models.Multifractal(0.06, 2000), 700),
+            (models.Multifractal(0.05, 1000), 1000),
+            (models.Multifractal(0.04, 800), 3000),
+        ]
+    ),
+]
+# and never on these.
 LONG_MEMORY = [
-    Process("log-vol FGN, nu 0.4", 1500, from_model(FGN)),
-    Process("multifractal, 0.046, 1467", 1256, from_model(MULTIFRACTAL)),
+    Process("log-vol FGN, d 0.3", 1500, from_model(FGN)),
+    *(Process("multifractal", n, from_model(MULTIFRACTAL)) for n in (500, 1256, 5000)),
+    *(Process(f"Gaussian FGN, d {d}", 1000, fractional(d)) for d in (0.1, 0.2, 0.3, 0.4)),
+    Process("Gaussian FGN, d 0.2", 100, fractional(0.2)),
+    Process("FGN, d 0.25, through AR 0.6", 2000, filtered(fractional(0.25), 0.6)),
+    Process("ARFIMA, d 0.25, exponential shocks", 1000, fractional_exponential),
+    Process("square of FGN, d 0.38", 1500, fractional_square),
+    Process("noise + Pareto(1.5) spells", 2000, blend((0.5, gaussian((1, 0))), (0.5, spells(1.5)))),
+    Process(
+        "AR(1) 0.9 + 30% of FGN, d 0.3",
+        2500,
+        blend((0.7, gaussian((1, 0.9))), (0.3, fractional(0.3))),
+    ),
+    Process("long memory of mean and scale", 1500, fractional_mean_and_scale),
 ]

@@ -1,14 +1,12 @@
 """The study of size and power. It prints the tables of docs/accuracy.md.
 
-python bench/study.py [--series 4000] [table ...]
+python bench/study.py [--series 4000] [--prices FILE] [table ...]
 """
 
 import argparse
 import functools
 import warnings
-import zlib
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 from scipy import optimize, signal, special, stats
@@ -16,49 +14,24 @@ from scipy import optimize, signal, special, stats
 import bootstrap
 import depgof
 import processes
+import study_long
 from depgof import models
-from processes import HELD_OUT, LONG_MEMORY, REFERENCE, TUNING, Floats, Rng
-
-DRAWS = 1999
-STATISTICS = ("ks", "cvm", "ad")
-ONE_SAMPLE = (depgof.kstest, depgof.cramervonmises, depgof.anderson_darling)
-TWO_SAMPLE = (depgof.ks_2samp, depgof.cramervonmises_2samp, depgof.anderson_darling_2samp)
-Table = Iterator[list[str]]
-Results = list[depgof.Result]
-
-
-def seeded(*words: object) -> Rng:
-    return np.random.default_rng(zlib.crc32(repr(words).encode()))
-
-
-def given(x: Floats, law: Any = "norm", **options: Any) -> Results:
-    return [test(x, law, n_draws=DRAWS, **options) for test in ONE_SAMPLE]
-
-
-def fitted(x: Floats, dist: Any = stats.norm, **options: Any) -> Results:
-    return [
-        depgof.goodness_of_fit(dist, x, statistic=s, n_draws=DRAWS, **options) for s in STATISTICS
-    ]
-
-
-def compared(x: Floats, y: Floats) -> Results:
-    return [test(x, y, n_draws=DRAWS) for test in TWO_SAMPLE]
-
-
-def percent(shares: Any, digits: int = 1) -> str:
-    return " / ".join(f"{100 * share:.{digits}f}" for share in np.atleast_1d(shares))
-
-
-def rejected(results: Results, alpha: float = 0.05) -> str:
-    return percent([np.mean(result.pvalue <= alpha) for result in results])
-
-
-def classical(results: Results) -> str:
-    return percent([np.mean(result.pvalue_iid <= 0.05) for result in results], 0)
-
-
-def warned(results: Results) -> str:
-    return percent(np.mean(results[1].to_frame()["doubts"] != ""))
+from processes import HELD_OUT, REFERENCE, TUNING, Floats
+from rates import (
+    DRAWS,
+    ONE_SAMPLE,
+    Results,
+    Table,
+    classical,
+    compared,
+    exact_statistic,
+    fitted,
+    given,
+    percent,
+    rejected,
+    seeded,
+    warned,
+)
 
 
 def summary(results: Results) -> list[str]:
@@ -136,25 +109,6 @@ def variants(series: int) -> Table:
     }
     for name, case in cases.items():
         yield [name, *summary(case())]
-
-
-def long_memory(series: int) -> Table:
-    yield ["process", "N", "test", *SUMMARY]
-    for process, model in zip(LONG_MEMORY, (processes.FGN, processes.MULTIFRACTAL), strict=True):
-        x = model.simulate(process.length, series, rng=seeded("long", process.name))
-        head, known = [process.name, str(process.length)], {"s": model.s, "loc": 0}
-        yield [*head, "law given", *summary(given(x, model.marginal))]
-        yield [
-            *head,
-            "scale fitted",
-            *summary(fitted(x, models.lognormal_mixture, known_params=known)),
-        ]
-        scores = process.draw(series, seeded("scores", process.name))
-        yield [*head, "normal scores, law fitted", *summary(fitted(scores))]
-
-
-def exact_statistic(test: Callable[..., depgof.Result], x: Floats) -> Floats:
-    return test(x, "norm", dependence="iid").statistic
 
 
 def relative_power(
@@ -271,7 +225,14 @@ TABLES = {
         law_fitted,
         two_samples,
         variants,
-        long_memory,
+        study_long.long_size,
+        study_long.long_warning,
+        study_long.long_power,
+        study_long.long_on_short_memory,
+        study_long.price_of_long,
+        study_long.long_variants,
+        study_long.short_series,
+        study_long.fitted_scale,
         power,
         heavy_tails,
         coverage,
@@ -285,10 +246,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", help=f"any of {', '.join(TABLES)}; all by default")
     parser.add_argument("--series", type=int, default=4000, help="series a cell")
+    parser.add_argument("--prices", help="a CSV of daily prices, for the table real_windows")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", depgof.DependenceWarning)
-    for name in arguments.tables or TABLES:
-        rows = TABLES[name](arguments.series)
+    tables = dict(TABLES)
+    if arguments.prices:
+        tables["real_windows"] = lambda _: study_long.real_windows(arguments.prices)
+    for name in arguments.tables or tables:
+        rows = tables[name](arguments.series)
         header = next(rows)
         print(f"\n## {name}\n\n| {' | '.join(header)} |\n{'|---' * len(header)}|")
         for row in rows:

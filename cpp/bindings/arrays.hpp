@@ -62,10 +62,9 @@ struct Output {
       : array({n_rows, columns}), view{array.mutable_data(), n_rows, columns, columns} {}
 };
 
-inline Doubles copy_of(const Matrix& matrix) {
-  Output<double> out(matrix.rows(), matrix.columns());
-  for (Index i = 0; i < matrix.rows(); ++i)
-    std::ranges::copy(matrix.view()[i], out.view[i].begin());
+inline Doubles copy_of(Rows<const double> matrix) {
+  Output<double> out(matrix.rows, matrix.columns);
+  for (Index i = 0; i < matrix.rows; ++i) std::ranges::copy(matrix[i], out.view[i].begin());
   return out.array;
 }
 

@@ -1,4 +1,4 @@
-// Cosine terms, and the test against them.
+// Cosine terms, and the tests against them.
 #include "core/cosine.hpp"
 
 #include "bindings/arguments.hpp"
@@ -19,6 +19,7 @@ GridPanel as_grid(py::handle grid, Attributes& read, Index series, Index samples
   const GridPanel panel{.nodes = field("nodes"),
                         .weights = field("weights"),
                         .probes = field("probes"),
+                        .modes = field("modes"),
                         .influence = field("influence"),
                         .gradient = field("gradient")};
   const Index nodes = panel.nodes.columns;
@@ -28,28 +29,63 @@ GridPanel as_grid(py::handle grid, Attributes& read, Index series, Index samples
   return panel;
 }
 
-SpectrumRule as_rule(py::handle rule, Attributes& read) {
-  const auto edges = items(read.array<std::int64_t>(rule, "edges"));
-  const auto long_memory = items(read.array(rule, "long_memory"));
-  const auto tolerance = items(read.array(rule, "tolerance"));
-  const auto table = [&](const char* name) {
-    const auto view = rows(read.array(rule, name));
-    require(view.rows == std::ssize(edges) && view.columns == std::ssize(long_memory),
-            "mismatched rule");
-    return view;
-  };
-  require(!edges.empty() && tolerance.size() == edges.size() && !long_memory.empty() &&
-              long_memory.size() % simd::kPad == 0,
+double number(py::handle owner, const char* name) { return owner.attr(name).cast<double>(); }
+
+std::span<const double> sized(py::handle owner, const char* name, Index size, Attributes& read) {
+  const auto values = items(read.array(owner, name));
+  require(std::ssize(values) == size, "mismatched rule");
+  return values;
+}
+
+Rows<const double> like(const SpectrumTable& table, const Doubles& array) {
+  const auto view = rows(array);
+  require(view.rows == std::ssize(table.edges) && view.columns == table.shapes(),
           "mismatched rule");
-  return {.edges = edges,
-          .inverse = table("inverse"),
-          .log_prior = table("log_prior"),
-          .deficit = table("deficit"),
-          .long_memory = long_memory,
-          .tolerance = tolerance,
-          .independence = rule.attr("independence").cast<double>(),
-          .correction = rule.attr("correction").cast<double>(),
-          .fit_correction = rule.attr("fit_correction").cast<double>()};
+  return view;
+}
+
+SpectrumTable as_table(const py::object& table, Attributes& read) {
+  SpectrumTable view{
+      items(read.array<std::int64_t>(table, "edges")), rows(read.array(table, "inverse")), {}};
+  view.log_prior = like(view, read.array(table, "log_prior"));
+  require(view.inverse.rows == view.log_prior.rows && view.inverse.rows > 0 && view.shapes() > 0 &&
+              view.shapes() % simd::kPad == 0,
+          "mismatched table");
+  return view;
+}
+
+TermRule as_term_rule(py::handle rule, Attributes& read) {
+  const SpectrumTable table = as_table(rule.attr("table"), read);
+  return {.table = table,
+          .deficit = like(table, read.array(rule, "deficit")),
+          .tolerance = sized(rule, "tolerance", std::ssize(table.edges), read),
+          .independence = number(rule, "independence"),
+          .correction = number(rule, "correction"),
+          .fit_correction = number(rule, "fit_correction")};
+}
+
+MemoryRule as_memory_rule(const py::object& rule, Attributes& read) {
+  const SpectrumTable table = as_table(rule.attr("table"), read);
+  return {.table = table,
+          .independence = number(rule, "independence"),
+          .warning_odds = sized(rule, "warning_odds", table.shapes(), read),
+          .doubtful_odds = sized(rule, "doubtful_odds", table.shapes(), read),
+          .warning_independence = number(rule, "warning_independence"),
+          .lift = number(rule, "lift"),
+          .shrink = number(rule, "shrink"),
+          .rest_terms = rule.attr("rest_terms").cast<Index>(),
+          .rest_spread = number(rule, "rest_spread")};
+}
+
+CosineTest as_test(py::handle test, Attributes& read) {
+  auto panels = as_samples(test.attr("samples"), read, kShortest);
+  const Index series = panels[0].values.rows, samples = std::ssize(panels);
+  return {.samples = std::move(panels),
+          .grid = as_grid(test, read, series, samples),
+          .observed = sized(test, "observed", series, read),
+          .statistic = as_statistic(test.attr("statistic")),
+          .memory = as_memory_rule(test.attr("memory"), read),
+          .monte_carlo = as_monte_carlo(test.attr("monte_carlo"))};
 }
 
 Doubles cosine_terms(const py::sequence& samples, const Doubles& nodes, Index count) {
@@ -60,39 +96,68 @@ Doubles cosine_terms(const py::sequence& samples, const Doubles& nodes, Index co
   const auto at = items(nodes);
   Matrix terms;
   released(1, [&](const Team&) { CosineTerms().compute(panels, 0, at, count, terms); });
-  return copy_of(terms);
+  return copy_of(terms.view());
 }
 
-py::object cosine_test(const py::sequence& samples, py::handle grid, const Doubles& process,
-                       const Doubles& observed, py::handle statistic, py::handle rule,
-                       py::handle monte_carlo, bool keep_terms, int threads) {
+py::object short_memory(py::handle fields, const Doubles& process, py::handle rule, bool keep_first,
+                        int threads) {
   Attributes read;
-  const auto panels = as_samples(samples, read, kShortest);
-  const Index series = panels[0].values.rows;
-  const CosineTest test{.samples = panels,
-                        .grid = as_grid(grid, read, series, std::ssize(panels)),
-                        .process = rows(process, series),
-                        .observed = items(observed),
-                        .statistic = as_statistic(statistic),
-                        .rule = as_rule(rule, read),
-                        .monte_carlo = as_monte_carlo(monte_carlo)};
-  require(observed.size() == series && test.process.columns == test.grid.weights.columns,
-          "mismatched process");
-  using Result = CosineTestResult;
-  std::vector<Result> results(series);
+  const CosineTest test = as_test(fields, read);
+  const TermRule term_rule = as_term_rule(rule, read);
+  const auto seen = rows(process, std::ssize(test.observed));
+  require(seen.columns == test.grid.weights.columns, "mismatched process");
+  using Result = ShortMemoryResult;
+  std::vector<Result> results(seen.rows);
   Matrix terms;
   released(threads, [&](const Team& team) {
-    run_cosine_test(test, results, keep_terms ? &terms : nullptr, team);
+    short_memory_test(test, seen, term_rule, results, keep_first ? &terms : nullptr, team);
   });
+  return named(
+      "pvalue"_a = column(results, &Result::pvalue), "trace"_a = column(results, &Result::trace),
+      "trace_of_square"_a = column(results, &Result::trace_of_square),
+      "trace_of_cube"_a = column(results, &Result::trace_of_cube),
+      "peak_95"_a = column(results, &Result::peak_95),
+      "n_terms"_a = column(results, &Result::terms),
+      "least_deficit"_a = column(results, &Result::least_deficit),
+      "pvalue_long"_a = column(results, &Result::pvalue_long),
+      "slow_share"_a = column(results, &Result::slow_share), "terms"_a = copy_of(terms.view()));
+}
+
+py::object long_memory(py::handle fields, bool keep_first, int threads) {
+  Attributes read;
+  const CosineTest test = as_test(fields, read);
+  using Result = LongMemoryResult;
+  std::vector<Result> results(test.observed.size());
+  SlowModes first;
+  released(threads, [&](const Team& team) {
+    long_memory_test(test, results, keep_first ? &first : nullptr, team);
+  });
+  const auto [factor, spreads] = first.mixture();
   return named("pvalue"_a = column(results, &Result::pvalue),
-               "trace"_a = column(results, &Result::trace),
-               "trace_of_square"_a = column(results, &Result::trace_of_square),
-               "trace_of_cube"_a = column(results, &Result::trace_of_cube),
-               "peak_95"_a = column(results, &Result::peak_95),
+               "point_95"_a = column(results, &Result::point_95),
                "n_terms"_a = column(results, &Result::terms),
-               "least_deficit"_a = column(results, &Result::least_deficit),
-               "long_memory"_a = column(results, &Result::long_memory),
-               "slow_share"_a = column(results, &Result::slow_share), "terms"_a = copy_of(terms));
+               "slow_share"_a = column(results, &Result::slow_share), "factor"_a = copy_of(factor),
+               "spreads"_a = Doubles(std::ssize(spreads), spreads.data()));
+}
+
+// Inside a parallel loop of one task, so that Ctrl-C stops its draws.
+template <class Work>
+double interruptible(Work&& work) {
+  double value = 0;
+  released(1,
+           [&](const Team& team) { parallel_for(team, 1, [&](Index, int) { value = work(); }); });
+  return value;
+}
+
+double mixture_pvalue(const Doubles& factor, const Doubles& spreads, const Doubles& weights,
+                      double observed, py::handle statistic, py::handle monte_carlo) {
+  const ScaleMixture mixture{rows(factor), items(spreads)};
+  require(spreads.size() > 0 && spreads.size() == mixture.factor.columns &&
+              weights.size() == mixture.factor.rows,
+          "mismatched factor");
+  MixtureLaw law;
+  law.prepare(mixture, items(weights), as_statistic(statistic), as_monte_carlo(monte_carlo));
+  return interruptible([&] { return law.pvalue(observed); });
 }
 
 double rotation_pvalue(const Doubles& terms, const Doubles& weights, const Doubles& process,
@@ -103,20 +168,18 @@ double rotation_pvalue(const Doubles& terms, const Doubles& weights, const Doubl
   const ObservedProcess seen{items(process), items(weights), observed};
   const Statistic how = as_statistic(statistic);
   const MonteCarlo draws = as_monte_carlo(monte_carlo);
-  double pvalue = 0;
-  released(1, [&](const Team& team) {
-    parallel_for(team, 1,
-                 [&](Index, int) { pvalue = Rotation().test(view, seen, how, draws).pvalue; });
-  });
-  return pvalue;
+  return interruptible([&] { return Rotation().test(view, seen, how, draws).pvalue; });
 }
 
 }  // namespace
 
 void bind_cosine(py::module_& module) {
   module.def("cosine_terms", cosine_terms, "samples"_a, py::kw_only(), "nodes"_a, "count"_a);
-  module.def("cosine_test", cosine_test, "samples"_a, py::kw_only(), "grid"_a, "process"_a,
-             "observed"_a, "statistic"_a, "rule"_a, "monte_carlo"_a, "keep_terms"_a, "threads"_a);
+  module.def("short_memory_test", short_memory, "test"_a, py::kw_only(), "process"_a, "rule"_a,
+             "keep_first"_a, "threads"_a);
+  module.def("long_memory_test", long_memory, "test"_a, py::kw_only(), "keep_first"_a, "threads"_a);
+  module.def("mixture_pvalue", mixture_pvalue, "factor"_a, py::kw_only(), "spreads"_a, "weights"_a,
+             "observed"_a, "statistic"_a, "monte_carlo"_a);
   module.def("rotation_pvalue", rotation_pvalue, "terms"_a, py::kw_only(), "weights"_a, "process"_a,
              "observed"_a, "statistic"_a, "monte_carlo"_a);
 }

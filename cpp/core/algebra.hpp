@@ -2,11 +2,17 @@
 #pragma once
 
 #include <algorithm>
+#include <numeric>
 
 #include "core/views.hpp"
 #include "simd/dispatch.hpp"
 
 namespace depgof {
+
+// The order of the additions is left to std::transform_reduce, which breaks their chain.
+inline double dot(std::span<const double> a, const double* b) {
+  return std::transform_reduce(a.begin(), a.end(), b, 0.0);
+}
 
 // c = a b
 inline void multiply(Rows<const double> a, const Matrix& b, Matrix& c) {

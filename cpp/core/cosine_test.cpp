@@ -1,79 +1,112 @@
 #include "core/cosine_test.hpp"
 
 #include <cmath>
-#include <numeric>
 
-#include "core/algebra.hpp"
 #include "core/cosine.hpp"
 
 namespace depgof {
 namespace {
 
-struct Workspace {
-  CosineTerms cosines;
-  TermChooser chooser;
-  Rotation rotation;
-  Matrix terms, estimates;
-};
+// The work on one series at a time.
+class SeriesTest {
+ public:
+  ShortMemoryResult short_memory(const CosineTest& test, Index s, std::span<const double> process,
+                                 const TermRule& rule) {
+    start(test, s);
+    const bool fitted = fit_.gradient.rows > 0;
+    if (fitted) fitted_ = terms_;
+    Matrix& terms = fitted ? fitted_ : terms_;
+    const double before = slow_variance(terms);
+    fit_.apply(terms, scratch_);
+    const double removed = before > 0 ? std::max(0.0, 1 - slow_variance(terms) / before) : 0;
 
-Rows<const double> unfold(std::span<const double> rows, Index points) {
-  return {rows.data(), Index(rows.size()) / points, points, points};
-}
-
-// The weighted sum of squares of the slowest terms.
-double slow_variance(const Matrix& terms, std::span<const double> weights) {
-  double total = 0;
-  for (Index g = 0; g < terms.rows(); ++g) {
-    total += weights[g] * std::inner_product(terms[g], terms[g] + simd::kPad, terms[g], 0.0);
-  }
-  return total;
-}
-
-// Projects the fit out of the terms, and returns the share of their variance that goes with it.
-double allow_for_fit(const GridPanel& grid, Index s, Workspace& work) {
-  const Index points = grid.weights.columns;
-  const double before = slow_variance(work.terms, grid.weights[s]);
-  const Rows<const double> gradient = unfold(grid.gradient[s], points);
-  multiply(unfold(grid.influence[s], points), work.terms, work.estimates);
-  for (Index g = 0; g < points; ++g) {
-    for (Index p = 0; p < gradient.rows; ++p) {
-      simd::kernels().add_multiple(-gradient[p][g], work.estimates[p], work.terms[g],
-                                   work.terms.stride());
+    const TermChoice choice = chooser_.choose(terms, unfold(test.grid.probes[s]), nodes_, rule);
+    const double correction = rule.correction + removed * rule.fit_correction;
+    const double inflation = std::exp(correction * choice.deficit / 2);
+    chosen_.assign(terms.first_columns(choice.terms));
+    for (Index g = 0; g < chosen_.rows(); ++g) {
+      for (Index k = 0; k < choice.terms; ++k) chosen_[g][k] *= inflation;
     }
-  }
-  return before > 0 ? std::max(0.0, 1 - slow_variance(work.terms, grid.weights[s]) / before) : 0;
-}
 
-CosineTestResult test_series(const CosineTest& test, Index s, Workspace& work) {
-  const GridPanel& grid = test.grid;
-  const Index points = grid.weights.columns;
-  Index count = test.rule.edges.back();
-  for (const SortedPanel& sample : test.samples) count = std::min(count, sample[s].size() / 2);
-  work.cosines.compute(test.samples, s, grid.nodes[s], count, work.terms);
-  const double removed = grid.gradient.columns > 0 ? allow_for_fit(grid, s, work) : 0;
-
-  const TermChoice choice =
-      work.chooser.choose(work.terms, unfold(grid.probes[s], points), grid.nodes[s], test.rule);
-  const double correction = test.rule.correction + removed * test.rule.fit_correction;
-  const double inflation = std::exp(correction * choice.deficit / 2);
-  for (Index g = 0; g < points; ++g) {
-    double* row = work.terms[g];
-    for (Index k = 0; k < choice.terms; ++k) row[k] *= inflation;
+    const ObservedProcess observed{process, weights_, test.observed[s]};
+    ShortMemoryResult result{
+        rotation_.test(chosen_.view(), observed, test.statistic, test.monte_carlo), choice,
+        cosines_.slow_share(), NAN};
+    if (result.pvalue <= 0.05 && predict(test, s) > 0.5) result.pvalue_long = long_pvalue(test, s);
+    return result;
   }
 
-  const ObservedProcess observed{test.process[s], grid.weights[s], test.observed[s]};
-  return {work.rotation.test(work.terms.first_columns(choice.terms), observed, test.statistic,
-                             test.monte_carlo),
-          choice, work.cosines.slow_share()};
-}
+  LongMemoryResult long_memory(const CosineTest& test, Index s) {
+    start(test, s);
+    predict(test, s);
+    const double pvalue = long_pvalue(test, s);
+    return {pvalue, law_.point_95(), terms_.columns(), cosines_.slow_share()};
+  }
+
+  const Matrix& chosen_terms() const { return chosen_; }
+  const SlowModes& prediction() const { return slow_modes_; }
+
+ private:
+  void start(const CosineTest& test, Index s) {
+    nodes_ = test.grid.nodes[s];
+    weights_ = test.grid.weights[s];
+    fit_ = {unfold(test.grid.influence[s]), unfold(test.grid.gradient[s])};
+    Index count = test.memory.table.edges.back();
+    for (const SortedPanel& sample : test.samples) count = std::min(count, sample[s].size() / 2);
+    cosines_.compute(test.samples, s, nodes_, count, terms_);
+  }
+
+  // Returns the chance of long memory.
+  double predict(const CosineTest& test, Index s) {
+    slow_modes_.predict(terms_, unfold(test.grid.modes[s]), nodes_, weights_, fit_, test.memory);
+    return slow_modes_.chance_of_long_memory();
+  }
+
+  double long_pvalue(const CosineTest& test, Index s) {
+    law_.prepare(slow_modes_.mixture(), weights_, test.statistic, test.monte_carlo);
+    return law_.pvalue(test.observed[s]);
+  }
+
+  Rows<const double> unfold(std::span<const double> rows) const {
+    const Index points = std::ssize(weights_);
+    return {rows.data(), std::ssize(rows) / points, points, points};
+  }
+
+  // The weighted sum of squares of the slowest terms.
+  double slow_variance(const Matrix& terms) const {
+    double total = 0;
+    for (Index g = 0; g < terms.rows(); ++g) {
+      total += weights_[g] * std::inner_product(terms[g], terms[g] + simd::kPad, terms[g], 0.0);
+    }
+    return total;
+  }
+
+  std::span<const double> nodes_, weights_;
+  FitEffect fit_;
+  Matrix terms_, fitted_, chosen_, scratch_;
+  CosineTerms cosines_;
+  TermChooser chooser_;
+  Rotation rotation_;
+  SlowModes slow_modes_;
+  MixtureLaw law_;
+};
 
 }  // namespace
 
-void run_cosine_test(const CosineTest& test, std::span<CosineTestResult> results,
-                     Matrix* first_terms, const Team& team) {
-  for_each_series<Workspace>(team, std::ssize(results), [&](Index s, Workspace& work) {
-    results[s] = test_series(test, s, work);
-    if (first_terms && s == 0) first_terms->assign(work.terms.first_columns(results[s].terms));
+void short_memory_test(const CosineTest& test, Rows<const double> process, const TermRule& rule,
+                       std::span<ShortMemoryResult> results, Matrix* first_terms,
+                       const Team& team) {
+  for_each_series<SeriesTest>(team, std::ssize(results), [&](Index s, SeriesTest& work) {
+    results[s] = work.short_memory(test, s, process[s], rule);
+    if (first_terms && s == 0) *first_terms = work.chosen_terms();
+  });
+}
+
+void long_memory_test(const CosineTest& test, std::span<LongMemoryResult> results, SlowModes* first,
+                      const Team& team) {
+  for_each_series<SeriesTest>(team, std::ssize(results), [&](Index s, SeriesTest& work) {
+    results[s] = work.long_memory(test, s);
+    if (first && s == 0) *first = work.prediction();
   });
 }
 

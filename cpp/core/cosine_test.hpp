@@ -1,38 +1,50 @@
-// The default test, series by series: cosine terms, the choice of K, and the p-value.
+// The tests that measure dependence on each series, by its own cosine terms.
 #pragma once
 
 #include "core/rotation.hpp"
+#include "core/slow_modes.hpp"
 #include "core/sort.hpp"
 #include "core/spectrum.hpp"
 
 namespace depgof {
 
 // One row a series; a stride of zero shares it. All but `nodes` run over the points of the
-// process, which are the nodes once for each of process_count().
+// process, which are the nodes once for each of process_count(). The last four hold a few rows of
+// points, end to end.
 struct GridPanel {
   Rows<const double> nodes;
-  Rows<const double> weights;    // Zero outside the tested range.
-  Rows<const double> probes;     // A few rows of points, end to end.
-  Rows<const double> influence;  // A fit takes y to y - gradient' influence y. Each has a row of
-  Rows<const double> gradient;   // points for each fitted parameter, end to end.
+  Rows<const double> weights;              // Zero outside the tested range.
+  Rows<const double> probes;               // For TermChooser.
+  Rows<const double> modes;                // For SlowModes.
+  Rows<const double> influence, gradient;  // Of a FitEffect.
 };
 
 struct CosineTest {
-  std::span<const SortedPanel> samples;
+  std::vector<SortedPanel> samples;
   GridPanel grid;
-  Rows<const double> process;
   std::span<const double> observed;  // The values of the statistic.
   Statistic statistic;
-  SpectrumRule rule;
+  MemoryRule memory;
   MonteCarlo monte_carlo;
 };
 
-struct CosineTestResult : RotationResult, TermChoice {
-  double slow_share;  // See CosineTerms.
+struct ShortMemoryResult : RotationResult, TermChoice {
+  double slow_share;   // See CosineTerms.
+  double pvalue_long;  // NaN unless the p-value is at most 5% and long memory is likely.
 };
 
-// `first_terms`, unless null, receives the terms against which series 0 was tested.
-void run_cosine_test(const CosineTest& test, std::span<CosineTestResult> results,
-                     Matrix* first_terms, const Team& team);
+// The default test. `first_terms`, unless null, receives the terms of series 0.
+void short_memory_test(const CosineTest& test, Rows<const double> process, const TermRule& rule,
+                       std::span<ShortMemoryResult> results, Matrix* first_terms, const Team& team);
+
+struct LongMemoryResult {
+  double pvalue, point_95;
+  Index terms;
+  double slow_share;
+};
+
+// `first`, unless null, receives the prediction for series 0.
+void long_memory_test(const CosineTest& test, std::span<LongMemoryResult> results, SlowModes* first,
+                      const Team& team);
 
 }  // namespace depgof

@@ -57,6 +57,15 @@ void Sampler::draw(std::uint64_t first, Index count, const simd::DrawOutput& out
   });
 }
 
+void fix_signs(Matrix& factor, Index first) {
+  for (Index k = first; k < factor.columns(); ++k) {
+    double lean = 0;
+    for (Index g = 0; g < factor.rows(); ++g) lean += double(g + 1) * factor[g][k];
+    if (lean >= 0) continue;
+    for (Index g = 0; g < factor.rows(); ++g) factor[g][k] = -factor[g][k];
+  }
+}
+
 void standard_normals(std::uint64_t seed, std::uint64_t first, Rows<double> out) {
   const Index size = simd::kernels().draw_tile;
   auto tile = tile_for(out.columns);

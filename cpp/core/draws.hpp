@@ -5,6 +5,11 @@
 
 namespace depgof {
 
+struct MonteCarlo {
+  Index draws;
+  std::uint64_t seed;
+};
+
 // A factor B, packed for the vector kernel. Trailing zeros of its rows cost nothing, so a
 // triangular factor takes half the work of a full one.
 class Sampler {
@@ -24,6 +29,10 @@ class Sampler {
   bool two_sided_;
   std::uint64_t seed_;
 };
+
+// Gives each column from `first` on a sign of its own. Reversing time flips the odd cosine terms,
+// and then does not change the draws.
+void fix_signs(Matrix& factor, Index first);
 
 // out[i] = the vector z of draw first + i.
 void standard_normals(std::uint64_t seed, std::uint64_t first, Rows<double> out);

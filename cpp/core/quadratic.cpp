@@ -174,6 +174,26 @@ std::pair<double, double> upper_tail(const Tridiagonal& form, double q) {
 
 }  // namespace
 
+void Tridiagonal::reduce(Matrix& matrix, Matrix& scratch) {
+  const Index size = matrix.rows();
+  diagonal.resize(size);
+  off.resize(size);
+  scratch.reset(4, size);
+  simd::kernels().tridiagonalize(matrix[0], size, matrix.stride(), scratch[0], diagonal.data(),
+                                 off.data());
+}
+
+std::array<double, 3> Tridiagonal::traces(std::size_t first) const {
+  std::array<double, 3> sums{};
+  for (std::size_t k = first; k < diagonal.size(); ++k) {
+    const double a = diagonal[k], coupling = k > first ? off[k] * off[k] : 0;
+    sums[0] += a;
+    sums[1] += a * a + 2 * coupling;
+    sums[2] += a * a * a + (k > first ? 3 * coupling * (a + diagonal[k - 1]) : 0);
+  }
+  return sums;
+}
+
 Tails quadratic_tails(const Tridiagonal& form, double q) {
   double scale = 0;
   for (const double a : form.diagonal) scale = std::max(scale, std::abs(a));

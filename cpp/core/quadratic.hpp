@@ -1,6 +1,8 @@
 // The law of a quadratic form z' T z in independent standard normals.
 #pragma once
 
+#include <array>
+
 #include "core/parallel.hpp"
 
 namespace depgof {
@@ -9,6 +11,12 @@ namespace depgof {
 // A weighted sum of chi-squares is the diagonal case.
 struct Tridiagonal {
   std::vector<double> diagonal, off;
+
+  // From a symmetric matrix, which is used up. The first basis vector stays as it is.
+  void reduce(Matrix& matrix, Matrix& scratch);
+
+  // Of the first three powers, without the rows and columns before `first`.
+  std::array<double, 3> traces(std::size_t first) const;
 };
 
 struct Tails {

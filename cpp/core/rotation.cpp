@@ -1,10 +1,8 @@
 #include "core/rotation.hpp"
 
-#include <array>
 #include <cmath>
 
 #include "core/algebra.hpp"
-#include "core/draws.hpp"
 #include "core/far_tail.hpp"
 
 namespace depgof {
@@ -12,18 +10,6 @@ namespace {
 
 constexpr Index kFewExceedances = 50;
 constexpr Index kQuantileDraws = 960;
-
-// Of the first three powers of the form without its first row and column.
-std::array<double, 3> trailing_traces(const Tridiagonal& form) {
-  std::array<double, 3> traces{};
-  for (std::size_t k = 1; k < form.diagonal.size(); ++k) {
-    const double a = form.diagonal[k], coupling = k > 1 ? form.off[k] * form.off[k] : 0;
-    traces[0] += a;
-    traces[1] += a * a + 2 * coupling;
-    traces[2] += a * a * a + 3 * coupling * (a + form.diagonal[k - 1]);
-  }
-  return traces;
-}
 
 }  // namespace
 
@@ -44,14 +30,9 @@ void Rotation::stack(Rows<const double> terms, const ObservedProcess& observed, 
 
 void Rotation::reduce(RotationResult& result) {
   gram(columns_, gram_);
-  const Index size = gram_.rows();
-  form_.diagonal.resize(size);
-  form_.off.resize(size);
-  scratch_.reset(4, size);
-  simd::kernels().tridiagonalize(gram_[0], size, gram_.stride(), scratch_[0], form_.diagonal.data(),
-                                 form_.off.data());
-  const auto sums = trailing_traces(form_);
-  const double count = double(size - 1);
+  form_.reduce(gram_, scratch_);
+  const auto sums = form_.traces(1);
+  const double count = double(gram_.rows() - 1);
   result.trace = sums[0] / count;
   result.trace_of_square = sums[1] / (count * count);
   result.trace_of_cube = sums[2] / (count * count * count);
@@ -120,16 +101,6 @@ double Rotation::gaussian_point(bool two_sided, std::uint64_t seed) {
   return *point / std::sqrt(double(terms.columns));
 }
 
-// Reversing time flips the odd terms. With the signs fixed, it does not change the draws.
-void Rotation::fix_signs() {
-  for (Index k = 1; k < columns_.columns(); ++k) {
-    double lean = 0;
-    for (Index g = 0; g < columns_.rows(); ++g) lean += double(g + 1) * columns_[g][k];
-    if (lean >= 0) continue;
-    for (Index g = 0; g < columns_.rows(); ++g) columns_[g][k] = -columns_[g][k];
-  }
-}
-
 RotationResult Rotation::test(Rows<const double> terms, const ObservedProcess& observed,
                               const Statistic& statistic, const MonteCarlo& monte_carlo) {
   RotationResult result;
@@ -141,7 +112,7 @@ RotationResult Rotation::test(Rows<const double> terms, const ObservedProcess& o
     return result;
   }
   const bool two_sided = statistic.side == 0;
-  fix_signs();
+  fix_signs(columns_, 1);
   result.peak_95 = gaussian_point(two_sided, monte_carlo.seed);
   if (observed.statistic > 0) {
     scale_to_supremum(observed.statistic, two_sided);

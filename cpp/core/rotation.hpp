@@ -5,6 +5,7 @@
 // covariance is. In one dimension this is Student's test with K degrees of freedom.
 #pragma once
 
+#include "core/draws.hpp"
 #include "core/quadratic.hpp"
 #include "core/statistic.hpp"
 
@@ -16,11 +17,6 @@ struct ObservedProcess {
   std::span<const double> process;  // On the grid; for one-sided KS, signed so that high rejects.
   std::span<const double> weights;
   double statistic;  // The exact value, less what a grid is expected to miss.
-};
-
-struct MonteCarlo {
-  Index draws;
-  std::uint64_t seed;
 };
 
 // Beside the p-value, how large the statistic is on Gaussian paths with the terms' covariance.
@@ -41,7 +37,6 @@ class Rotation {
   void stack(Rows<const double> terms, const ObservedProcess& observed, bool weighted);
   void reduce(RotationResult& result);
   double quadratic_pvalue(double statistic);
-  void fix_signs();
   void scale_to_supremum(double level, bool two_sided);
   double count_exceedances(double level, bool two_sided, const MonteCarlo& monte_carlo);
   double gaussian_point(bool two_sided, std::uint64_t seed);

@@ -89,7 +89,7 @@ class Pooled:
     process: _Floats
 
 @type_check_only
-class CosineTest:
+class ShortMemoryTest:
     pvalue: _Floats
     trace: _Floats
     trace_of_square: _Floats
@@ -97,9 +97,18 @@ class CosineTest:
     peak_95: _Floats
     n_terms: _Int64s
     least_deficit: _Floats
-    long_memory: _Floats
+    pvalue_long: _Floats
     slow_share: _Floats
-    terms: _Floats  # Of the first series, under keep_terms.
+    terms: _Floats  # Of the first series, under keep_first.
+
+@type_check_only
+class LongMemoryTest:
+    pvalue: _Floats
+    point_95: _Floats
+    n_terms: _Int64s
+    slow_share: _Floats
+    factor: _Floats  # Of the first series, under keep_first.
+    spreads: _Floats
 
 def targets() -> list[str]: ...
 def target() -> str: ...
@@ -160,18 +169,24 @@ def pooled_distances(
     samples: Sequence[_Sample], *, statistic: _Statistic, targets: _Floats, threads: int
 ) -> Pooled: ...
 def cosine_terms(samples: Sequence[_Sample], *, nodes: _Floats, count: int) -> _Floats: ...
-def cosine_test(
-    samples: Sequence[_Sample],
+def short_memory_test(
+    test: Any,  # CosineTest, in _inference/measured.py
     *,
-    grid: Any,  # CoreGrid, in _inference/measured.py
     process: _Floats,
-    observed: _Floats,
-    statistic: _Statistic,
-    rule: Any,  # Rule, in _inference/spectra.py
-    monte_carlo: _MonteCarlo,
-    keep_terms: bool,
+    rule: Any,  # TermRule, in _inference/spectra.py
+    keep_first: bool,
     threads: int,
-) -> CosineTest: ...
+) -> ShortMemoryTest: ...
+def long_memory_test(test: Any, *, keep_first: bool, threads: int) -> LongMemoryTest: ...
+def mixture_pvalue(
+    factor: _Floats,
+    *,
+    spreads: _Floats,
+    weights: _Floats,
+    observed: float,
+    statistic: _Statistic,
+    monte_carlo: _MonteCarlo,
+) -> float: ...
 def rotation_pvalue(
     terms: _Floats,
     *,

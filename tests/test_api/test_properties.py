@@ -74,7 +74,7 @@ hostile = arrays(float, st.integers(16, 60), elements=st.floats(allow_nan=False)
     hostile,
     hostile,
     st.integers(0, 2),
-    st.sampled_from(["auto", "iid", depgof.Kernel.independent(10)]),
+    st.sampled_from(["auto", "long", "iid", depgof.Kernel.independent(10)]),
     st.sampled_from([None, (0, 0.05), (0.4, 0.41), (0.9, 1)]),
     st.sampled_from([stats.norm(), stats.cauchy(), stats.uniform(), stats.bernoulli(0.3)]),
 )

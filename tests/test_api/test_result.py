@@ -13,7 +13,7 @@ MODEL = models.GaussianAR1(0.5)
 X = MODEL.simulate(400, 4)
 
 
-@pytest.mark.parametrize("dependence", ["auto", "iid", MODEL])
+@pytest.mark.parametrize("dependence", ["auto", "long", "iid", MODEL])
 def test_result_is_frozen_picklable_and_a_pair(dependence):
     result = depgof.kstest(X[:, 0], lambda v: stats.norm.cdf(v), dependence=dependence)
     statistic, pvalue = copy = pickle.loads(pickle.dumps(result))
@@ -24,7 +24,7 @@ def test_result_is_frozen_picklable_and_a_pair(dependence):
         result.pvalue = 1
 
 
-@pytest.mark.parametrize("dependence", ["auto", "iid", MODEL])
+@pytest.mark.parametrize("dependence", ["auto", "long", "iid", MODEL])
 @pytest.mark.parametrize(
     "test",
     [

@@ -12,7 +12,7 @@ from depgof._inference import spectra
 from depgof._kernels.draws import MonteCarlo
 from depgof._kernels.grid import regular_grid
 from depgof._kernels.statistics import CramerVonMises, KolmogorovSmirnov
-from support import ONE_SAMPLE, assert_same, doubts_allowed, sorted_sample
+from support import ONE_SAMPLE, assert_rate, assert_same, doubts_allowed, sorted_sample
 
 pytestmark = pytest.mark.usefixtures("target")
 CVM, KS = CramerVonMises(), KolmogorovSmirnov()
@@ -94,24 +94,48 @@ def test_supremum_pvalue(rng, side, size):
     )
 
 
-@doubts_allowed
-@pytest.mark.parametrize("phi", [0.0, 0.7, 0.95])
-def test_choice_of_terms(phi):
-    x, grid, rule = models.GaussianAR1(phi).simulate(800), regular_grid(100), spectra.rule(1.0)
+def chosen_terms(x):
+    """The terms that the rule keeps, inflated."""
+    grid, rule = regular_grid(100), spectra.rule(1.0)
+    table, terms = rule.table, oracles.cosine_terms(x, grid.nodes[0], 256)
     probes = spectra.probes(grid, CVM).reshape(-1, 99)
-    squares = (probes @ oracles.cosine_terms(x, grid.nodes[0], 256)) ** 2
-    scales = np.add.reduceat(squares, np.append(0, rule.edges[:-1]), axis=1) @ rule.inverse
+    squares = (probes @ terms) ** 2
+    scales = np.add.reduceat(squares, np.append(0, table.edges[:-1]), axis=1) @ table.inverse
     independent = np.diag(probes @ depgof.Kernel.independent().matrix @ probes.T)
-    scores = rule.log_prior[-1] - 128 * np.log(scales)
+    scores = table.log_prior[-1] - 128 * np.log(scales)
     scores[:, 0] += np.log1p(
         rule.independence * np.exp(-64 * np.log(squares.mean(axis=1) / independent) ** 2)
     )
     posterior = special.softmax(scores, axis=1)
     mixture = (posterior * scales).sum(axis=1) @ posterior
-    deficits = rule.deficit @ mixture / mixture.sum()
     allowed = np.isfinite(rule.tolerance)
-    tolerable = np.cumprod(np.abs(deficits[allowed]) <= rule.tolerance[allowed])
-    assert depgof.cramervonmises(x, "norm").n_terms == rule.edges[allowed][tolerable.sum() - 1]
+    deficits = (rule.deficit @ mixture / mixture.sum())[allowed]
+    last = np.cumprod(np.abs(deficits) <= rule.tolerance[allowed]).sum() - 1
+    return terms[:, : table.edges[allowed][last]] * np.exp(rule.correction * deficits[last] / 2)
+
+
+@doubts_allowed
+@pytest.mark.parametrize("phi", [0.0, 0.7, 0.95])
+def test_choice_of_terms(phi):
+    x = models.GaussianAR1(phi).simulate(800)
+    terms, result = chosen_terms(x), depgof.cramervonmises(x, "norm")
+    assert result.n_terms == terms.shape[1]
+    assert_allclose(result.kernel.matrix, terms @ terms.T / terms.shape[1], atol=1e-8)
+
+
+@pytest.mark.parametrize("alternative", ["two-sided", "less", "greater"])
+def test_default_ks_from_end_to_end(rng, alternative):
+    x, u = models.GaussianAR1(0.5).simulate(800), np.arange(1, 100) / 100
+    result = depgof.kstest(x, "norm", alternative=alternative, n_draws=100_000)
+    process = np.mean(special.ndtr(x)[:, None] <= u, axis=0) - u
+    process *= -1 if alternative == "less" else 1
+    fold = np.abs if alternative == "two-sided" else np.positive
+    level = 800**0.5 * result.statistic - 0.5826 / 10  # What a grid of step 0.01 misses.
+    process *= np.where(fold(process) > 0, level / fold(process).max(), 800**0.5)
+    columns = np.column_stack([process, chosen_terms(x)])
+    mixtures = rng.normal(size=(columns.shape[1], 50_000))
+    peaks = fold(columns @ (mixtures / np.linalg.norm(mixtures, axis=0))).max(axis=0)
+    assert_rate(peaks >= level, result.pvalue - 0.003, result.pvalue + 0.003)
 
 
 @doubts_allowed

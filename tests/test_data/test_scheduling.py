@@ -1,6 +1,7 @@
 """Executors and Dask give the single machine's results, bit for bit."""
 
 import multiprocessing
+import operator
 import os
 import signal
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -25,6 +26,7 @@ WORK = {
         depgof.cramervonmises(x, "norm", dependence=models.GaussianAR1(0.5), **kw).pvalue
     ),
     "fitted": lambda x, **kw: depgof.goodness_of_fit(stats.norm, x, **kw).pvalue,
+    "long": lambda x, **kw: depgof.anderson_darling(x, "norm", dependence="long", **kw).pvalue,
     "two samples": lambda x, **kw: depgof.cramervonmises_2samp(x, X[:200, 0], **kw).n_eff,
     "kernel": lambda x, **kw: depgof.estimate_kernel(x, **kw).matrix,
     "copula": lambda x, **kw: depgof.self_copula(x, range(1, 9), **kw).values,
@@ -87,6 +89,11 @@ def test_small_blocks(monkeypatch, work):
 def test_dask_arrays(client, work, chunks):
     lazy = pytest.importorskip("dask.array").from_array(X, chunks)
     assert_array_equal(WORK[work](lazy, executor=client), WORK[work](X))
+
+
+def test_merging_leaves_its_inputs_alone_for_dask_to_run_it_again():
+    job, parts = scheduling.Job(None, operator.iadd), ([1], [2])
+    assert [scheduling._merge(job, *parts) for _ in range(2)] == [[1, 2], [1, 2]]
 
 
 def test_dask_frame_keeps_names_and_time_order(client):

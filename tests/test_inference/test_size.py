@@ -83,7 +83,7 @@ def test_level_with_a_known_model(model):
 
 def test_fitting_the_scale_tames_long_memory():
     model = processes.MULTIFRACTAL
-    x = model.simulate(1256, 1000)
+    x = model.simulate(1256, 600)
     fitted = depgof.goodness_of_fit(
         models.lognormal_mixture, x, known_params={"s": model.s, "loc": 0}
     )

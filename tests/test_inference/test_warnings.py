@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from scipy import stats
 
 import depgof
 from depgof import models
@@ -35,6 +34,8 @@ def test_sorted_values_are_flagged(rng, order):
         with pytest.warns(depgof.OrderWarning, match="sorted"):
             call()
     assert depgof.cramervonmises(x, "norm", dependence="iid").warnings == ()
+    with pytest.warns(depgof.OrderWarning):
+        assert len(depgof.cramervonmises(x, "norm").warnings) == 1  # And is no trend as well.
 
 
 @doubts_allowed
@@ -42,12 +43,10 @@ def test_doubts_are_raised_where_they_belong(rng):
     walks = depgof.cramervonmises(rng.normal(size=(1000, 300)).cumsum(axis=0), "norm")
     assert_rate(raised(walks), 0.97, 1)
     hidden = models.GaussianAR1(0.998).simulate(500, 300) + 2 * rng.normal(size=(500, 300))
-    assert np.mean(raised(depgof.cramervonmises(hidden, "norm"), Doubt.PERSISTENT)) > 0.2
-
-    model = models.Multifractal(0.046, 1467)
-    x = model.simulate(1256, 300)
-    assert np.mean(raised(depgof.cramervonmises(x, model.marginal), Doubt.LONG_MEMORY)) > 0.15
-    assert not raised(depgof.goodness_of_fit(stats.norm, x), Doubt.LONG_MEMORY).any()
+    assert (
+        np.mean(raised(depgof.cramervonmises(hidden, "norm"), Doubt.PERSISTENT | Doubt.LONG_MEMORY))
+        > 0.2
+    )
 
 
 @doubts_allowed
@@ -61,4 +60,6 @@ def test_doubts_are_raised_where_they_belong(rng):
     ],
 )
 def test_doubts_are_rare_on_well_behaved_data(model, n):
-    assert_rate(raised(depgof.cramervonmises(model.simulate(n, 1000), model.marginal)), 0, 0.005)
+    result = depgof.cramervonmises(model.simulate(n, 1000), model.marginal)
+    assert_rate(raised(result, ~Doubt.LONG_MEMORY), 0, 0.005)
+    assert not raised(result, Doubt.LONG_MEMORY)[result.pvalue > 0.05].any()

@@ -64,6 +64,23 @@ def test_two_samples_with_ties(rng):
     assert_allclose([test(x, y).statistic for test in TWO_SAMPLE], expected, rtol=1e-10)
 
 
+@pytest.mark.parametrize("test", TWO_SAMPLE)
+def test_two_binary_samples_are_the_test_of_proportions(rng, test):
+    x, y = rng.random(5000) < 0.3, rng.random(3000) < 0.31
+    table = [[x.sum(), (~x).sum()], [y.sum(), (~y).sum()]]
+    expected = stats.chi2_contingency(table, correction=False).pvalue
+    assert test(x, y).pvalue_iid == pytest.approx(expected, abs=0.005)
+
+
+def test_model_resolves_a_narrow_range(rng):
+    model, x = depgof.models.GaussianAR1(0.9), rng.normal(size=5000)
+    coarse, fine = (
+        depgof.cramervonmises(x, "norm", quantile_range=(0, 0.01), dependence=d).critical_value()
+        for d in (model, model.kernel(5000, grid=1000))
+    )
+    assert coarse == pytest.approx(fine, rel=0.1)
+
+
 @pytest.mark.parametrize("levels", [(0, 0.1), (0.3, 0.6), (0.8, 1)])
 def test_quantile_range(rng, levels):
     x, size = rng.random(200), 1_000_000

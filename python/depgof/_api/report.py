@@ -48,4 +48,6 @@ def frame(settings: Settings, columns: Mapping[str, Any]) -> Any:
     index = names.labels
     if len(names.shape) > 1:
         index = pandas.MultiIndex.from_product([range(size) for size in names.shape])
-    return pandas.DataFrame({**columns, "doubts": doubt_names(settings.flags)}, index=index)
+    doubts = {"doubts": doubt_names(settings.flags), "pvalue_long": settings.pvalue_long}
+    doubts = {name: values for name, values in doubts.items() if values is not None}
+    return pandas.DataFrame({**columns, **doubts}, index=index)

@@ -29,7 +29,9 @@ def run_test(
             "no correction holds. The data must be finite, vary, and lie inside the support; fix "
             "the parameters that you know, such as loc, with known_params"
         )
-    notes = [*(note for panel in panels for note in panel.notes), *notes_for(flags, names.describe)]
+    details = {Doubt.LONG_MEMORY: lambda series: f"{fields['pvalue_long'][series]:.2g}"}
+    notes = [note for panel in panels for note in panel.notes]
+    notes += notes_for(flags, names.describe, details)
     warn(notes)
 
     def shaped(values: Any) -> Any:
@@ -51,7 +53,13 @@ def run_test(
         statistic_sign=whole("sign") if statistic.signed else None,
         warnings=tuple(note.text for note in notes),
         _settings=Settings(
-            statistic, hypothesis.statement, dependence.label, options.cells, names, flags
+            statistic,
+            hypothesis.statement,
+            dependence.label,
+            options.cells,
+            names,
+            flags,
+            fields["pvalue_long"] if dependence.checks_memory else None,
         ),
         _detail=detail,
     )

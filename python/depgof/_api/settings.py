@@ -7,18 +7,19 @@ import dataclasses
 from typing import Any, NamedTuple
 
 from .._base.public import State
-from .._base.types import Ints
+from .._base.types import Floats, Ints
 from .._data.panel import Names
 from .._data.sorting import SortedSample
 from .._inference.dependence import NullDistribution
 from .._inference.engine import SeriesDetail
 from .._inference.known import KnownNull
-from .._inference.measured import RotationNull
+from .._inference.long_memory import PredictedNull
+from .._inference.short_memory import RotationNull
 from .._kernels.draws import MonteCarlo
 from .._kernels.grid import FitEffect, Grid
 from .._kernels.statistics import STATISTICS, Statistic
 
-_NULLS: dict[str, Any] = {null.kind: null for null in (KnownNull, RotationNull)}
+_NULLS: dict[str, Any] = {null.kind: null for null in (KnownNull, PredictedNull, RotationNull)}
 
 
 class Settings(NamedTuple):
@@ -28,6 +29,7 @@ class Settings(NamedTuple):
     grid: int
     names: Names
     flags: Ints
+    pvalue_long: Floats | None = None  # Under "auto". NaN unless long memory is in doubt.
 
 
 def to_plain(value: Any) -> Any:

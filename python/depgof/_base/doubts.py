@@ -4,7 +4,7 @@ import enum
 import os
 import sys
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +29,7 @@ class PersistenceWarning(DependenceWarning):
 
 
 class LongMemoryWarning(DependenceWarning):
-    """The series looks like long memory, which one series cannot tell from a wrong law."""
+    """The default test rejects, but long memory is plausible and would explain that."""
 
 
 class FitWarning(DependenceWarning):
@@ -59,7 +59,7 @@ class Doubt(enum.IntEnum):
     SHORT_FOR_LAG = 1 << 9
 
 
-# The gravest first.
+# The gravest first. {} stands for the details of the series that are named.
 _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
     Doubt.SORTED: (
         OrderWarning,
@@ -81,10 +81,15 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         "a value is impossible under the law (its cdf is 0 or 1), so the statistic is infinite and "
         "the law is rejected. If a bare cdf only rounded to 0 or 1, pass the distribution itself.",
     ),
+    Doubt.LONG_MEMORY: (
+        LongMemoryWarning,
+        "the rejection may be false, as the data may have a memory that is long beside their "
+        "length. Allowing for that, dependence='long' gives p = {}. Use it, or pass a model.",
+    ),
     Doubt.PERSISTENT: (
         PersistenceWarning,
         "the data are too persistent for their length, so the p-value may be too small. Use a "
-        "longer series, or pass a model or a pooled kernel as dependence.",
+        "longer series, or pass 'long', a model or a pooled kernel as dependence.",
     ),
     Doubt.MOVING_EDGE: (
         FitWarning,
@@ -95,11 +100,6 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         FitWarning,
         "df grew without bound, so the test treats it as known and is conservative. Fit the normal "
         "law instead, or fix df with known_params.",
-    ),
-    Doubt.LONG_MEMORY: (
-        LongMemoryWarning,
-        "the data look like long memory, where a long calm spell passes for a wrong scale and the "
-        "p-value is too small. Fit the scale with goodness_of_fit, or pass a model as dependence.",
     ),
     Doubt.NARROW_RANGE: (
         SparseDataWarning,
@@ -120,15 +120,22 @@ class Note(NamedTuple):
     text: str
 
 
-def notes_for(flags: Ints, describe: Callable[[Sequence[int], int], str]) -> list[Note]:
+def notes_for(
+    flags: Ints,
+    describe: Callable[[Sequence[int], int], str],
+    details: Mapping[Doubt, Callable[[int], str]] | None = None,
+) -> list[Note]:
     """One note for each doubt that is raised, naming the first few series that raise it."""
     raised = int(np.bitwise_or.reduce(flags))
     notes = []
     for doubt, (category, text) in _VOICES.items():
         if raised & doubt:
             series = np.flatnonzero(flags & doubt)
-            subject = describe(series[:_NAMED].tolist(), len(series))
-            notes.append(Note(category, f"{subject}: {text}"))
+            named = series[:_NAMED].tolist()
+            if details and doubt in details:
+                more = ["..."] * (len(series) > _NAMED)
+                text = text.format(", ".join([*map(details[doubt], named), *more]))
+            notes.append(Note(category, f"{describe(named, len(series))}: {text}"))
     return notes
 
 

@@ -1,6 +1,7 @@
 """What every way to measure dependence offers: p-values, and the null distribution behind them."""
 
 import abc
+import math
 from typing import ClassVar, NamedTuple
 
 from .._base.types import Floats, Ints
@@ -40,6 +41,7 @@ class Significance(NamedTuple):
     null: NullDistribution | None  # Kept only if the data are a single series.
     n_terms: Ints | int = 0
     flags: Ints | int = 0
+    pvalue_long: Floats | float = math.nan  # Where long memory is in doubt.
 
 
 class DependenceMethod(abc.ABC):
@@ -47,6 +49,7 @@ class DependenceMethod(abc.ABC):
 
     default_draws: ClassVar[int]
     measured: ClassVar[bool] = False  # From the series, which must then be in time order.
+    checks_memory: ClassVar[bool] = False  # It gives `pvalue_long`.
     classical: ClassVar[bool] = False  # Its p-value is also `pvalue_iid`.
 
     @property

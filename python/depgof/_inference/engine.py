@@ -17,7 +17,16 @@ from .hypotheses import Hypothesis, ObservedProcess
 from .known import Independent
 from .options import TestOptions
 
-_FIELDS = ("statistic", "location", "sign", "pvalue", "pvalue_iid", "n_eff", "n_terms")
+_FIELDS = (
+    "statistic",
+    "location",
+    "sign",
+    "pvalue",
+    "pvalue_iid",
+    "pvalue_long",
+    "n_eff",
+    "n_terms",
+)
 _FEWEST_IN_RANGE = 10
 _ABOUT_DEPENDENCE = int(Doubt.TREND | Doubt.PERSISTENT | Doubt.LONG_MEMORY)
 
@@ -101,6 +110,7 @@ def _assess(
         "sign": distances.sign,
         "pvalue": np.maximum(found.pvalue, floor),
         "pvalue_iid": np.maximum(classical.pvalue, floor),
+        "pvalue_long": found.pvalue_long,
         "n_eff": block.total / statistic.size_ratio(ratio),
         "n_terms": found.n_terms,
     }

@@ -25,7 +25,6 @@ class ObservedProcess(NamedTuple):
     distances: "_core.Distances"  # Exact.
     process: Floats  # On the grid.
     grid: Grid
-    fits_scale: bool = False
 
     @property
     def on_limit_scale(self) -> Floats:
@@ -83,9 +82,7 @@ class FittedLaw(Hypothesis):
         if len(self.family.known) == len(self.family.names):
             return observed
         effect = fit_effect(self.family, fit, observed.grid)
-        return observed._replace(
-            grid=observed.grid.fitted(effect), fits_scale=self.family.fits_scale
-        )
+        return observed._replace(grid=observed.grid.fitted(effect))
 
 
 class SameLaw(Hypothesis):

@@ -13,11 +13,16 @@ from .._kernels.kernel import Kernel
 from .._kernels.statistics import Statistic
 from .dependence import DependenceMethod
 from .known import GivenKernel, GivenModel, Independent, Model
-from .measured import Measured
+from .long_memory import LongMemory
+from .short_memory import ShortMemory
 
-Dependence: TypeAlias = Literal["auto", "iid"] | Kernel | Model
+Dependence: TypeAlias = Literal["auto", "long", "iid"] | Kernel | Model
 
-METHODS: dict[str, DependenceMethod] = {"auto": Measured(), "iid": Independent()}
+METHODS: dict[str, DependenceMethod] = {
+    "auto": ShortMemory(),
+    "long": LongMemory(),
+    "iid": Independent(),
+}
 
 
 def _as_method(dependence: Any) -> DependenceMethod:

@@ -11,7 +11,8 @@ Frequencies are counted in cosine terms, so one table serves series of every len
 
 import functools
 import itertools
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from .._kernels.statistics import Statistic
 _EDGES = np.array(
     [1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 40, 48, 64, 80, 96, 128, 160, 192, 256]
 )
+_WIDTHS = np.diff(_EDGES, prepend=0)[:, None]
 _FEWEST_TERMS, _MOST_TERMS = 4, 96
 
 # These were tuned for size and power on the processes that bench/processes.py marks so.
@@ -32,21 +34,45 @@ _TOLERANCE = 0.4 * (_EDGES / 16) ** -0.85  # With few terms, one more is worth a
 _CORRECTION = 0.23
 
 
-class Rule(NamedTuple):
-    """The fields of SpectrumRule, in cpp/core/spectrum.hpp."""
+class SpectrumTable(NamedTuple):
+    """The fields of its namesake, in cpp/core/whittle.hpp."""
 
     edges: Ints
     inverse: Floats
     log_prior: Floats
+
+    @classmethod
+    def of(cls, shapes: Floats, prior: Floats) -> "SpectrumTable":
+        """`shapes` has a row of variances for each candidate, from term 0 on."""
+        padding = 0, -len(prior) % 8  # The core takes whole vectors of them.
+        variances = np.pad(shapes.T, [(0, 0), padding], "edge")
+        log_prior = np.pad(np.log(prior), padding, constant_values=-1e6)
+        bands = np.add.reduceat(variances[1:] / variances[0], _EDGES - _WIDTHS[:, 0]) / _WIDTHS
+        log_prior = log_prior - np.cumsum(_WIDTHS * np.log(bands), axis=0) / 2
+        return cls(_EDGES, np.ascontiguousarray(1 / bands), np.ascontiguousarray(log_prior))
+
+
+class TermRule(NamedTuple):
+    """The fields of its namesake, in cpp/core/spectrum.hpp."""
+
+    table: SpectrumTable
     deficit: Floats
-    long_memory: Floats
     tolerance: Floats
     independence: float
     correction: float
     fit_correction: float
 
 
-def _relaxation(corner: float) -> Floats:
+class Shape(NamedTuple):
+    """A candidate for the variances of the terms. Term 0 is the process itself."""
+
+    family: str
+    variances: Floats
+    corner: float = math.inf
+    floor: float = 0.0
+
+
+def relaxation(corner: float) -> Floats:
     """The variances of terms 0, 1, ... of an Ornstein-Uhlenbeck process seen for a finite time."""
     k, rate = np.arange(_EDGES[-1] + 1), np.pi * corner
     lorentzian = 1 / (1 + (k / corner) ** 2)
@@ -54,49 +80,44 @@ def _relaxation(corner: float) -> Floats:
     return np.asarray(lorentzian * (1 - ends))
 
 
-def _shapes() -> Iterator[tuple[str, Floats]]:
-    """Candidate variances of the terms, by family. Term 0 is the process itself."""
+def short_shapes() -> Iterator[Shape]:
     white = np.ones(_EDGES[-1] + 1)
-    yield "white", white
+    yield Shape("white", white)
     for corner, floor in itertools.product(
         np.geomspace(1.5, 400, 15), [0, 0.003, 0.01, 0.03, 0.07, 0.15, 0.3, 0.5, 0.7]
     ):
-        yield "one scale", floor + (1 - floor) * _relaxation(corner)
+        yield Shape("one scale", floor + (1 - floor) * relaxation(corner), corner, floor)
     for slow, ratio, share, floor in itertools.product(
         np.geomspace(2, 32, 5), [5, 14, 40], [0.35, 0.6, 0.85], [0.003, 0.1]
     ):
-        fast = floor + (1 - floor) * _relaxation(slow * ratio)
-        yield "two scales", share * _relaxation(slow) + (1 - share) * fast
+        fast = floor + (1 - floor) * relaxation(slow * ratio)
+        yield Shape("two scales", share * relaxation(slow) + (1 - share) * fast)
     for corner, height in itertools.product([12, 40, 130], [2, 6]):
-        yield "rising", height + (1 - height) * _relaxation(corner)
+        yield Shape("rising", height + (1 - height) * relaxation(corner))
+
+
+def _power_laws() -> Iterator[Shape]:
     corners = np.geomspace(0.1, 3000, 24)
-    relaxations = np.array([_relaxation(corner) for corner in corners])
+    relaxations = np.array([relaxation(corner) for corner in corners])
     for exponent, floor in itertools.product(
         [0.3, 0.45, 0.6, 0.75, 0.9, 1.05], [0, 0.004, 0.015, 0.05]
     ):
         mixture = corners**-exponent @ relaxations
-        yield "power law", floor + (1 - floor) * mixture / mixture[0]
+        yield Shape("power law", floor + (1 - floor) * mixture / mixture[0])
 
 
 @functools.cache
-def rule(fit_correction: float) -> Rule:
+def rule(fit_correction: float) -> TermRule:
     """A fit that removes the leading modes leaves slow ones that are weak, skewed and easy to miss.
     They lie mostly in the tails, so each statistic has a `fit_correction` of its own."""
-    labels, shapes = zip(*_shapes(), strict=True)
-    families, variances = np.array(labels), np.array(shapes).T
-    spectra = variances[1:] / variances[0]
-    widths = np.diff(_EDGES, prepend=0)[:, None]
-    bands = np.add.reduceat(spectra, _EDGES - widths[:, 0]) / widths
+    shapes = [*short_shapes(), *_power_laws()]
+    families = np.array([shape.family for shape in shapes])
     prior = np.array([_PRIORS[family] / np.sum(families == family) for family in families])
     allowed = (_EDGES >= _FEWEST_TERMS) & (_EDGES <= _MOST_TERMS)
-    return Rule(
-        edges=_EDGES,
-        inverse=np.ascontiguousarray(1 / bands),
-        log_prior=np.ascontiguousarray(
-            np.log(prior) - np.cumsum(widths * np.log(bands), axis=0) / 2
-        ),
-        deficit=np.ascontiguousarray(-np.log(np.cumsum(widths * bands, axis=0) / _EDGES[:, None])),
-        long_memory=(families == "power law").astype(np.float64),
+    table = SpectrumTable.of(np.array([shape.variances for shape in shapes]), prior)
+    return TermRule(
+        table=table,
+        deficit=-np.log(np.cumsum(_WIDTHS / table.inverse, axis=0) / _EDGES[:, None]),
         tolerance=np.where(allowed, _TOLERANCE, np.nan),
         independence=_INDEPENDENCE,
         correction=_CORRECTION,
@@ -104,17 +125,18 @@ def rule(fit_correction: float) -> Rule:
     )
 
 
-@functools.lru_cache(maxsize=16)
-def _shared_probes(grid: Grid, statistic: Statistic) -> Floats:
-    return _probes(grid, statistic)
+_OfGrid = Callable[[Grid, Statistic], Floats]
 
 
+def shared_by_grid(function: _OfGrid) -> _OfGrid:
+    """Cached where all series share the grid."""
+    cached = functools.lru_cache(maxsize=16)(function)
+    return lambda grid, statistic: (cached if grid.shared else function)(grid, statistic)
+
+
+@shared_by_grid
 def probes(grid: Grid, statistic: Statistic) -> Floats:
     """Four smooth modes and the two tails, of unit size in the statistic's own metric."""
-    return _shared_probes(grid, statistic) if grid.shared else _probes(grid, statistic)
-
-
-def _probes(grid: Grid, statistic: Statistic) -> Floats:
     u, weights = grid.nodes[:, None], statistic.weights(grid)[:, None]
     place = np.clip((u - statistic.low) / (statistic.high - statistic.low), 0, 1)
     waves = np.cos(np.pi * np.arange(4)[:, None] * place)

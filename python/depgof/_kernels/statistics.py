@@ -37,6 +37,7 @@ class Statistic(abc.ABC):
     signed: ClassVar[bool] = False  # It has a location, a sign and one-sided forms.
     precision: ClassVar[float] = 1e-9  # To which its p-values can be inverted.
     fit_correction: ClassVar[float] = 1.0  # See _inference/spectra.py.
+    memory_lift: ClassVar[float] = 0.2  # See _inference/memory.py.
 
     @property
     def whole(self) -> bool:
@@ -77,7 +78,7 @@ class Statistic(abc.ABC):
     ) -> LimitLaw: ...
 
     @abc.abstractmethod
-    def point_95(self, tested: "_core.CosineTest") -> Floats:
+    def point_95(self, tested: "_core.ShortMemoryTest") -> Floats:
         """On the grid, for Gaussian paths with the covariance of each series' cosine terms."""
 
     def _pieces(self, at: Knots) -> tuple[Floats, Floats, Floats, Floats]:
@@ -123,7 +124,7 @@ class KolmogorovSmirnov(Statistic):
     ) -> LimitLaw:
         return SupremumLaw(limit_paths(covariance, grid, two_sided=self.side == 0), monte_carlo)
 
-    def point_95(self, tested: "_core.CosineTest") -> Floats:
+    def point_95(self, tested: "_core.ShortMemoryTest") -> Floats:
         return tested.peak_95
 
 
@@ -162,7 +163,7 @@ class Quadratic(Statistic):
         weights = np.linalg.eigvalsh(tested_covariance(covariance, grid) * np.outer(root, root))
         return WeightedChi2(np.maximum(weights[::-1], 0.0))
 
-    def point_95(self, tested: "_core.CosineTest") -> Floats:
+    def point_95(self, tested: "_core.ShortMemoryTest") -> Floats:
         """That of the shifted chi-square with the same first three cumulants."""
         second = np.maximum(tested.trace_of_square, 1e-100)
         freedom = np.clip(second**3 / np.maximum(tested.trace_of_cube, 1e-150) ** 2, 1, 1e4)
@@ -188,6 +189,7 @@ class AndersonDarling(Quadratic):
     name, title, symbol = "ad", "Anderson-Darling", "AD statistic"
     classical_mean = 1.0
     fit_correction = 1.38
+    memory_lift = 0.42
 
     @staticmethod
     def classical_eigenvalue(j: Floats) -> Floats:

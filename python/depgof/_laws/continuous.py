@@ -27,7 +27,6 @@ class ContinuousFamily(Family):
 
     def __post_init__(self) -> None:
         self.free = tuple(name not in self.known for name in self.names)
-        self.fits_scale = "scale" not in self.known
 
     def law(self, parameters: Floats) -> Law:
         return CdfLaw(self.dist, tuple(parameters.T[:, :, None]), per_series=True)

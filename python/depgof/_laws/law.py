@@ -61,7 +61,6 @@ class Family(abc.ABC):
 
     names: tuple[str, ...]
     known: Mapping[str, float]
-    fits_scale = False
 
     @abc.abstractmethod
     def fit(self, sample: SortedSample) -> Fit: ...

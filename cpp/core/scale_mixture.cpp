@@ -1,0 +1,157 @@
+#include "core/scale_mixture.hpp"
+
+#include <array>
+#include <cmath>
+#include <numbers>
+
+#include "core/algebra.hpp"
+
+namespace depgof {
+namespace {
+
+// The trapezoid rule over t. Small variances hardly bear on a tail, and large ones decide it.
+struct Node {
+  double t, weight;
+  double share;  // Of the draws.
+};
+
+const std::array<Node, 9> kNodes = [] {
+  std::array<Node, 9> nodes;
+  double weights = 0, shares = 0, t = -2;
+  for (Node& node : nodes) {
+    node = {t, std::exp(-t * t / 2), std::exp(-(t - 1) * (t - 1) / 4)};
+    weights += node.weight, shares += node.share, ++t;
+  }
+  for (Node& node : nodes) node.weight /= weights, node.share /= shares;
+  return nodes;
+}();
+
+constexpr Index kQuantileDraws = 192;  // For each node.
+
+// Of the shifted chi-square with a form's first three cumulants, after Wilson and Hilferty.
+double rough_tail(const std::array<double, 3>& traces, double q) {
+  const double second = std::max(traces[1], 1e-100), third = std::max(traces[2], 1e-150);
+  const double freedom = std::clamp(second * second * second / (third * third), 1.0, 1e4);
+  const double ratio = 1 + (q - traces[0]) / std::sqrt(freedom * second), v = 2 / (9 * freedom);
+  return std::erfc((std::cbrt(ratio) - 1 + v) / std::sqrt(2 * v)) / 2;
+}
+
+}  // namespace
+
+void MixtureLaw::scale_columns(double t) {
+  scales_.resize(spreads_.size());
+  for (std::size_t k = 0; k < scales_.size(); ++k) {
+    scales_[k] =
+        k && spreads_[k] == spreads_[k - 1] ? scales_[k - 1] : std::exp(spreads_[k] * t / 2);
+  }
+}
+
+void MixtureLaw::prepare(const ScaleMixture& mixture, std::span<const double> weights,
+                         const Statistic& statistic, const MonteCarlo& monte_carlo) {
+  statistic_ = statistic;
+  monte_carlo_ = monte_carlo;
+  spreads_ = mixture.spreads;
+  const Index size = mixture.factor.columns;
+  columns_.reset(std::ranges::count_if(weights, [](double w) { return w > 0; }), size);
+  for (Index g = 0, i = 0; g < mixture.factor.rows; ++g) {
+    if (!(weights[g] > 0)) continue;
+    const double root = statistic.is_supremum() ? 1 : std::sqrt(weights[g]);
+    for (Index k = 0; k < size; ++k) columns_[i][k] = root * mixture.factor[g][k];
+    ++i;
+  }
+  if (columns_.rows() == 0) return;
+  if (statistic.is_supremum()) return fix_signs(columns_, 0);
+
+  gram(columns_, gram_);
+  forms_.resize(kNodes.size());
+  for (std::size_t j = 0; j < kNodes.size(); ++j) {
+    scale_columns(kNodes[j].t);
+    scaled_.reset(size, size);
+    for (Index a = 0; a < size; ++a) {
+      for (Index b = 0; b < size; ++b) scaled_[a][b] = scales_[a] * scales_[b] * gram_[a][b];
+    }
+    forms_[j].reduce(scaled_, scratch_);
+  }
+}
+
+Sampler MixtureLaw::sampler_at(double t) {
+  scale_columns(t);
+  scaled_.assign(columns_.view());
+  for (Index g = 0; g < scaled_.rows(); ++g) {
+    for (Index k = 0; k < scaled_.columns(); ++k) scaled_[g][k] *= scales_[k];
+  }
+  return {scaled_.view(), {}, {}, statistic_.side == 0, monte_carlo_.seed};
+}
+
+// Each node has draws of its own. It also counts one more, which exceeds as often as those of the
+// next wider node do: that is the usual added one nearby, and lets a far p-value fall below it.
+double MixtureLaw::supremum_pvalue(double observed) {
+  double pvalue = 0, wider = 1;
+  Index first = 0;
+  for (auto node = kNodes.rbegin(); node != kNodes.rend(); ++node) {
+    const Sampler sampler = sampler_at(node->t);
+    const Index draws = Index(std::ceil(node->share * double(monte_carlo_.draws)));
+    Index over = 0;
+    in_chunks(
+        draws,
+        [&](Index begin, Index end) {
+          peaks_.resize(end - begin);
+          sampler.draw(first + begin, end - begin, {peaks_.data(), nullptr, nullptr, nullptr});
+          over += std::ranges::count_if(peaks_, [&](double peak) { return peak >= observed; });
+        },
+        1536);
+    first += draws;
+    wider = (double(over) + wider) / double(draws + 1);
+    pvalue += node->weight * wider;
+  }
+  return pvalue;
+}
+
+double MixtureLaw::pvalue(double observed) {
+  if (!(observed > 1e-100) || columns_.rows() == 0) return 1;
+  if (std::isinf(observed)) return 0;
+  if (statistic_.is_supremum()) return std::min(1.0, supremum_pvalue(observed));
+  double pvalue = 0;
+  for (std::size_t j = 0; j < kNodes.size(); ++j) {
+    pvalue += kNodes[j].weight * std::exp(quadratic_tails(forms_[j], observed).log_sf);
+  }
+  return std::min(1.0, pvalue);
+}
+
+double MixtureLaw::supremum_point() {
+  std::vector<std::pair<double, double>> drawn;  // A peak, and its weight.
+  peaks_.resize(kQuantileDraws);
+  for (const Node& node : kNodes) {
+    if (node.weight < 1e-3) continue;
+    sampler_at(node.t).draw(drawn.size(), kQuantileDraws,
+                            {peaks_.data(), nullptr, nullptr, nullptr});
+    for (const double peak : peaks_) drawn.emplace_back(peak, node.weight / kQuantileDraws);
+  }
+  std::ranges::make_heap(drawn);
+  for (double tail = 0; (tail += drawn[0].second) < 0.05; drawn.pop_back()) {
+    std::ranges::pop_heap(drawn);
+  }
+  return drawn[0].first;
+}
+
+double MixtureLaw::quadratic_point() const {
+  std::array<std::array<double, 3>, kNodes.size()> traces;
+  for (std::size_t j = 0; j < kNodes.size(); ++j) traces[j] = forms_[j].traces(0);
+  double low = traces.front()[0], high = 8 * traces.back()[0];
+  for (int halving = 0; halving < 12; ++halving) {
+    const double middle = std::sqrt(low * high);
+    double tail = 0;
+    for (std::size_t j = 0; j < kNodes.size(); ++j) {
+      tail += kNodes[j].weight * rough_tail(traces[j], middle);
+    }
+    (tail > 0.05 ? low : high) = middle;
+  }
+  return std::sqrt(low * high);
+}
+
+double MixtureLaw::point_95() {
+  if (columns_.rows() == 0) return 0;
+  return statistic_.is_supremum() ? supremum_point() : quadratic_point();
+}
+
+}  // namespace depgof

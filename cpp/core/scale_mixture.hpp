@@ -1,0 +1,42 @@
+// The p-value of a statistic on Gaussian paths whose variance is itself uncertain.
+#pragma once
+
+#include "core/draws.hpp"
+#include "core/quadratic.hpp"
+#include "core/statistic.hpp"
+
+namespace depgof {
+
+// The path is the sum over k of factor[.][k] exp(spreads[k] t / 2) z_k, for standard normal z and
+// t. One t serves all columns, so that a single quadrature averages over it.
+struct ScaleMixture {
+  Rows<const double> factor;
+  std::span<const double> spreads;
+};
+
+// A quadratic statistic is the sum of weights[g] path[g]^2, and a supremum the maximum over the
+// nodes of positive weight.
+class MixtureLaw {
+ public:
+  void prepare(const ScaleMixture& mixture, std::span<const double> weights,
+               const Statistic& statistic, const MonteCarlo& monte_carlo);
+
+  double pvalue(double observed);
+  double point_95();  // To a few per cent.
+
+ private:
+  void scale_columns(double t);
+  Sampler sampler_at(double t);
+  double supremum_pvalue(double observed);
+  double supremum_point();
+  double quadratic_point() const;
+
+  Statistic statistic_{};
+  MonteCarlo monte_carlo_{};
+  std::span<const double> spreads_;
+  Matrix columns_, gram_, scaled_, scratch_;
+  std::vector<Tridiagonal> forms_;
+  std::vector<double> scales_, peaks_;
+};
+
+}  // namespace depgof

@@ -1,0 +1,56 @@
+// The law of the empirical process under long memory, predicted from its cosine terms.
+//
+// The process then has more variance than any term. Nearly all of the excess lies in one or two
+// slow modes, whose spectra are extrapolated to frequency zero. What is left has short memory.
+#pragma once
+
+#include "core/fit_effect.hpp"
+#include "core/scale_mixture.hpp"
+#include "core/whittle.hpp"
+
+namespace depgof {
+
+// _inference/memory.py builds it and explains the rule.
+struct MemoryRule {
+  SpectrumTable table;  // With the prior of the test.
+  double independence;  // What the flat shape gains in prior, at the level of independent data.
+  // The prior of the warning over that of the test, for every shape and for the doubtful alone.
+  std::span<const double> warning_odds, doubtful_odds;
+  double warning_independence;
+  double lift, shrink;  // Calibrate the mean and the standard deviation of a log variance.
+  Index rest_terms;     // The terms that stand in for what the slow modes leave,
+  double rest_spread;   // and the standard deviation of its log variance.
+};
+
+class SlowModes {
+ public:
+  // `terms` are those before the fit, and are used up. `probes` span the candidate modes.
+  void predict(Matrix& terms, Rows<const double> probes, std::span<const double> nodes,
+               std::span<const double> weights, const FitEffect& fit, const MemoryRule& rule);
+
+  ScaleMixture mixture() const { return {factor_.view(), spreads_}; }
+
+  // The probability that memory is long beside the series, in the modes that carry the statistic.
+  double chance_of_long_memory() const { return chance_; }
+
+ private:
+  static constexpr Index kModes = 2;
+
+  struct Variance {
+    double log_mean, log_spread;
+    double chance_of_long_memory;
+  };
+
+  Variance take_slowest(Matrix& terms, Index mode, Rows<const double> probes,
+                        std::span<const double> nodes, const FitEffect& fit,
+                        const MemoryRule& rule);
+  void find_slowest(const Matrix& terms, Rows<const double> probes);
+  Variance extrapolate(double independent, const MemoryRule& rule);
+
+  Matrix factor_;  // The loadings of the modes, then the terms of the rest.
+  Matrix projected_, weighted_, square_, mix_, slowest_, probe_, power_, scales_, scratch_;
+  std::vector<double> spreads_, weights_, log_scales_;
+  double chance_ = 0;
+};
+
+}  // namespace depgof
