@@ -5,6 +5,7 @@ Where that has no closed form, it is the ECDF of all the series together.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -183,12 +184,13 @@ def spells(alpha: float) -> Sampler:
     return sample
 
 
-def fractional_exponential(n: int, series: int, rng: Rng) -> Floats:
-    """ARFIMA(0, 0.25, 0) with exponential shocks, and weights that outlast the series."""
+def fractional_gamma(d: float, shape: float, n: int, series: int, rng: Rng) -> Floats:
+    """ARFIMA(0, d, 0) with gamma shocks, and weights that outlast the series."""
     j = np.arange(1, 8 * n)
-    weights = np.append(1, np.cumprod((j - 0.75) / j))
+    weights = np.append(1, np.cumprod((j - 1 + d) / j))
     rows = [
-        signal.fftconvolve(rng.exponential(size=9 * n - 1), weights, "valid") for _ in range(series)
+        signal.fftconvolve(rng.gamma(shape, size=9 * n - 1), weights, "valid")
+        for _ in range(series)
     ]
     return normal_scores(np.array(rows).T)
 
@@ -261,6 +263,12 @@ LONG_TUNING = [
         2000,
         blend((0.6, gaussian((1, 0.85))), (0.4, fractional(0.3))),
     ),
+    Process(
+        "AR(1) 0.87 + 27% of FGN, d 0.32",
+        2000,
+        blend((0.73, gaussian((1, 0.87))), (0.27, fractional(0.32))),
+    ),
+    Process("ARFIMA, d 0.22, gamma(0.7) shocks", 1400, partial(fractional_gamma, 0.22, 0.7)),
     *(
         Process(repr(model), n, from_model(model))
         for model, n in [
@@ -281,7 +289,7 @@ LONG_MEMORY = [
     *(Process(f"Gaussian FGN, d {d}", 1000, fractional(d)) for d in (0.1, 0.2, 0.3, 0.4)),
     Process("Gaussian FGN, d 0.2", 100, fractional(0.2)),
     Process("FGN, d 0.25, through AR 0.6", 2000, filtered(fractional(0.25), 0.6)),
-    Process("ARFIMA, d 0.25, exponential shocks", 1000, fractional_exponential),
+    Process("ARFIMA, d 0.25, exponential shocks", 1000, partial(fractional_gamma, 0.25, 1)),
     Process("square of FGN, d 0.38", 1500, fractional_square),
     Process("noise + Pareto(1.5) spells", 2000, blend((0.5, gaussian((1, 0))), (0.5, spells(1.5)))),
     Process(

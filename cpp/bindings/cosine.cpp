@@ -21,7 +21,8 @@ GridPanel as_grid(py::handle grid, Attributes& read, Index series, Index samples
                         .probes = field("probes"),
                         .modes = field("modes"),
                         .influence = field("influence"),
-                        .gradient = field("gradient")};
+                        .gradient = field("gradient"),
+                        .estimates = field("estimates")};
   const Index nodes = panel.nodes.columns;
   require(nodes > 0 && nodes < 1 << 15 && panel.weights.columns == nodes * process_count(samples) &&
               panel.influence.columns == panel.gradient.columns,
@@ -61,7 +62,8 @@ TermRule as_term_rule(py::handle rule, Attributes& read) {
           .tolerance = sized(rule, "tolerance", std::ssize(table.edges), read),
           .independence = number(rule, "independence"),
           .correction = number(rule, "correction"),
-          .fit_correction = number(rule, "fit_correction")};
+          .fit_correction = number(rule, "fit_correction"),
+          .estimate_correction = number(rule, "estimate_correction")};
 }
 
 MemoryRule as_memory_rule(const py::object& rule, Attributes& read) {
@@ -85,7 +87,15 @@ CosineTest as_test(py::handle test, Attributes& read) {
           .observed = sized(test, "observed", series, read),
           .statistic = as_statistic(test.attr("statistic")),
           .memory = as_memory_rule(test.attr("memory"), read),
-          .monte_carlo = as_monte_carlo(test.attr("monte_carlo"))};
+          .monte_carlo = as_monte_carlo(test.attr("monte_carlo")),
+          .variances = {}};
+}
+
+Doubles add_variances(CosineTest& test) {
+  Output<double> out(std::ssize(test.observed),
+                     test.grid.estimates.columns / test.grid.weights.columns);
+  test.variances = out.view;
+  return out.array;
 }
 
 Doubles cosine_terms(const py::sequence& samples, const Doubles& nodes, Index count) {
@@ -102,7 +112,8 @@ Doubles cosine_terms(const py::sequence& samples, const Doubles& nodes, Index co
 py::object short_memory(py::handle fields, const Doubles& process, py::handle rule, bool keep_first,
                         int threads) {
   Attributes read;
-  const CosineTest test = as_test(fields, read);
+  CosineTest test = as_test(fields, read);
+  const Doubles variances = add_variances(test);
   const TermRule term_rule = as_term_rule(rule, read);
   const auto seen = rows(process, std::ssize(test.observed));
   require(seen.columns == test.grid.weights.columns, "mismatched process");
@@ -119,13 +130,14 @@ py::object short_memory(py::handle fields, const Doubles& process, py::handle ru
       "peak_95"_a = column(results, &Result::peak_95),
       "n_terms"_a = column(results, &Result::terms),
       "least_deficit"_a = column(results, &Result::least_deficit),
-      "pvalue_long"_a = column(results, &Result::pvalue_long),
+      "pvalue_long"_a = column(results, &Result::pvalue_long), "variances"_a = variances,
       "slow_share"_a = column(results, &Result::slow_share), "terms"_a = copy_of(terms.view()));
 }
 
 py::object long_memory(py::handle fields, bool keep_first, int threads) {
   Attributes read;
-  const CosineTest test = as_test(fields, read);
+  CosineTest test = as_test(fields, read);
+  const Doubles variances = add_variances(test);
   using Result = LongMemoryResult;
   std::vector<Result> results(test.observed.size());
   SlowModes first;
@@ -135,7 +147,7 @@ py::object long_memory(py::handle fields, bool keep_first, int threads) {
   const auto [factor, spreads] = first.mixture();
   return named("pvalue"_a = column(results, &Result::pvalue),
                "point_95"_a = column(results, &Result::point_95),
-               "n_terms"_a = column(results, &Result::terms),
+               "n_terms"_a = column(results, &Result::terms), "variances"_a = variances,
                "slow_share"_a = column(results, &Result::slow_share), "factor"_a = copy_of(factor),
                "spreads"_a = Doubles(std::ssize(spreads), spreads.data()));
 }

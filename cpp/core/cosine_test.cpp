@@ -13,6 +13,9 @@ class SeriesTest {
   ShortMemoryResult short_memory(const CosineTest& test, Index s, std::span<const double> process,
                                  const TermRule& rule) {
     start(test, s);
+    for (Index p = 0; p < estimates_.rows; ++p) {
+      test.variances[s][p] = chooser_.variance_along(terms_, estimates_[p], nodes_, rule);
+    }
     const bool fitted = fit_.gradient.rows > 0;
     if (fitted) fitted_ = terms_;
     Matrix& terms = fitted ? fitted_ : terms_;
@@ -38,6 +41,9 @@ class SeriesTest {
 
   LongMemoryResult long_memory(const CosineTest& test, Index s) {
     start(test, s);
+    for (Index p = 0; p < estimates_.rows; ++p) {
+      test.variances[s][p] = slow_modes_.variance_along(terms_, estimates_[p], nodes_, test.memory);
+    }
     predict(test, s);
     const double pvalue = long_pvalue(test, s);
     return {pvalue, law_.point_95(), terms_.columns(), cosines_.slow_share()};
@@ -51,6 +57,7 @@ class SeriesTest {
     nodes_ = test.grid.nodes[s];
     weights_ = test.grid.weights[s];
     fit_ = {unfold(test.grid.influence[s]), unfold(test.grid.gradient[s])};
+    estimates_ = unfold(test.grid.estimates[s]);
     Index count = test.memory.table.edges.back();
     for (const SortedPanel& sample : test.samples) count = std::min(count, sample[s].size() / 2);
     cosines_.compute(test.samples, s, nodes_, count, terms_);
@@ -83,6 +90,7 @@ class SeriesTest {
 
   std::span<const double> nodes_, weights_;
   FitEffect fit_;
+  Rows<const double> estimates_;
   Matrix terms_, fitted_, chosen_, scratch_;
   CosineTerms cosines_;
   TermChooser chooser_;

@@ -9,7 +9,7 @@
 namespace depgof {
 
 // One row a series; a stride of zero shares it. All but `nodes` run over the points of the
-// process, which are the nodes once for each of process_count(). The last four hold a few rows of
+// process, which are the nodes once for each of process_count(). The last five hold a few rows of
 // points, end to end.
 struct GridPanel {
   Rows<const double> nodes;
@@ -17,6 +17,7 @@ struct GridPanel {
   Rows<const double> probes;               // For TermChooser.
   Rows<const double> modes;                // For SlowModes.
   Rows<const double> influence, gradient;  // Of a FitEffect.
+  Rows<const double> estimates;  // Directions whose variances are wanted: 1 for independent data.
 };
 
 struct CosineTest {
@@ -26,6 +27,7 @@ struct CosineTest {
   Statistic statistic;
   MemoryRule memory;
   MonteCarlo monte_carlo;
+  Rows<double> variances;  // Receives those of the estimates, widened for their own uncertainty.
 };
 
 struct ShortMemoryResult : RotationResult, TermChoice {

@@ -61,6 +61,15 @@ SlowModes::Variance SlowModes::extrapolate(double independent, const MemoryRule&
   return {mean - std::log(count - 1) + rule.lift, rule.shrink * std::sqrt(variance), chance};
 }
 
+double SlowModes::variance_along(const Matrix& terms, std::span<const double> probe,
+                                 std::span<const double> nodes, const MemoryRule& rule) {
+  multiply({probe.data(), 1, std::ssize(probe), 0}, terms, slowest_);
+  if (!(dot(slowest_.view()[0], slowest_[0]) > 1e-24)) return 0;
+  const Variance variance = extrapolate(bridge_variance(probe, nodes), rule);
+  // A log-normal variance moves the 97.5% point of a normal variable by about this much.
+  return std::exp(variance.log_mean + 0.62 * variance.log_spread * variance.log_spread);
+}
+
 // Regresses the terms on their slowest mode, and leaves the residuals in their place.
 SlowModes::Variance SlowModes::take_slowest(Matrix& terms, Index mode, Rows<const double> probes,
                                             std::span<const double> nodes, const FitEffect& fit,
@@ -113,6 +122,9 @@ void SlowModes::predict(Matrix& terms, Rows<const double> probes, std::span<cons
     total += size;
   }
   chance_ = doubtful / total;
+  // A fit may remove the first mode. Where that has a clear memory, it reaches the others too.
+  if (modes[0].chance_of_long_memory > 0.9)
+    chance_ = std::max(chance_, modes[0].chance_of_long_memory);
 }
 
 }  // namespace depgof

@@ -28,6 +28,10 @@ class SlowModes {
   void predict(Matrix& terms, Rows<const double> probes, std::span<const double> nodes,
                std::span<const double> weights, const FitEffect& fit, const MemoryRule& rule);
 
+  // Of probe' y, such that 1.96 of its roots hold y in 95% of cases.
+  double variance_along(const Matrix& terms, std::span<const double> probe,
+                        std::span<const double> nodes, const MemoryRule& rule);
+
   ScaleMixture mixture() const { return {factor_.view(), spreads_}; }
 
   // The probability that memory is long beside the series, in the modes that carry the statistic.

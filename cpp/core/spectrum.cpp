@@ -47,4 +47,14 @@ TermChoice TermChooser::choose(const Matrix& terms, Rows<const double> probes,
   return choice;
 }
 
+double TermChooser::variance_along(const Matrix& terms, std::span<const double> probe,
+                                   std::span<const double> nodes, const TermRule& rule) {
+  const TermChoice choice = choose(terms, {probe.data(), 1, std::ssize(probe), 0}, nodes, rule);
+  const auto kept = projected_.first_columns(choice.terms)[0];
+  const double count = double(choice.terms);
+  const double student = 1 + 1.2 / count + 1.85 / (count * count);  // Its 97.5% point over 1.96.
+  return dot(kept, kept.data()) / count * std::exp(rule.estimate_correction * choice.deficit) *
+         student * student;
+}
+
 }  // namespace depgof

@@ -13,6 +13,7 @@ struct TermRule {
   double independence;    // What the flat shape gains in prior, at the level of independent data.
   double correction;      // The multiple of the deficit that is made up for,
   double fit_correction;  // and what a fit adds to it, if it removes all the variance.
+  double estimate_correction;  // The multiple in a standard error.
 };
 
 // A deficit is the expected log(variance of the process / mean variance of the terms).
@@ -27,6 +28,10 @@ class TermChooser {
   // `probes` are the directions on the grid whose spectra count.
   TermChoice choose(const Matrix& terms, Rows<const double> probes, std::span<const double> nodes,
                     const TermRule& rule);
+
+  // Of probe' y, such that 1.96 of its roots hold y in 95% of cases.
+  double variance_along(const Matrix& terms, std::span<const double> probe,
+                        std::span<const double> nodes, const TermRule& rule);
 
  private:
   void weigh_shapes(Rows<const double> probes, std::span<const double> nodes, const TermRule& rule,

@@ -1,7 +1,9 @@
 """Goodness-of-fit tests that stay valid when observations are dependent."""
 
 from . import models, theory
-from ._api.one_sample import anderson_darling, cramervonmises, goodness_of_fit, kstest
+from ._api.comparison import Comparison
+from ._api.fitted import compare_laws, goodness_of_fit
+from ._api.one_sample import anderson_darling, cramervonmises, kstest
 from ._api.result import Band, NotOneSeries, Result
 from ._api.two_sample import anderson_darling_2samp, cramervonmises_2samp, ks_2samp
 from ._base import legacy as _legacy
@@ -24,11 +26,13 @@ from ._inference.options import Dependence
 from ._kernels.chi2 import WeightedChi2
 from ._kernels.draws import Draws, SupremumLaw
 from ._kernels.kernel import Kernel
+from ._laws.recorded import Recorded, recorded
 
 __version__ = "0.2.0"
 
 __all__ = [
     "Band",
+    "Comparison",
     "Copula",
     "CopulaDiagonals",
     "Dependence",
@@ -40,6 +44,7 @@ __all__ = [
     "NotOneSeries",
     "OrderWarning",
     "PersistenceWarning",
+    "Recorded",
     "Result",
     "SparseDataWarning",
     "SupportWarning",
@@ -49,6 +54,7 @@ __all__ = [
     "WeightedChi2",
     "anderson_darling",
     "anderson_darling_2samp",
+    "compare_laws",
     "copula_diagonals",
     "cramervonmises",
     "cramervonmises_2samp",
@@ -58,6 +64,7 @@ __all__ = [
     "ks_2samp",
     "kstest",
     "models",
+    "recorded",
     "self_copula",
     "show_config",
     "theory",

@@ -99,6 +99,7 @@ class ShortMemoryTest:
     least_deficit: _Floats
     pvalue_long: _Floats
     slow_share: _Floats
+    variances: _Floats
     terms: _Floats  # Of the first series, under keep_first.
 
 @type_check_only
@@ -107,6 +108,7 @@ class LongMemoryTest:
     point_95: _Floats
     n_terms: _Int64s
     slow_share: _Floats
+    variances: _Floats
     factor: _Floats  # Of the first series, under keep_first.
     spreads: _Floats
 

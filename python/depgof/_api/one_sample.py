@@ -1,16 +1,15 @@
-"""The tests of one sample. Their signatures are written out, for `help` and for editors."""
+"""The tests against a given law. Their signatures are written out, for `help` and for editors."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from .._base.docstrings import shared_parameters
-from .._base.types import Alternative, NanPolicy, StatisticName
+from .._base.types import Alternative, NanPolicy
 from .._data.scheduling import Runner
-from .._inference.hypotheses import FittedLaw, GivenLaw, SameLaw
+from .._inference.hypotheses import GivenLaw, SameLaw
 from .._inference.options import Dependence, TestOptions
 from .._kernels.statistics import as_statistic
-from .._laws.families import as_family
-from .._laws.given import as_law
+from .._laws.recorded import as_law
 from .result import Result
 from .run import run_test
 
@@ -159,63 +158,3 @@ def anderson_darling(
     measure = as_statistic("ad", "two-sided", quantile_range)
     options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
     return _against_law(options, rvs, cdf, args, Runner(workers, executor, progress))
-
-
-@shared_parameters
-def goodness_of_fit(
-    dist: Any,
-    data: Any,
-    *,
-    known_params: Mapping[str, float] | None = None,
-    guessed_params: Mapping[str, float] | None = None,
-    statistic: StatisticName = "ad",
-    alternative: Alternative = "two-sided",
-    dependence: Dependence = "auto",
-    quantile_range: tuple[float, float] | None = None,
-    axis: int = 0,
-    nan_policy: NanPolicy = "raise",
-    grid: int = 100,
-    n_draws: int | None = None,
-    rng: Any = None,
-    workers: int | None = None,
-    executor: Any = None,
-    progress: bool = False,
-) -> Result:
-    """Test that a stationary series follows some law of a family.
-
-    The unknown parameters are fitted to each series by maximum likelihood. The p-value allows for
-    the fit by projecting its effect out of the empirical process. That may not hold for a parameter
-    that moves an edge of the support, which therefore draws a `FitWarning`.
-
-    Parameters
-    ----------
-    dist : str or scipy.stats.rv_continuous
-        The family, such as ``scipy.stats.t``, or its name.
-    data : array_like
-        A series or a panel, oldest first.
-    known_params : dict, optional
-        The parameters that are not fitted, by name, such as ``{"loc": 0}``.
-    guessed_params : dict, optional
-        Where the search for the others starts.
-    statistic : {"ad", "cvm", "ks"}, default "ad"
-        Anderson-Darling, Cramér-von Mises or Kolmogorov-Smirnov.
-    ...
-
-    Returns
-    -------
-    Result
-        As from `kstest`, with all the law's parameters in `params`.
-
-    Examples
-    --------
-    >>> from scipy import stats
-    >>> x = stats.t(4).rvs(1000, random_state=0)
-    >>> depgof.goodness_of_fit("norm", x).pvalue < 0.01 < depgof.goodness_of_fit("t", x).pvalue
-    True
-    """
-    measure = as_statistic(statistic, alternative, quantile_range)
-    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
-    hypothesis = FittedLaw(as_family(dist, known_params, guessed_params))
-    return run_test(
-        options, hypothesis, options.read(data=data), Runner(workers, executor, progress)
-    )

@@ -18,7 +18,13 @@ _ALTERNATIVES = {
 _SHOWN = 12
 
 
-def report(settings: Settings, columns: Mapping[str, Any], warnings: Sequence[str]) -> Report:
+def report(
+    settings: Settings,
+    columns: Mapping[str, Any],
+    stderr: Mapping[str, Any],
+    log_likelihood: Any,
+    warnings: Sequence[str],
+) -> Report:
     """`columns` holds a flat array for each figure."""
     statistic, names = settings.statistic, settings.names
     facts = [
@@ -39,7 +45,13 @@ def report(settings: Settings, columns: Mapping[str, Any], warnings: Sequence[st
         table += [["..."] * len(table[0])] * (total > _SHOWN)
     else:
         labels = {"n_terms": "n_terms (K)"}
-        facts += [(labels.get(name, name), number(c[0])) for name, c in columns.items()]
+        for name, column in columns.items():
+            error = stderr.get(name.removeprefix("param_"), 0) if name != "n" else 0
+            facts.append(
+                (labels.get(name, name), number(column[0]) + f" ± {error:.2g}" * (error > 0))
+            )
+        if log_likelihood is not None:
+            facts.append(("log_likelihood", f"{log_likelihood:.2f}"))
     return Report(f"{statistic.title} test", facts, table, warnings)
 
 

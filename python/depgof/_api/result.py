@@ -1,7 +1,7 @@
 """The result of a test."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -13,10 +13,12 @@ from .._inference.engine import SeriesDetail
 from .._inference.known import KnownNull
 from .._kernels.kernel import Kernel
 from .._kernels.statistics import KolmogorovSmirnov
+from .._laws.law import Law
+from .._laws.recorded import as_law
 from .._render import results as figures
 from .._render.text import Report, number
 from . import report
-from .settings import Settings, detail_from, settings_from, to_plain
+from .settings import Settings, detail_from, law_to_plain, settings_from, to_plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,8 +46,8 @@ class Band(NamedTuple):
 class Result(Stored):
     """The result of a test. It unpacks as ``statistic, pvalue``.
 
-    For a panel, each number below is an array with one value a series. `kernel`, `critical_value`
-    and `confidence_band` need a single series, and otherwise raise `NotOneSeries`.
+    For a panel, each number below is an array with one value a series. `law`, `kernel`,
+    `critical_value` and `confidence_band` need a single series, and else raise `NotOneSeries`.
 
     Attributes
     ----------
@@ -63,6 +65,12 @@ class Result(Stored):
         K, the cosine terms that measured the dependence; None if that was given.
     params : dict
         From `goodness_of_fit`, the law's parameters by name.
+    stderr : dict
+        Their standard errors, allowing for the dependence: 1.96 of them give a 95% interval. They
+        take the fitted law as true. 0 for a known parameter, and NaN for one that is a whole
+        number, is redundant, or ran to a limit.
+    log_likelihood : float or None
+        From `goodness_of_fit`, as if the observations were independent.
     statistic_location, statistic_sign : float, int or None
         For KS, as in SciPy; otherwise None.
     warnings : tuple of str
@@ -88,6 +96,9 @@ class Result(Stored):
     warnings: tuple[str, ...]
     _settings: Settings
     _detail: SeriesDetail | None
+    stderr: dict[str, Any] = field(default_factory=dict)
+    log_likelihood: Any = None
+    _law: Any = None  # Frozen only when it is asked for, which takes SciPy a millisecond.
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.statistic, self.pvalue))
@@ -97,6 +108,12 @@ class Result(Stored):
 
     def __len__(self) -> int:
         return 2
+
+    @property
+    def law(self) -> Any:
+        """The tested or fitted law, frozen. None for two samples, and where a pickle lacks it."""
+        self._single("law")
+        return self._law.frozen() if isinstance(self._law, Law) else self._law
 
     @property
     def kernel(self) -> Kernel:
@@ -133,7 +150,7 @@ class Result(Stored):
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with one row a series, under the input's column names."""
-        return report.frame(self._settings, self._columns())
+        return report.frame(self._settings, self._columns(errors=True))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the ECDF's deviation with both 95% KS bands, or a panel's histogram of p-values."""
@@ -164,14 +181,32 @@ class Result(Stored):
         return self._report().as_html()
 
     def _report(self) -> Report:
-        return report.report(self._settings, self._columns(), self.warnings)
+        return report.report(
+            self._settings,
+            self._columns(errors=False),
+            self.stderr,
+            self.log_likelihood,
+            self.warnings,
+        )
 
-    def _columns(self) -> dict[str, Any]:
-        fields = {name: getattr(self, name) for name in (*_HEADLINE, "n_terms")} | self.params
+    def _columns(self, *, errors: bool) -> dict[str, Any]:
+        fields = {name: getattr(self, name) for name in (*_HEADLINE, "n_terms")}
+        fields |= {f"param_{k}" if k in fields else k: v for k, v in self.params.items()}
+        if errors:
+            fields |= {f"stderr_{name}": values for name, values in self.stderr.items()}
+            fields["log_likelihood"] = self.log_likelihood
         return {name: np.ravel(values) for name, values in fields.items() if values is not None}
+
+    def _departure(self, x: Floats) -> Floats:
+        """The ECDF less the law's cdf, at these sorted values."""
+        (values,), law = self._single("plot").values, as_law(self.law, (), 1)
+        with np.errstate(all="ignore"):
+            levels = law.levels(law.distribution.snapped(x, law.theta)[None], 1)[0]
+        return np.asarray(np.searchsorted(values, x, "right") / len(values) - levels)
 
     def _to_plain(self, state: State) -> None:
         state.update(_settings=to_plain(self._settings), _detail=to_plain(self._detail))
+        state["_law"] = law_to_plain(self.law) if self._detail else None
 
     def _from_plain(self, state: State) -> None:
         state["_settings"] = settings_from(state["_settings"])

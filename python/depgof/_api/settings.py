@@ -4,6 +4,7 @@ The keys of that form are the names of the fields. To rename a field, translate 
 """
 
 import dataclasses
+import pickle
 from typing import Any, NamedTuple
 
 from .._base.public import State
@@ -30,6 +31,7 @@ class Settings(NamedTuple):
     names: Names
     flags: Ints
     pvalue_long: Floats | None = None  # Under "auto". NaN unless long memory is in doubt.
+    causes: tuple[str, ...] = ()  # If any fit failed: for each series, why.
 
 
 def to_plain(value: Any) -> Any:
@@ -64,3 +66,12 @@ def detail_from(state: State) -> SeriesDetail:
     if "samples" in null:
         null["samples"] = tuple(SortedSample(**sample) for sample in null["samples"])
     return SeriesDetail(**state | {"null": _NULLS[null.pop("kind")](**null)})
+
+
+def law_to_plain(law: Any) -> Any:
+    """A law that cannot be pickled, such as a lambda, is left out rather than lose the result."""
+    try:
+        pickle.dumps(law)
+    except Exception:
+        return None
+    return law

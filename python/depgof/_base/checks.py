@@ -7,6 +7,9 @@ from collections.abc import Collection
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
+
+from .types import Floats, floats
 
 MAX_GRID = 2_000
 MAX_DRAWS = 200_000_000
@@ -35,6 +38,13 @@ def real(name: str, value: Any, low: float = -math.inf, high: float = math.inf) 
     if not low < float(value) < high:
         raise ValueError(f"{name} must lie strictly between {low:g} and {high:g}, not {value!r}")
     return float(value)
+
+
+def probabilities(p: ArrayLike) -> Floats:
+    values = floats(p)
+    if np.any((values < 0) | (values > 1)):
+        raise ValueError(f"a probability must lie in [0, 1], not {p!r}")
+    return values
 
 
 def choice(name: str, value: T, choices: Collection[str]) -> T:

@@ -33,11 +33,11 @@ class LongMemoryWarning(DependenceWarning):
 
 
 class FitWarning(DependenceWarning):
-    """The correction for fitted parameters may not hold."""
+    """A fit failed, or ran to a limit of its family."""
 
 
 class SupportWarning(DependenceWarning):
-    """A value is impossible under the law."""
+    """A value, or a tie, is impossible under the law."""
 
 
 class SparseDataWarning(DependenceWarning):
@@ -52,11 +52,13 @@ class Doubt(enum.IntEnum):
     FAILED_FIT = 1 << 2
     IMPOSSIBLE = 1 << 3
     PERSISTENT = 1 << 4
-    MOVING_EDGE = 1 << 5
+    MOVING_EDGE = 1 << 5  # Only in results that 0.1.0 stored.
     BOUNDARY = 1 << 6
     LONG_MEMORY = 1 << 7
     NARROW_RANGE = 1 << 8
     SHORT_FOR_LAG = 1 << 9
+    ROUNDED_CDF = 1 << 10
+    TIES = 1 << 11
 
 
 # The gravest first. {} stands for the details of the series that are named.
@@ -71,15 +73,20 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         "the data look like prices or a trend, which have no fixed law. Test returns, differences "
         "or residuals instead.",
     ),
-    Doubt.FAILED_FIT: (
-        FitWarning,
-        "the fit failed, or put an edge of the support on the data, so the result is NaN. Fix "
-        "the parameters that you know, such as loc, with known_params.",
-    ),
+    Doubt.FAILED_FIT: (FitWarning, "the fit failed, so the result is NaN: {}."),
     Doubt.IMPOSSIBLE: (
         SupportWarning,
-        "a value is impossible under the law (its cdf is 0 or 1), so the statistic is infinite and "
-        "the law is rejected. If a bare cdf only rounded to 0 or 1, pass the distribution itself.",
+        "the value {} is impossible under the law, which refutes it whatever the p-value.",
+    ),
+    Doubt.ROUNDED_CDF: (
+        SupportWarning,
+        "a value seems impossible under the law, as its cdf is 0 or 1, so the statistic is "
+        "infinite. If a bare cdf only rounded to 0 or 1, pass the distribution itself.",
+    ),
+    Doubt.TIES: (
+        SupportWarning,
+        "many values are equal, which a continuous law forbids, and that alone may reject it. If "
+        "they were rounded, censored or truncated, say so with depgof.recorded.",
     ),
     Doubt.LONG_MEMORY: (
         LongMemoryWarning,
@@ -91,15 +98,10 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         "the data are too persistent for their length, so the p-value may be too small. Use a "
         "longer series, or pass 'long', a model or a pooled kernel as dependence.",
     ),
-    Doubt.MOVING_EDGE: (
-        FitWarning,
-        "a fitted parameter moves an edge of the support, where the correction for the fit may not "
-        "hold. Fix that parameter, usually loc, with known_params.",
-    ),
     Doubt.BOUNDARY: (
         FitWarning,
-        "df grew without bound, so the test treats it as known and is conservative. Fit the normal "
-        "law instead, or fix df with known_params.",
+        "{} ran to a limit of the family, so the test takes it as known, and the parameters mean "
+        "little. Fit the limiting law, such as the normal for t, or use known_params.",
     ),
     Doubt.NARROW_RANGE: (
         SparseDataWarning,
@@ -133,16 +135,26 @@ def notes_for(
             series = np.flatnonzero(flags & doubt)
             named = series[:_NAMED].tolist()
             if details and doubt in details:
-                more = ["..."] * (len(series) > _NAMED)
-                text = text.format(", ".join([*map(details[doubt], named), *more]))
+                listed = list(map(details[doubt], named))
+                listed = (
+                    listed[:1]
+                    if len(set(listed)) == 1
+                    else listed + ["..."] * (len(series) > _NAMED)
+                )
+                text = text.format(("; " if doubt is Doubt.FAILED_FIT else ", ").join(listed))
             notes.append(Note(category, f"{describe(named, len(series))}: {text}"))
     return notes
+
+
+def gravest_first(notes: Sequence[Note]) -> list[Note]:
+    order = [category for category, _ in _VOICES.values()]
+    return sorted(notes, key=lambda note: order.index(note.category))
 
 
 def doubt_names(flags: Ints) -> list[str]:
     """For each series, its doubts in a few words."""
     words = {
-        bits: ", ".join(doubt.name.lower() for doubt in _VOICES if bits & doubt)
+        bits: ", ".join(doubt.name.lower() for doubt in Doubt if bits & doubt)
         for bits in np.unique(flags).tolist()
     }
     return [words[bits] for bits in flags.tolist()]

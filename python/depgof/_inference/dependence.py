@@ -42,6 +42,7 @@ class Significance(NamedTuple):
     n_terms: Ints | int = 0
     flags: Ints | int = 0
     pvalue_long: Floats | float = math.nan  # Where long memory is in doubt.
+    inflation: Floats | float = 1.0  # Of the variance of each estimate, by the dependence.
 
 
 class DependenceMethod(abc.ABC):

@@ -3,7 +3,7 @@
 import functools
 import operator
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from .dependence import NullDistribution
 from .hypotheses import Hypothesis, ObservedProcess
 from .known import Independent
 from .options import TestOptions
+from .ties import rejected_by_ties
 
 _FIELDS = (
     "statistic",
@@ -26,6 +27,8 @@ _FIELDS = (
     "pvalue_long",
     "n_eff",
     "n_terms",
+    "log_likelihood",
+    "impossible",
 )
 _FEWEST_IN_RANGE = 10
 _ABOUT_DEPENDENCE = int(Doubt.TREND | Doubt.PERSISTENT | Doubt.LONG_MEMORY)
@@ -45,6 +48,8 @@ class SeriesTable(NamedTuple):
 
     fields: dict[str, Floats]
     parameters: Floats
+    stderr: Floats
+    remarks: Any  # On the fit, as text.
     n: Ints
     flags: Ints
     detail: SeriesDetail | None
@@ -58,6 +63,8 @@ def run(
     return SeriesTable(
         fields={name: np.concatenate([t.fields[name] for t in tables]) for name in _FIELDS},
         parameters=np.concatenate([table.parameters for table in tables]),
+        stderr=np.concatenate([table.stderr for table in tables]),
+        remarks=np.concatenate([table.remarks for table in tables]),
         n=np.concatenate([table.n for table in tables]),
         flags=np.concatenate([table.flags for table in tables]),
         detail=tables[0].detail,
@@ -70,26 +77,29 @@ def _test_block(
     block, void, flags = sort_samples(raw, options.nan_policy, threads, options.dependence.measured)
     fields = {name: np.full(len(flags), np.nan) for name in _FIELDS}
     parameters = np.full((len(flags), len(hypothesis.parameter_names)), np.nan)
+    stderr, remarks = parameters.copy(), np.full(len(flags), "", dtype=object)
     rows, detail = np.flatnonzero(~void), None
     if len(rows):
         fit = hypothesis.fit(block.take(rows))
-        parameters[rows] = fit.parameters
+        parameters[rows], remarks[rows] = fit.parameters, fit.remarks
+        fields["log_likelihood"][rows] = fit.log_likelihood
         flags[rows] |= fit.flags
         fitted = (fit.flags & int(Doubt.FAILED_FIT)) == 0
         rows, fit = rows[fitted], fit.take(fitted)
     if len(rows):
         observed = hypothesis.observe(block.take(rows), fit, options.statistic, options.cells)
-        figures, doubts, detail = _assess(observed, options)
+        figures, stderr[rows], doubts, detail = _assess(observed, options)
         for name, values in figures.items():
             fields[name][rows] = values
         in_order = (flags[rows] & int(Doubt.SORTED)) == 0
         flags[rows] |= np.where(in_order, doubts, doubts & ~_ABOUT_DEPENDENCE)
-    return [SeriesTable(fields, parameters, block.total, flags, detail)]
+    return [SeriesTable(fields, parameters, stderr, remarks, block.total, flags, detail)]
 
 
 def _assess(
     observed: ObservedProcess, options: TestOptions
-) -> tuple[dict[str, Floats], Ints, SeriesDetail | None]:
+) -> tuple[dict[str, Any], Floats | float, Ints, SeriesDetail | None]:
+    """The figures of _FIELDS, the standard errors, the doubts and the detail."""
     block, statistic, distances = observed.block, observed.statistic, observed.distances
     found = classical = options.dependence.significance(
         observed, options.cells, options.monte_carlo
@@ -99,7 +109,11 @@ def _assess(
     ratio = np.maximum(found.point_95, 1e-100) / np.maximum(classical.point_95, 1e-100)
 
     impossible = np.isinf(distances.value)
-    doubts = found.flags | impossible * int(Doubt.IMPOSSIBLE)
+    named = ~np.isnan(observed.impossible)
+    doubts = (
+        found.flags | named * int(Doubt.IMPOSSIBLE) | (impossible & ~named) * int(Doubt.ROUNDED_CDF)
+    )
+    doubts |= rejected_by_ties(observed, found) * int(Doubt.TIES)
     if not statistic.whole:
         expected = block.shortest * (statistic.high - statistic.low)
         doubts |= (expected < _FEWEST_IN_RANGE) * int(Doubt.NARROW_RANGE)
@@ -113,8 +127,17 @@ def _assess(
         "pvalue_long": found.pvalue_long,
         "n_eff": block.total / statistic.size_ratio(ratio),
         "n_terms": found.n_terms,
+        "impossible": observed.impossible,
     }
+    stderr: Floats | float = 0.0
+    if (error := observed.estimate_error) is not None:
+        stderr = np.sqrt(error.variance(found.inflation) / block.total[:, None])
     if found.null is None:
-        return figures, doubts, None
+        return figures, stderr, doubts, None
     values = tuple(sample.series(0) for sample in block.samples)
-    return figures, doubts, SeriesDetail(found.null, values, observed.process[0], block.root.item())
+    return (
+        figures,
+        stderr,
+        doubts,
+        SeriesDetail(found.null, values, observed.process[0], block.root.item()),
+    )

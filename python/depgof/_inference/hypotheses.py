@@ -1,18 +1,19 @@
 """The null hypotheses, and what each observes in a block of series."""
 
 import abc
+import math
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from .._base import _core
-from .._base.types import Floats
+from .._base.types import Bools, Floats
 from .._data.sorting import SortedBlock
 from .._kernels.grid import Grid, attained_grid, regular_grid
 from .._kernels.statistics import Statistic
 from .._laws.law import Family, Fit, Knots, Law
-from .influence import fit_effect
+from .influence import EstimateError, fit_effect
 
 _ROUNDING = 1e-9
 
@@ -25,6 +26,9 @@ class ObservedProcess(NamedTuple):
     distances: "_core.Distances"  # Exact.
     process: Floats  # On the grid.
     grid: Grid
+    continuous: Bools | bool = False  # It was compared with a law that has no atoms.
+    impossible: Floats | float = math.nan  # A value that the law cannot give.
+    estimate_error: EstimateError | None = None
 
     @property
     def on_limit_scale(self) -> Floats:
@@ -41,8 +45,18 @@ class Hypothesis(abc.ABC):
         return ()
 
     def fit(self, block: SortedBlock) -> Fit:
-        nothing = np.empty((len(block.series), 0))
-        return Fit(nothing, nothing.astype(bool), np.zeros_like(block.series))
+        nothing, zeros = np.empty((len(block.series), 0)), np.zeros_like(block.series)
+        return Fit(
+            nothing,
+            nothing > 0,
+            np.full(len(zeros), np.nan),
+            zeros > 0,
+            zeros,
+            np.full(len(zeros), ""),
+        )
+
+    def tested_law(self, parameters: Floats) -> Law | None:
+        return None
 
     @abc.abstractmethod
     def observe(
@@ -54,6 +68,9 @@ class Hypothesis(abc.ABC):
 class GivenLaw(Hypothesis):
     law: Law
     statement = "the data follow the given law"
+
+    def tested_law(self, parameters: Floats) -> Law:
+        return self.law
 
     def observe(
         self, block: SortedBlock, fit: Fit, statistic: Statistic, cells: int
@@ -72,17 +89,21 @@ class FittedLaw(Hypothesis):
         return self.family.names
 
     def fit(self, block: SortedBlock) -> Fit:
-        return self.family.fit(block.samples[0])
+        return self.family.fit(block.samples[0], block.series)
+
+    def tested_law(self, parameters: Floats) -> Law:
+        return self.family.law(parameters)
 
     def observe(
         self, block: SortedBlock, fit: Fit, statistic: Statistic, cells: int
     ) -> ObservedProcess:
-        grid = regular_grid(cells, statistic.low, statistic.high, outer=True)
+        fitted = any(self.family.fitted)
+        grid = regular_grid(cells, statistic.low, statistic.high, outer=fitted)
         observed = _against_law(self.family.law(fit.parameters), block, statistic, grid)
-        if len(self.family.known) == len(self.family.names):
+        if not fitted:
             return observed
-        effect = fit_effect(self.family, fit, observed.grid)
-        return observed._replace(grid=observed.grid.fitted(effect))
+        effect, error = fit_effect(self.family, fit, observed.grid, block.total)
+        return observed._replace(grid=observed.grid.fitted(effect), estimate_error=error)
 
 
 class SameLaw(Hypothesis):
@@ -118,7 +139,8 @@ def _against_law(law: Law, block: SortedBlock, statistic: Statistic, grid: Grid)
             distances.value[row], distances.location[row], distances.sign[row] = exact
             nodes[row], steps[row], process[row] = _attained(knots, n, grid.nodes[0])
         grid = attained_grid(nodes, steps, statistic.low, statistic.high, ~atomic)
-    return ObservedProcess(block, statistic, distances, process, grid)
+    impossible = law.impossible(sample.values, levels)
+    return ObservedProcess(block, statistic, distances, process, grid, ~atomic, impossible)
 
 
 def _attained(at: Knots, n: int, targets: Floats) -> tuple[Floats, Floats, Floats]:

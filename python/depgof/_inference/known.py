@@ -1,6 +1,7 @@
 """Dependence that is taken as known: none, a kernel's, or a model's."""
 
 import abc
+import functools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from .._base.types import Ints
+from .._base.types import Floats, Ints
 from .._kernels.covariance import Covariance
 from .._kernels.draws import MonteCarlo
 from .._kernels.grid import Grid, bridge, regular_grid, uniform_levels
@@ -27,6 +28,19 @@ class Model(Protocol):
 
 def _covariance(kernel: Kernel | None) -> Covariance | None:
     return None if kernel is None else kernel._covariance
+
+
+def _variances(kernel: Kernel, grid: Grid, directions: Floats, rows: Ints) -> Floats:
+    """Of the process along each series' directions."""
+    if len(directions) == 1:
+        rows = np.zeros(1, dtype=np.int64)
+    covariance = functools.cache(lambda row: kernel._covariance.at(grid.nodes[row]))
+    return np.array(
+        [
+            ((directions[r] @ covariance(r % len(grid.nodes))) * directions[r]).sum(axis=1)
+            for r in rows
+        ]
+    )
 
 
 @dataclass(frozen=True)
@@ -68,12 +82,16 @@ class _Known(DependenceMethod):
     ) -> Significance:
         values, grid = observed.on_limit_scale, observed.grid
         pvalues, points = np.empty_like(values), np.empty_like(values)
+        error = observed.estimate_error
+        inflation = np.ones((len(values), 0 if error is None else error.seen.shape[1]))
         for served, kernel in self.kernels(observed, cells):
+            if error is not None and kernel is not None:
+                inflation[served] = _variances(kernel, grid, error.directions, served)
             laws = limit_laws(_covariance(kernel), grid, served, observed.statistic, monte_carlo)
             for rows, law in laws:
                 pvalues[rows], points[rows] = law.sf(values[rows]), point_95(law)
         null = KnownNull(grid, monte_carlo, kernel, cells) if observed.block.single else None
-        return Significance(np.where(values > 0, pvalues, 1.0), points, null)
+        return Significance(np.where(values > 0, pvalues, 1.0), points, null, inflation=inflation)
 
 
 class Independent(_Known):

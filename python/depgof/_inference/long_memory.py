@@ -30,7 +30,9 @@ class LongMemory(Measured):
             )
         points = tested.point_95 + observed.statistic.missed(grid)
         flags = trend_flags(tested.slow_share, block)
-        return Significance(tested.pvalue, points, null, tested.n_terms, flags)
+        return Significance(
+            tested.pvalue, points, null, tested.n_terms, flags, inflation=tested.variances
+        )
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,7 @@ class CosineTest(NamedTuple):
     modes: Floats
     influence: Floats
     gradient: Floats
+    estimates: Floats
     observed: Floats  # Less what the grid misses.
     statistic: Statistic
     memory: memory.MemoryRule
@@ -44,7 +45,10 @@ class CosineTest(NamedTuple):
     @classmethod
     def of(cls, observed: ObservedProcess, monte_carlo: MonteCarlo) -> "CosineTest":
         samples, grid, statistic = observed.block.samples, observed.grid, observed.statistic
-        return cls.on(grid, samples, statistic, observed.on_limit_scale, monte_carlo)
+        test = cls.on(grid, samples, statistic, observed.on_limit_scale, monte_carlo)
+        if (error := observed.estimate_error) is None:
+            return test
+        return test._replace(estimates=error.directions.reshape(len(error.directions), -1))
 
     @classmethod
     def on(
@@ -66,9 +70,10 @@ class CosineTest(NamedTuple):
             modes=memory.modes(grid, statistic),
             influence=influence,
             gradient=gradient,
+            estimates=np.empty((1, 0)),
             observed=values - statistic.missed(grid),
             statistic=statistic,
-            memory=memory.rule(statistic.memory_lift),
+            memory=memory.rule(statistic.stresses_tails or not statistic.whole),
             monte_carlo=monte_carlo,
         )
 

@@ -37,12 +37,19 @@ _PRIORS = {
     "faint power law": _Prior(1.1, 0.0),
     "power law": _Prior(2.6, 0.6, True),
     "power law under a short scale": _Prior(0.3, 7.0, True),
+    "power law buried under a short scale": _Prior(1e-9, 0.6, True),
     "multifractal": _Prior(0.1, 0.4, True),
 }
 _MEMORIES = (0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.44)  # d: the spectrum falls as k^(-2d).
 _TILT = 5.4  # The prior of d falls as exp(-_TILT d), which evens out the size across d.
+_ROLLED = {  # The least d; the corners of the short scale; the floors beneath it.
+    "power law under a short scale": (0.1, (20, 55, 150, 400), (0, 1)),
+    "power law buried under a short scale": (0.25, (25, 50, 90), (3,)),
+}
 _PERSISTENT_CORNER = 6
 _MODES = 8
+# Raise each log variance. A spell fills a tail faster than a linear mode predicts.
+_LIFT, _TAIL_LIFT = 0.2, 0.42
 
 
 class MemoryRule(NamedTuple):
@@ -80,12 +87,12 @@ def _long_shapes() -> Iterator[tuple[str, float, Floats]]:
     for d in _MEMORIES:
         power = step * corners ** (-2 * d) @ relaxations + fastest ** (-2 * d) / (2 * d)
         power[0] += np.pi / 2 * slowest ** (1 - 2 * d) / (1 - 2 * d)
-        power, weight, faint = power / power[4], np.exp(-_TILT * d), d < 0.1
+        power, weight = power / power[4], np.exp(-_TILT * d)
         for floor in (0, 0.06, 0.2, 0.5, 1.2):
-            yield "faint " * faint + "power law", weight, power + floor
-        for corner, floor in itertools.product([] if faint else [20, 55, 150, 400], [0.0, 1.0]):
-            rolled = (power + floor) * (0.01 + 1 / (1 + (k / corner) ** 2))
-            yield "power law under a short scale", weight, rolled
+            yield "power law" if d >= 0.1 else "faint power law", weight, power + floor
+        for family, (least, rolls, floors) in _ROLLED.items():
+            for corner, floor in itertools.product(rolls if d >= least else [], floors):
+                yield family, weight, (power + floor) * (0.01 + 1 / (1 + (k / corner) ** 2))
     for horizon in (0.03, 0.1, 0.3, 1, 3):  # As a frequency.
         flicker = np.clip(np.log(corners / horizon) / step + 0.5, 0, 1) / corners @ relaxations
         for floor in (0, 0.02, 0.06, 0.2, 0.5, 1.2):
@@ -93,16 +100,16 @@ def _long_shapes() -> Iterator[tuple[str, float, Floats]]:
 
 
 @functools.cache
-def rule(lift: float) -> MemoryRule:
-    """`lift` raises each log variance. A statistic that stresses the tails needs more of it, since
-    a turbulent spell fills them faster than a linear mode predicts."""
+def rule(in_tails: bool) -> MemoryRule:
     labels, weights, shapes = map(np.array, zip(*_short_shapes(), *_long_shapes(), strict=True))
     shares = weights / np.array([weights[labels == label].sum() for label in labels])
     test, warning, doubtful = np.array([_PRIORS[label] for label in labels]).T
     table = SpectrumTable.of(shapes, test * shares)
     padding = 0, table.inverse.shape[1] - len(shapes)
     odds = np.pad(warning / test, padding)
-    return MemoryRule(table, odds, odds * np.pad(doubtful, padding), lift)
+    return MemoryRule(
+        table, odds, odds * np.pad(doubtful, padding), _TAIL_LIFT if in_tails else _LIFT
+    )
 
 
 @spectra.shared_by_grid

@@ -43,7 +43,9 @@ class ShortMemory(Measured):
             null = RotationNull(grid, monte_carlo, block.samples, cells, tested.terms, process[0])
         points, flags = statistic.point_95(tested) + statistic.missed(grid), _doubts(tested, block)
         pvalue_long = np.where(flags == Doubt.LONG_MEMORY, tested.pvalue_long, np.nan)
-        return Significance(tested.pvalue, points, null, tested.n_terms, flags, pvalue_long)
+        return Significance(
+            tested.pvalue, points, null, tested.n_terms, flags, pvalue_long, tested.variances
+        )
 
 
 def _doubts(tested: "_core.ShortMemoryTest", block: SortedBlock) -> Ints:

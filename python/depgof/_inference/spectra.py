@@ -61,6 +61,7 @@ class TermRule(NamedTuple):
     independence: float
     correction: float
     fit_correction: float
+    estimate_correction: float = 0.7
 
 
 class Shape(NamedTuple):

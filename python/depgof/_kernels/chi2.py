@@ -10,16 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from .._base import _core
+from .._base import _core, checks
 from .._base.public import Stored
 from .._base.types import Floats, floats, frozen
-
-
-def probabilities(p: ArrayLike) -> Floats:
-    values = floats(p)
-    if np.any((values < 0) | (values > 1)):
-        raise ValueError(f"a probability must lie in [0, 1], not {p!r}")
-    return values
 
 
 class WeightedChi2(Stored):
@@ -102,7 +95,7 @@ class WeightedChi2(Stored):
 
     @staticmethod
     def _invert(p: ArrayLike, solve: Callable[[float], float]) -> Any:
-        values = probabilities(p)
+        values = checks.probabilities(p)
         return np.reshape([v if math.isnan(v) else solve(v) for v in values.flat], values.shape)[()]
 
     def _quantile(self, above: float, below: float) -> float:

@@ -9,11 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import _core
+from .._base import _core, checks
 from .._base.public import State, Stored
 from .._base.types import Floats, floats
 from .._data.scheduling import Runner
-from .chi2 import probabilities
 
 _FEW_EXCEEDANCES = 200  # From here on, importance sampling is the more accurate.
 _LARGEST_PIECE = 2**20
@@ -145,7 +144,7 @@ class SupremumLaw(Stored):
 
     def isf(self, p: ArrayLike) -> Any:
         """The value that is exceeded with the chance `p`."""
-        tails, total = probabilities(p), len(self._draws)
+        tails, total = checks.probabilities(p), len(self._draws)
         ranks = np.floor(np.nan_to_num(tails) * (total + 1) + 1e-9).astype(int)
         points = self._draws[np.clip(total - ranks, 0, total - 1)]
         if np.any(far := ranks <= self._few):
@@ -156,7 +155,7 @@ class SupremumLaw(Stored):
 
     def ppf(self, p: ArrayLike) -> Any:
         """The quantile at the level `p`."""
-        return self.isf(1 - probabilities(p))
+        return self.isf(1 - checks.probabilities(p))
 
     def _to_plain(self, state: State) -> None:
         state["_paths"] = dict(vars(self._paths))

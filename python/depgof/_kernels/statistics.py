@@ -37,7 +37,7 @@ class Statistic(abc.ABC):
     signed: ClassVar[bool] = False  # It has a location, a sign and one-sided forms.
     precision: ClassVar[float] = 1e-9  # To which its p-values can be inverted.
     fit_correction: ClassVar[float] = 1.0  # See _inference/spectra.py.
-    memory_lift: ClassVar[float] = 0.2  # See _inference/memory.py.
+    stresses_tails: ClassVar[bool] = False
 
     @property
     def whole(self) -> bool:
@@ -189,7 +189,7 @@ class AndersonDarling(Quadratic):
     name, title, symbol = "ad", "Anderson-Darling", "AD statistic"
     classical_mean = 1.0
     fit_correction = 1.38
-    memory_lift = 0.42
+    stresses_tails = True
 
     @staticmethod
     def classical_eigenvalue(j: Floats) -> Floats:

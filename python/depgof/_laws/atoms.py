@@ -1,45 +1,58 @@
 """The search for the atoms of a law that does not list them."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
-from .._base.types import Floats
+from .._base.types import Floats, floats
 
-# Unobserved atoms are sought this far from the median. Those beyond pass as continuous mass.
-_REACH = 2048
+_REACH = 2048  # Unobserved atoms are sought this far from the median.
 
 
-def jumps(cdf: Callable[[Floats], Floats], x: Floats, unit: Floats) -> Floats:
-    """The jump of the cdf at each x: a rise that the next step down lacks."""
-    step = 1e-11 * np.where(np.isfinite(x) & (x != 0), np.abs(x), unit)
+def lattice(mass: Callable[[Floats], Floats], median: float) -> Floats:
+    """The numbers that are whole steps from the median and have a mass."""
+    for reach in (64, _REACH):
+        steps = floats(median + np.arange(-reach, reach))
+        masses = mass(steps)
+        if masses[0] + masses[-1] < 1e-18 and masses.sum() > 1 - 1e-12:
+            break
+    return steps[masses > 1e-300]
+
+
+def lattice_between(distinct: Floats) -> Floats:
+    """Evenly spaced values may have unobserved atoms between them."""
+    if len(distinct) < 2 or not np.abs(distinct).max() < 1e300:
+        return distinct[:0]
+    span, median = distinct[-1] - distinct[0], distinct[len(distinct) // 2]
+    whole = np.all(distinct % 1 == median % 1)
+    step = 1.0 if whole else span / np.rint(min(span / spacing(distinct), 1e9))
+    steps = (distinct - median) / step
+    if np.abs(steps - np.rint(steps)).max() > 1e-3:
+        return distinct[:0]
+    near = np.arange(max(np.rint(steps[0]), -_REACH), min(steps[-1], _REACH))
+    return np.asarray(median + step * np.setdiff1d(near, np.rint(steps)))
+
+
+def spacing(distinct: Floats) -> float:
     with np.errstate(over="ignore"):
-        here, below, further = (cdf(x - k * step) for k in range(3))
-    jump = here - below
-    return np.where((jump > 1e-13) & (jump > 1e3 * (below - further)), jump, 0.0)
+        return float(np.diff(distinct[np.isfinite(distinct)]).min(initial=1e300))
 
 
-def unit(values: Floats) -> Floats:
-    """For each row, a scale for the steps below zero."""
-    return np.asarray(np.fmin.reduce(np.abs(values), axis=-1, where=values != 0, initial=1.0))
+def jumps(cdf: Callable[[Floats], Floats], x: Floats, gap: float) -> tuple[Floats, Floats]:
+    """The jump of the cdf at each x, and the cdf just after it. `gap` is the spacing of the data.
 
-
-def first_of_ties(values: Floats) -> tuple[Any, ...]:
-    """The row and the column at which each run of equal values starts."""
-    tied = values[:, 1:] == values[:, :-1]
-    tied[:, 1:] &= ~tied[:, :-1]
-    return np.nonzero(tied)
-
-
-def lattice_around(median: Any) -> Floats:
-    return np.asarray(median + np.arange(-_REACH, _REACH))
-
-
-def lattice_between(values: Floats) -> Floats:
-    """Values a whole number apart may have unobserved atoms between them."""
-    median = values[len(values) // 2]
-    if not np.isfinite(values[[0, -1]]).all() or np.any(values % 1 != median % 1):
-        return values[:0]
-    lattice = lattice_around(median)
-    return np.asarray(lattice[(lattice > values[0]) & (lattice < values[-1])])
+    A jump is a rise that the next step down lacks. A cdf that rounds its argument may jump a little
+    to either side of x, or half a gap before it, so steps of several sizes are tried.
+    """
+    size = np.where(np.isfinite(x) & (x != 0), np.abs(x), min(gap, 1.0))
+    gap = gap if gap < 1e300 else 0.0
+    here = cdf(x)
+    masses, levels = np.zeros_like(x), here
+    for step in (1e-11 * size, 1e-5 * gap):
+        further, below, above = (cdf(x + k * step) for k in (-2, -1, 1))
+        slope = np.maximum(below - further, 1e-16)
+        rise = np.where(above - here > 1e3 * slope, above, here)
+        found = (masses == 0) & (rise - below > 1e3 * slope)
+        masses, levels = np.where(found, rise - below, masses), np.where(found, rise, levels)
+    flat = (masses == 0) & (cdf(x - gap / 4) == cdf(x + gap / 4)) & (here < 1 - 1e-9)
+    return np.where(flat, here - cdf(x - gap), masses), levels

@@ -2,112 +2,250 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
 
 import numpy as np
-from scipy import optimize, special, stats
+from scipy import stats
 
 from .._base import checks
 from .._base.doubts import Doubt
-from .._base.types import Floats
-from .._data.sorting import SortedSample
-from .cdf import NormalLaw
-from .continuous import ContinuousFamily
-from .given import named_family, parameter_names
-from .law import Family, Fit, Law
+from .._base.types import Bools, Floats, floats
+from .distribution import Distribution
+from .given import is_family, named_family, per_series
+from .gradient import cdf_gradient
+from .law import Family, Law, SeriesFit
+from .likelihood import Likelihood
+from .parametric import NormalLaw, ParametricLaw
+from .recorded import Recorded, with_recording
+from .recording import RecordedDistribution
+from .scipy_laws import SciPyDistribution, VonMises, as_distribution, is_one_of
+from .search import NoFit, Search
+from .starts import best_whole_numbers
+from .student import fit_student
 
-_LARGEST_DF = 1e4
+# SciPy finds each value of their density by an integral or a long sum: a fit would take minutes.
+_TOO_SLOW = ("ksone", "kstwo", "levy_stable", "studentized_range")
+_MOST_WHOLE = 2
 
 
-class NormalFamily(ContinuousFamily):
+@dataclass(unsafe_hash=True)
+class SciPyFamily(Family):
+    """Any family of SciPy's kind, perhaps recorded."""
+
+    distribution: Distribution
+    # Neither enters `gradient`, so families that differ only in these share their corrections.
+    known: dict[str, Floats] = field(compare=False)  # One value, or one for each series.
+    guessed: dict[str, Floats] = field(compare=False)
+
+    law_type: ClassVar = ParametricLaw
+
+    def __post_init__(self) -> None:
+        self.names = self.distribution.names
+        self.fitted = tuple(name not in self.known for name in self.names)
+
+    @property
+    def latent(self) -> SciPyDistribution:
+        assert isinstance(self.distribution.latent, SciPyDistribution)
+        return self.distribution.latent
+
     def law(self, parameters: Floats) -> Law:
-        return NormalLaw(self.dist, tuple(parameters.T[:, :, None]), per_series=True)
+        return self.law_type(self.distribution, parameters)
 
-    def _fit_series(self, x: Floats) -> tuple[list[float], int]:
+    def gradient(self, parameters: Floats, free: Bools, levels: Floats) -> tuple[Floats, Floats]:
+        return cdf_gradient(self.distribution, parameters, free, levels)
+
+    def standardised(self, parameters: Floats) -> tuple[Floats, Floats]:
+        standard, units = parameters.copy(), np.ones_like(parameters)
+        if self.distribution.plain:
+            standard[:, -2:], units[:, -2:] = (0, 1), parameters[:, -1:]
+        return standard, units
+
+    def fit_series(self, values: Floats, series: int) -> SeriesFit:
+        known, guessed = (
+            {name: float(v[series % len(v)]) for name, v in given.items()}
+            for given in (self.known, self.guessed)
+        )
+        try:
+            with np.errstate(all="ignore"):
+                if not any(self.fitted):
+                    theta = [known[name] for name in self.names]
+                    return SeriesFit(
+                        theta, self.fitted, self.distribution.likelihood(values)(theta)
+                    )
+                self._check(values)
+                return self._fit(values, known, guessed)
+        except NoFit as refusal:
+            return SeriesFit.failure(len(self.names), str(refusal))
+        except Exception as error:  # A user's own family may raise anything.
+            return SeriesFit.failure(len(self.names), f"evaluating the law raises {error!r}")
+
+    def _check(self, values: Floats) -> None:
+        if is_one_of(self.latent.family, *_TOO_SLOW):
+            raise NoFit(
+                "SciPy computes its density too slowly for a fit; give all its parameters in "
+                "known_params, or fit another family, such as t or norminvgauss for heavy tails"
+            )
+        if isinstance(law := self.distribution, RecordedDistribution):
+            values = law.snapped(values, ())
+            if not (possible := law.can_record(values)).all():
+                raise NoFit(
+                    f"the value {values[~possible][0]:.6g} could not have been recorded with this "
+                    "step and these limits"
+                )
+        if not (math.isfinite(values[0]) and math.isfinite(values[-1])):
+            raise NoFit("a value is infinite")
+        if values[0] == values[-1]:
+            raise NoFit("all the values are equal")
+
+    def _fit(self, values: Floats, known: dict[str, float], guessed: dict[str, float]) -> SeriesFit:
+        likelihood, domains = self.distribution.likelihood(values), self.latent.domains
+        whole = [n for n, d in zip(self.names, domains, strict=False) if d.whole and n not in known]
+        if len(whole) > _MOST_WHOLE:
+            raise NoFit(f"{', '.join(whole)} must be whole numbers; give them in known_params")
+        if whole:
+            known = known | self._whole_numbers(likelihood, whole, known, guessed)
+        return Search(self.latent, likelihood, known, guessed).run()
+
+    def _whole_numbers(
+        self,
+        likelihood: Likelihood,
+        names: list[str],
+        known: dict[str, float],
+        guessed: dict[str, float],
+    ) -> dict[str, float]:
+        """They move in jumps, so the test will take them as known."""
+
+        def score(values: tuple[int, ...]) -> float:
+            trial = known | dict(zip(names, map(float, values), strict=True))
+            try:
+                return Search(self.latent, likelihood, trial, guessed).run().log_likelihood
+            except NoFit:
+                return -math.inf
+
+        low, high = likelihood.values[[0, -1]] - known.get("loc", 0)
+        hints = [high, high + 1, low] if self.latent.atomic else [1, 3, 10]
+        hints += [guessed[name] for name in names if name in guessed]
+        return dict(
+            zip(names, map(float, best_whole_numbers(score, len(names), hints)), strict=True)
+        )
+
+
+class NormalFamily(SciPyFamily):
+    law_type: ClassVar = NormalLaw
+
+    def _fit(self, values: Floats, known: dict[str, float], guessed: dict[str, float]) -> SeriesFit:
         """As in `scipy.stats.goodness_of_fit`, the variance is the unbiased one."""
-        freedom = len(x) - ("loc" not in self.known)
-        loc = self.known["loc"] if "loc" in self.known else float(x.mean())
-        unit = max(abs(float(x[0]) - loc), abs(float(x[-1]) - loc))
-        variance = float(np.square((x - loc) / unit).sum()) / freedom
-        scale = self.known.get("scale") or unit * math.sqrt(variance)
+        n = len(values)
+        loc = known["loc"] if "loc" in known else float(values.mean())
+        unit = max(abs(float(values[0]) - loc), abs(float(values[-1]) - loc))
+        squares = float(np.square((values - loc) / unit).sum())
+        scale = known.get("scale") or unit * math.sqrt(squares / (n - ("loc" not in known)))
         if not 0 < scale < math.inf:
-            raise ArithmeticError("the scale is out of range")
-        return [loc, scale], 0
+            raise NoFit("the values are too large for their variance to be computed")
+        spread = n * (math.log(2 * math.pi) / 2 + math.log(scale))
+        return SeriesFit([loc, scale], self.fitted, -spread - squares * (unit / scale) ** 2 / 2)
 
 
-class StudentFamily(ContinuousFamily):
-    def fit(self, sample: SortedSample) -> Fit:
-        """A df at the end of its range was not free to follow the data."""
-        parameters, free, flags = super().fit(sample)
-        unbounded = free[:, 0] & (parameters[:, 0] > 0.99 * _LARGEST_DF)
-        free[unbounded, 0] = False
-        return Fit(parameters, free, flags | unbounded * int(Doubt.BOUNDARY))
-
-    def _maximise(self, z: Floats, known: dict[str, float], guessed: dict[str, float]) -> Any:
-        return _fit_student(z, known, guessed)
+class StudentFamily(SciPyFamily):
+    def _fit(self, values: Floats, known: dict[str, float], guessed: dict[str, float]) -> SeriesFit:
+        if known.get("df") == math.inf:
+            return super()._fit(values, known, guessed)
+        theta, stuck = fit_student(values, known, guessed)
+        fit = SeriesFit(theta, self.fitted, self.distribution.likelihood(values)(theta))
+        free = False, *self.fitted[1:]
+        return fit._replace(free=free, doubt=Doubt.BOUNDARY, remark="df") if stuck else fit
 
 
-def _fit_student(z: Floats, known: dict[str, float], guessed: dict[str, float]) -> list[float]:
-    """By the exact gradient in 1 / df, loc and log scale, where the normal limit is regular."""
-
-    def loss(point: Floats) -> tuple[float, Floats]:
-        df, scale = 1 / point[0], math.exp(point[2])
-        t = (z - point[1]) / scale
-        square = t * t
-        log_term = np.log1p(square / df).mean()
-        weight = (df + 1) / (df + square)
-        pull = (weight * square).mean()
-        value = (df + 1) / 2 * log_term + point[2] + special.betaln(df / 2, 0.5) + math.log(df) / 2
-        by_df = log_term + (1 - pull) / df + special.digamma(df / 2) - special.digamma(df / 2 + 0.5)
-        return value, np.array([-by_df * df * df / 2, -(weight * t).mean() / scale, 1 - pull])
-
-    given = {"df": 5.0, "loc": 0.0, "scale": 1.0, **guessed, **known}
-    start = [1 / given["df"], given["loc"], math.log(given["scale"])]
-    limits = [(1 / _LARGEST_DF, 20.0), (-1e6, 1e6), (-20.0, 20.0)]
-    bounds = [
-        (at, at) if name in known else limit
-        for name, at, limit in zip(given, start, limits, strict=True)
-    ]
-    found = optimize.minimize(
-        loss,
-        start,
-        jac=True,
-        method="L-BFGS-B",
-        bounds=bounds,
-        options={"ftol": 1e-14, "gtol": 1e-8},
-    )
-    # Many equal values let the scale collapse onto them.
-    if found.status == 1 or not math.isfinite(found.fun) or found.x[2] < -15:
-        raise RuntimeError("the likelihood has no maximum")
-    return [known.get("df", 1 / found.x[0]), found.x[1], math.exp(found.x[2])]
+class LaplaceFamily(SciPyFamily):
+    def _fit(self, values: Floats, known: dict[str, float], guessed: dict[str, float]) -> SeriesFit:
+        loc = known.get("loc", float(np.median(values)))
+        theta = [loc, known.get("scale", float(np.abs(values - loc).mean()))]
+        return SeriesFit(theta, self.fitted, self.distribution.likelihood(values)(theta))
 
 
-FAMILIES: dict[type, type[ContinuousFamily]] = {
+class FailedFamily(SciPyFamily):
+    """Stands in for one whose test raised an error."""
+
+    def __init__(self, family: SciPyFamily, cause: str) -> None:
+        super().__init__(family.distribution, family.known, family.guessed)
+        self.cause = cause
+
+    def fit_series(self, values: Floats, series: int) -> SeriesFit:
+        return SeriesFit.failure(len(self.names), self.cause)
+
+
+FAMILIES: dict[type, type[SciPyFamily]] = {
     type(stats.norm): NormalFamily,
     type(stats.t): StudentFamily,
+    type(stats.laplace): LaplaceFamily,
 }
 
 
-def as_family(dist: Any, known: Any, guessed: Any) -> Family:
-    if isinstance(dist, str):
-        dist = named_family(dist, "dist")
-    if not (hasattr(dist, "fit") and hasattr(dist, "shapes") and hasattr(dist, "pdf")):
+def family_name(dist: Any) -> str:
+    source = dist.latent if isinstance(dist, Recorded) else dist
+    name = source if isinstance(source, str) else getattr(source, "name", None)
+    return str(type(source).__name__ if name in (None, "Distribution") else name)
+
+
+def as_family(dist: Any, known: Any, guessed: Any, n_series: int) -> SciPyFamily:
+    dist = named_family(dist, "dist") if isinstance(dist, str) else dist
+    source = dist.latent if isinstance(dist, Recorded) else dist
+    if not is_family(source):
         raise TypeError(
-            "dist must be a continuous SciPy distribution that is not frozen, such as "
-            "scipy.stats.t; give its parameters in known_params, or use kstest"
+            "dist must be a SciPy distribution that is not frozen, such as scipy.stats.t, or its "
+            "name; give its parameters in known_params, or use kstest"
         )
-    names = tuple(parameter_names(dist))
-    return FAMILIES.get(type(dist), ContinuousFamily)(
-        dist, names, _named("known_params", known, names), _named("guessed_params", guessed, names)
+    if is_one_of(source, "poisson_binom"):
+        raise TypeError(
+            "the parameter of poisson_binom is a vector, and cannot be fitted; use kstest"
+        )
+    circular = is_one_of(source, "vonmises")
+    latent = VonMises(source) if circular else as_distribution(source)
+    usual = {"scale": 1} if circular else {"loc": 0} if latent.atomic else {}
+    known = _named("known_params", usual, latent, 1) | _named(
+        "known_params", known, latent, n_series
     )
+    guessed = _named("guessed_params", guessed, latent, n_series)
+    guessed = {name: value for name, value in guessed.items() if name not in known}
+    if len(known) == len(latent.names):
+        _check_together(known, latent, n_series)
+    if isinstance(dist, Recorded):
+        return SciPyFamily(with_recording(latent, dist), known, guessed)
+    return FAMILIES.get(type(source), SciPyFamily)(latent, known, guessed)
 
 
-def _named(argument: str, values: Any, names: tuple[str, ...]) -> dict[str, float]:
-    if not isinstance(values, Mapping | None):
-        raise TypeError(f"{argument} must be a dictionary such as {{'loc': 0}}, not {values!r}")
-    for name in values or {}:
-        checks.choice(f"each key of {argument}", name, names)
-    return {
-        name: checks.real(f"{argument}[{name!r}]", value, 0 if name == "scale" else -math.inf)
-        for name, value in (values or {}).items()
-    }
+def _named(
+    argument: str, given: Any, family: SciPyDistribution, n_series: int
+) -> dict[str, Floats]:
+    if not isinstance(given, Mapping | None):
+        raise TypeError(f"{argument} must be a dictionary such as {{'loc': 0}}, not {given!r}")
+    ranges = {"loc": (-math.inf, math.inf), "scale": (0.0, math.inf)}
+    found = {}
+    for name, value in (given or {}).items():
+        checks.choice(f"each key of {argument}", name, family.names)
+        what = f"{argument}[{name!r}]"
+        if np.asarray(value).dtype.kind not in "iuf":
+            raise TypeError(f"{what} must be a number, or one for each series, not {value!r}")
+        values = found[name] = per_series([floats(value)], n_series, what)[:, 0]
+        if name in ranges:
+            low, high = ranges[name]
+            valid = (low < values) & (values < high)
+        else:
+            low, high, _ = family.domains[family.names.index(name)]
+            valid = (low <= values) & (values <= high)
+            if family.shapes == 1:
+                valid = ~np.isnan([family.standard_support([v])[0] for v in values])
+        if not valid.all():
+            raise ValueError(
+                f"{what} is {values[~valid][0]:g}, which {family.family.name} does not allow: its "
+                f"range is from {low:g} to {high:g}"
+            )
+    return found
+
+
+def _check_together(known: dict[str, Floats], family: SciPyDistribution, n_series: int) -> None:
+    for theta in per_series([known[name] for name in family.names], n_series, "").tolist():
+        if math.isnan(family.support(theta)[0]):
+            given = dict(zip(family.names, theta, strict=True))
+            raise ValueError(f"known_params={given} is no valid law of {family.family.name}")

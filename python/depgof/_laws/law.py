@@ -1,11 +1,17 @@
 """What a test needs of a law, and of a family of laws."""
 
 import abc
-from collections.abc import Mapping
+import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from .._base.doubts import Doubt
 from .._base.types import Bools, Floats, Ints
 from .._data.sorting import SortedSample
+
+_ROUNDING = 1e-9
 
 
 class Knots(NamedTuple):
@@ -17,6 +23,13 @@ class Knots(NamedTuple):
     sf: Floats
     before: Floats  # The ECDF just below x,
     after: Floats  # and at x.
+
+    @classmethod
+    def of(cls, values: Floats, x: Floats, mass: Floats, cdf: Floats, sf: Floats) -> "Knots":
+        before, after = (
+            np.searchsorted(values, x, side) / len(values) for side in ("left", "right")
+        )
+        return cls(x, np.minimum(mass, cdf), cdf, sf, before, after)
 
 
 class Law(abc.ABC):
@@ -33,8 +46,12 @@ class Law(abc.ABC):
         """The cdf. What stands in the place of a missing value means nothing."""
 
     @abc.abstractmethod
-    def log_tails(self, values: Floats, levels: Floats) -> Floats:
-        """log min(cdf, 1 - cdf), also where the cdf has rounded to 0 or 1."""
+    def log_tail(self, x: Floats, *, upper: bool) -> Floats:
+        """Of one series' law: the logarithm of the sf or of the cdf."""
+
+    @abc.abstractmethod
+    def support(self) -> tuple[float, float]:
+        """Of one series' law. An edge that is not known is infinite."""
 
     @abc.abstractmethod
     def has_atoms(self, values: Floats) -> Bools:
@@ -42,15 +59,82 @@ class Law(abc.ABC):
 
     @abc.abstractmethod
     def knots(self, values: Floats) -> Knots:
-        """For the law of one series, and a flat array of its values."""
+        """Of one series' law, and a flat array of its values."""
+
+    @abc.abstractmethod
+    def frozen(self) -> Any:
+        """One series' law, as a user would hold it."""
+
+    def impossible(self, values: Floats, levels: Floats) -> Floats:
+        """For each series, a value that the law cannot give, or NaN."""
+        found = np.full(len(values), np.nan)
+        extreme = ((levels <= 0) | (levels >= 1)) & ~np.isnan(values)
+        for row in np.flatnonzero(extreme.any(axis=1)):
+            x, (low, high) = values[row, extreme[row]], self.take([row]).support()
+            slack = _slack(values[row], x)
+            found[row] = next(iter(x[(x < low - slack) | (x > high + slack)]), np.nan)
+        return found
+
+    def log_tails(self, values: Floats, levels: Floats) -> Floats:
+        """log min(cdf, 1 - cdf), also where the cdf has rounded to 0 or 1."""
+        tails = np.subtract(1, levels)
+        np.minimum(tails, levels, out=tails)
+        with np.errstate(divide="ignore"):
+            np.log(tails, out=tails)
+        lost = ((levels < _ROUNDING) | (levels > 1 - 1e-5)) & ~np.isnan(values)
+        for row in np.flatnonzero(lost.any(axis=1)):
+            self.take([row])._mend_tails(values[row], levels[row], tails[row])
+        return tails
+
+    def _mend_tails(self, x: Floats, levels: Floats, tails: Floats) -> None:
+        """A value on an edge has fixed that edge, or was rounded onto it. It is not impossible: it
+        stands for a level halfway to the next value's."""
+        seen = ~np.isnan(x)
+        for upper, edge in zip((False, True), self.support(), strict=True):
+            if (lost := seen & (levels > 1 - 1e-5 if upper else levels < 1e-300)).any():
+                exact = self.log_tail(x[lost], upper=upper)
+                tails[lost] = np.where(np.isnan(exact), tails[lost], exact)
+            if math.isfinite(edge):
+                tail = 1 - levels if upper else levels
+                on_edge = (np.abs(x - edge) <= _slack(x, x)) & (tail < _ROUNDING)
+                inside = tail[seen & (tail >= _ROUNDING)]
+                tails[on_edge] = math.log(inside.min(initial=1) / 2)
+
+
+def _slack(series: Floats, x: Floats) -> Floats:
+    """How far from an edge rounding may have put these values of a series."""
+    finite = series[np.isfinite(series)]
+    spread = finite[-1] - finite[0] if len(finite) and finite[-1] < 1e300 > -finite[0] else 0
+    return np.where(np.isfinite(x), 1e-12 * np.abs(x) + 1e-12 * spread, 0)
+
+
+class SeriesFit(NamedTuple):
+    parameters: Sequence[float]
+    free: Sequence[bool]  # Which of them followed the data.
+    log_likelihood: float
+    moves_edge: bool = False  # They move an edge of the support.
+    doubt: int = 0
+    remark: str = ""  # What the warning of that doubt should say.
+
+    @classmethod
+    def failure(cls, size: int, cause: str) -> "SeriesFit":
+        return cls([math.nan] * size, [False] * size, math.nan, False, Doubt.FAILED_FIT, cause)
 
 
 class Fit(NamedTuple):
-    """One row a series."""
+    """The fields of `SeriesFit`, with one row a series."""
 
-    parameters: Floats  # NaN where the fit failed.
-    free: Bools  # The parameters that followed the data.
+    parameters: Floats
+    free: Bools
+    log_likelihood: Floats
+    moves_edge: Bools
     flags: Ints
+    remarks: Any
+
+    @classmethod
+    def of(cls, fits: Sequence[SeriesFit]) -> "Fit":
+        types = float, bool, float, bool, np.int64, object
+        return cls(*map(np.array, zip(*fits, strict=True), types))
 
     def take(self, rows: Any) -> "Fit":
         return Fit(*(field[rows] for field in self))
@@ -60,19 +144,24 @@ class Family(abc.ABC):
     """Laws with named parameters, of which some are known and the others are fitted."""
 
     names: tuple[str, ...]
-    known: Mapping[str, float]
+    fitted: tuple[bool, ...]
 
     @abc.abstractmethod
-    def fit(self, sample: SortedSample) -> Fit: ...
+    def fit_series(self, values: Floats, series: int) -> SeriesFit:
+        """To the sorted values of the series with this place in the panel."""
+
+    def fit(self, sample: SortedSample, series: Ints) -> Fit:
+        return Fit.of([self.fit_series(sample.series(row), s) for row, s in enumerate(series)])
 
     @abc.abstractmethod
     def law(self, parameters: Floats) -> Law:
         """With one row of parameters a series."""
 
     @abc.abstractmethod
-    def gradient(self, parameters: tuple[float, ...], free: Bools, levels: Floats) -> Floats:
-        """Of one law's cdf at these levels, one row a parameter: zero unless it is free."""
+    def gradient(self, parameters: Floats, free: Bools, levels: Floats) -> tuple[Floats, Floats]:
+        """For one law: the first level that it attains from each of these on, and the gradient of
+        its cdf there, with one row for each free parameter."""
 
-    def standardised(self, parameters: Floats) -> Floats:
-        """Those of laws whose gradients span the same space, so that series can share them."""
-        return parameters
+    def standardised(self, parameters: Floats) -> tuple[Floats, Floats]:
+        """The parameters of a law of the same shape, which series may share, and their units."""
+        return parameters, np.ones_like(parameters)

@@ -1,10 +1,11 @@
 """Figures of a test's result."""
 
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._base.types import Floats
+from .._base.types import Floats, Ints
 from .axes import CLASSICAL, DATA, DEPENDENT, finish, start
 
 if TYPE_CHECKING:
@@ -51,3 +52,23 @@ def pvalues(ax: "Axes | None", dependent: Floats, classical: Floats) -> "Axes":
     ax.axhline(1, color=DATA, ls=":", lw=1, label="uniform, as under the null")
     ax.margins(y=0.3)
     return finish(ax, xlim=(-0.01, 1.01), xlabel="p-value", ylabel="density")
+
+
+def fitted_families(
+    ax: "Axes | None", curves: Mapping[str, tuple[Floats, Floats]], statistic: str
+) -> "Axes":
+    ax = start(ax)
+    ax.axhline(0, color="grey", lw=0.5)
+    for label, (x, departure) in curves.items():
+        ax.plot(x, departure, lw=1.2, marker="." if len(x) < 30 else None, label=label)
+    ax.margins(y=0.25)
+    title = f"Fitted families, with their {statistic} statistics"
+    return finish(ax, xlabel="value", ylabel="ECDF less the fitted cdf", title=title)
+
+
+def best_families(ax: "Axes | None", names: Sequence[str], wins: Ints) -> "Axes":
+    ax = start(ax)
+    ax.bar_label(ax.barh(names, wins, color=DEPENDENT), padding=3)
+    ax.invert_yaxis()
+    ax.set(xlabel="series on which the family has the smallest statistic")
+    return ax

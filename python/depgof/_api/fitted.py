@@ -1,0 +1,165 @@
+"""The tests of fitted families. Their signatures are written out, for `help` and for editors."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from .._base import checks
+from .._base.docstrings import shared_parameters
+from .._base.doubts import Note, gravest_first, warn
+from .._base.types import Alternative, NanPolicy, StatisticName
+from .._data.scheduling import Runner
+from .._inference.hypotheses import FittedLaw
+from .._inference.options import Dependence, TestOptions
+from .._kernels.statistics import as_statistic
+from .._laws.families import FailedFamily, as_family, family_name
+from .comparison import Comparison
+from .result import Result
+from .run import run_quietly, run_test
+
+
+@shared_parameters
+def goodness_of_fit(
+    dist: Any,
+    data: Any,
+    *,
+    known_params: Mapping[str, Any] | None = None,
+    guessed_params: Mapping[str, Any] | None = None,
+    statistic: StatisticName = "ad",
+    alternative: Alternative = "two-sided",
+    dependence: Dependence = "auto",
+    quantile_range: tuple[float, float] | None = None,
+    axis: int = 0,
+    nan_policy: NanPolicy = "raise",
+    grid: int = 100,
+    n_draws: int | None = None,
+    rng: Any = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool = False,
+) -> Result:
+    """Test that a stationary series follows some law of a family.
+
+    The unknown parameters are fitted to each series by maximum likelihood, or by a close relative
+    where that is unbounded at an edge of the support. The p-value allows for the fit by projecting
+    its effect out of the empirical process. If a fit fails, one series raises a `ValueError` with
+    the cause, and a series of a panel gets NaN and a `FitWarning`.
+
+    Parameters
+    ----------
+    dist : str, SciPy family or Recorded
+        A continuous or discrete family such as ``scipy.stats.t``, its name, a subclass of your own,
+        or any of these passed through `recorded`.
+    data : array_like
+        A series or a panel, oldest first.
+    known_params : dict, optional
+        The parameters that are not fitted, by name, such as ``{"loc": 0}``. Each may hold one value
+        for each series. Unless given, the loc of a discrete family is 0, and the scale of
+        ``vonmises`` is 1.
+    guessed_params : dict, optional
+        Where the search for the others starts.
+    statistic : {"ad", "cvm", "ks"}, default "ad"
+        Anderson-Darling, Cramér-von Mises or Kolmogorov-Smirnov.
+    ...
+
+    Returns
+    -------
+    Result
+        As from `kstest`, with the fit in `params`, `stderr`, `log_likelihood` and `law`.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> x = stats.t(4).rvs(1000, random_state=0)
+    >>> depgof.goodness_of_fit("norm", x).pvalue < 0.01 < depgof.goodness_of_fit("t", x).pvalue
+    True
+    """
+    measure = as_statistic(statistic, alternative, quantile_range)
+    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
+    panels = options.read(data=data)
+    hypothesis = FittedLaw(as_family(dist, known_params, guessed_params, panels[0].n_series))
+    return run_test(options, hypothesis, panels, Runner(workers, executor, progress))
+
+
+@shared_parameters
+def compare_laws(
+    data: Any,
+    dists: Sequence[Any] | Mapping[str, Any],
+    *,
+    statistic: StatisticName = "ad",
+    known_params: Mapping[str, Mapping[str, Any]] | None = None,
+    dependence: Dependence = "auto",
+    quantile_range: tuple[float, float] | None = None,
+    axis: int = 0,
+    nan_policy: NanPolicy = "raise",
+    grid: int = 100,
+    n_draws: int | None = None,
+    rng: Any = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool = False,
+) -> Comparison:
+    """Fit and test several families on the same data, and rank them by the statistic.
+
+    Each is tested as by `goodness_of_fit`. A family that fails gets a row that says why, and the
+    others go on. The statistic ranks the fits; the p-value only says whether each is tenable.
+
+    Parameters
+    ----------
+    data : array_like
+        A series or a panel, oldest first.
+    dists : list or dict
+        Families as `goodness_of_fit` takes them. A dictionary gives them names of your own.
+    statistic : {"ad", "cvm", "ks"}, default "ad"
+        Anderson-Darling, Cramér-von Mises or Kolmogorov-Smirnov.
+    known_params : dict, optional
+        By a family's name, its known parameters, such as ``{"gamma": {"loc": 0}}``.
+    ...
+
+    Returns
+    -------
+    Comparison
+        With `names`, `statistic`, `pvalue`, `log_likelihood`, `aic` and `results`.
+
+    Examples
+    --------
+    >>> x = np.random.default_rng(0).standard_t(3, 3000)
+    >>> depgof.compare_laws(x, ["norm", "logistic", "t"]).names
+    ('t', 'logistic', 'norm')
+    """
+    measure = as_statistic(statistic, "two-sided", quantile_range)
+    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
+    panels, runner = options.read(data=data), Runner(workers, executor, progress)
+    named = _by_name(dists)
+    if not isinstance(known_params, Mapping | None):
+        raise TypeError("known_params must map names of families to dictionaries of parameters")
+    known = {
+        checks.choice("each key of known_params", k, named): v
+        for k, v in (known_params or {}).items()
+    }
+    families = [
+        as_family(d, known.get(name), None, panels[0].n_series) for name, d in named.items()
+    ]
+
+    results, notes = [], []
+    for name, family in zip(named, families, strict=True):
+        try:
+            result, found = run_quietly(options, FittedLaw(family), panels, runner)
+        except (ArithmeticError, RuntimeError, ValueError) as error:
+            # A fault of the data is raised again here, and one of the family is not.
+            failed = FittedLaw(FailedFamily(family, str(error)))
+            result, found = run_quietly(options, failed, panels, runner)
+        results.append(result)
+        notes += [Note(note.category, f"{name}, {note.text}") for note in found]
+    warn(gravest_first(notes))
+    return Comparison._of(list(named), results, [sum(family.fitted) for family in families])
+
+
+def _by_name(dists: Any) -> dict[str, Any]:
+    if isinstance(dists, str) or not isinstance(dists, Sequence | Mapping) or not dists:
+        raise TypeError(f"dists must be a list or a dictionary of families, not {dists!r:.60}")
+    if isinstance(dists, Mapping):
+        return dict(dists)
+    names = [family_name(dist) for dist in dists]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise ValueError(f"dists has {twice[0]!r} twice; pass a dictionary with a name for each")
+    return dict(zip(names, dists, strict=True))

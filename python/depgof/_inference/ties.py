@@ -1,0 +1,50 @@
+"""Ties under a continuous law, which can reject it by themselves."""
+
+import dataclasses
+
+import numpy as np
+from scipy import stats
+
+from .._base.types import Bools, Floats
+from .._data.sorting import SortedSample
+from .._laws.recorded import as_law
+from .dependence import Significance
+from .hypotheses import ObservedProcess
+
+# What the ties alone give the statistic, on the scale of a variance. This share of the 95% point
+# about doubles the size of the test.
+_OF_THE_CRITICAL_VALUE = 0.08
+_OF_THE_STATISTIC = 0.02  # Below this, the rejection has other grounds.
+
+
+def rejected_by_ties(observed: ObservedProcess, found: Significance) -> Bools:
+    doubted = (found.pvalue <= 0.05) & observed.continuous
+    sample = observed.block.samples[0]
+    doubted[doubted] = (sample.values[doubted, 2:] == sample.values[doubted, :-2]).any(axis=1)
+    if not doubted.any():
+        return doubted
+    # A fit carries the effect of a tie into every range.
+    statistic = observed.statistic
+    if observed.grid.fit is not None:
+        statistic = dataclasses.replace(statistic, low=0.0, high=1.0)
+    tied = sample.take(doubted)
+    levels = _middle_levels(tied)
+    best_case = statistic.against_law(
+        tied._replace(values=levels), as_law(stats.uniform, (), 1), levels, observed.block.threads
+    )
+    least = best_case.value * statistic.limit_scale(observed.block.root[doubted])
+    critical, value = np.maximum([found.point_95[doubted], observed.on_limit_scale[doubted]], 1e-50)
+    doubted[doubted] = (statistic.size_ratio(least / critical) > _OF_THE_CRITICAL_VALUE) & (
+        statistic.size_ratio(least / value) > _OF_THE_STATISTIC
+    )
+    return doubted
+
+
+def _middle_levels(sample: SortedSample) -> Floats:
+    """Under the continuous law that fits best, each run of equal values sits at its mid-rank."""
+    values, places = sample.values, np.arange(sample.values.shape[1])
+    starts = np.pad(values[:, 1:] != values[:, :-1], [(0, 0), (1, 1)], constant_values=True)
+    first = np.maximum.accumulate(places * starts[:, :-1], axis=1)
+    last = np.minimum.accumulate(np.where(starts[:, 1:], places, len(places))[:, ::-1], axis=1)
+    levels = (first + last[:, ::-1] + 1) / (2 * sample.counts[:, None])
+    return np.where(np.isnan(values), np.nan, levels)

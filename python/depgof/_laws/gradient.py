@@ -1,0 +1,58 @@
+"""The gradient of a cdf in its parameters, to ten digits or so.
+
+Nearly collinear parameters differ only in the last few of those.
+"""
+
+import math
+
+import numpy as np
+
+from .._base.types import Bools, Floats
+from .distribution import Distribution
+
+_RISE = 1e-3  # A step is sized to move the cdf by about this much.
+
+
+def cdf_gradient(
+    law: Distribution, theta: Floats, free: Bools, levels: Floats
+) -> tuple[Floats, Floats]:
+    """The first level that the law attains from each of these on, and the gradient there."""
+    x = law.ppf(levels - 1e-13 * law.atomic, theta.tolist())
+    attained = levels
+    if law.atomic:
+        attained = np.where(law.mass(x, theta.tolist()) > 0, law.cdf(x, theta.tolist()), levels)
+    density = np.exp(law.log_density(x, theta.tolist())) if not law.atomic else np.zeros_like(x)
+    rows = []
+    for i in np.flatnonzero(free):
+        if law.plain and law.names[i] in ("loc", "scale"):
+            rows.append(-density * (1 if law.names[i] == "loc" else (x - theta[-2]) / theta[-1]))
+        else:
+            rows.append(_derivative(law, theta, int(i), x, density))
+    return attained, np.reshape(rows, (-1, len(levels)))
+
+
+def _derivative(law: Distribution, theta: Floats, i: int, x: Floats, density: Floats) -> Floats:
+    """The cdf is not smooth across an edge. So x moves along with a near one, and the density
+    takes that movement out again."""
+    edges, spread = np.array(law.support(theta.tolist())), x[-1] - x[0]
+    near = (np.abs(edges - x[[0, -1]]) < 0.1 * spread) & (not law.atomic)
+    upper = (x - x[0]) / spread if near.all() else np.full_like(x, near[1])
+
+    def moved(step: float) -> Floats:
+        point = (theta + step * (np.arange(len(theta)) == i)).tolist()
+        support = np.array(law.support(point))
+        if np.isnan(support).any():
+            return x * np.nan
+        low, high = np.where(near, support - edges, 0)
+        shift = low * (1 - upper) + high * upper
+        return law.cdf(x + shift, point) - np.where(shift == 0, 0, density * shift)
+
+    unit = theta[-1] if law.names[i] in ("loc", "scale") else max(abs(theta[i]), 0.05)
+    step = 2e-3 * unit
+    for _ in range(12):
+        far = moved(2 * step) - moved(-2 * step)
+        rise = np.abs(np.clip(far, -1, 1)[len(x) // 8 : -len(x) // 8]).max() / 4
+        if rise < 3 * _RISE:
+            break
+        step *= 0.1 if math.isnan(rise) else _RISE / rise
+    return np.asarray((8 * (moved(step) - moved(-step)) - far) / (12 * step))

@@ -1,0 +1,260 @@
+"""The fit of any SciPy family to one series.
+
+It is by maximum likelihood wherever that exists. Next to an edge at which the density is infinite,
+the likelihood is unbounded. The extreme values then count only as bounds, which like the product
+of spacings (Cheng and Amin, 1983) keeps the fit consistent.
+"""
+
+import dataclasses
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.doubts import Doubt
+from .._base.types import Floats
+from .coordinates import EDGES, Coordinates, Extent, Landmark
+from .distribution import Theta
+from .law import SeriesFit
+from .likelihood import Likelihood
+from .newton import newton, simplex
+from .scipy_laws import SciPyDistribution
+from .starts import candidate_shapes
+
+_THINNED = 48
+_SETTLED = 0.1  # The score statistic below which a fit counts as a maximum,
+_SETTLED_AT_A_KINK = 3.0  # and where the simplex has stopped too.
+
+
+class NoFit(Exception):
+    """Its text is the cause."""
+
+
+class _Found(NamedTuple):
+    theta: Theta
+    value: float
+    stuck: Sequence[int] | None  # The shapes that ran off to a limit; None if it is no maximum.
+
+
+class Search:
+    def __init__(
+        self,
+        family: SciPyDistribution,
+        likelihood: Likelihood,
+        known: Mapping[str, float],
+        guessed: Mapping[str, float],
+    ) -> None:
+        self.family, self.known, self.guessed = family, known, guessed
+        self.central = Coordinates(family, known, Extent.of(likelihood))
+        self.error: Exception | None = None
+        self.candidates = candidate_shapes(family, likelihood, known, guessed)
+        if not self.candidates:
+            raise NoFit(f"no law of the family has known_params={dict(known)}")
+        self.likelihood = self.bounded = likelihood
+        self.moving: list[Landmark] = []  # The edges that a free parameter moves.
+        self.lasting: list[Landmark] = []  # Those of them that every shape has.
+        self.pinned: list[Landmark] = []  # Those of them at which the density is positive.
+        if family.plain:
+            self._survey_edges()
+
+    def _survey_edges(self) -> None:
+        supports = np.array([self.family.standard_support(s) for s in self.candidates])
+        for side, mark in enumerate(EDGES):
+            finite = np.isfinite(edges := supports[:, side])
+            if not finite.any():
+                continue
+            loc, scale = self.known.get("loc"), self.known.get("scale", None if edges.any() else 1)
+            if loc is not None and scale is not None and np.all(edges == edges[0]):
+                self._allow_for_rounding(loc + scale * edges[0], side)
+                continue
+            self.moving.append(mark)
+            if loc is not None and not edges.any():
+                continue
+            self.lasting += [mark] * bool(finite.all())
+            exact = not self.likelihood.is_cell(side * (len(self.likelihood.values) - 1))
+            if (
+                finite.all()
+                and exact
+                and all(self._is_cliff(s, side) for s in self.candidates[::3][:4])
+            ):
+                self.pinned.append(mark)
+        self.pinned = [m for m in self.pinned if m in self._by_edges(self.lasting).landmarks]
+        self.bounded = self.likelihood
+        for mark in set(self.moving) - set(self.pinned):
+            value = self.likelihood.values[0 if mark == "lower" else -1]
+            cell = (-math.inf, value) if mark == "lower" else (value, math.inf)
+            self.bounded = self.bounded.with_cell(value, *cell)
+
+    def _is_cliff(self, shapes: Theta, side: int) -> bool:
+        edge = self.family.standard_support(shapes)[side]
+        near = edge + (1 - 2 * side) * np.array([1e-7, 1e-9]) * max(1, abs(edge))
+        return bool(abs(np.diff(self.family.log_density(near, (*shapes, 0, 1))).item()) < 1e-3)
+
+    def _allow_for_rounding(self, edge: float, side: int) -> None:
+        """A value on a fixed edge, where the density may be 0 or infinite, was rounded onto it."""
+        values = self.likelihood.values[:: 1 - 2 * side]
+        if values[0] == edge != values[-1] and not all(
+            self._is_cliff(s, side) for s in self.candidates[:4]
+        ):
+            halfway = (edge + values[values != edge][0]) / 2
+            self.likelihood = self.likelihood.with_cell(edge, *sorted([edge, halfway]))
+
+    def _by_edges(self, edges: Sequence[Landmark]) -> Coordinates:
+        return dataclasses.replace(self.central, edges=edges, pinned=self.pinned)
+
+    def _value(self, likelihood: Likelihood, coordinates: Coordinates, point: Floats) -> float:
+        try:
+            theta = coordinates.theta(point)
+            valid = not math.isnan(self.family.support(theta)[0])
+            return likelihood(theta) if valid else -math.inf
+        except (ArithmeticError, RuntimeError, ValueError, Warning) as error:
+            self.error = self.error or error
+            return -math.inf
+
+    def _starts(self) -> Iterator[Theta]:
+        """The most promising first."""
+        thinned, by_edges = self.bounded.thinned(_THINNED), self._by_edges(self.lasting)
+        systems = [by_edges] if self.pinned or not self.lasting else [by_edges, self.central]
+        if self.moving != self.lasting:
+            systems += [
+                self._by_edges([*self.lasting, m]) for m in self.moving if m not in self.lasting
+            ]
+        scored = []
+        for shapes, system in itertools.product(self.candidates, systems):
+            point = system.start(shapes)
+            if (value := self._value(thinned, system, point)) > -math.inf:
+                scored.append((value, system.theta(point)))
+        if not scored:
+            raise NoFit(self._obstacle()) from self.error
+        scored.sort(reverse=True)
+        guess = [
+            self.guessed.get(name, v)
+            for name, v in zip(self.family.names, scored[0][1], strict=True)
+        ]
+        yield from dict.fromkeys([tuple(guess), *(theta for _, theta in scored)])
+
+    def _obstacle(self) -> str:
+        likelihood, system = self.likelihood, self._by_edges(self.lasting)
+        possible = np.zeros(len(likelihood.values), bool)
+        for shapes in self.candidates:
+            try:
+                possible |= likelihood.terms(system.theta(system.start(shapes))) > -np.inf
+            except (ArithmeticError, RuntimeError, ValueError, Warning):
+                continue
+        if not possible.any() and self.error is not None:
+            return f"its density raises {self.error!r}"
+        if possible.all() or not possible.any():
+            return "no law of the family was found under which all the values are possible"
+        under = f" with known_params={dict(self.known)}" * bool(self.known)
+        return (
+            f"the value {likelihood.values[~possible][0]:.6g} is impossible in this family{under}"
+        )
+
+    def _climb(
+        self, likelihood: Likelihood, system: Coordinates, theta: Theta, *, rough: bool = False
+    ) -> _Found:
+        def f(point: Floats) -> float:
+            return self._value(likelihood, system, point)
+
+        point = system.point(theta)
+        point, value = newton(f, simplex(f, point)[0] if rough else point)
+        if value == -math.inf:
+            return _Found(theta, value, None)
+        return _Found(
+            system.theta(point), value, self._stuck_shapes(likelihood, system, point, rough)
+        )
+
+    def _stuck_shapes(
+        self, likelihood: Likelihood, system: Coordinates, point: Floats, rough: bool
+    ) -> list[int] | None:
+        """The fewest shapes without which the scores vanish, or None."""
+        root, scores = np.sqrt(likelihood.counts), np.empty((len(likelihood.values), len(point)))
+        middle = likelihood.terms(system.theta(point))
+        for i, step in enumerate(1e-5 * np.eye(len(point))):
+            sides = [
+                sign * step
+                for sign in (1, -1)
+                if self._value(likelihood, system, point + sign * step) > -math.inf
+            ]
+            moved = [likelihood.terms(system.theta(point + side)) - middle for side in sides]
+            scores[:, i] = root * sum(side[i] * m for side, m in zip(sides, moved, strict=True))
+        scores /= np.maximum(np.linalg.norm(scores, axis=0), 1e-300)
+        farthest = sorted(range(len(system.shapes)), key=lambda i: -abs(point[i]))
+
+        def statistic(stuck: Sequence[int]) -> float:
+            rest = np.delete(scores, stuck, axis=1)
+            return float(np.square(rest @ np.linalg.lstsq(rest, root, rcond=1e-7)[0]).sum())
+
+        for size in range(len(farthest) + 1):
+            for stuck in itertools.combinations(farthest, size):
+                if statistic(stuck) < _SETTLED:
+                    return [system.shapes[i] for i in stuck]
+        return [] if rough and statistic(()) < _SETTLED_AT_A_KINK else None
+
+    def _from(self, start: Theta) -> _Found:
+        found = self._climb(self.bounded, self._by_edges(self.lasting), start)
+        for rough in (False, True):
+            if found.stuck == [] or (found.stuck and rough):
+                break
+            finite = dict(zip(EDGES, np.isfinite(self.family.support(found.theta)), strict=True))
+            edges = [
+                m
+                for m in self.moving
+                if m in self.lasting or (finite[m] and self._is_near(found.theta, m))
+            ]
+            if rough or edges != self.lasting:
+                found = self._climb(self.bounded, self._by_edges(edges), found.theta, rough=rough)
+        return found
+
+    def _is_near(self, theta: Theta, mark: Landmark) -> bool:
+        return self._gap(theta, mark) < self.central.extent.width
+
+    def _gap(self, theta: Theta, mark: Landmark) -> float:
+        side = EDGES.index(mark)
+        return float(abs(self.central.extent[side] - self.family.support(theta)[side]))
+
+    def _has_maximum(self, theta: Theta) -> bool:
+        """At each edge that moves freely, the density falls to zero."""
+        for mark in set(self.moving) - set(self.pinned):
+            at = np.array([self.central.extent[EDGES.index(mark)]])
+            tail = (self.family.cdf if mark == "lower" else self.family.sf)(at, theta)
+            power = self._gap(theta, mark) * np.exp(self.family.log_density(at, theta)) / tail
+            if power.item() < 1.02:
+                return False
+        return True
+
+    def _misfits(self, theta: Theta) -> bool:
+        """By so much that the search may have ended on the wrong hill."""
+        values, counts = self.likelihood.values, self.likelihood.counts
+        if len(self.likelihood.in_cell) > 2 or not self.family.plain:
+            return False
+        picks, total = np.linspace(0, len(values) - 1, 20).astype(int), counts.cumsum()
+        gaps = self.family.cdf(values[picks], theta) - total[picks] / total[-1]
+        return bool(np.abs(gaps).max() > 1 / math.sqrt(total[-1]))
+
+    def run(self) -> SeriesFit:
+        best = None
+        for start in itertools.islice(self._starts(), 3):
+            found = self._from(start)
+            if found.stuck is not None and (best is None or found.value > best.value + 1e-3):
+                best = found
+            if best and not (len(self.central.shapes) > 1 and self._misfits(best.theta)):
+                break
+        if best is None:
+            ties = np.unique(self.likelihood.values).size < self.likelihood.counts.sum() / 2
+            hint = ", perhaps as many values are equal: see depgof.recorded" * bool(
+                ties and self.family.plain
+            )
+            raise NoFit(f"its likelihood has no maximum that could be found{hint}")
+        if self.bounded is not self.likelihood and not best.stuck and self._has_maximum(best.theta):
+            edges = [m for m in self.moving if m in self.lasting or self._is_near(best.theta, m)]
+            plain = self._climb(self.likelihood, self._by_edges(edges), best.theta)
+            if plain.stuck == [] and self._has_maximum(plain.theta):
+                best = plain
+        stuck = [self.family.names[i] for i in best.stuck or ()]
+        free = [name not in self.known and name not in stuck for name in self.family.names]
+        doubt = Doubt.BOUNDARY if stuck else 0
+        value = self.likelihood(best.theta)
+        return SeriesFit(best.theta, free, value, bool(self.moving), doubt, " and ".join(stuck))

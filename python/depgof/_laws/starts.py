@@ -1,0 +1,81 @@
+"""Where the search for a fit starts, and the search over shapes that must be whole numbers."""
+
+import functools
+import itertools
+import math
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from .distribution import Domain, Theta
+from .likelihood import Likelihood
+from .scipy_laws import SciPyDistribution
+
+_MOST_CANDIDATES = 64
+_MOST_WHOLE_TRIALS = 60
+
+
+def _trials(domain: Domain, hints: Sequence[float]) -> list[float]:
+    """None is round, where a family might have a special case."""
+    low, high, _ = domain
+    if math.isfinite(low) and math.isfinite(high):
+        values = [low + (high - low) * share for share in (0.52, 0.13, 0.87)]
+    elif math.isfinite(low) or math.isfinite(high):
+        values = [low + gap if math.isfinite(low) else high - gap for gap in (1.3, 4.1, 0.35, 15.2)]
+    else:
+        values = [0.15, -0.3, 0.7, -1.7, 2.2]
+    return values + [hint for hint in hints if low < hint < high]
+
+
+def candidate_shapes(
+    family: SciPyDistribution,
+    likelihood: Likelihood,
+    known: Mapping[str, float],
+    guessed: Mapping[str, float],
+) -> list[Theta]:
+    """Without a free scale, the shapes must follow the size of the data, which then gives hints."""
+    hints: list[float] = []
+    if "loc" in known and (family.atomic or "scale" in known):
+        z = (likelihood.values - known["loc"]) / known.get("scale", 1)
+        mean, near = float(np.average(z, weights=likelihood.counts)), min(3, len(z) - 1)
+        sizes = [mean, 1 / (1 + abs(mean)), abs(mean) / (1 + np.abs(z).max())]
+        hints = (
+            sizes
+            if family.atomic
+            else [mean, 1.5 * z[0] - z[near] / 2, 1.5 * z[-1] - z[-1 - near] / 2]
+        )
+    trials = [
+        [known[name]]
+        if name in known
+        else [*_trials(domain, hints), *([guessed[name]] if name in guessed else [])]
+        for name, domain in zip(family.names, family.domains, strict=False)
+    ]
+    points: list[Theta] = [
+        p for p in itertools.product(*trials) if not math.isnan(family.standard_support(p)[0])
+    ]
+    if len(points) <= _MOST_CANDIDATES:
+        return points
+    picks = np.random.default_rng(0).choice(len(points), _MOST_CANDIDATES, replace=False)
+    return [points[i] for i in sorted({*picks, len(points) - 1})]
+
+
+def best_whole_numbers(
+    score: Callable[[tuple[int, ...]], float], size: int, hints: Sequence[float]
+) -> tuple[int, ...]:
+    """From the best of a few guesses, by steps that double while they gain."""
+    score = functools.cache(score)
+    best = max(itertools.product(dict.fromkeys(map(int, hints)), repeat=size), key=score)
+    moves, budget, improved = (
+        list(itertools.product(range(size), (-1, 1))),
+        _MOST_WHOLE_TRIALS,
+        True,
+    )
+    while improved:
+        improved = False
+        for axis, step in moves:
+            while (budget := budget - 1) > 0:
+                trial = tuple(value + step * (i == axis) for i, value in enumerate(best))
+                if not score(trial) > score(best) + 1e-3:
+                    break
+                best, step, improved = trial, 2 * step, True
+    return best
