@@ -14,6 +14,7 @@ from scipy import optimize, signal, special, stats
 import bootstrap
 import depgof
 import processes
+import study_fits
 import study_long
 from depgof import models
 from processes import HELD_OUT, REFERENCE, TUNING, Floats
@@ -233,6 +234,9 @@ TABLES = {
         study_long.long_variants,
         study_long.short_series,
         study_long.fitted_scale,
+        study_fits.families,
+        study_fits.intervals,
+        study_fits.overdispersion,
         power,
         heavy_tails,
         coverage,

@@ -131,7 +131,7 @@ def _assess(
     }
     stderr: Floats | float = 0.0
     if (error := observed.estimate_error) is not None:
-        stderr = np.sqrt(error.variance(found.inflation) / block.total[:, None])
+        stderr = error.stderr(found.inflation, block.total, measured=options.dependence.measured)
     if found.null is None:
         return figures, stderr, doubts, None
     values = tuple(sample.series(0) for sample in block.samples)

@@ -25,9 +25,15 @@ class EstimateError(NamedTuple):
     directions: Floats  # [series, parameter, node]: the part that the grid sees, at unit variance.
     seen: Floats  # The variance of that part for independent data,
     unseen: Floats  # and of the part from within the cells.
+    skewness: Floats  # Of what one observation adds to the error.
 
-    def variance(self, inflation: Floats | float) -> Floats:
-        return np.asarray(self.seen * inflation + self.unseen)
+    def stderr(self, inflation: Floats | float, counts: Ints, *, measured: bool) -> Floats:
+        """A measured variance comes out low just when a skewed estimate does. By Edgeworth's
+        expansion, intervals must then widen by the squared skewness over the effective size."""
+        n = counts[:, None]
+        slowest = np.max(inflation, axis=1, keepdims=True) if measured else 1.0
+        widening = 1 + np.clip(self.skewness**2 * (slowest - 1) / n, 0, 0.5)
+        return np.asarray(widening * np.sqrt((self.seen * inflation + self.unseen) / n))
 
 
 def fit_effect(
@@ -43,9 +49,11 @@ def fit_effect(
         )
         for row in range(1 if shared else len(parameters))
     ]
-    *effect, directions, seen, unseen = map(np.array, zip(*each, strict=True))
+    *effect, directions, seen, unseen, skewness = map(np.array, zip(*each, strict=True))
     unseen = np.where(fit.free | ~np.array(family.fitted), unseen, np.nan)
-    return FitEffect(*effect), EstimateError(directions, seen * units**2, unseen * units**2)
+    return FitEffect(*effect), EstimateError(
+        directions, seen * units**2, unseen * units**2, skewness
+    )
 
 
 def _scores(gradient: Floats, levels: Floats) -> tuple[Floats, Floats]:
@@ -85,10 +93,11 @@ def _one_effect(
 
     variances = [np.maximum(((basis.T @ m) * basis.T).sum(axis=1), 0) for m in (seen, unseen)]
     variances[1][np.array(free) & (np.abs(vectors[:, ~kept]) > 1e-4).any(axis=1)] = np.nan
-    directions = basis.T @ influence / np.sqrt(np.maximum(variances[0], 1e-300))[:, None]
+    mixtures = basis.T / np.sqrt(np.maximum(variances[0], 1e-300))[:, None]
+    directions, skewness = mixtures @ influence, (mixtures @ scores) ** 3 @ roots**2
     # Where the grid holds most of the information, the fit is nearly that to the grid's cells,
     # whose effect is an exact projection.
     if not floor and np.linalg.eigvalsh(seen + np.diag(~kept))[0] > _MOSTLY_UNSEEN:
         inverse = np.linalg.inv(seen + np.diag(~kept))
         influence, unseen = inverse @ influence, inverse - np.eye(len(kept))
-    return gradient, influence, unseen, directions, *variances
+    return gradient, influence, unseen, directions, *variances, skewness

@@ -201,7 +201,7 @@ class AndersonDarling(Quadratic):
     def against_law(
         self, sample: SortedSample, law: Law, levels: Floats, threads: int
     ) -> "_core.Distances":
-        log_tails = law.log_tails(sample.values, levels)
+        levels, log_tails = law.with_log_tails(sample.values, levels)
         return _core.one_sample_distances(
             sample, levels, statistic=self, log_tails=log_tails, threads=threads
         )

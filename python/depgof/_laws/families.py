@@ -19,8 +19,9 @@ from .likelihood import Likelihood
 from .parametric import NormalLaw, ParametricLaw
 from .recorded import Recorded, with_recording
 from .recording import RecordedDistribution
-from .scipy_laws import SciPyDistribution, VonMises, as_distribution, is_one_of
+from .scipy_laws import SciPyDistribution, is_one_of
 from .search import NoFit, Search
+from .special import VonMises, as_distribution
 from .starts import best_whole_numbers
 from .student import fit_student
 

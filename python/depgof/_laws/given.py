@@ -10,7 +10,8 @@ from scipy import special, stats
 from .._base.types import Floats, floats
 from .cdf import ObjectDistribution
 from .parametric import NormalLaw, ParametricLaw, ProbedLaw
-from .scipy_laws import Continuous, as_distribution, is_one_of
+from .scipy_laws import Continuous, is_one_of
+from .special import as_distribution
 
 
 def named_family(name: str, argument: str) -> Any:

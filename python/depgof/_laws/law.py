@@ -75,16 +75,17 @@ class Law(abc.ABC):
             found[row] = next(iter(x[(x < low - slack) | (x > high + slack)]), np.nan)
         return found
 
-    def log_tails(self, values: Floats, levels: Floats) -> Floats:
-        """log min(cdf, 1 - cdf), also where the cdf has rounded to 0 or 1."""
+    def with_log_tails(self, values: Floats, levels: Floats) -> tuple[Floats, Floats]:
+        """The levels, moved off the edges, and log min(level, 1 - level) to full precision."""
         tails = np.subtract(1, levels)
         np.minimum(tails, levels, out=tails)
         with np.errstate(divide="ignore"):
             np.log(tails, out=tails)
         lost = ((levels < _ROUNDING) | (levels > 1 - 1e-5)) & ~np.isnan(values)
+        levels = levels.copy() if lost.any() else levels
         for row in np.flatnonzero(lost.any(axis=1)):
             self.take([row])._mend_tails(values[row], levels[row], tails[row])
-        return tails
+        return levels, tails
 
     def _mend_tails(self, x: Floats, levels: Floats, tails: Floats) -> None:
         """A value on an edge has fixed that edge, or was rounded onto it. It is not impossible: it
@@ -97,8 +98,11 @@ class Law(abc.ABC):
             if math.isfinite(edge):
                 tail = 1 - levels if upper else levels
                 on_edge = (np.abs(x - edge) <= _slack(x, x)) & (tail < _ROUNDING)
-                inside = tail[seen & (tail >= _ROUNDING)]
-                tails[on_edge] = math.log(inside.min(initial=1) / 2)
+                halfway = tail[seen & (tail >= _ROUNDING)].min(initial=1) / 2
+                levels[on_edge], tails[on_edge] = (
+                    1 - halfway if upper else halfway,
+                    math.log(halfway),
+                )
 
 
 def _slack(series: Floats, x: Floats) -> Floats:

@@ -145,7 +145,7 @@ class Search:
                 continue
         if not possible.any() and self.error is not None:
             return f"its density raises {self.error!r}"
-        if possible.all() or not possible.any():
+        if possible.all() or (self.family.plain and not possible.any() and not self.known):
             return "no law of the family was found under which all the values are possible"
         under = f" with known_params={dict(self.known)}" * bool(self.known)
         return (
@@ -194,36 +194,45 @@ class Search:
         return [] if rough and statistic(()) < _SETTLED_AT_A_KINK else None
 
     def _from(self, start: Theta) -> _Found:
-        found = self._climb(self.bounded, self._by_edges(self.lasting), start)
-        for rough in (False, True):
-            if found.stuck == [] or (found.stuck and rough):
-                break
-            finite = dict(zip(EDGES, np.isfinite(self.family.support(found.theta)), strict=True))
-            edges = [
-                m
-                for m in self.moving
-                if m in self.lasting or (finite[m] and self._is_near(found.theta, m))
-            ]
-            if rough or edges != self.lasting:
-                found = self._climb(self.bounded, self._by_edges(edges), found.theta, rough=rough)
+        """Its value is that of the bounded likelihood, whichever was climbed."""
+        walled = self.bounded is not self.likelihood
+        if walled and self._edge_power(start) > 1.6 and (regular := self._regular(start)):
+            return regular
+        found = self._climb(self.bounded, self._suited(start), start)
+        if found.stuck != [] and self._suited(found.theta).edges != self._suited(start).edges:
+            found = self._climb(self.bounded, self._suited(found.theta), found.theta)
+        if found.stuck is None:
+            found = self._climb(self.bounded, self._suited(found.theta), found.theta, rough=True)
+        if walled and found.stuck == [] and self._edge_power(found.theta) > 1.02:
+            return self._regular(found.theta) or found
         return found
 
-    def _is_near(self, theta: Theta, mark: Landmark) -> bool:
-        return self._gap(theta, mark) < self.central.extent.width
+    def _regular(self, start: Theta) -> _Found | None:
+        """The maximum of the likelihood itself, if it has one nearby."""
+        found = self._climb(self.likelihood, self._suited(start), start)
+        if found.stuck is None or self._edge_power(found.theta) <= 1.02:
+            return None
+        return found._replace(value=self.bounded(found.theta))
+
+    def _suited(self, theta: Theta) -> Coordinates:
+        """An edge that only some shapes have is a landmark while it is near the data."""
+        near = [m for m in self.moving if self._gap(theta, m) < self.central.extent.width / 2]
+        return self._by_edges([m for m in self.moving if m in self.lasting or m in near])
 
     def _gap(self, theta: Theta, mark: Landmark) -> float:
         side = EDGES.index(mark)
         return float(abs(self.central.extent[side] - self.family.support(theta)[side]))
 
-    def _has_maximum(self, theta: Theta) -> bool:
-        """At each edge that moves freely, the density falls to zero."""
+    def _edge_power(self, theta: Theta) -> float:
+        """The least power with which a tail leaves an edge that moves freely. Above 1, the density
+        falls to zero there."""
+        powers = [math.inf]
         for mark in set(self.moving) - set(self.pinned):
             at = np.array([self.central.extent[EDGES.index(mark)]])
             tail = (self.family.cdf if mark == "lower" else self.family.sf)(at, theta)
             power = self._gap(theta, mark) * np.exp(self.family.log_density(at, theta)) / tail
-            if power.item() < 1.02:
-                return False
-        return True
+            powers.append(power.item())
+        return min(powers)
 
     def _misfits(self, theta: Theta) -> bool:
         """By so much that the search may have ended on the wrong hill."""
@@ -248,11 +257,6 @@ class Search:
                 ties and self.family.plain
             )
             raise NoFit(f"its likelihood has no maximum that could be found{hint}")
-        if self.bounded is not self.likelihood and not best.stuck and self._has_maximum(best.theta):
-            edges = [m for m in self.moving if m in self.lasting or self._is_near(best.theta, m)]
-            plain = self._climb(self.likelihood, self._by_edges(edges), best.theta)
-            if plain.stuck == [] and self._has_maximum(plain.theta):
-                best = plain
         stuck = [self.family.names[i] for i in best.stuck or ()]
         free = [name not in self.known and name not in stuck for name in self.family.names]
         doubt = Doubt.BOUNDARY if stuck else 0

@@ -1,0 +1,121 @@
+"""Continuous families whose functions in SciPy are too slow, or do not suit a fit."""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from .._base.types import Floats, floats
+from . import quadrature
+from .discrete import Discrete, Table
+from .distribution import Distribution, Theta
+from .scipy_laws import Continuous, SciPyDistribution, is_one_of
+
+# SciPy integrates the density of these from scratch, for each value.
+_SLOW_CDF = ("gausshyper", "genhyperbolic", "geninvgauss", "norminvgauss")
+
+
+class Integrated(Continuous):
+    """Its cdf is the integral of its density, from one value to the next."""
+
+    def _standard(self, method: str, z: Floats, theta: Theta) -> Floats:
+        if method in ("logpdf", "ppf"):
+            return super()._standard(method, z, theta)
+        shapes, standard = theta[: self.shapes], super()._standard
+        below, above = quadrature.tails(
+            lambda at: np.exp(standard("logpdf", at, shapes)),
+            z,
+            self.standard_support(shapes),
+            *self.landmarks(shapes),
+        )
+        tail = above if method.endswith("sf") else below
+        return np.log(tail) if method.startswith("log") else tail
+
+
+class PearsonThree(Continuous):
+    """A gamma law, for which SciPy declares no edge."""
+
+    def _standard(self, method: str, z: Floats, theta: Theta) -> Floats:
+        if abs(skew := theta[0]) < 1e-3 or method.startswith(("logcdf", "logsf")):
+            return super()._standard(method, z, theta)
+        shape, rate = 4 / skew**2, 2 / skew
+        if method == "ppf":
+            inverse = special.gammaincinv if skew > 0 else special.gammainccinv
+            return floats(inverse(shape, z) / rate - rate)
+        t = rate * (z + rate)
+        if method == "logpdf":
+            return floats(
+                special.xlogy(shape - 1, t) - t + (math.log(abs(rate)) - math.lgamma(shape))
+            )
+        lower = (method == "cdf") == (skew > 0)
+        return floats((special.gammainc if lower else special.gammaincc)(shape, t))
+
+    def standard_support(self, shapes: Theta) -> tuple[float, float]:
+        (skew,) = shapes
+        if not math.isfinite(skew):
+            return math.nan, math.nan
+        if abs(skew) < 2e-5:  # SciPy then takes the normal law.
+            return -math.inf, math.inf
+        return (-2 / skew, math.inf) if skew > 0 else (-math.inf, -2 / skew)
+
+
+class ExtremeValue(Continuous):
+    """The generalised extreme-value law, in a tenth of SciPy's time."""
+
+    def _standard(self, method: str, z: Floats, theta: Theta) -> Floats:
+        c = theta[0]
+        if method == "ppf":
+            return floats(-special.boxcox(-np.log(z), c))
+        log_rate = np.log1p(-c * z) / c if c else -z
+        if method == "logpdf":
+            return floats(
+                np.where(log_rate < np.inf, (1 - c) * log_rate - np.exp(log_rate), -np.inf)
+            )
+        if method in ("cdf", "sf"):
+            return np.exp(-np.exp(log_rate)) if method == "cdf" else -np.expm1(-np.exp(log_rate))
+        return super()._standard(method, z, theta)
+
+    def standard_support(self, shapes: Theta) -> tuple[float, float]:
+        (c,) = shapes
+        if not math.isfinite(c):
+            return math.nan, math.nan
+        return 1 / c if c < 0 else -math.inf, 1 / c if c > 0 else math.inf
+
+
+class VonMises(Continuous):
+    """Angles from -pi to pi, times the scale. Its loc turns the circle, and moves no edge."""
+
+    plain = False
+
+    def support(self, theta: Theta) -> tuple[float, float]:
+        half = math.pi * theta[-1]
+        return (-half, half) if theta[0] >= 0 else (math.nan, math.nan)
+
+    def cdf(self, x: Floats, theta: Theta) -> Floats:
+        low, high = self.support(theta)
+        turned = super().cdf(np.append(low, np.clip(x, low, high)), theta)
+        return floats(np.clip(turned[1:] - turned[0], 0, 1))
+
+    def sf(self, x: Floats, theta: Theta) -> Floats:
+        return self.cdf(-x, (theta[0], -theta[1], theta[2]))
+
+    def log_density(self, x: Floats, theta: Theta) -> Floats:
+        outside = np.abs(x) > self.support(theta)[1] * (1 + 1e-6)
+        return np.where(outside, -np.inf, super().log_density(x, theta))
+
+    log_tail, ppf = Distribution.log_tail, Distribution.ppf
+
+
+@functools.lru_cache(maxsize=64)
+def as_distribution(family: Any) -> SciPyDistribution:
+    if hasattr(family, "pmf"):
+        return Table(family) if hasattr(family, "xk") else Discrete(family)
+    if is_one_of(family, "pearson3"):
+        return PearsonThree(family)
+    if is_one_of(family, "genextreme"):
+        return ExtremeValue(family)
+    plain = Continuous(family)
+    slow = is_one_of(family, *_SLOW_CDF) or plain.own.isdisjoint({"_cdf", "cdf"})
+    return Integrated(family) if slow else plain
