@@ -1,5 +1,7 @@
 """Which law do the daily returns of the S&P 500 follow? The data ship with the `arch` package."""
 
+import warnings
+
 import numpy as np
 from arch.data import sp500
 from scipy import stats
@@ -12,20 +14,25 @@ LAWS = {"normal": stats.norm, "Student t": stats.t, "log-normal mix": models.log
 
 def main() -> None:
     returns = np.log(sp500.load()["Adj Close"]).diff()
+    years = f"{returns.index[0]:%Y} to {returns.index[-1]:%Y}"
+    print(f"S&P 500, {returns.count()} daily log returns, {years}\n")
+    print(f"{'fitted law':<16}{'CvM':>8}{'classical p':>13}{'default p':>11}{'long-memory p':>15}")
+
+    # The default warns that long memory may explain its rejections. The last column shows how far.
+    warnings.simplefilter("ignore", depgof.LongMemoryWarning)
+    default = depgof.compare_laws(returns, LAWS, statistic="cvm")
+    long = depgof.compare_laws(returns, LAWS, statistic="cvm", dependence="long")
+    for name, result, pvalue in zip(default.names, default.results, long.pvalue, strict=True):
+        print(
+            f"{name:<16}{result.statistic:>8.3f}{result.pvalue_iid:>13.2g}"
+            f"{result.pvalue:>11.2g}{pvalue:>15.2g}"
+        )
+    sizes = [result.n_eff for result in default.results]
     print(
-        f"S&P 500, {returns.count()} daily log returns, "
-        f"{returns.index[0]:%Y} to {returns.index[-1]:%Y}\n"
+        "\nThe statistic ranks the laws, and the p-value does not: each test has its own null law."
+        "\nFor the same reason n_eff belongs to a test, not to the series. Here it runs from "
+        f"{min(sizes):.0f} to {max(sizes):.0f}."
     )
-    print(
-        f"{'fitted law':<16}{'test':<6}{'statistic':>10}"
-        f"{'classical p':>13}{'corrected p':>13}{'N_eff':>7}"
-    )
-    for name, law in LAWS.items():
-        for statistic in ("ks", "cvm", "ad"):
-            result = depgof.goodness_of_fit(law, returns, statistic=statistic)
-            print(
-                f"{name:<16}{statistic:<6}{result.statistic:>10.4f}{result.pvalue_iid:>13.2g}{result.pvalue:>13.2g}{result.n_eff:>7.0f}"
-            )
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ def run(monkeypatch, capsys):
 
 def test_demo_prints_what_the_readme_shows(run):
     pytest.importorskip("arch")
-    rows = [line for line in run("demo").splitlines() if " cvm " in line]
+    rows = run("demo").splitlines()[3:6]
     assert len(rows) == 3
     assert all(row in (ROOT / "README.md").read_text("utf-8") for row in rows)
 

@@ -73,8 +73,9 @@ MemoryRule as_memory_rule(const py::object& rule, Attributes& read) {
           .warning_odds = sized(rule, "warning_odds", table.shapes(), read),
           .doubtful_odds = sized(rule, "doubtful_odds", table.shapes(), read),
           .warning_independence = number(rule, "warning_independence"),
-          .lift = number(rule, "lift"),
           .shrink = number(rule, "shrink"),
+          .lift = number(rule, "lift"),
+          .tail_lift = number(rule, "tail_lift"),
           .rest_terms = rule.attr("rest_terms").cast<Index>(),
           .rest_spread = number(rule, "rest_spread")};
 }

@@ -23,6 +23,16 @@ Index leading_row(Matrix& matrix, Matrix& scratch) {
   return row;
 }
 
+// Even weights give u (1 - u) a mean of 1/6.
+bool lies_in_the_tails(std::span<const double> weights, std::span<const double> nodes) {
+  double excess = 0;
+  for (std::size_t g = 0; g < weights.size(); ++g) {
+    const double u = nodes[g % nodes.size()];
+    excess += weights[g] * (u * (1 - u) - 0.125);
+  }
+  return excess < 0;
+}
+
 }  // namespace
 
 // mix_ = the mixture of probes with the most variance at low frequencies; slowest_ = its terms.
@@ -58,7 +68,7 @@ SlowModes::Variance SlowModes::extrapolate(double independent, const MemoryRule&
   for (double& value : log_scales_) value = (value - mean) * (value - mean);
   // The logarithm of a chi-square has about the mean log(count - 1) and the variance below.
   const double variance = dot(weights_, log_scales_.data()) / total + 2 / (count - 1);
-  return {mean - std::log(count - 1) + rule.lift, rule.shrink * std::sqrt(variance), chance};
+  return {mean - std::log(count - 1), rule.shrink * std::sqrt(variance), chance};
 }
 
 double SlowModes::variance_along(const Matrix& terms, std::span<const double> probe,
@@ -67,7 +77,7 @@ double SlowModes::variance_along(const Matrix& terms, std::span<const double> pr
   if (!(dot(slowest_.view()[0], slowest_[0]) > 1e-24)) return 0;
   const Variance variance = extrapolate(bridge_variance(probe, nodes), rule);
   // A log-normal variance moves the 97.5% point of a normal variable by about this much.
-  return std::exp(variance.log_mean + 0.62 * variance.log_spread * variance.log_spread);
+  return std::exp(variance.log_mean + rule.lift + 0.62 * variance.log_spread * variance.log_spread);
 }
 
 // Regresses the terms on their slowest mode, and leaves the residuals in their place.
@@ -108,9 +118,10 @@ void SlowModes::predict(Matrix& terms, Rows<const double> probes, std::span<cons
     for (Index k = 0; k < rest; ++k) factor_[g][kModes + k] = rest_scale * terms[g][k];
   }
   spreads_.assign(kModes + rest, rule.rest_spread);
+  const double lift = lies_in_the_tails(weights, nodes) ? rule.tail_lift : rule.lift;
   double doubtful = 0, total = 1e-300;
   for (Index mode = 0; mode < kModes; ++mode) {
-    const double scale = std::exp(modes[mode].log_mean / 2);
+    const double scale = std::exp((modes[mode].log_mean + lift) / 2);
     double size = 0;
     for (Index g = 0; g < terms.rows(); ++g) {
       factor_[g][mode] *= scale;

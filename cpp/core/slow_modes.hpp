@@ -17,9 +17,10 @@ struct MemoryRule {
   // The prior of the warning over that of the test, for every shape and for the doubtful alone.
   std::span<const double> warning_odds, doubtful_odds;
   double warning_independence;
-  double lift, shrink;  // Calibrate the mean and the standard deviation of a log variance.
-  Index rest_terms;     // The terms that stand in for what the slow modes leave,
-  double rest_spread;   // and the standard deviation of its log variance.
+  double shrink;           // Calibrates the standard deviation of a log variance,
+  double lift, tail_lift;  // and these its mean: the second for a statistic of the tails.
+  Index rest_terms;        // The terms that stand in for what the slow modes leave,
+  double rest_spread;      // and the standard deviation of its log variance.
 };
 
 class SlowModes {

@@ -49,7 +49,7 @@ def test_one_dimension_far_into_the_tail():
 
 def slowest_mode(terms, probes, covariance):
     """Its loading at the median variance, the spread of its log variance, and the residuals."""
-    rule, projected = memory.rule(False), probes @ terms
+    rule, projected = memory.rule(), probes @ terms
     mix = np.linalg.eigh((projected / np.arange(5, 261)) @ projected.T)[1][:, -1]
     mode, table = mix @ projected, rule.table
     scales = np.add.reduceat(mode**2, np.append(0, table.edges[:-1])) @ table.inverse
@@ -89,7 +89,7 @@ def test_prediction(rng, process, fitted):
 @pytest.mark.parametrize("d", [0.1, 0.25, 0.4])
 def test_table_holds_the_spectrum_of_fractional_noise(d):
     """Relative to the variance of the mean, at a finite length."""
-    n, table = 2000, memory.rule(False).table
+    n, table = 2000, memory.rule().table
     acov = depgof.models.LogNormalFGN(1 - 2 * d, 1.0).autocovariance(range(n))
     cosines = np.sqrt(2) * np.cos(np.pi * np.outer(np.arange(1, 257), np.arange(n) + 0.5) / n)
     variances = np.sum(cosines @ linalg.toeplitz(acov) * cosines, axis=1) / n ** (1 + 2 * d)

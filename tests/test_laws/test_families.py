@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import optimize, special, stats
 
 import depgof
+import study_fits
 from depgof import goodness_of_fit, models
 from support import assert_rate, assert_same, doubts_allowed
 
@@ -97,31 +98,179 @@ def test_fitted_shape_is_allowed_for(rng):
     assert stats.kstest(result.pvalue, "uniform").pvalue > 1e-3
 
 
-def test_nothing_left_to_fit(rng):
-    x = rng.normal(size=200)
-    assert_same(
-        goodness_of_fit("norm", x, known_params={"loc": 0, "scale": 1}),
-        depgof.anderson_darling(x, "norm"),
+@pytest.mark.parametrize(
+    ("name", "known"),
+    [
+        ("norm", {"loc": 3, "scale": 2}),
+        ("t", {"df": 4, "loc": 3, "scale": 2}),
+        ("gamma", {"a": 3, "loc": 0, "scale": 1}),
+        ("poisson", {"mu": 3}),
+    ],
+)
+def test_nothing_left_to_fit(rng, name, known):
+    law = getattr(stats, name)(**known)
+    x = law.rvs(200, random_state=rng)
+    result = goodness_of_fit(name, x, known_params=known)
+    assert_same(result, depgof.anderson_darling(x, law))
+    assert set(result.stderr.values()) == {0}
+
+
+@doubts_allowed
+@pytest.mark.parametrize(
+    ("name", "shapes", "known"),
+    [
+        ("gamma", (5,), {}),
+        ("gamma", (0.6,), {"loc": 0}),
+        ("weibull_min", (2.5,), {}),
+        ("lognorm", (0.5,), {}),
+        ("genextreme", (-0.1,), {}),
+        ("genextreme", (0.3,), {}),
+        ("genpareto", (0.2,), {"loc": 0}),
+        ("pearson3", (-0.7,), {}),
+        ("beta", (2, 5), {"loc": 0, "scale": 1}),
+        ("johnsonsu", (0.5, 1.5), {}),
+        ("norminvgauss", (1.5, 0.5), {}),
+        ("laplace", (), {}),
+        ("expon", (), {}),
+        ("uniform", (), {}),
+        ("pareto", (2.5,), {"loc": 0}),
+    ],
+)
+def test_fit_is_the_maximum_that_scipy_finds_from_the_truth(rng, name, shapes, known):
+    family = getattr(stats, name)
+    x = family.rvs(*shapes, size=1000, random_state=rng)
+    result = goodness_of_fit(name, x, known_params=known)
+    ours = list(result.params.values())
+    start = {k: v for k, v in {"loc": 0, "scale": 1}.items() if k not in known}
+    theirs = family.fit(x, *shapes, **start, **{f"f{k}": v for k, v in known.items()})
+    assert_allclose(ours, theirs, rtol=2e-3, atol=2e-3)
+    assert result.log_likelihood == pytest.approx(result.law.logpdf(x).sum(), rel=1e-10)
+    assert result.log_likelihood >= family.logpdf(x, *theirs).sum() - 1e-6
+    assert not any("limit" in text or "edge" in text for text in result.warnings)
+
+
+def test_discrete_fits(rng):
+    x = rng.negative_binomial(3, 0.3, 2000)
+    poisson, nbinom = (goodness_of_fit(name, x, dependence="iid") for name in ("poisson", "nbinom"))
+    assert poisson.params == pytest.approx({"mu": x.mean(), "loc": 0}, rel=1e-5)
+    assert poisson.stderr["mu"] == pytest.approx(np.sqrt(x.mean() / 2000), rel=1e-3)
+    assert poisson.pvalue < 1e-10 < 0.01 < nbinom.pvalue
+    best = optimize.minimize(
+        lambda p: -stats.nbinom.logpmf(x, *p).sum(), [3, 0.3], method="Nelder-Mead"
     )
+    assert [nbinom.params["n"], nbinom.params["p"]] == pytest.approx(best.x, rel=1e-3)
+    assert "param_n" in nbinom.summary()
 
 
-def test_moving_edge_is_flagged(rng):
-    with pytest.warns(depgof.FitWarning, match="edge of the support.*known_params"):
-        goodness_of_fit(stats.gamma, rng.gamma(5, size=500))
-    for dist in (stats.uniform, stats.expon):
-        with pytest.raises(ValueError, match="known_params"):
-            goodness_of_fit(dist, rng.random(200))
+def test_whole_numbers_are_searched(rng):
+    x = rng.binomial(12, 0.6, 3000)
+    profile = {n: stats.binom.logpmf(x, n, x.mean() / n).sum() for n in range(x.max(), 40)}
+    assert goodness_of_fit("binom", x).params["n"] == max(profile, key=profile.get)
+    assert goodness_of_fit("randint", rng.integers(3, 9, 500)).params == {
+        "low": 3,
+        "high": 9,
+        "loc": 0,
+    }
+
+
+@pytest.mark.parametrize("loc", [0, 3])
+def test_angles(rng, loc):
+    x = stats.vonmises(0.5, loc).rvs(1000, random_state=rng)
+    result = goodness_of_fit("vonmises", x, dependence="iid")
+    kappa, angle, scale = stats.vonmises.fit(x)
+    assert (result.params["kappa"], result.params["scale"]) == pytest.approx(
+        (kappa, scale), rel=1e-4
+    )
+    assert result.params["loc"] == pytest.approx(angle, abs=1e-4)
+    assert result.pvalue > 0.01
+
+
+def test_known_parameters_for_each_series(rng):
+    x = rng.standard_t(5, (300, 3))
+    panel = goodness_of_fit("t", x, known_params={"df": [3, 5, 9]}, dependence="iid")
+    for i, df in enumerate([3, 5, 9]):
+        alone = goodness_of_fit("t", x[:, i], known_params={"df": df}, dependence="iid")
+        assert (panel.pvalue[i], panel.stderr["loc"][i]) == (alone.pvalue, alone.stderr["loc"])
+
+
+def test_infinite_known_bound(rng):
+    x = np.abs(rng.normal(size=500))
+    found = goodness_of_fit("truncnorm", x, known_params={"a": 0, "b": np.inf, "loc": 0})
+    assert found.params["scale"] == pytest.approx(np.sqrt(np.mean(x * x)), rel=1e-5)
+
+
+class Weibull(stats.rv_continuous):
+    def _pdf(self, x, c):
+        return c * x ** (c - 1) * np.exp(-(x**c))
+
+
+class Broken(stats.rv_continuous):
+    def _pdf(self, x, c):
+        raise ZeroDivisionError("in my own density")
+
+
+def test_family_of_the_users_own(rng):
+    x, options = rng.weibull(1.5, 500), {"known_params": {"loc": 0}, "dependence": "iid"}
+    own, scipys = (goodness_of_fit(d, x, **options) for d in (Weibull(a=0), "weibull_min"))
+    assert_allclose(tuple(own), tuple(scipys), rtol=1e-3)
+    with pytest.raises(ValueError, match=r"ZeroDivisionError.*in my own density"):
+        goodness_of_fit(Broken(), x)
+
+
+@pytest.mark.parametrize("name", ["weibull_min", "gamma"])
+def test_value_on_a_known_edge_is_not_impossible(rng, name):
+    x = getattr(stats, name).rvs(2, size=500, random_state=rng)
+    plain = goodness_of_fit(name, x, known_params={"loc": 0})
+    rounded = goodness_of_fit(name, np.where(x == x.min(), 0, x), known_params={"loc": 0})
+    assert rounded.params == pytest.approx(plain.params, rel=0.02)
+    assert rounded.pvalue == pytest.approx(plain.pvalue, abs=0.1)
+
+
+def test_collinear_parameters_lose_no_correction(rng):
+    """A gamma law of so large a shape is all but normal, and so is its null law."""
+    x = rng.normal(1e6, 1, 500)
+    gamma = goodness_of_fit("gamma", x - 999_000, known_params={"loc": 0}, dependence="iid")
+    lognormal = goodness_of_fit("lognorm", x, known_params={"loc": 0}, dependence="iid")
+    assert [gamma.critical_value(), lognormal.critical_value()] == pytest.approx(
+        [0.752] * 2, rel=0.01
+    )
+    # With three parameters it is Pearson's family, whose parameters are not collinear.
+    x = stats.gamma.ppf((rng.permutation(500) + 0.5) / 500, 3000)
+    three, pearson = (goodness_of_fit(name, x, dependence="iid") for name in ("gamma", "pearson3"))
+    assert three.params["a"] > 2000
+    assert three.critical_value() == pytest.approx(pearson.critical_value(), rel=0.005)
+
+
+@pytest.mark.parametrize(("name", "shape"), [("gamma", "a"), ("lognorm", "s")])
+def test_shape_that_runs_off_gives_the_test_of_the_limit(rng, name, shape):
+    x = -rng.gamma(100, size=500)
+    with pytest.warns(depgof.FitWarning, match=f"{shape} ran to a limit"):
+        result = goodness_of_fit(name, x, dependence="iid")
+    limit = goodness_of_fit("norm", x, dependence="iid")
+    assert_allclose(tuple(result), tuple(limit), rtol=0.1)
+    assert np.isnan(result.stderr[shape])
+
+
+@doubts_allowed
+@pytest.mark.parametrize(
+    "case", [study_fits.CASES[i] for i in (0, 1, 2, 11, 20, 25)], ids=lambda c: c.name
+)
+def test_level_at_edges_and_atoms(rng, case):
+    levels = special.ndtr(models.GaussianAR1(0.5).simulate(300, 300, rng=rng))
+    result = goodness_of_fit(case.family, case.quantiles(levels), known_params=case.known)
+    assert_rate(result.pvalue <= 0.05, 0.04, 0.05)
+    assert_rate(result.pvalue <= 0.2, 0.17, 0.2)
 
 
 def test_student_fit_of_light_tails_is_flagged(rng):
-    with pytest.warns(depgof.FitWarning, match="df grew"):
+    with pytest.warns(depgof.FitWarning, match="df ran to a limit"):
         assert goodness_of_fit(stats.t, rng.random(1000)).pvalue < 0.01
 
 
 def test_failed_fit_leaves_the_other_series_alone(rng):
     x = rng.gamma(3, size=(300, 3))
     x[7, 1] = -1
-    with pytest.warns(depgof.FitWarning, match="series 1 of data.*known_params"):
+    with pytest.warns(depgof.FitWarning, match="series 1 of data.*the value -1 is impossible"):
         result = goodness_of_fit(stats.gamma, x, known_params={"loc": 0})
     assert np.isnan(result.pvalue[1])
     assert result.pvalue[2] == goodness_of_fit(stats.gamma, x[:, 2], known_params={"loc": 0}).pvalue
@@ -131,12 +280,18 @@ def test_failed_fit_leaves_the_other_series_alone(rng):
     ("dist", "known", "fault"),
     [
         (stats.norm(), None, "not frozen"),
-        (stats.poisson, None, "continuous"),
+        (stats.poisson, None, r"the value -\d.\d+ is impossible"),
         (stats.norm, {"mean": 0}, "'loc', 'scale'"),
         (stats.norm, {"scale": -1}, "scale"),
         (stats.norm, (0, 1), "dictionary"),
-        (stats.t, {"df": -1}, "known_params"),
+        (stats.t, {"df": -1}, r"known_params\['df'\] is -1"),
         (stats.t, {"df": 0}, "known_params"),
+        (stats.t, {"df": "4"}, "must be a number"),
+        (stats.t, {"df": [3, 4]}, "one for each of the 1 series"),
+        (stats.truncnorm, {"a": 2, "b": 1}, "no law of the family has"),
+        (stats.truncnorm, {"a": 2, "b": 1, "loc": 0, "scale": 1}, "no valid law"),
+        (stats.levy_stable, None, "too slowly"),
+        (stats.hypergeom, None, "M, n, N must be whole numbers"),
     ],
 )
 def test_bad_families(rng, dist, known, fault):

@@ -73,7 +73,7 @@ class CosineTest(NamedTuple):
             estimates=np.empty((1, 0)),
             observed=values - statistic.missed(grid),
             statistic=statistic,
-            memory=memory.rule(statistic.stresses_tails or not statistic.whole),
+            memory=memory.rule(),
             monte_carlo=monte_carlo,
         )
 

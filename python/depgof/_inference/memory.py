@@ -48,8 +48,6 @@ _ROLLED = {  # The least d; the corners of the short scale; the floors beneath i
 }
 _PERSISTENT_CORNER = 6
 _MODES = 8
-# Raise each log variance. A spell fills a tail faster than a linear mode predicts.
-_LIFT, _TAIL_LIFT = 0.2, 0.42
 
 
 class MemoryRule(NamedTuple):
@@ -58,10 +56,11 @@ class MemoryRule(NamedTuple):
     table: SpectrumTable
     warning_odds: Floats
     doubtful_odds: Floats
-    lift: float
     independence: float = 1.0
     warning_independence: float = 4.0
     shrink: float = 0.85
+    lift: float = 0.2
+    tail_lift: float = 0.42  # A spell fills a tail faster than a linear mode predicts.
     rest_terms: int = 24
     rest_spread: float = 0.1
 
@@ -100,16 +99,14 @@ def _long_shapes() -> Iterator[tuple[str, float, Floats]]:
 
 
 @functools.cache
-def rule(in_tails: bool) -> MemoryRule:
+def rule() -> MemoryRule:
     labels, weights, shapes = map(np.array, zip(*_short_shapes(), *_long_shapes(), strict=True))
     shares = weights / np.array([weights[labels == label].sum() for label in labels])
     test, warning, doubtful = np.array([_PRIORS[label] for label in labels]).T
     table = SpectrumTable.of(shapes, test * shares)
     padding = 0, table.inverse.shape[1] - len(shapes)
     odds = np.pad(warning / test, padding)
-    return MemoryRule(
-        table, odds, odds * np.pad(doubtful, padding), _TAIL_LIFT if in_tails else _LIFT
-    )
+    return MemoryRule(table, odds, odds * np.pad(doubtful, padding))
 
 
 @spectra.shared_by_grid

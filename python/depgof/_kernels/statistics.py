@@ -37,7 +37,6 @@ class Statistic(abc.ABC):
     signed: ClassVar[bool] = False  # It has a location, a sign and one-sided forms.
     precision: ClassVar[float] = 1e-9  # To which its p-values can be inverted.
     fit_correction: ClassVar[float] = 1.0  # See _inference/spectra.py.
-    stresses_tails: ClassVar[bool] = False
 
     @property
     def whole(self) -> bool:
@@ -189,7 +188,6 @@ class AndersonDarling(Quadratic):
     name, title, symbol = "ad", "Anderson-Darling", "AD statistic"
     classical_mean = 1.0
     fit_correction = 1.38
-    stresses_tails = True
 
     @staticmethod
     def classical_eigenvalue(j: Floats) -> Floats:
