@@ -14,6 +14,7 @@ from scipy import optimize, signal, special, stats
 import bootstrap
 import depgof
 import processes
+import study_change
 import study_fits
 import study_long
 from depgof import models
@@ -237,6 +238,11 @@ TABLES = {
         study_fits.families,
         study_fits.intervals,
         study_fits.overdispersion,
+        study_change.change_size,
+        study_change.change_under_long,
+        study_change.reference_power,
+        study_change.change_power,
+        study_change.location_power,
         power,
         heavy_tails,
         coverage,

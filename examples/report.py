@@ -9,9 +9,14 @@ from matplotlib.figure import Figure
 
 STYLE = """
 body { font-family: sans-serif; max-width: 62em; margin: 2em auto; line-height: 1.4 }
+body { padding: 0 1em }
+figure { margin: 1em 0 }
 img { max-width: 100% }
+figcaption { font-size: 90%; color: #444; text-align: left; padding: 0.3em 0 }
+.table { max-height: 24em; overflow: auto; margin: 1em 0 }
 table { border-collapse: collapse }
-td, th { padding: 0.15em 0.8em; text-align: right }
+td, th { padding: 0.15em 0.8em; text-align: right; white-space: nowrap }
+thead { position: sticky; top: 0; background: white }
 """
 
 
@@ -29,14 +34,19 @@ class Report:
         print(f"{heading}: {text}")
         self.parts.append(f"<h2>{html.escape(heading)}</h2><p>{html.escape(text)}</p>")
 
-    def figure(self, name: str, figure: Figure) -> None:
+    def figure(self, name: str, figure: Figure, caption: str) -> None:
         path = self.folder / f"{name}.png"
         figure.savefig(path, dpi=90)
         data = base64.b64encode(path.read_bytes()).decode()
-        self.parts.append(f'<img alt="{name}" src="data:image/png;base64,{data}">')
+        image = f'<img alt="{name}" src="data:image/png;base64,{data}">'
+        self.parts.append(
+            f"<figure>{image}<figcaption>{html.escape(caption)}</figcaption></figure>"
+        )
 
-    def table(self, frame: pd.DataFrame) -> None:
-        self.parts.append(frame.to_html(border=0, float_format="{:.3f}".format, escape=True))
+    def table(self, frame: pd.DataFrame, caption: str) -> None:
+        table = frame.to_html(border=0, float_format="{:.3g}".format, escape=True)
+        heading = f"<figcaption>{html.escape(caption)}</figcaption>"
+        self.parts.append(f'<figure>{heading}<div class="table">{table}</div></figure>')
 
     def write(self) -> Path:
         path = self.folder / "report.html"

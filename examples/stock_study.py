@@ -1,6 +1,7 @@
 """The paper's study of US stocks, on a wide CSV of prices or on a simulated panel."""
 
 import argparse
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,13 @@ from report import Report
 
 LAGS = np.unique(np.geomspace(1, 768, 30).round()).astype(int)
 KERNEL_LAG = 512
+# The paper's Sigma^2 and ln T, by period.
+PAPER = {
+    "1995-1999": (0.032, 6.39),
+    "2000-2004": (0.046, 7.29),
+    "2005-2009": (0.078, 7.86),
+    "2000-2009": (0.066, 8.12),
+}
 FEWEST_DAYS, FEWEST_STOCKS = 1000, 4
 
 
@@ -34,28 +42,48 @@ def copulas(returns: pd.DataFrame, report: Report) -> None:
     figure, axes = panels(2, 2)
     for lag, ax in zip(fit.lags, axes, strict=True):
         fit.plot_diagonals(ax, lag=lag)
-    report.figure("diagonals", figure)
+    report.figure(
+        "diagonals",
+        figure,
+        "The two diagonals of the self-copula, less those of independence. "
+        "Dots are measured, and lines are the log-normal copula fitted "
+        "to the first diagonal alone.",
+    )
 
 
 def coefficients(returns: pd.DataFrame, report: Report) -> None:
     fit = models.fit_lognormal_copula(returns, LAGS, s=1)
     try:
         model = fit.multifractal()
+        ours = {"here": (model.sigma2, np.log(model.horizon))}
         verdict = f"Sigma^2 = {model.sigma2:.3f} and ln T = {np.log(model.horizon):.2f}, at s = 1."
     except ValueError as error:
-        verdict = f"None: {error}."
+        ours, verdict = {}, f"None: {error}."
     report.section("Multifractal fit", verdict)
+    rows = ours | {f"the paper, {period}": values for period, values in PAPER.items()}
+    report.table(
+        pd.DataFrame(rows, ["Sigma^2", "ln T"]).T,
+        "Beside the paper's fits, to 376 other US stocks.",
+    )
     figure, (left, right) = panels(2)
     fit.plot(left)
     depgof.self_copula(returns, 1).plot(right)
-    report.figure("coefficients", figure)
+    report.figure(
+        "coefficients",
+        figure,
+        "Left: volatility clustering fades as the logarithm of the lag, and the line is that fit. "
+        "Right: the copula at lag 1; its four lobes are the mark of clustered volatility.",
+    )
     columns = {
         "alpha": fit.alpha,
         "beta": fit.beta,
         "rho": fit.rho,
         "Blomqvist's rho": fit.copula.blomqvist_rho(),
     }
-    report.table(pd.DataFrame(columns, pd.Index(fit.lags, name="lag")))
+    report.table(
+        pd.DataFrame(columns, pd.Index(fit.lags, name="lag")),
+        "The coefficients by lag. The paper finds beta and rho negative and short-ranged.",
+    )
 
 
 def pooled_kernel(returns: pd.DataFrame, report: Report) -> depgof.Kernel:
@@ -68,12 +96,17 @@ def pooled_kernel(returns: pd.DataFrame, report: Report) -> depgof.Kernel:
         f"Summed to lag {KERNEL_LAG}, its top eigenvalue is {kernel.eigenvalues[0]:.2f}, and "
         f"that mode overlaps A by {overlap:.2f}. "
         f"N / N_eff is {kernel.effective_size_ratio('cvm'):.1f} for CvM and "
-        f"{kernel.effective_size_ratio('ks'):.1f} for KS.",
+        f"{kernel.effective_size_ratio('ks'):.1f} for KS. The paper finds the mode close to A.",
     )
     figure, (left, right) = panels(2)
     kernel.plot(left, modes=1)
     kernel.plot_law("cvm", right)
-    report.figure("kernel", figure)
+    report.figure(
+        "kernel",
+        figure,
+        "Left: the first mode of the kernel, beside the volatility mode A. Right: the null law of "
+        "CvM under that kernel, beside the classical one.",
+    )
     return kernel
 
 
@@ -88,7 +121,9 @@ def universality(returns: pd.DataFrame, report: Report) -> None:
         * 2
     )
     report.section(
-        "Universality", f"Two random halves of the stocks give alpha_t that differ by {gap:.1%}."
+        "Universality",
+        f"Two random halves of the stocks give alpha_t that differ by {gap:.1%}. The paper finds "
+        "its halves hardly distinguishable.",
     )
     figure, (left, right) = panels(2)
     for fit, style, label in zip(fits, ("o", "x"), ("first half", "second half"), strict=True):
@@ -99,7 +134,7 @@ def universality(returns: pd.DataFrame, report: Report) -> None:
     left.set(xlabel="level $u$", ylabel="$C(u, u) - u^2$ at lag 1")
     right.set(xlabel="lag $t$", ylabel=r"$\alpha_t$")
     left.legend(frameon=False)
-    report.figure("universality", figure)
+    report.figure("universality", figure, "The diagonal at lag 1, and alpha by lag, for each half.")
 
 
 def common_law(returns: pd.DataFrame, kernel: depgof.Kernel, report: Report) -> None:
@@ -129,16 +164,37 @@ def common_law(returns: pd.DataFrame, kernel: depgof.Kernel, report: Report) -> 
     )
     report.section(
         "A common log-normal law",
-        f"The mean s is {own.mean():.2f}. If the law were right, 5% of the CvM p-values "
-        f"would be below 0.05 and 50% above 0.5. They are: {shares}.",
+        f"The mean s is {own.mean():.2f}, and about 0.5 in the paper. If the law were right, 5% of "
+        f"the CvM p-values would be below 0.05 and 50% above 0.5. "
+        f"They are: {shares}.",
     )
     figure, axes = panels(3)
     for (name, p), ax in zip(pvalues.items(), axes, strict=True):
         ax.hist(p, np.linspace(0, 1, 21), density=True)
         ax.axhline(1, color="black", ls=":")
         ax.set(title=name, xlabel="p-value")
-    report.figure("pvalues", figure)
-    report.table(pvalues.assign(s=own))
+    report.figure(
+        "pvalues",
+        figure,
+        "One p-value a stock. Under a true law, each histogram would follow the dotted line.",
+    )
+    ordered = pvalues.assign(s=own).sort_values("fit allowed for")
+    report.table(ordered, "The p-value of each stock, from the smallest with the fit allowed for.")
+    conclude(pvalues, report)
+
+
+def conclude(pvalues: pd.DataFrame, report: Report) -> None:
+    classical, paper, fitted = (pvalues <= 0.05).mean()
+    verdict = "fits most of them, but not all" if fitted < 0.25 else "does not fit them"
+    if fitted <= 0.05 + 2 * np.sqrt(0.05 * 0.95 / len(pvalues)):
+        verdict = "fits them as well as a true law would"
+    report.section(
+        "Conclusion",
+        f"The classical test rejects the common log-normal law for {classical:.0%} of the series. "
+        f"Allowing for the dependence as the paper does leaves {paper:.0%}, but that counts on the "
+        f"volatility mode, which standardising has removed. With the fit allowed for too, "
+        f"{fitted:.0%} are rejected, so one law {verdict}.",
+    )
 
 
 def load_returns(arguments: argparse.Namespace) -> tuple[pd.DataFrame, str]:
@@ -178,12 +234,16 @@ def main() -> None:
     parser.add_argument("--encoding", help="if neither UTF-8 nor UTF-16")
     parser.add_argument("--out", type=Path, default=Path("study"), help="folder for the report")
     arguments = parser.parse_args()
+    # As in the paper, days without a change of price count as ordinary returns.
+    warnings.filterwarnings("ignore", ".*many values are equal", depgof.SupportWarning)
     try:
         returns, source = load_returns(arguments)
     except (OSError, EOFError, TypeError, ValueError) as error:
         parser.exit(1, f"{arguments.prices}: {error}\n")
 
-    report = Report(arguments.out, f"Self-copulas of {source}")
+    report = Report(
+        arguments.out, "Self-copulas of " + ("stock returns" if arguments.prices else source)
+    )
     report.section("Data", f"{returns.shape[1]} series of {len(returns)} days: {source}.")
     copulas(returns, report)
     coefficients(returns, report)

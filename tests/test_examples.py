@@ -50,6 +50,14 @@ def test_stock_study_keeps_names_as_text(run, tmp_path):
     for name in ("007", "NA", "1E5", "&lt;script&gt;x&lt;/script&gt;"):
         assert f"<th>{name}</th>" in report
     assert report.count('src="data:image/png') == report.count("src=") == 5
+    assert report.count("<figcaption>") == 8
+    assert "the paper, 2000-2004" in report
+    last = [
+        float(row.split("<td>")[3].split("<")[0])
+        for row in report.split("<tbody>")[-1].split("<tr>")[1:]
+    ]
+    assert last == sorted(last)
+    assert "Conclusion" in printed
 
 
 PLAIN = "date,é,b\n2020-01-02,1.5,\n2020-01-03,2.5,4\n"

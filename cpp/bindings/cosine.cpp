@@ -1,100 +1,15 @@
 // Cosine terms, and the tests against them.
 #include "core/cosine.hpp"
 
-#include "bindings/arguments.hpp"
+#include "bindings/cosine_arguments.hpp"
 #include "core/cosine_test.hpp"
-#include "core/pooled.hpp"
 
 namespace depgof::bindings {
 namespace {
 
-constexpr Index kShortest = 8;  // Gives the test its four terms.
-
-MonteCarlo as_monte_carlo(py::handle monte_carlo) {
-  return {monte_carlo.attr("draws").cast<Index>(), monte_carlo.attr("seed").cast<std::uint64_t>()};
-}
-
-GridPanel as_grid(py::handle grid, Attributes& read, Index series, Index samples) {
-  const auto field = [&](const char* name) { return rows(read.array(grid, name), series); };
-  const GridPanel panel{.nodes = field("nodes"),
-                        .weights = field("weights"),
-                        .probes = field("probes"),
-                        .modes = field("modes"),
-                        .influence = field("influence"),
-                        .gradient = field("gradient"),
-                        .estimates = field("estimates")};
-  const Index nodes = panel.nodes.columns;
-  require(nodes > 0 && nodes < 1 << 15 && panel.weights.columns == nodes * process_count(samples) &&
-              panel.influence.columns == panel.gradient.columns,
-          "mismatched grid");
-  return panel;
-}
-
-double number(py::handle owner, const char* name) { return owner.attr(name).cast<double>(); }
-
-std::span<const double> sized(py::handle owner, const char* name, Index size, Attributes& read) {
-  const auto values = items(read.array(owner, name));
-  require(std::ssize(values) == size, "mismatched rule");
-  return values;
-}
-
-Rows<const double> like(const SpectrumTable& table, const Doubles& array) {
-  const auto view = rows(array);
-  require(view.rows == std::ssize(table.edges) && view.columns == table.shapes(),
-          "mismatched rule");
-  return view;
-}
-
-SpectrumTable as_table(const py::object& table, Attributes& read) {
-  SpectrumTable view{
-      items(read.array<std::int64_t>(table, "edges")), rows(read.array(table, "inverse")), {}};
-  view.log_prior = like(view, read.array(table, "log_prior"));
-  require(view.inverse.rows == view.log_prior.rows && view.inverse.rows > 0 && view.shapes() > 0 &&
-              view.shapes() % simd::kPad == 0,
-          "mismatched table");
-  return view;
-}
-
-TermRule as_term_rule(py::handle rule, Attributes& read) {
-  const SpectrumTable table = as_table(rule.attr("table"), read);
-  return {.table = table,
-          .deficit = like(table, read.array(rule, "deficit")),
-          .tolerance = sized(rule, "tolerance", std::ssize(table.edges), read),
-          .independence = number(rule, "independence"),
-          .correction = number(rule, "correction"),
-          .fit_correction = number(rule, "fit_correction"),
-          .estimate_correction = number(rule, "estimate_correction")};
-}
-
-MemoryRule as_memory_rule(const py::object& rule, Attributes& read) {
-  const SpectrumTable table = as_table(rule.attr("table"), read);
-  return {.table = table,
-          .independence = number(rule, "independence"),
-          .warning_odds = sized(rule, "warning_odds", table.shapes(), read),
-          .doubtful_odds = sized(rule, "doubtful_odds", table.shapes(), read),
-          .warning_independence = number(rule, "warning_independence"),
-          .shrink = number(rule, "shrink"),
-          .lift = number(rule, "lift"),
-          .tail_lift = number(rule, "tail_lift"),
-          .rest_terms = rule.attr("rest_terms").cast<Index>(),
-          .rest_spread = number(rule, "rest_spread")};
-}
-
-CosineTest as_test(py::handle test, Attributes& read) {
-  auto panels = as_samples(test.attr("samples"), read, kShortest);
-  const Index series = panels[0].values.rows, samples = std::ssize(panels);
-  return {.samples = std::move(panels),
-          .grid = as_grid(test, read, series, samples),
-          .observed = sized(test, "observed", series, read),
-          .statistic = as_statistic(test.attr("statistic")),
-          .memory = as_memory_rule(test.attr("memory"), read),
-          .monte_carlo = as_monte_carlo(test.attr("monte_carlo")),
-          .variances = {}};
-}
-
 Doubles add_variances(CosineTest& test) {
   Output<double> out(std::ssize(test.observed),
-                     test.grid.estimates.columns / test.grid.weights.columns);
+                     test.grid.estimates.columns / test.grid.nodes.columns);
   test.variances = out.view;
   return out.array;
 }
@@ -153,6 +68,19 @@ py::object long_memory(py::handle fields, bool keep_first, int threads) {
                "spreads"_a = Doubles(std::ssize(spreads), spreads.data()));
 }
 
+py::object directions(py::handle fields, py::handle rule) {
+  Attributes read;
+  const CosineTest test = as_test(fields, read);
+  const TermRule term_rule = as_term_rule(rule, read);
+  const auto laws = released(1, [&](const Team&) { return direction_laws(test, term_rule); });
+  return named("n_terms"_a = column(laws, &DirectionLaw::terms),
+               "deficit"_a = column(laws, &DirectionLaw::deficit),
+               "mean_square"_a = column(laws, &DirectionLaw::mean_square),
+               "log_mean"_a = column(laws, &DirectionLaw::log_mean),
+               "log_spread"_a = column(laws, &DirectionLaw::log_spread),
+               "chance_of_long_memory"_a = column(laws, &DirectionLaw::chance_of_long_memory));
+}
+
 // Inside a parallel loop of one task, so that Ctrl-C stops its draws.
 template <class Work>
 double interruptible(Work&& work) {
@@ -191,6 +119,7 @@ void bind_cosine(py::module_& module) {
   module.def("short_memory_test", short_memory, "test"_a, py::kw_only(), "process"_a, "rule"_a,
              "keep_first"_a, "threads"_a);
   module.def("long_memory_test", long_memory, "test"_a, py::kw_only(), "keep_first"_a, "threads"_a);
+  module.def("direction_laws", directions, "test"_a, py::kw_only(), "rule"_a);
   module.def("mixture_pvalue", mixture_pvalue, "factor"_a, py::kw_only(), "spreads"_a, "weights"_a,
              "observed"_a, "statistic"_a, "monte_carlo"_a);
   module.def("rotation_pvalue", rotation_pvalue, "terms"_a, py::kw_only(), "weights"_a, "process"_a,

@@ -8,6 +8,7 @@ void bind_counts(py::module_& module);
 void bind_laws(py::module_& module);
 void bind_distances(py::module_& module);
 void bind_cosine(py::module_& module);
+void bind_change(py::module_& module);
 }  // namespace depgof::bindings
 
 PYBIND11_MODULE(_core, module) {
@@ -23,4 +24,5 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_laws(module);
   bindings::bind_distances(module);
   bindings::bind_cosine(module);
+  bindings::bind_change(module);
 }

@@ -21,6 +21,16 @@ inline void multiply(Rows<const double> a, const Matrix& b, Matrix& c) {
                            c[0], c.stride());
 }
 
+// c = a times each block of a.columns rows of b, one below the other.
+inline void multiply_blocks(Rows<const double> a, const Matrix& b, Matrix& c) {
+  const Index blocks = b.rows() / a.columns;
+  c.reset(blocks * a.rows, b.columns());
+  for (Index i = 0; i < blocks; ++i) {
+    simd::kernels().multiply(a.data, a.stride, 1, b[i * a.columns], b.stride(), a.rows, a.columns,
+                             c.stride(), c[i * a.rows], c.stride());
+  }
+}
+
 // c = a' a, from its lower triangle.
 inline void gram(const Matrix& a, Matrix& c) {
   constexpr Index kStrip = 4 * simd::kPad;

@@ -143,4 +143,29 @@ void CosineTerms::compute(std::span<const SortedPanel> samples, Index s,
   }
 }
 
+void CosineTerms::remove_step(Index before, std::span<const double> nodes, Matrix& terms) {
+  const Binned& binned = binned_[0];
+  const double n = double(binned.size), share = double(before) / n;
+  recurrence_.reset(1, terms.columns());
+  double* step = recurrence_[0];  // The terms of the indicator of the times before it.
+  for (Index k = 0; k < terms.columns(); ++k) {
+    const double angle = std::numbers::pi * double(k + 1);
+    step[k] = std::sqrt(0.5 / n) * std::sin(angle * share) / std::sin(angle / (2 * n));
+  }
+  weights_.assign(nodes.size() + 1, 0.0);
+  for (Index t = 0; t < before; ++t) ++weights_[binned.bins[t]];
+  double below = 0, slow = 0, variance = 0;
+  for (std::size_t g = 0; g < nodes.size(); ++g) {
+    const double u = nodes[g], mean = double(binned.cuts[g]) / n;
+    below += weights_[g];
+    if (mean == 1) continue;
+    const double height = (below / double(before) - mean) / (1 - share) *
+                          std::sqrt(u * (1 - u) / (mean * (1 - mean)));
+    simd::kernels().add_multiple(-height, step, terms[g], terms.stride());
+    slow += std::inner_product(terms[g], terms[g] + 4, terms[g], 0.0);
+    variance += n * (u * (1 - u) - share * (1 - share) * height * height);
+  }
+  slow_share_ = variance > 1e-9 * n ? slow / variance : 0;
+}
+
 }  // namespace depgof

@@ -21,6 +21,9 @@ class CosineTerms {
   void compute(std::span<const SortedPanel> samples, Index s, std::span<const double> nodes,
                Index count, Matrix& terms);
 
+  // Takes the step after `before` observations out of the terms of a single sample.
+  void remove_step(Index before, std::span<const double> nodes, Matrix& terms);
+
   // The share of the indicators' variance that lay in the four slowest terms; of several samples,
   // the largest. A trend or a random walk puts much of it there.
   double slow_share() const { return slow_share_; }

@@ -7,6 +7,17 @@
 namespace depgof {
 namespace {
 
+// Variances whose roots, times 1.96, reach the 97.5% point of Student's law,
+double widened(double mean_square, Index terms) {
+  const double count = double(terms), student = 1 + 1.2 / count + 1.85 / (count * count);
+  return mean_square * student * student;
+}
+
+// and of a normal law with a log-normal variance.
+double widened(const SlowModes::Variance& variance) {
+  return std::exp(variance.log_mean + 0.62 * variance.log_spread * variance.log_spread);
+}
+
 // The work on one series at a time.
 class SeriesTest {
  public:
@@ -14,7 +25,9 @@ class SeriesTest {
                                  const TermRule& rule) {
     start(test, s);
     for (Index p = 0; p < estimates_.rows; ++p) {
-      test.variances[s][p] = chooser_.variance_along(terms_, estimates_[p], nodes_, rule);
+      const auto [choice, mean_square] = chooser_.along(terms_, estimates_[p], nodes_, rule);
+      test.variances[s][p] =
+          widened(mean_square * std::exp(rule.estimate_correction * choice.deficit), choice.terms);
     }
     const bool fitted = fit_.gradient.rows > 0;
     if (fitted) fitted_ = terms_;
@@ -23,7 +36,8 @@ class SeriesTest {
     fit_.apply(terms, scratch_);
     const double removed = before > 0 ? std::max(0.0, 1 - slow_variance(terms) / before) : 0;
 
-    const TermChoice choice = chooser_.choose(terms, unfold(test.grid.probes[s]), nodes_, rule);
+    const TermChoice choice =
+        chooser_.choose(terms, unfold(test.grid.probes[s], nodes_), nodes_, rule);
     const double correction = rule.correction + removed * rule.fit_correction;
     const double inflation = std::exp(correction * choice.deficit / 2);
     chosen_.assign(terms.first_columns(choice.terms));
@@ -42,11 +56,23 @@ class SeriesTest {
   LongMemoryResult long_memory(const CosineTest& test, Index s) {
     start(test, s);
     for (Index p = 0; p < estimates_.rows; ++p) {
-      test.variances[s][p] = slow_modes_.variance_along(terms_, estimates_[p], nodes_, test.memory);
+      const auto variance = slow_modes_.along(terms_, estimates_[p], nodes_, test.memory);
+      test.variances[s][p] = std::exp(test.memory.lift) * widened(variance);
     }
     predict(test, s);
     const double pvalue = long_pvalue(test, s);
     return {pvalue, law_.point_95(), terms_.columns(), cosines_.slow_share()};
+  }
+
+  std::vector<DirectionLaw> direction_laws(const CosineTest& test, const TermRule& rule) {
+    start(test, 0);
+    std::vector<DirectionLaw> laws;
+    for (Index p = 0; p < estimates_.rows; ++p) {
+      const auto [choice, mean_square] = chooser_.along(terms_, estimates_[p], nodes_, rule);
+      laws.push_back(
+          {choice, slow_modes_.along(terms_, estimates_[p], nodes_, test.memory), mean_square});
+    }
+    return laws;
   }
 
   const Matrix& chosen_terms() const { return chosen_; }
@@ -56,27 +82,21 @@ class SeriesTest {
   void start(const CosineTest& test, Index s) {
     nodes_ = test.grid.nodes[s];
     weights_ = test.grid.weights[s];
-    fit_ = {unfold(test.grid.influence[s]), unfold(test.grid.gradient[s])};
-    estimates_ = unfold(test.grid.estimates[s]);
-    Index count = test.memory.table.edges.back();
-    for (const SortedPanel& sample : test.samples) count = std::min(count, sample[s].size() / 2);
-    cosines_.compute(test.samples, s, nodes_, count, terms_);
+    fit_ = {unfold(test.grid.influence[s], nodes_), unfold(test.grid.gradient[s], nodes_)};
+    estimates_ = unfold(test.grid.estimates[s], nodes_);
+    cosines_.compute(test.samples, s, nodes_, test.term_count(s), terms_);
   }
 
   // Returns the chance of long memory.
   double predict(const CosineTest& test, Index s) {
-    slow_modes_.predict(terms_, unfold(test.grid.modes[s]), nodes_, weights_, fit_, test.memory);
+    slow_modes_.predict(terms_, unfold(test.grid.modes[s], nodes_), nodes_, weights_, fit_,
+                        test.memory);
     return slow_modes_.chance_of_long_memory();
   }
 
   double long_pvalue(const CosineTest& test, Index s) {
     law_.prepare(slow_modes_.mixture(), weights_, test.statistic, test.monte_carlo);
     return law_.pvalue(test.observed[s]);
-  }
-
-  Rows<const double> unfold(std::span<const double> rows) const {
-    const Index points = std::ssize(weights_);
-    return {rows.data(), std::ssize(rows) / points, points, points};
   }
 
   // The weighted sum of squares of the slowest terms.
@@ -116,6 +136,10 @@ void long_memory_test(const CosineTest& test, std::span<LongMemoryResult> result
     results[s] = work.long_memory(test, s);
     if (first && s == 0) *first = work.prediction();
   });
+}
+
+std::vector<DirectionLaw> direction_laws(const CosineTest& test, const TermRule& rule) {
+  return SeriesTest().direction_laws(test, rule);
 }
 
 }  // namespace depgof

@@ -8,9 +8,8 @@
 
 namespace depgof {
 
-// One row a series; a stride of zero shares it. All but `nodes` run over the points of the
-// process, which are the nodes once for each of process_count(). The last five hold a few rows of
-// points, end to end.
+// One row a series; a stride of zero shares it. `weights` runs over the nodes once for each of
+// process_count(). The last five hold a few rows of nodes, end to end; a fit has one process.
 struct GridPanel {
   Rows<const double> nodes;
   Rows<const double> weights;              // Zero outside the tested range.
@@ -20,6 +19,10 @@ struct GridPanel {
   Rows<const double> estimates;  // Directions whose variances are wanted: 1 for independent data.
 };
 
+inline Rows<const double> unfold(std::span<const double> rows, std::span<const double> nodes) {
+  return {rows.data(), std::ssize(rows) / std::ssize(nodes), std::ssize(nodes), std::ssize(nodes)};
+}
+
 struct CosineTest {
   std::vector<SortedPanel> samples;
   GridPanel grid;
@@ -28,6 +31,12 @@ struct CosineTest {
   MemoryRule memory;
   MonteCarlo monte_carlo;
   Rows<double> variances;  // Receives those of the estimates, widened for their own uncertainty.
+
+  Index term_count(Index s) const {
+    Index count = memory.table.edges.back();
+    for (const SortedPanel& sample : samples) count = std::min(count, sample[s].size() / 2);
+    return count;
+  }
 };
 
 struct ShortMemoryResult : RotationResult, TermChoice {
@@ -48,5 +57,12 @@ struct LongMemoryResult {
 // `first`, unless null, receives the prediction for series 0.
 void long_memory_test(const CosineTest& test, std::span<LongMemoryResult> results, SlowModes* first,
                       const Team& team);
+
+struct DirectionLaw : TermChoice, SlowModes::Variance {
+  double mean_square;
+};
+
+// What the terms of series 0 say of each of its `estimates`, under short memory and under long.
+std::vector<DirectionLaw> direction_laws(const CosineTest& test, const TermRule& rule);
 
 }  // namespace depgof

@@ -6,6 +6,7 @@
 namespace depgof {
 namespace {
 
+constexpr Index kModes = 2;
 constexpr double kFlatTerms = 4;  // Term k counts for 1 / (k + kFlatTerms) in finding a mode.
 
 // Raises a positive semi-definite matrix to the power 256, and returns the row that then holds the
@@ -23,6 +24,19 @@ Index leading_row(Matrix& matrix, Matrix& scratch) {
   return row;
 }
 
+// The lower triangle becomes a factor of the positive semi-definite matrix, and the rest zero.
+void cholesky(Matrix& matrix) {
+  const double tiny = 1e-12 * matrix[0][0];
+  for (Index j = 0; j < matrix.rows(); ++j) {
+    const auto done = matrix.first_columns(j)[j];
+    const double pivot = matrix[j][j] - dot(done, done.data());
+    const double inverse = pivot > tiny ? 1 / std::sqrt(pivot) : 0;
+    for (Index i = j; i < matrix.rows(); ++i)
+      matrix[i][j] = (matrix[i][j] - dot(done, matrix[i])) * inverse;
+    for (Index i = 0; i < j; ++i) matrix[i][j] = 0;
+  }
+}
+
 // Even weights give u (1 - u) a mean of 1/6.
 bool lies_in_the_tails(std::span<const double> weights, std::span<const double> nodes) {
   double excess = 0;
@@ -35,18 +49,22 @@ bool lies_in_the_tails(std::span<const double> weights, std::span<const double> 
 
 }  // namespace
 
-// mix_ = the mixture of probes with the most variance at low frequencies; slowest_ = its terms.
+// mix_ = the mixture of probes with the most variance at low frequencies; by_process_ = its terms.
 void SlowModes::find_slowest(const Matrix& terms, Rows<const double> probes) {
-  multiply(probes, terms, projected_);
-  transpose(projected_.view(), weighted_);
-  for (Index k = 0; k < weighted_.rows(); ++k) {
+  multiply_blocks(probes, terms, projected_);
+  const Index count = terms.columns(), processes = projected_.rows() / probes.rows;
+  weighted_.reset(processes * count, probes.rows);
+  for (Index k = 0; k < count; ++k) {
     const double root = 1 / std::sqrt(double(k + 1) + kFlatTerms);
-    for (Index j = 0; j < probes.rows; ++j) weighted_[k][j] *= root;
+    for (Index p = 0; p < processes; ++p) {
+      for (Index j = 0; j < probes.rows; ++j)
+        weighted_[p * count + k][j] = root * projected_[p * probes.rows + j][k];
+    }
   }
   gram(weighted_, square_);
   const Index row = leading_row(square_, scratch_);
   mix_.assign({square_[row], 1, probes.rows, 0});
-  multiply(mix_.view(), projected_, slowest_);
+  multiply_blocks(mix_.view(), projected_, by_process_);
 }
 
 // Given its shape, the variance of the mode at frequency zero is a scale over a chi-square.
@@ -71,34 +89,50 @@ SlowModes::Variance SlowModes::extrapolate(double independent, const MemoryRule&
   return {mean - std::log(count - 1), rule.shrink * std::sqrt(variance), chance};
 }
 
-double SlowModes::variance_along(const Matrix& terms, std::span<const double> probe,
-                                 std::span<const double> nodes, const MemoryRule& rule) {
+SlowModes::Variance SlowModes::along(const Matrix& terms, std::span<const double> probe,
+                                     std::span<const double> nodes, const MemoryRule& rule) {
   multiply({probe.data(), 1, std::ssize(probe), 0}, terms, slowest_);
-  if (!(dot(slowest_.view()[0], slowest_[0]) > 1e-24)) return 0;
-  const Variance variance = extrapolate(bridge_variance(probe, nodes), rule);
-  // A log-normal variance moves the 97.5% point of a normal variable by about this much.
-  return std::exp(variance.log_mean + rule.lift + 0.62 * variance.log_spread * variance.log_spread);
+  if (!(dot(slowest_.view()[0], slowest_[0]) > 1e-24)) return {-INFINITY, 0, 0};
+  return extrapolate(bridge_variance(probe, nodes), rule);
 }
 
-// Regresses the terms on their slowest mode, and leaves the residuals in their place.
+// Regresses the terms on their slowest mode, and leaves the residuals in their place. The
+// processes of several samples share the mode and its spectrum.
 SlowModes::Variance SlowModes::take_slowest(Matrix& terms, Index mode, Rows<const double> probes,
                                             std::span<const double> nodes, const FitEffect& fit,
                                             const MemoryRule& rule) {
   find_slowest(terms, probes);
-  const auto slowest = slowest_.view()[0];
-  const double square = dot(slowest, slowest.data());
+  const Index processes = by_process_.rows(), count = terms.columns(), size = probes.columns;
+  transpose(by_process_.view(), scratch_);
+  gram(scratch_, square_);
+  double square = 0, fourth = 0;
+  for (Index p = 0; p < processes; ++p)
+    square += square_[p][p], fourth += dot(square_.view()[p], square_[p]);
   if (!(square > 1e-24)) return {};
-  for (Index g = 0; g < terms.rows(); ++g) {
-    factor_[g][mode] = dot(slowest, terms[g]) / square;
-    simd::kernels().add_multiple(-factor_[g][mode], slowest.data(), terms[g], terms.stride());
+  cholesky(square_);  // Of the mode's covariance between the processes.
+  const double unit = std::sqrt(double(processes) / square);
+  for (Index g = 0; g < size; ++g) {
+    double loading = 0;
+    for (Index p = 0; p < processes; ++p)
+      loading += dot(by_process_.view()[p], terms[p * size + g]) / square;
+    for (Index p = 0; p < processes; ++p) {
+      simd::kernels().add_multiple(-loading, by_process_[p], terms[p * size + g], terms.stride());
+      for (Index q = 0; q <= p; ++q)
+        factor_[p * size + g][mode * processes + q] = loading * unit * square_[p][q];
+    }
   }
-  probe_.reset(probes.columns, 1);
-  for (Index j = 0; j < probes.rows; ++j) {
-    for (Index g = 0; g < probes.columns; ++g) probe_[g][0] += mix_[0][j] * probes[j][g];
+  slowest_.reset(1, count);
+  for (Index k = 0; k < count; ++k) {
+    slowest_[0][k] = std::sqrt(dot(scratch_.view()[k], scratch_[k]) / double(processes));
   }
+  scratch_.assign(probes);
+  multiply(mix_.view(), scratch_, square_);
+  transpose(square_.view(), probe_);
   fit.transposed().apply(probe_, scratch_);
   transpose(probe_.view(), scratch_);
-  return extrapolate(bridge_variance(scratch_.view()[0], nodes), rule);
+  Variance variance = extrapolate(bridge_variance(scratch_.view()[0], nodes), rule);
+  variance.log_spread *= std::sqrt(fourth) / square;  // Independent processes each tell of it.
+  return variance;
 }
 
 // The first mode is sought before the fit, where it stands out, and the second after it.
@@ -106,7 +140,8 @@ void SlowModes::predict(Matrix& terms, Rows<const double> probes, std::span<cons
                         std::span<const double> weights, const FitEffect& fit,
                         const MemoryRule& rule) {
   const Index count = terms.columns(), rest = std::min(count, rule.rest_terms);
-  factor_.reset(terms.rows(), kModes + rest);
+  const Index processes = terms.rows() / probes.columns, slow = kModes * processes;
+  factor_.reset(terms.rows(), slow + rest);
   std::array<Variance, kModes> modes;
   modes[0] = take_slowest(terms, 0, probes, nodes, {}, rule);
   fit.apply(terms, scratch_);
@@ -115,27 +150,28 @@ void SlowModes::predict(Matrix& terms, Rows<const double> probes, std::span<cons
 
   const double rest_scale = std::sqrt(double(count) / double((count - kModes) * rest));
   for (Index g = 0; g < terms.rows(); ++g) {
-    for (Index k = 0; k < rest; ++k) factor_[g][kModes + k] = rest_scale * terms[g][k];
+    for (Index k = 0; k < rest; ++k) factor_[g][slow + k] = rest_scale * terms[g][k];
   }
-  spreads_.assign(kModes + rest, rule.rest_spread);
+  spreads_.assign(slow + rest, rule.rest_spread);
   const double lift = lies_in_the_tails(weights, nodes) ? rule.tail_lift : rule.lift;
   double doubtful = 0, total = 1e-300;
-  for (Index mode = 0; mode < kModes; ++mode) {
-    const double scale = std::exp((modes[mode].log_mean + lift) / 2);
+  for (Index column = 0; column < slow; ++column) {
+    const Variance& mode = modes[column / processes];
+    const double scale = std::exp((mode.log_mean + lift) / 2);
     double size = 0;
     for (Index g = 0; g < terms.rows(); ++g) {
-      factor_[g][mode] *= scale;
-      size += weights[g] * factor_[g][mode] * factor_[g][mode];
+      factor_[g][column] *= scale;
+      size += weights[g] * factor_[g][column] * factor_[g][column];
     }
-    spreads_[mode] = modes[mode].log_spread;
-    size *= std::exp(spreads_[mode]);
-    doubtful += size * modes[mode].chance_of_long_memory;
+    spreads_[column] = mode.log_spread;
+    size *= std::exp(mode.log_spread);
+    doubtful += size * mode.chance_of_long_memory;
     total += size;
   }
   chance_ = doubtful / total;
   // A fit may remove the first mode. Where that has a clear memory, it reaches the others too.
-  if (modes[0].chance_of_long_memory > 0.9)
-    chance_ = std::max(chance_, modes[0].chance_of_long_memory);
+  if (const double first = modes[0].chance_of_long_memory; first > 0.9)
+    chance_ = std::max(chance_, first);
 }
 
 }  // namespace depgof

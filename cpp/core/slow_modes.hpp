@@ -25,13 +25,19 @@ struct MemoryRule {
 
 class SlowModes {
  public:
-  // `terms` are those before the fit, and are used up. `probes` span the candidate modes.
+  struct Variance {
+    double log_mean, log_spread;
+    double chance_of_long_memory;
+  };
+
+  // `terms` are those before the fit, and are used up. `probes` span the candidate modes of each
+  // process.
   void predict(Matrix& terms, Rows<const double> probes, std::span<const double> nodes,
                std::span<const double> weights, const FitEffect& fit, const MemoryRule& rule);
 
-  // Of probe' y, such that 1.96 of its roots hold y in 95% of cases.
-  double variance_along(const Matrix& terms, std::span<const double> probe,
-                        std::span<const double> nodes, const MemoryRule& rule);
+  // Of probe' y alone, before any lift.
+  Variance along(const Matrix& terms, std::span<const double> probe, std::span<const double> nodes,
+                 const MemoryRule& rule);
 
   ScaleMixture mixture() const { return {factor_.view(), spreads_}; }
 
@@ -39,13 +45,6 @@ class SlowModes {
   double chance_of_long_memory() const { return chance_; }
 
  private:
-  static constexpr Index kModes = 2;
-
-  struct Variance {
-    double log_mean, log_spread;
-    double chance_of_long_memory;
-  };
-
   Variance take_slowest(Matrix& terms, Index mode, Rows<const double> probes,
                         std::span<const double> nodes, const FitEffect& fit,
                         const MemoryRule& rule);
@@ -53,7 +52,8 @@ class SlowModes {
   Variance extrapolate(double independent, const MemoryRule& rule);
 
   Matrix factor_;  // The loadings of the modes, then the terms of the rest.
-  Matrix projected_, weighted_, square_, mix_, slowest_, probe_, power_, scales_, scratch_;
+  Matrix projected_, weighted_, square_, mix_, by_process_, slowest_, probe_, power_, scales_,
+      scratch_;
   std::vector<double> spreads_, weights_, log_scales_;
   double chance_ = 0;
 };

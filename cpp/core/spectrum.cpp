@@ -13,10 +13,10 @@ void TermChooser::weigh_shapes(Rows<const double> probes, std::span<const double
   const double count = double(rule.table.edges[bands - 1]);
   weights_.resize(shapes);
   mixture_.assign(shapes, 0.0);
-  for (Index j = 0; j < probes.rows; ++j) {
+  for (Index j = 0; j < scales_.rows(); ++j) {
     if (!(scales_[j][0] > 1e-20)) continue;
     posterior_weights(scales_[j], rule.table, bands, weights_.data(), weights_.data());
-    const double independent = bridge_variance(probes[j], nodes);
+    const double independent = bridge_variance(probes[j % probes.rows], nodes);
     weights_[0] *= 1 + rule.independence * match_to_independence(scales_[j][0], count, independent);
     const double total = std::reduce(weights_.begin(), weights_.end());
     const double variance = dot(weights_, scales_[j]) / total;
@@ -31,7 +31,7 @@ void TermChooser::weigh_shapes(Rows<const double> probes, std::span<const double
 TermChoice TermChooser::choose(const Matrix& terms, Rows<const double> probes,
                                std::span<const double> nodes, const TermRule& rule) {
   const Index bands = rule.table.bands_within(terms.columns());
-  multiply(probes, terms, projected_);
+  multiply_blocks(probes, terms, projected_);
   spectrum_scales(projected_, rule.table, power_, scales_);
   weigh_shapes(probes, nodes, rule, bands);
 
@@ -47,14 +47,12 @@ TermChoice TermChooser::choose(const Matrix& terms, Rows<const double> probes,
   return choice;
 }
 
-double TermChooser::variance_along(const Matrix& terms, std::span<const double> probe,
-                                   std::span<const double> nodes, const TermRule& rule) {
+std::pair<TermChoice, double> TermChooser::along(const Matrix& terms, std::span<const double> probe,
+                                                 std::span<const double> nodes,
+                                                 const TermRule& rule) {
   const TermChoice choice = choose(terms, {probe.data(), 1, std::ssize(probe), 0}, nodes, rule);
   const auto kept = projected_.first_columns(choice.terms)[0];
-  const double count = double(choice.terms);
-  const double student = 1 + 1.2 / count + 1.85 / (count * count);  // Its 97.5% point over 1.96.
-  return dot(kept, kept.data()) / count * std::exp(rule.estimate_correction * choice.deficit) *
-         student * student;
+  return {choice, dot(kept, kept.data()) / double(choice.terms)};
 }
 
 }  // namespace depgof

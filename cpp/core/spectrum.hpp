@@ -25,13 +25,13 @@ struct TermChoice {
 
 class TermChooser {
  public:
-  // `probes` are the directions on the grid whose spectra count.
+  // `probes` are the directions on the nodes whose spectra count, in each process.
   TermChoice choose(const Matrix& terms, Rows<const double> probes, std::span<const double> nodes,
                     const TermRule& rule);
 
-  // Of probe' y, such that 1.96 of its roots hold y in 95% of cases.
-  double variance_along(const Matrix& terms, std::span<const double> probe,
-                        std::span<const double> nodes, const TermRule& rule);
+  // The choice for the terms of probe' y alone, and their mean square.
+  std::pair<TermChoice, double> along(const Matrix& terms, std::span<const double> probe,
+                                      std::span<const double> nodes, const TermRule& rule);
 
  private:
   void weigh_shapes(Rows<const double> probes, std::span<const double> nodes, const TermRule& rule,

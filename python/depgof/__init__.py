@@ -1,7 +1,9 @@
 """Goodness-of-fit tests that stay valid when observations are dependent."""
 
 from . import models, theory
+from ._api.change import change_point, k_sample
 from ._api.comparison import Comparison
+from ._api.components import Components
 from ._api.fitted import compare_laws, goodness_of_fit
 from ._api.one_sample import anderson_darling, cramervonmises, kstest
 from ._api.result import Band, NotOneSeries, Result
@@ -19,6 +21,8 @@ from ._base.doubts import (
 )
 from ._base.public import publish as _publish
 from ._base.runtime import show_config
+from ._data.containers import Windows
+from ._data.windows import windows
 from ._estimators.copula import Copula, CopulaDiagonals, TailDependence
 from ._estimators.copula_estimate import copula_diagonals, cross_copula, self_copula
 from ._estimators.kernel_estimate import estimate_kernel
@@ -33,6 +37,7 @@ __version__ = "0.2.0"
 __all__ = [
     "Band",
     "Comparison",
+    "Components",
     "Copula",
     "CopulaDiagonals",
     "Dependence",
@@ -52,8 +57,10 @@ __all__ = [
     "TailDependence",
     "TrendWarning",
     "WeightedChi2",
+    "Windows",
     "anderson_darling",
     "anderson_darling_2samp",
+    "change_point",
     "compare_laws",
     "copula_diagonals",
     "cramervonmises",
@@ -61,6 +68,7 @@ __all__ = [
     "cross_copula",
     "estimate_kernel",
     "goodness_of_fit",
+    "k_sample",
     "ks_2samp",
     "kstest",
     "models",
@@ -68,6 +76,7 @@ __all__ = [
     "self_copula",
     "show_config",
     "theory",
+    "windows",
 ]
 
 _publish(globals())

@@ -112,6 +112,41 @@ class LongMemoryTest:
     factor: _Floats  # Of the first series, under keep_first.
     spreads: _Floats
 
+@type_check_only
+class DirectionLaws:
+    n_terms: _Int64s
+    deficit: _Floats
+    mean_square: _Floats
+    log_mean: _Floats
+    log_spread: _Floats
+    chance_of_long_memory: _Floats
+
+@type_check_only
+class ChangeScans:
+    statistic: _Floats
+    before: _Int64s
+    time: _Int64s
+    on_grid: _Floats
+    curve: _Floats  # Of the first series, under keep_first.
+
+@type_check_only
+class ChangeTerms:
+    n_terms: _Int64s
+    truncated: _Floats
+    flat_terms: _Int64s
+    variance: _Floats
+    slow_share: _Floats
+    chance_of_long_memory: _Floats
+    first_spread: _Floats
+    second_spread: _Floats
+    grams: _Floats
+    predictions: _Floats
+
+@type_check_only
+class Exceedances:
+    over: _Int64s
+    drawn: _Int64s
+
 def targets() -> list[str]: ...
 def target() -> str: ...
 def select_target(name: str, /) -> None: ...
@@ -198,3 +233,13 @@ def rotation_pvalue(
     statistic: _Statistic,
     monte_carlo: _MonteCarlo,
 ) -> float: ...
+def direction_laws(test: Any, *, rule: Any) -> DirectionLaws: ...
+def scan_changes(
+    sample: _Sample, *, fractions: _Floats, keep_first: bool, threads: int
+) -> ChangeScans: ...
+def change_terms(
+    test: Any, *, before: _Int64s, term_rule: Any, terms: _Int64s, profiles: _Floats, threads: int
+) -> ChangeTerms: ...
+def count_exceedances(
+    squares: NDArray[np.float32], *, weights: _Floats, observed: _Floats, threads: int
+) -> Exceedances: ...

@@ -27,6 +27,8 @@ WORK = {
     ),
     "fitted": lambda x, **kw: depgof.goodness_of_fit(stats.norm, x, **kw).pvalue,
     "long": lambda x, **kw: depgof.anderson_darling(x, "norm", dependence="long", **kw).pvalue,
+    "change": lambda x, **kw: (r := depgof.change_point(x, **kw)).pvalue + r.location,
+    "k samples": lambda x, **kw: depgof.k_sample([x, X[:200, 0], X[::-1]], **kw).pvalue,
     "two samples": lambda x, **kw: depgof.cramervonmises_2samp(x, X[:200, 0], **kw).n_eff,
     "kernel": lambda x, **kw: depgof.estimate_kernel(x, **kw).matrix,
     "copula": lambda x, **kw: depgof.self_copula(x, range(1, 9), **kw).values,

@@ -173,6 +173,28 @@ def test_whole_numbers_are_searched(rng):
     }
 
 
+def test_whole_number_that_runs_off_is_flagged(rng):
+    with pytest.warns(depgof.FitWarning, match="n ran to a limit"):
+        goodness_of_fit("binom", rng.negative_binomial(5, 0.5, 300), dependence="iid")
+
+
+def test_known_parameters_are_matched_by_label(rng):
+    frame = pytest.importorskip("pandas").DataFrame(
+        rng.normal(size=(99, 3)) * [1, 2, 3], columns=[*"abc"]
+    )
+    known = {"scale": frame.std()[::-1]}
+    found = goodness_of_fit("norm", frame, known_params=known, dependence="iid")
+    assert_allclose(found.params["scale"], frame.std())
+    with pytest.raises(ValueError, match="scale has no value for the series 'a'"):
+        goodness_of_fit("norm", frame, known_params={"scale": frame.std()[1:]})
+
+
+def test_more_zeros_than_rounding_explains_are_flagged(rng):
+    x = np.append(rng.lognormal(0, 0.3, 300), [0, 0, 0])
+    with pytest.warns(depgof.SupportWarning, match="the value 0 is impossible"):
+        depgof.kstest(x, "lognorm", (0.3,), dependence="iid")
+
+
 @pytest.mark.parametrize("loc", [0, 3])
 def test_angles(rng, loc):
     x = stats.vonmises(0.5, loc).rvs(1000, random_state=rng)

@@ -122,6 +122,18 @@ def test_value_that_could_not_be_recorded(rng):
             depgof.kstest(np.append(x, value), family)
 
 
+def test_wrong_step_does_not_swallow_the_data(rng):
+    with pytest.warns(depgof.SupportWarning, match="impossible"):
+        depgof.kstest(rng.normal(0, 0.02, 300), recorded(stats.norm(0, 0.001), step=1))
+
+
+def test_truncated_normal_runs_off_to_the_exponential(rng):
+    with pytest.warns(depgof.FitWarning, match="loc ran to a limit"):
+        goodness_of_fit(
+            recorded("norm", truncated=(0, INF)), rng.gamma(0.8, size=500), dependence="iid"
+        )
+
+
 def test_pickle_and_repr():
     law = pickle.loads(pickle.dumps(recorded("gamma", step=0.5)(2, scale=3)))
     assert repr(law) == "recorded(gamma(2, scale=3), step=0.5)"

@@ -5,7 +5,7 @@ from scipy import stats
 
 import depgof
 from depgof import models
-from support import doubts_allowed
+from support import assert_rate, doubts_allowed
 
 figure = pytest.importorskip("matplotlib.figure")
 pytestmark = doubts_allowed
@@ -31,6 +31,63 @@ def test_deviation(ax):
         drawn(ax, "observed"), np.mean(MODEL.marginal.cdf(X[:, :1]) <= u, axis=0) - u, atol=1e-12
     )
     assert_allclose(drawn(ax, "classical"), stats.kstwobign.isf(0.05) / 1000**0.5)
+
+
+def test_deviation_says_what_it_shows(ax):
+    result = depgof.ks_2samp(X[:, 0], X[:, 1], "greater")
+    result.plot(ax)
+    assert ax.get_title() == f"Kolmogorov-Smirnov test: p = {result.pvalue:.2g}"
+    assert ax.get_ylabel() == "ECDF of data1 less that of data2"
+    band = ax.patches[0].get_bbox()
+    assert (band.y0, band.y1) == pytest.approx(
+        (ax.get_ylim()[0], result.critical_value()), rel=1e-3
+    )
+
+
+def test_anderson_darling_shows_the_tails_in_the_datas_units(ax):
+    depgof.anderson_darling(X[:, 0], "norm").plot(ax)
+    u = np.arange(1, 100) / 100
+    gaps = np.mean(stats.norm.cdf(X[:, :1]) <= u, axis=0) - u
+    assert_allclose(drawn(ax, "observed"), gaps / np.sqrt(u * (1 - u)), atol=1e-12)
+    assert "of norm" in ax.get_title()
+    assert ax.figure.axes[1].get_xticklabels()[0].get_text() == "-2.33"
+
+
+def test_qq_band_holds_a_true_law(rng):
+    def inside(x):
+        ax = depgof.kstest(x, "norm", dependence=model, n_draws=99, grid=20).plot(
+            figure.Figure().subplots(), kind="qq"
+        )
+        expected, observed = ax.lines[1].get_data()
+        assert_allclose(observed, np.quantile(x, stats.norm.cdf(expected), method="inverted_cdf"))
+        body = np.column_stack([expected, observed])[np.abs(expected) < 1.6]
+        return ax.collections[0].get_paths()[0].contains_points(body).all()
+
+    model = models.GaussianAR1(0.8)
+    x = model.simulate(1000, 40, rng=rng).T
+    assert_rate([inside(series) for series in x], 0.9, 0.95)
+    assert not inside(x[0] + 1)
+
+
+def test_one_curve_for_each_sample(ax):
+    depgof.k_sample({"a": X[:, 0], "b": X[:, 1], "c": X[:500, 2] + 1}, statistic="cvm").plot(ax)
+    assert drawn(ax, "'c'").mean() < 0 < drawn(ax, "'a'").mean()
+
+
+def test_time(ax):
+    pandas = pytest.importorskip("pandas")
+    x = pandas.Series(
+        X[:, 0] + 5 * (np.arange(1000) >= 600), pandas.date_range("2020", periods=1000)
+    )
+    result = depgof.change_point(x)
+    assert drawn(result.plot(ax), "before").max() == result.statistic
+    assert f"{result.time:%Y-%m-%d}" in ax.get_legend().get_texts()[-1].get_text()
+    ax.clear()
+    rolling = depgof.kstest(depgof.windows(x[:600], 200, 100), MODEL.marginal)
+    assert_allclose(drawn(rolling.plot(ax), "dependent"), rolling.pvalue)
+    assert list(ax.lines[1].get_xdata()) == list(x.index[199:600:100])
+    with pytest.raises(ValueError, match="must be one of 'time', 'pvalues'"):
+        rolling.plot(ax, kind="qq")
 
 
 def test_pvalue_histogram(ax):

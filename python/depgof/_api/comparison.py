@@ -79,7 +79,9 @@ class Comparison(Stored):
         frames = []
         for result, aic in zip(self.results, self.aic, strict=True):
             frame = result.to_frame()
-            causes = np.array(result._settings.causes or [""] * len(frame), dtype=object)
+            causes = np.array(
+                [result._settings.causes.get(s, "") for s in range(len(frame))], dtype=object
+            )
             doubts = frame["doubts"].where(causes == "", "failed_fit: " + causes)
             frames.append(frame[list(_FIGURES[:3])].assign(aic=np.ravel(aic), doubts=doubts))
         table = pandas.concat(frames, keys=self.names, names=["family"])

@@ -76,7 +76,8 @@ def goodness_of_fit(
     measure = as_statistic(statistic, alternative, quantile_range)
     options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
     panels = options.read(data=data)
-    hypothesis = FittedLaw(as_family(dist, known_params, guessed_params, panels[0].n_series))
+    known, guessed = map(panels[0].names.in_order, (known_params, guessed_params))
+    hypothesis = FittedLaw(as_family(dist, known, guessed, panels[0].n_series))
     return run_test(options, hypothesis, panels, Runner(workers, executor, progress))
 
 
@@ -137,7 +138,8 @@ def compare_laws(
         for k, v in (known_params or {}).items()
     }
     families = [
-        as_family(d, known.get(name), None, panels[0].n_series) for name, d in named.items()
+        as_family(d, panels[0].names.in_order(known.get(name)), None, panels[0].n_series)
+        for name, d in named.items()
     ]
 
     results, notes = [], []

@@ -29,7 +29,10 @@ def report(
     statistic, names = settings.statistic, settings.names
     facts = [
         ("null", settings.hypothesis),
-        ("alternative", _ALTERNATIVES[statistic.side]),
+        (
+            "alternative",
+            "it changes at some time" if settings.scanned else _ALTERNATIVES[statistic.side],
+        ),
         ("dependence", settings.dependence),
         ("grid", f"{settings.grid} cells on [{statistic.low:g}, {statistic.high:g}]"),
     ]
@@ -52,7 +55,7 @@ def report(
             )
         if log_likelihood is not None:
             facts.append(("log_likelihood", f"{log_likelihood:.2f}"))
-    return Report(f"{statistic.title} test", facts, table, warnings)
+    return Report(settings.title, facts, table, warnings)
 
 
 def frame(settings: Settings, columns: Mapping[str, Any]) -> Any:

@@ -1,27 +1,33 @@
 """The result of a test."""
 
+import dataclasses
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from .._base import checks
 from .._base.public import State, Stored
 from .._base.types import Floats
+from .._data.panel import Names
+from .._inference.components import projections
+from .._inference.dependence import ProcessNull
 from .._inference.engine import SeriesDetail
-from .._inference.known import KnownNull
 from .._kernels.kernel import Kernel
-from .._kernels.statistics import KolmogorovSmirnov
 from .._laws.law import Law
 from .._laws.recorded import as_law
 from .._render import results as figures
 from .._render.text import Report, number
-from . import report
+from . import plots, report
+from .components import Components
 from .settings import Settings, detail_from, law_to_plain, settings_from, to_plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+PlotKind: TypeAlias = Literal["deviation", "qq", "pvalues", "time"]
 
 _HEADLINE = ("statistic", "pvalue", "pvalue_iid", "n", "n_eff")
 
@@ -47,7 +53,8 @@ class Result(Stored):
     """The result of a test. It unpacks as ``statistic, pvalue``.
 
     For a panel, each number below is an array with one value a series. `law`, `kernel`,
-    `critical_value` and `confidence_band` need a single series, and else raise `NotOneSeries`.
+    `critical_value`, `confidence_band` and `components` need a single series, and else raise
+    `NotOneSeries`.
 
     Attributes
     ----------
@@ -73,6 +80,9 @@ class Result(Stored):
         From `goodness_of_fit`, as if the observations were independent.
     statistic_location, statistic_sign : float, int or None
         For KS, as in SciPy; otherwise None.
+    location, time : int, label or None
+        From `change_point`: the position of the first value after the change, and its label in the
+        input's index, or failing an index the position again.
     warnings : tuple of str
         The text of each doubt about the result.
 
@@ -98,6 +108,8 @@ class Result(Stored):
     _detail: SeriesDetail | None
     stderr: dict[str, Any] = field(default_factory=dict)
     log_likelihood: Any = None
+    location: Any = None
+    time: Any = None
     _law: Any = None  # Frozen only when it is asked for, which takes SciPy a millisecond.
 
     def __iter__(self) -> Iterator[Any]:
@@ -112,13 +124,14 @@ class Result(Stored):
     @property
     def law(self) -> Any:
         """The tested or fitted law, frozen. None for two samples, and where a pickle lacks it."""
-        self._single("law")
+        if self._settings.names.shape or np.isnan(self.pvalue):
+            self._single("law")
         return self._law.frozen() if isinstance(self._law, Law) else self._law
 
     @property
     def kernel(self) -> Kernel:
         """The kernel of the series' empirical process, before any fit."""
-        return self._single("kernel").null.kernel()
+        return self._process_null("kernel").kernel()
 
     def critical_value(self, alpha: float = 0.05) -> float:
         """The value of `statistic` from which the p-value is at most `alpha`."""
@@ -137,12 +150,71 @@ class Result(Stored):
         Band
             The arrays `x`, `lower` and `upper`.
         """
-        detail = self._single("confidence_band")
-        width = detail.null.band_width(1 - checks.real("level", level, 0, 1)) / detail.root
+        null, detail = self._process_null("confidence_band", 2), self._single("confidence_band")
+        width = null.band_width(1 - checks.real("level", level, 0, 1)) / detail.root
         x = np.unique(np.concatenate(detail.values))
         first, *second = (np.searchsorted(v, x, "right") / len(v) for v in detail.values)
         centre, lowest = (first - second[0], -1.0) if second else (first, 0.0)
         return Band(x, np.maximum(centre - width, lowest), np.minimum(centre + width, 1.0))
+
+    def components(self) -> Components:
+        """Whether the location, scale, skewness or tails are off, and in which direction.
+
+        For a test of one or two samples over all levels, under this result's `dependence`.
+
+        Returns
+        -------
+        Components
+            With `names`, `z` and `pvalue`.
+        """
+        null, settings = self._process_null("components", 2), self._settings
+        if not settings.statistic.whole:
+            raise ValueError("components describe the whole law; test without quantile_range")
+        detail = self._single("components")
+        subject = " against ".join(settings.samples or ["the data"])
+        subject += f" against {settings.law or 'the law'}" * (len(detail.values) == 1)
+        return Components._of(projections(null, detail.process), subject)
+
+    def series(self, name: Any) -> "Result":
+        """One series' figures out of a panel's result.
+
+        A panel keeps no more than these, so for a band, a plot or components, test it alone.
+
+        Parameters
+        ----------
+        name : label, int or tuple
+            Its column name, or the label of its window. A panel without names takes its index.
+
+        Returns
+        -------
+        Result
+        """
+        settings, names = self._settings, self._settings.names
+        if not names.shape:
+            raise ValueError("this is the result of one series already")
+        at = names.position(name)
+
+        def pick(value: Any) -> Any:
+            if isinstance(value, dict):
+                return {key: pick(values) for key, values in value.items()}
+            return value.item(at) if isinstance(value, np.ndarray) else value
+
+        one = slice(at, at + 1)
+        alone = settings._replace(
+            names=Names(names.describe([at]), ()),
+            flags=settings.flags[one],
+            pvalue_long=None if settings.pvalue_long is None else settings.pvalue_long[one],
+            remarks={
+                doubt: {0: texts[at]} for doubt, texts in settings.remarks.items() if at in texts
+            },
+        )
+        figures = {
+            field.name: pick(getattr(self, field.name)) for field in dataclasses.fields(self)
+        }
+        law = self._law.take([at]) if isinstance(self._law, Law) else None
+        warnings = tuple(note.text for note in alone.notes())
+        figures.update(warnings=warnings, _settings=alone, _law=law)
+        return Result(**figures)
 
     def summary(self) -> str:
         """The hypotheses, the settings, the figures and any doubts, as text."""
@@ -152,24 +224,43 @@ class Result(Stored):
         """A pandas DataFrame with one row a series, under the input's column names."""
         return report.frame(self._settings, self._columns(errors=True))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the ECDF's deviation with both 95% KS bands, or a panel's histogram of p-values."""
-        settings = self._settings
-        if settings.names.shape:
-            return figures.pvalues(ax, self.pvalue, self.pvalue_iid)
-        null, values, process, root = self._single("plot")
-        ks = KolmogorovSmirnov(0, settings.statistic.low, settings.statistic.high)
-        classical = KnownNull(null.grid, null.monte_carlo, None, settings.grid)
-        tested = null.grid.cvm[0] > 0
-        return figures.deviation(
-            ax,
-            null.grid.nodes[0, tested],
-            process[tested] / root,
-            band=null.critical_value(ks, 0.05) / root,
-            classical_band=classical.critical_value(ks, 0.05) / root,
-            limits=(ks.low, ks.high),
-            pooled=len(values) > 1,
-        )
+    def plot(self, ax: "Axes | None" = None, *, kind: PlotKind | None = None) -> "Axes":
+        """Draw the result.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, a new figure.
+        kind : {"deviation", "qq", "pvalues", "time"}, optional
+            For one series, "deviation" draws the ECDF's departure as the statistic sees it, and
+            "qq" the quantiles in the data's units; each has a 95% band that allows for the
+            dependence. For a panel, "pvalues" draws their histogram. "time" draws the p-values of
+            rolling windows, or the curve of `change_point`. By default, the one that suits.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        settings, names = self._settings, self._settings.names
+        kinds: list[PlotKind] = ["time"] if settings.scanned else ["deviation", "qq"]
+        if names.shape:
+            kinds = ["time", "pvalues"] if names.timed else ["pvalues", "time"]
+        kind = checks.choice("kind, for this result,", kind or kinds[0], kinds)
+        title = settings.title + f" of {settings.law}" * bool(settings.law)
+        if kind == "pvalues":
+            return figures.pvalues(ax, self.pvalue, self.pvalue_iid, title)
+        if names.shape:
+            labels = range(self.pvalue.size) if names.labels is None else names.labels
+            return figures.pvalues_in_time(
+                ax, labels, self.pvalue.ravel(), self.pvalue_iid.ravel(), title
+            )
+        detail, title = self._single("plot"), f"{title}: p = {self.pvalue:.2g}"
+        if kind == "time":
+            return figures.change_curve(
+                ax, settings.index, detail.process, self.critical_value(), title
+            )
+        shown = plots.Shown(settings, self._process_null("plot"), detail, self.law, title)
+        return (plots.qq if kind == "qq" else plots.deviation)(shown, ax)
 
     def __repr__(self) -> str:
         show = str if self._settings.names.shape else number
@@ -190,7 +281,7 @@ class Result(Stored):
         )
 
     def _columns(self, *, errors: bool) -> dict[str, Any]:
-        fields = {name: getattr(self, name) for name in (*_HEADLINE, "n_terms")}
+        fields = {name: getattr(self, name) for name in (*_HEADLINE, "n_terms", "location", "time")}
         fields |= {f"param_{k}" if k in fields else k: v for k, v in self.params.items()}
         if errors:
             fields |= {f"stderr_{name}": values for name, values in self.stderr.items()}
@@ -206,11 +297,17 @@ class Result(Stored):
 
     def _to_plain(self, state: State) -> None:
         state.update(_settings=to_plain(self._settings), _detail=to_plain(self._detail))
-        state["_law"] = law_to_plain(self.law) if self._detail else None
+        state["_law"] = law_to_plain(getattr(self, "law", None))
 
     def _from_plain(self, state: State) -> None:
         state["_settings"] = settings_from(state["_settings"])
         state["_detail"] = state["_detail"] and detail_from(state["_detail"])
+
+    def _process_null(self, what: str, most_samples: float = math.inf) -> ProcessNull:
+        detail = self._single(what)
+        if not isinstance(detail.null, ProcessNull) or len(detail.values) > most_samples:
+            raise NotOneSeries(f"{what} is not defined for this test; compare two samples instead")
+        return detail.null
 
     def _single(self, what: str) -> SeriesDetail:
         if self._detail is None:

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .._base.doubts import Doubt, Note, notes_for, warn
-from .._base.types import Floats, frozen
+from .._base.doubts import Doubt, Note, warn
+from .._base.types import Floats, Ints, frozen
 from .._data.panel import Panel
 from .._data.scheduling import Runner
 from .._inference import engine
-from .._inference.hypotheses import Hypothesis
+from .._inference.hypotheses import Hypothesis, NoChange
 from .._inference.options import TestOptions
 from .result import Result
 from .settings import Settings
@@ -34,16 +34,10 @@ def run_quietly(
     table = engine.run(options, hypothesis, panels, runner)
     fields, flags = table.fields, table.flags
     names = next((p.names for p in panels if p.names.labels is not None), panels[0].names)
-    names = dataclasses.replace(names, argument=" and ".join(p.names.argument for p in panels))
-    details: dict[Doubt, Callable[[int], str]] = {
-        Doubt.LONG_MEMORY: lambda series: f"{fields['pvalue_long'][series]:.2g}",
-        Doubt.IMPOSSIBLE: lambda series: f"{fields['impossible'][series]:.6g}",
-        Doubt.FAILED_FIT: table.remarks.item,
-        Doubt.BOUNDARY: table.remarks.item,
-    }
-    notes = [note for panel in panels for note in panel.notes]
-    notes += notes_for(flags, names.describe, details)
-    failed = (flags & Doubt.FAILED_FIT) > 0
+    names = dataclasses.replace(
+        names,
+        argument=" and ".join(p.names.argument for p in panels) if len(panels) < 3 else "samples",
+    )
 
     def shaped(values: Any) -> Any:
         return frozen(values.reshape(names.shape)) if names.shape else values.item()
@@ -55,6 +49,8 @@ def run_quietly(
         return dict(zip(hypothesis.parameter_names, map(shaped, columns.T.copy()), strict=True))
 
     statistic, dependence = options.statistic, options.dependence
+    law, scanned = hypothesis.tested_law(table.parameters), isinstance(hypothesis, NoChange)
+    location, time = _dated(fields["location"], panels[0]) if scanned else (None, None)
     settings = Settings(
         statistic=statistic,
         hypothesis=hypothesis.statement,
@@ -63,8 +59,13 @@ def run_quietly(
         names=names,
         flags=flags,
         pvalue_long=fields["pvalue_long"] if dependence.checks_memory else None,
-        causes=tuple(np.where(failed, table.remarks, "")) if failed.any() else (),
+        remarks=_remarks(table),
+        samples=tuple(panel.names.argument for panel in panels),
+        law="" if law is None else "fitted " * bool(hypothesis.parameter_names) + law.label,
+        scanned=scanned,
+        index=panels[0].index if scanned and not names.shape else None,
     )
+    notes = [*(note for panel in panels for note in panel.notes), *settings.notes()]
     result = Result(
         statistic=shaped(fields["statistic"]),
         pvalue=shaped(fields["pvalue"]),
@@ -80,6 +81,34 @@ def run_quietly(
         log_likelihood=shaped(fields["log_likelihood"]) if hypothesis.parameter_names else None,
         _settings=settings,
         _detail=table.detail,
-        _law=hypothesis.tested_law(table.parameters) if table.detail else None,
+        location=shaped(location) if scanned else None,
+        time=shaped(time) if scanned else None,
+        _law=law,
     )
     return result, notes
+
+
+def _remarks(table: engine.SeriesTable) -> dict[int, dict[int, str]]:
+    details: dict[Doubt, Callable[[int], str]] = {
+        Doubt.LONG_MEMORY: lambda series: f"{table.fields['pvalue_long'][series]:.2g}",
+        Doubt.IMPOSSIBLE: lambda series: f"{table.fields['impossible'][series]:.6g}",
+        Doubt.FAILED_FIT: table.remarks.item,
+        Doubt.BOUNDARY: table.remarks.item,
+    }
+    return {
+        int(doubt): {s: detail(s) for s in np.flatnonzero(table.flags & doubt).tolist()}
+        for doubt, detail in details.items()
+    }
+
+
+def _dated(times: Floats, panel: Panel) -> tuple[Ints, Any]:
+    """The positions in the caller's input, and their labels. A series with no answer has -1."""
+    found = ~np.isnan(times)
+    places = np.where(found, times, 0).astype(np.int64)
+    location = np.where(found, panel.length - 1 - places if panel.reversed else places, -1)
+    if panel.index is None:
+        return location, location.copy()
+    labels = np.full(len(times), None)
+    for row in np.flatnonzero(found):
+        labels[row] = panel.index[places[row]]
+    return location, labels

@@ -5,12 +5,15 @@ The keys of that form are the names of the fields. To rename a field, translate 
 
 import dataclasses
 import pickle
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from .._base.doubts import Doubt, Note, notes_for
 from .._base.public import State
 from .._base.types import Floats, Ints
 from .._data.panel import Names
 from .._data.sorting import SortedSample
+from .._inference.change import ChangeNull
 from .._inference.dependence import NullDistribution
 from .._inference.engine import SeriesDetail
 from .._inference.known import KnownNull
@@ -20,7 +23,9 @@ from .._kernels.draws import MonteCarlo
 from .._kernels.grid import FitEffect, Grid
 from .._kernels.statistics import STATISTICS, Statistic
 
-_NULLS: dict[str, Any] = {null.kind: null for null in (KnownNull, PredictedNull, RotationNull)}
+_NULLS: dict[str, Any] = {
+    null.kind: null for null in (ChangeNull, KnownNull, PredictedNull, RotationNull)
+}
 
 
 class Settings(NamedTuple):
@@ -31,7 +36,23 @@ class Settings(NamedTuple):
     names: Names
     flags: Ints
     pvalue_long: Floats | None = None  # Under "auto". NaN unless long memory is in doubt.
-    causes: tuple[str, ...] = ()  # If any fit failed: for each series, why.
+    remarks: Mapping[int, Mapping[int, str]] = {}  # By doubt, then by series: its details.
+    samples: tuple[str, ...] = ()  # Their names.
+    law: str = ""  # Its name, or that of its family.
+    scanned: bool = False  # The test is for a change,
+    index: Any = None  # and for one series, these are the labels of its times.
+
+    def notes(self) -> list[Note]:
+        return notes_for(self.flags, self.names.describe, self.remarks)
+
+    @property
+    def causes(self) -> Mapping[int, str]:
+        """By series, why its fit failed."""
+        return self.remarks.get(Doubt.FAILED_FIT, {})
+
+    @property
+    def title(self) -> str:
+        return f"{self.statistic.title} test{' for a change' * self.scanned}"
 
 
 def to_plain(value: Any) -> Any:

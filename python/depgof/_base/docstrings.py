@@ -22,10 +22,11 @@ alternative : {"two-sided", "less", "greater"}, default "two-sided"
     and "less" for one below it.
 method : str, optional
     Accepted from SciPy calls, and without effect.
-dependence : {"auto", "long", "iid"}, Kernel or model, default "auto"
+dependence : {"auto", "long", "reference", "iid"}, Kernel or model, default "auto"
     "auto" measures it on each series, and needs a memory that is short beside the series. "long"
-    also allows for long memory, as in daily returns, at a price in power. "iid" gives the
-    classical limit law. A `Kernel`, or a model from `depgof.models`, is taken as known.
+    also allows for long memory, as in daily returns, at a price in power. "reference", for two
+    samples, measures it on the first alone, and tests that the second continues its process. "iid"
+    gives the classical limit law. A `Kernel`, or a model from `depgof.models`, is taken as known.
 quantile_range : (float, float), optional
     Test only between these two levels of the law, such as (0, 0.05) for the lower tail.
 x : array_like

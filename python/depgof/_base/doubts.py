@@ -21,7 +21,7 @@ class OrderWarning(DependenceWarning):
 
 
 class TrendWarning(DependenceWarning):
-    """The series looks like prices or a trend, which have no fixed law."""
+    """The series has no fixed law: it looks like prices or a trend, or holds a step."""
 
 
 class PersistenceWarning(DependenceWarning):
@@ -59,6 +59,7 @@ class Doubt(enum.IntEnum):
     SHORT_FOR_LAG = 1 << 9
     ROUNDED_CDF = 1 << 10
     TIES = 1 << 11
+    STEP = 1 << 12
 
 
 # The gravest first. {} stands for the details of the series that are named.
@@ -73,6 +74,12 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         "the data look like prices or a trend, which have no fixed law. Test returns, differences "
         "or residuals instead.",
     ),
+    Doubt.STEP: (
+        TrendWarning,
+        "a sample holds a clear step, which passes for dependence, so the p-value may be too "
+        "large. Date it with change_point, or test the later window against a steady one with "
+        "dependence='reference'.",
+    ),
     Doubt.FAILED_FIT: (FitWarning, "the fit failed, so the result is NaN: {}."),
     Doubt.IMPOSSIBLE: (
         SupportWarning,
@@ -80,8 +87,8 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
     ),
     Doubt.ROUNDED_CDF: (
         SupportWarning,
-        "a value seems impossible under the law, as its cdf is 0 or 1, so the statistic is "
-        "infinite. If a bare cdf only rounded to 0 or 1, pass the distribution itself.",
+        "a value is all but impossible under the law: its cdf rounds to 0 or 1, so the statistic "
+        "is infinite. If the law is a bare cdf, pass the distribution, which keeps more digits.",
     ),
     Doubt.TIES: (
         SupportWarning,
@@ -90,8 +97,8 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
     ),
     Doubt.LONG_MEMORY: (
         LongMemoryWarning,
-        "the rejection may be false, as the data may have a memory that is long beside their "
-        "length. Allowing for that, dependence='long' gives p = {}. Use it, or pass a model.",
+        "the p-value may be far too small, as the data may have a memory that is long beside "
+        "their length. dependence='long' gives p = {}. Use it, or pass a model.",
     ),
     Doubt.PERSISTENT: (
         PersistenceWarning,
@@ -125,7 +132,7 @@ class Note(NamedTuple):
 def notes_for(
     flags: Ints,
     describe: Callable[[Sequence[int], int], str],
-    details: Mapping[Doubt, Callable[[int], str]] | None = None,
+    details: Mapping[int, Mapping[int, str]] | None = None,
 ) -> list[Note]:
     """One note for each doubt that is raised, naming the first few series that raise it."""
     raised = int(np.bitwise_or.reduce(flags))
@@ -134,8 +141,8 @@ def notes_for(
         if raised & doubt:
             series = np.flatnonzero(flags & doubt)
             named = series[:_NAMED].tolist()
-            if details and doubt in details:
-                listed = list(map(details[doubt], named))
+            if "{}" in text:  # A result that 0.1.0 stored has no details.
+                listed = [(details or {}).get(doubt, {}).get(s, "?") for s in named]
                 listed = (
                     listed[:1]
                     if len(set(listed)) == 1

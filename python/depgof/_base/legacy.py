@@ -56,7 +56,7 @@ def upgraded(attributes: dict[str, Any]) -> dict[str, Any]:
     """An object's attributes, as a state of version 1."""
     state = {name: _plain(value) for name, value in attributes.items() if name not in _CACHES}
     if "_evidence" in state:
-        state.update(stderr={}, log_likelihood=None, _law=None)
+        state.update(stderr={}, log_likelihood=None, _law=None, location=None, time=None)
         detail = state["_detail"] = state.pop("_evidence")
         if detail is not None:
             detail["null"]["kind"] = "rotation" if "terms" in detail["null"] else "known"

@@ -21,11 +21,31 @@ class Contents(NamedTuple):
     labels: Sequence[Any]  # For each axis, its index or None.
 
 
+class Windows(np.ndarray[Any, Any]):
+    """Rolling windows, one a column. They come from `windows`.
+
+    Attributes
+    ----------
+    labels : sequence or None
+        Of each window's last observation. An array that is derived from this one has none.
+    """
+
+    labels: Any = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return np.ndarray.view, (np.array(self), Windows), {"labels": self.labels}
+
+    def __setstate__(self, state: Any) -> None:
+        vars(self).update(state)
+
+
 def is_dask(data: Any) -> bool:
     return hasattr(data, "__dask_graph__") and data.__dask_graph__() is not None
 
 
 def unpack(data: Any, name: str) -> Contents:
+    if isinstance(data, Windows) and data.labels is not None:
+        return Contents(np.asarray(data), [None, data.labels])
     if isinstance(data, np.ndarray | list | tuple):
         return _unlabelled(_real_array(data, name))
     if hasattr(data, "data_vars"):

@@ -3,7 +3,7 @@
 import dataclasses
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 from .._base import checks
 from .._base.doubts import Note, OrderWarning
 from .._base.types import Floats
-from .containers import as_dates, is_dask, unpack
+from .containers import Windows, as_dates, is_dask, unpack
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Names:
     argument: str
     shape: tuple[int, ...]  # Without the time axis: () for one series.
     labels: Any = None
+    timed: bool = False  # The series are windows, in time order.
 
     def label(self, series: int) -> Any:
         if self.labels is not None:
@@ -30,6 +31,34 @@ class Names:
         if len(self.shape) == 1:
             return int(series)
         return tuple(int(i) for i in np.unravel_index(series, self.shape))
+
+    def position(self, name: Any) -> int:
+        """Of the series with this label, or failing labels this index."""
+        try:
+            if self.labels is None:
+                return int(np.arange(math.prod(self.shape)).reshape(self.shape)[name].item())
+            found = (
+                self.labels.get_loc(name)
+                if hasattr(self.labels, "get_loc")
+                else self.labels.index(name)
+            )
+            return int(np.arange(len(self.labels))[found].item())
+        except (IndexError, KeyError, TypeError, ValueError):
+            raise KeyError(
+                f"no single series is named {name!r}; the first is {self.label(0)!r}"
+            ) from None
+
+    def in_order(self, parameters: Any) -> Any:
+        """A dictionary of parameters, with those that are labelled by series in our order."""
+        if not isinstance(parameters, Mapping) or self.labels is None:
+            return parameters
+        labels, found = list(self.labels), dict(parameters)
+        for name, values in parameters.items():
+            if hasattr(values, "iloc") and values.index.isin(labels).any():
+                if missing := [label for label in labels if label not in values.index]:
+                    raise ValueError(f"{name} has no value for the series {missing[0]!r}")
+                found[name] = values.loc[labels]
+        return found
 
     def describe(self, series: Sequence[int], total: int = 1) -> str:
         if not self.shape:
@@ -66,6 +95,8 @@ class Panel:
     dates: Any = None
     notes: tuple[Note, ...] = ()
     offset: int = 0  # Of the first series, if this is one chunk of a larger panel.
+    index: Any = None  # The labels of the times, oldest first.
+    reversed: bool = False  # The caller holds them newest first.
 
     @property
     def length(self) -> int:
@@ -100,8 +131,13 @@ def as_panel(data: Any, name: str, axis: int | None, *, ordered: bool = True) ->
             f"{checks.MAX_LENGTH:,}; thin it or split it"
         )
     values = values.transpose(*(i for i in range(values.ndim) if i != axis), axis)
-    names = Names(name, values.shape[:-1], labels[1 - axis] if values.ndim == 2 else None)
-    panel = Panel(values, names)
+    names = Names(
+        name,
+        values.shape[:-1],
+        labels[1 - axis] if values.ndim == 2 else None,
+        isinstance(data, Windows) and axis == 0,
+    )
+    panel = Panel(values, names, index=labels[axis])
     return _in_time_order(panel, labels[axis]) if ordered and labels[axis] is not None else panel
 
 
@@ -119,7 +155,13 @@ def _in_time_order(panel: Panel, index: Any) -> Panel:
     if np.all(dates[1:] > dates[:-1]):
         return dataclasses.replace(panel, dates=dates)
     if np.all(dates[1:] < dates[:-1]):
-        return dataclasses.replace(panel, values=panel.values[..., ::-1], dates=dates[::-1])
+        return dataclasses.replace(
+            panel,
+            values=panel.values[..., ::-1],
+            dates=dates[::-1],
+            index=index[::-1],
+            reversed=True,
+        )
     if np.isnat(dates).any():
         raise ValueError(f"the index of {name} has missing dates; drop those rows")
     if not index.is_unique or len(np.unique(dates)) < len(dates):

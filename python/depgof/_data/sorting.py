@@ -89,16 +89,16 @@ def checked_nan_policy(policy: NanPolicy) -> NanPolicy:
 
 
 def sort_samples(
-    blocks: Sequence[RawBlock], policy: NanPolicy, threads: int, measured: bool
+    blocks: Sequence[RawBlock], policy: NanPolicy, threads: int, measured: int
 ) -> tuple[SortedBlock, Bools, Ints]:
     """A block of each sample, sorted; the series whose result is NaN; and the doubts about each.
 
-    `measured` says that the dependence will be estimated from these series.
+    The dependence will be estimated from the first `measured` samples.
     """
     samples, surveys = [], []
-    for block in blocks:
+    for i, block in enumerate(blocks):
         done = _core.sort(block.values, threads=threads)
-        surveys.append(_review(block, done.survey, policy, measured))
+        surveys.append(_review(block, done.survey, policy, i < measured))
         samples.append(SortedSample(done.values, done.times, done.survey.counts))
     series = blocks[0].start + np.arange(len(samples[0].counts))
     spans = tuple(survey.spans for survey in surveys)

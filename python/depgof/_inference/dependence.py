@@ -2,6 +2,7 @@
 
 import abc
 import math
+from collections.abc import Callable
 from typing import ClassVar, NamedTuple
 
 from .._base.types import Floats, Ints
@@ -12,21 +13,57 @@ from .._kernels.statistics import Statistic
 from .hypotheses import ObservedProcess
 
 
+class ProjectionTest(NamedTuple):
+    z: Floats
+    pvalue: Floats
+    pvalue_long: Floats  # NaN unless long memory is in doubt.
+
+
 class NullDistribution(abc.ABC):
-    """That of one series' process. Statistics are on the scale of their limit laws."""
+    """That of one series' statistic, on the scale of its limit law."""
 
     kind: ClassVar[str]  # Its name in a stored result.
     grid: Grid
     monte_carlo: MonteCarlo
 
     @abc.abstractmethod
+    def critical_value(
+        self, statistic: Statistic, alpha: float, observed: float = 1.0
+    ) -> float: ...
+
+    @staticmethod
+    def invert(
+        pvalue: Callable[[float], float], alpha: float, start: float, precision: float
+    ) -> float:
+        """Bisects from the observed value, so as to agree with its p-value even under noise."""
+        low = high = start if 1e-12 < start < 1e12 else 1.0
+        while pvalue(high) > alpha:
+            low, high = high, 4 * high
+            if high > 1e100:
+                return math.inf
+        while pvalue(low) <= alpha:
+            low, high = low / 4, low
+        while high - low > precision * high:
+            middle = (low + high) / 2
+            low, high = (low, middle) if pvalue(middle) <= alpha else (middle, high)
+        return high
+
+
+class ProcessNull(NullDistribution):
+    """That of one series' whole process."""
+
+    @abc.abstractmethod
     def kernel(self) -> Kernel:
         """Of the process before any fit."""
 
     @abc.abstractmethod
-    def critical_value(
-        self, statistic: Statistic, alpha: float, observed: float = 1.0
-    ) -> float: ...
+    def paths(self, count: int) -> Floats:
+        """Draws of the process, one a column, for the bands of plots."""
+
+    @abc.abstractmethod
+    def test_projections(self, directions: Floats, values: Floats, noise: Floats) -> ProjectionTest:
+        """Of values that are the process before any fit along these directions, plus noise of
+        this variance."""
 
     @abc.abstractmethod
     def band_width(self, alpha: float) -> float:
@@ -57,6 +94,13 @@ class DependenceMethod(abc.ABC):
     @abc.abstractmethod
     def label(self) -> str: ...
 
+    def check_samples(self, count: int) -> None:  # noqa: B027
+        """Refuse a number of samples that it does not serve."""
+
+    def measured_samples(self, count: int) -> int:
+        """How many of the samples, from the first, it is measured on."""
+        return count * self.measured
+
     def cells(self, requested: int) -> int:
         """The size of the grid."""
         return requested
@@ -65,3 +109,14 @@ class DependenceMethod(abc.ABC):
     def significance(
         self, observed: ObservedProcess, cells: int, monte_carlo: MonteCarlo
     ) -> Significance: ...
+
+    @abc.abstractmethod
+    def change_significance(
+        self, observed: ObservedProcess, cells: int, monte_carlo: MonteCarlo
+    ) -> Significance: ...
+
+    def assess(
+        self, observed: ObservedProcess, cells: int, monte_carlo: MonteCarlo
+    ) -> Significance:
+        method = self.significance if observed.scan is None else self.change_significance
+        return method(observed, cells, monte_carlo)

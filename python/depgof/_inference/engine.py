@@ -31,7 +31,7 @@ _FIELDS = (
     "impossible",
 )
 _FEWEST_IN_RANGE = 10
-_ABOUT_DEPENDENCE = int(Doubt.TREND | Doubt.PERSISTENT | Doubt.LONG_MEMORY)
+_ABOUT_DEPENDENCE = int(Doubt.TREND | Doubt.STEP | Doubt.PERSISTENT | Doubt.LONG_MEMORY)
 
 
 class SeriesDetail(NamedTuple):
@@ -74,7 +74,8 @@ def run(
 def _test_block(
     options: TestOptions, hypothesis: Hypothesis, raw: Sequence[RawBlock], threads: int
 ) -> list[SeriesTable]:
-    block, void, flags = sort_samples(raw, options.nan_policy, threads, options.dependence.measured)
+    measured = options.dependence.measured_samples(len(raw))
+    block, void, flags = sort_samples(raw, options.nan_policy, threads, measured)
     fields = {name: np.full(len(flags), np.nan) for name in _FIELDS}
     parameters = np.full((len(flags), len(hypothesis.parameter_names)), np.nan)
     stderr, remarks = parameters.copy(), np.full(len(flags), "", dtype=object)
@@ -101,11 +102,9 @@ def _assess(
 ) -> tuple[dict[str, Any], Floats | float, Ints, SeriesDetail | None]:
     """The figures of _FIELDS, the standard errors, the doubts and the detail."""
     block, statistic, distances = observed.block, observed.statistic, observed.distances
-    found = classical = options.dependence.significance(
-        observed, options.cells, options.monte_carlo
-    )
+    found = classical = options.dependence.assess(observed, options.cells, options.monte_carlo)
     if not options.dependence.classical:
-        classical = Independent().significance(observed, options.cells, options.monte_carlo)
+        classical = Independent().assess(observed, options.cells, options.monte_carlo)
     ratio = np.maximum(found.point_95, 1e-100) / np.maximum(classical.point_95, 1e-100)
 
     impossible = np.isinf(distances.value)

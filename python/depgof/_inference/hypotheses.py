@@ -1,14 +1,16 @@
 """The null hypotheses, and what each observes in a block of series."""
 
 import abc
+import dataclasses
 import math
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from .._base import _core
-from .._base.types import Bools, Floats
+from .._base.types import Bools, Floats, Ints
 from .._data.sorting import SortedBlock
 from .._kernels.grid import Grid, attained_grid, regular_grid
 from .._kernels.statistics import Statistic
@@ -16,6 +18,14 @@ from .._laws.law import Family, Fit, Knots, Law
 from .influence import EstimateError, fit_effect
 
 _ROUNDING = 1e-9
+
+
+class Scan(NamedTuple):
+    """Of the splits of each series: see cpp/core/change_scan.hpp."""
+
+    trim: float
+    before: Ints
+    on_grid: Floats
 
 
 class ObservedProcess(NamedTuple):
@@ -29,6 +39,7 @@ class ObservedProcess(NamedTuple):
     continuous: Bools | bool = False  # It was compared with a law that has no atoms.
     impossible: Floats | float = math.nan  # A value that the law cannot give.
     estimate_error: EstimateError | None = None
+    scan: Scan | None = None  # For a change, whose `process` is the statistic by time.
 
     @property
     def on_limit_scale(self) -> Floats:
@@ -38,7 +49,9 @@ class ObservedProcess(NamedTuple):
 class Hypothesis(abc.ABC):
     """About any number of samples of each series."""
 
-    statement: ClassVar[str]
+    @property
+    @abc.abstractmethod
+    def statement(self) -> str: ...
 
     @property
     def parameter_names(self) -> tuple[str, ...]:
@@ -106,8 +119,13 @@ class FittedLaw(Hypothesis):
         return observed._replace(grid=observed.grid.fitted(effect), estimate_error=error)
 
 
+@dataclass(frozen=True)
 class SameLaw(Hypothesis):
-    statement = "both samples follow one law"
+    samples: int = 2
+
+    @property
+    def statement(self) -> str:
+        return f"{'both' if self.samples == 2 else f'all {self.samples}'} samples follow one law"
 
     def observe(
         self, block: SortedBlock, fit: Fit, statistic: Statistic, cells: int
@@ -120,7 +138,36 @@ class SameLaw(Hypothesis):
         # Where no node falls on a tie, the classical laws still hold for independent data.
         untied = np.all(pooled.steps * block.total[:, None] < 1.5, axis=1)
         grid = attained_grid(pooled.nodes, pooled.steps, low, high, untied)
+        if len(block.samples) > 2:
+            shares = np.column_stack([sample.counts / block.total for sample in block.samples])
+            grid = dataclasses.replace(grid, plain=np.zeros_like(untied), shares=shares)
         return ObservedProcess(block, statistic, pooled.distances, pooled.process, grid)
+
+
+def split_fractions(trim: float) -> Floats:
+    """The splits on which null laws are computed: evenly spaced in the clock of a bridge."""
+    return np.asarray(special.expit(np.linspace(-1, 1, 40) * special.logit(1 - trim)))
+
+
+@dataclass(frozen=True)
+class NoChange(Hypothesis):
+    trim: float
+    statement = "the law does not change"
+
+    def observe(
+        self, block: SortedBlock, fit: Fit, statistic: Statistic, cells: int
+    ) -> ObservedProcess:
+        (sample,), fractions = block.samples, split_fractions(self.trim)
+        scans = _core.scan_changes(
+            sample, fractions=fractions, keep_first=block.single, threads=block.threads
+        )
+        # Against itself, the series shows the levels that it attains.
+        twice = dataclasses.replace(block, samples=(sample, sample))
+        own = SameLaw().observe(twice, fit, statistic, cells)
+        own.distances.value, own.distances.location = scans.statistic, scans.time.astype(float)
+        grid = dataclasses.replace(own.grid, plain=np.zeros_like(own.grid.plain))
+        scan = Scan(self.trim, scans.before, scans.on_grid)
+        return ObservedProcess(block, statistic, own.distances, scans.curve[None], grid, scan=scan)
 
 
 def _against_law(law: Law, block: SortedBlock, statistic: Statistic, grid: Grid) -> ObservedProcess:

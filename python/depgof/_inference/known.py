@@ -8,15 +8,18 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
+from scipy import special
 
 from .._base.types import Floats, Ints
-from .._kernels.covariance import Covariance
+from .._kernels.chi2 import WeightedChi2
+from .._kernels.covariance import Covariance, process_covariance
 from .._kernels.draws import MonteCarlo
 from .._kernels.grid import Grid, bridge, regular_grid, uniform_levels
 from .._kernels.kernel import Kernel, trusted_kernel
 from .._kernels.limit import KNOWN_DRAWS, limit_law, limit_laws, point_95
 from .._kernels.statistics import KolmogorovSmirnov, Statistic
-from .dependence import DependenceMethod, NullDistribution, Significance
+from . import change
+from .dependence import DependenceMethod, ProcessNull, ProjectionTest, Significance
 from .hypotheses import ObservedProcess
 
 
@@ -44,7 +47,7 @@ def _variances(kernel: Kernel, grid: Grid, directions: Floats, rows: Ints) -> Fl
 
 
 @dataclass(frozen=True)
-class KnownNull(NullDistribution):
+class KnownNull(ProcessNull):
     grid: Grid
     monte_carlo: MonteCarlo
     known: Kernel | None  # None stands for independence.
@@ -60,6 +63,17 @@ class KnownNull(NullDistribution):
 
     def band_width(self, alpha: float) -> float:
         return self._point(regular_grid(self.size), KolmogorovSmirnov(), alpha)
+
+    def paths(self, count: int) -> Floats:
+        covariance = process_covariance(_covariance(self.known), self.grid)
+        values, vectors = np.linalg.eigh(np.kron(self.grid.correlation(), covariance))
+        normals = np.random.default_rng(self.monte_carlo.seed).standard_normal((len(values), count))
+        return np.asarray(vectors * np.sqrt(np.maximum(values, 0)) @ normals)
+
+    def test_projections(self, directions: Floats, values: Floats, noise: Floats) -> ProjectionTest:
+        variances = _variances(self.kernel(), self.grid, directions[None], np.zeros(1, np.int64))[0]
+        z = values / np.sqrt(variances + noise)
+        return ProjectionTest(z, 2 * special.ndtr(-np.abs(z)), z * np.nan)
 
     def _point(self, grid: Grid, statistic: Statistic, alpha: float) -> float:
         law = limit_law(_covariance(self.known), grid, statistic, self.monte_carlo)
@@ -93,13 +107,28 @@ class _Known(DependenceMethod):
         null = KnownNull(grid, monte_carlo, kernel, cells) if observed.block.single else None
         return Significance(np.where(values > 0, pvalues, 1.0), points, null, inflation=inflation)
 
+    def change_significance(
+        self, observed: ObservedProcess, cells: int, monte_carlo: MonteCarlo
+    ) -> Significance:
+        assert observed.scan is not None
+        grid, on_grid = observed.grid, observed.scan.on_grid
+        eigenvalues = np.zeros((len(on_grid), 1, grid.nodes.shape[1]))
+        for served, kernel in self.kernels(observed, cells):
+            for rows, law in limit_laws(
+                _covariance(kernel), grid, served, observed.statistic, monte_carlo
+            ):
+                assert isinstance(law, WeightedChi2)
+                eigenvalues[rows, 0, : len(law.weights)] = law.weights
+        bridges = change.ChangeLaw(on_grid, eigenvalues, np.zeros_like(observed.block.series))
+        return change.significance(observed, bridges, eigenvalues.sum(axis=(1, 2)), monte_carlo)
+
 
 class Independent(_Known):
     label = "none (classical limit law)"
     classical = True
 
     def kernels(self, observed: ObservedProcess, cells: int) -> Iterator[tuple[Ints, None]]:
-        yield np.arange(len(observed.process)), None
+        yield np.arange(len(observed.block.series)), None
 
 
 @dataclass(frozen=True)
@@ -114,7 +143,7 @@ class GivenKernel(_Known):
         return max(4, self.kernel.grid)
 
     def kernels(self, observed: ObservedProcess, cells: int) -> Iterator[tuple[Ints, Kernel]]:
-        yield np.arange(len(observed.process)), self.kernel
+        yield np.arange(len(observed.block.series)), self.kernel
 
 
 @dataclass(frozen=True)
@@ -129,7 +158,7 @@ class GivenModel(_Known):
         # A narrow range is interpolated from the kernel's nodes, so it needs more of them.
         cells = cells if observed.statistic.whole else max(cells, 400)
         groups: dict[Sequence[tuple[int, int]], list[int]] = {}
-        for row in range(len(observed.process)):
+        for row in range(len(observed.block.series)):
             groups.setdefault(observed.block.lengths(row), []).append(row)
         for lengths, rows in groups.items():
             yield np.array(rows), self._kernel(lengths, cells)

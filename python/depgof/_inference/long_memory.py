@@ -2,15 +2,20 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from .._base import _core
+from .._base.doubts import Doubt
 from .._base.types import Floats
 from .._kernels.draws import MonteCarlo
 from .._kernels.grid import regular_grid
-from .._kernels.kernel import Kernel, trusted_kernel
+from .._kernels.kernel import Kernel
 from .._kernels.statistics import KolmogorovSmirnov, Statistic
-from .dependence import Significance
+from . import change, memory
+from .dependence import ProjectionTest, Significance
 from .hypotheses import ObservedProcess
-from .measured import CosineTest, Measured, MeasuredNull, trend_flags
+from .measured import CosineTest, Measured, MeasuredNull, change_terms, trend_flags
+from .steps import holds_a_step, may_step
 
 
 class LongMemory(Measured):
@@ -21,7 +26,9 @@ class LongMemory(Measured):
     ) -> Significance:
         block, grid = observed.block, observed.grid
         tested = _core.long_memory_test(
-            CosineTest.of(observed, monte_carlo), keep_first=block.single, threads=block.threads
+            CosineTest.of(observed, block, monte_carlo),
+            keep_first=block.single,
+            threads=block.threads,
         )
         null = None
         if block.single:
@@ -30,9 +37,23 @@ class LongMemory(Measured):
             )
         points = tested.point_95 + observed.statistic.missed(grid)
         flags = trend_flags(tested.slow_share, block)
+        masked = may_step(tested.slow_share, block) & ((tested.pvalue > 0.05) | (flags > 0))
+        flags[holds_a_step(block, masked)] = Doubt.STEP
         return Significance(
             tested.pvalue, points, null, tested.n_terms, flags, inflation=tested.variances
         )
+
+    def change_significance(
+        self, observed: ObservedProcess, cells: int, monte_carlo: MonteCarlo
+    ) -> Significance:
+        assert observed.scan is not None
+        block, terms = observed.block, change_terms(observed, monte_carlo)
+        law = change.predicted_law(terms, observed.scan.on_grid, np.arange(len(block.series)))
+        found = change.significance(
+            observed, law, law.eigenvalues.sum(axis=2).mean(axis=1), monte_carlo
+        )
+        n_terms = np.minimum(block.shortest // 2, memory.rule().table.edges[-1])
+        return found._replace(n_terms=n_terms, flags=trend_flags(terms.slow_share, block))
 
 
 @dataclass(frozen=True)
@@ -48,7 +69,7 @@ class PredictedNull(MeasuredNull):
         return _core.mixture_pvalue(
             self.factor,
             spreads=self.spreads,
-            weights=statistic.weights(self.grid)[0],
+            weights=self.weights(statistic),
             observed=value,
             statistic=statistic,
             monte_carlo=self.monte_carlo,
@@ -56,8 +77,17 @@ class PredictedNull(MeasuredNull):
 
     def kernel(self) -> Kernel:
         """At the median of the uncertain variances."""
-        factor = self._plain().factor
-        return trusted_kernel(factor @ factor.T)
+        return self.mean_kernel(self._plain().factor)
+
+    def paths(self, count: int) -> Floats:
+        t, *normals = np.random.default_rng(self.monte_carlo.seed).standard_normal(
+            (len(self.spreads) + 1, count)
+        )
+        return np.asarray(self.factor @ (np.exp(np.outer(self.spreads, t) / 2) * normals))
+
+    def test_projections(self, directions: Floats, values: Floats, noise: Floats) -> ProjectionTest:
+        z, pvalue = self.under_long_memory(self.direction_laws(directions), values, noise)
+        return ProjectionTest(z, pvalue, z * np.nan)
 
     def band_width(self, alpha: float) -> float:
         return self._plain().critical_value(KolmogorovSmirnov(), alpha)

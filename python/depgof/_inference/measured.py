@@ -1,21 +1,24 @@
 """What the methods share that measure dependence on each series, by its own cosine terms."""
 
 import abc
-import math
+import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
+from .._base import _core
 from .._base.doubts import Doubt
 from .._base.types import Floats, Ints
 from .._data.sorting import SortedBlock, SortedSample
 from .._kernels.draws import MonteCarlo
 from .._kernels.grid import Grid, regular_grid
+from .._kernels.kernel import Kernel, trusted_kernel
 from .._kernels.statistics import CramerVonMises, Statistic
-from . import memory, spectra
-from .dependence import DependenceMethod, NullDistribution
+from . import change, memory, spectra
+from .dependence import DependenceMethod, ProcessNull
 from .hypotheses import ObservedProcess
 
 _TREND_SHARE = 0.35  # Well-behaved series seldom reach it: see docs/accuracy.md.
@@ -43,8 +46,11 @@ class CosineTest(NamedTuple):
     monte_carlo: MonteCarlo
 
     @classmethod
-    def of(cls, observed: ObservedProcess, monte_carlo: MonteCarlo) -> "CosineTest":
-        samples, grid, statistic = observed.block.samples, observed.grid, observed.statistic
+    def of(
+        cls, observed: ObservedProcess, block: SortedBlock, monte_carlo: MonteCarlo
+    ) -> "CosineTest":
+        """`block` holds the samples that the dependence is measured on."""
+        samples, grid, statistic = block.samples, observed.grid, observed.statistic
         test = cls.on(grid, samples, statistic, observed.on_limit_scale, monte_carlo)
         if (error := observed.estimate_error) is None:
             return test
@@ -65,7 +71,7 @@ class CosineTest(NamedTuple):
         return cls(
             samples=samples,
             nodes=grid.nodes,
-            weights=statistic.weights(grid),
+            weights=grid.stacked(statistic.weights(grid)),
             probes=spectra.probes(grid, statistic),
             modes=memory.modes(grid, statistic),
             influence=influence,
@@ -78,6 +84,18 @@ class CosineTest(NamedTuple):
         )
 
 
+def change_terms(observed: ObservedProcess, monte_carlo: MonteCarlo) -> "_core.ChangeTerms":
+    assert observed.scan is not None
+    return _core.change_terms(
+        CosineTest.of(observed, observed.block, monte_carlo),
+        before=observed.scan.before,
+        term_rule=spectra.rule(observed.statistic.fit_correction),
+        terms=change.TERMS,
+        profiles=change.profiles(observed.scan.trim, change.TERMS.max()),
+        threads=observed.block.threads,
+    )
+
+
 def trend_flags(slow_share: Floats, block: SortedBlock) -> Ints:
     """Four terms out of n hold 4 / n of the variance even of independent data, so the bar is higher
     for short series."""
@@ -85,7 +103,7 @@ def trend_flags(slow_share: Floats, block: SortedBlock) -> Ints:
 
 
 @dataclass(frozen=True)
-class MeasuredNull(NullDistribution):
+class MeasuredNull(ProcessNull):
     grid: Grid
     monte_carlo: MonteCarlo
     samples: Sequence[SortedSample]
@@ -96,25 +114,39 @@ class MeasuredNull(NullDistribution):
         """Of a value from which what the grid misses has been taken."""
 
     def critical_value(self, statistic: Statistic, alpha: float, observed: float = 1.0) -> float:
-        """Bisects from the observed value, so as to agree with its p-value even under noise."""
         missed = float(statistic.missed(self.grid)[0])
+        return self.invert(
+            lambda value: self.grid_pvalue(statistic, value - missed),
+            alpha,
+            observed,
+            statistic.precision,
+        )
 
-        def rejects(value: float) -> bool:
-            return self.grid_pvalue(statistic, value - missed) <= alpha
+    def weights(self, statistic: Statistic) -> Floats:
+        return np.asarray(self.grid.stacked(statistic.weights(self.grid))[0])
 
-        low = high = observed if 1e-12 < observed < 1e12 else 1.0
-        while not rejects(high):
-            low, high = high, 4 * high
-            if high > 1e100:
-                return math.inf
-        while rejects(low):
-            low, high = low / 4, low
-        while high - low > statistic.precision * high:
-            middle = (low + high) / 2
-            low, high = (low, middle) if rejects(middle) else (middle, high)
-        return high
+    def mean_kernel(self, factor: Floats) -> Kernel:
+        """Over the processes, whose rows stand one below the other."""
+        factors = factor.reshape(-1, self.size - 1, factor.shape[1])
+        return trusted_kernel(np.mean([each @ each.T for each in factors], axis=0))
+
+    def direction_laws(self, directions: Floats) -> "_core.DirectionLaws":
+        statistic = CramerVonMises()
+        test = CosineTest.on(self.grid, self.samples, statistic, np.zeros(1), self.monte_carlo)
+        test = test._replace(estimates=directions.reshape(1, -1))
+        return _core.direction_laws(test, rule=spectra.rule(statistic.fit_correction))
+
+    @staticmethod
+    def under_long_memory(
+        laws: "_core.DirectionLaws", values: Floats, noise: Floats
+    ) -> tuple[Floats, Floats]:
+        """The z and the p-value of each normal variable, whose variance is log-normal."""
+        t = np.linspace(-5, 7, 25)[:, None]
+        variances = np.exp(laws.log_mean + memory.rule().tail_lift + t * laws.log_spread) + noise
+        tails = 2 * special.ndtr(-np.abs(values) / np.sqrt(variances))
+        return values / np.sqrt(variances[10]), (special.softmax(-t * t / 2) * tails).sum(axis=0)
 
     def plain_test(self) -> CosineTest:
         """Of the same samples, on the whole grid with nothing fitted."""
-        grid = regular_grid(self.size)
+        grid = dataclasses.replace(regular_grid(self.size), shares=self.grid.shares)
         return CosineTest.on(grid, self.samples, CramerVonMises(), np.zeros(1), self.monte_carlo)

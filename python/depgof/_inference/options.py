@@ -14,13 +14,14 @@ from .._kernels.statistics import Statistic
 from .dependence import DependenceMethod
 from .known import GivenKernel, GivenModel, Independent, Model
 from .long_memory import LongMemory
-from .short_memory import ShortMemory
+from .short_memory import Reference, ShortMemory
 
-Dependence: TypeAlias = Literal["auto", "long", "iid"] | Kernel | Model
+Dependence: TypeAlias = Literal["auto", "long", "reference", "iid"] | Kernel | Model
 
 METHODS: dict[str, DependenceMethod] = {
     "auto": ShortMemory(),
     "long": LongMemory(),
+    "reference": Reference(),
     "iid": Independent(),
 }
 
@@ -69,5 +70,6 @@ class TestOptions:
 
     def read(self, **samples: Any) -> Sequence[Panel]:
         """The samples, by the names of their arguments."""
+        self.dependence.check_samples(len(samples))
         ordered = self.dependence.measured
         return matched([as_panel(x, k, self.axis, ordered=ordered) for k, x in samples.items()])

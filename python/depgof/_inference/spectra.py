@@ -21,17 +21,18 @@ from .._base.types import Floats, Ints
 from .._kernels.grid import Grid
 from .._kernels.statistics import Statistic
 
-_EDGES = np.array(
+EDGES = np.array(
     [1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 40, 48, 64, 80, 96, 128, 160, 192, 256]
 )
-_WIDTHS = np.diff(_EDGES, prepend=0)[:, None]
+_WIDTHS = np.diff(EDGES, prepend=0)[:, None]
 _FEWEST_TERMS, _MOST_TERMS = 4, 96
 
 # These were tuned for size and power on the processes that bench/processes.py marks so.
 _PRIORS = {"white": 1.0, "one scale": 1.0, "two scales": 0.3, "rising": 0.1, "power law": 0.03}
 _INDEPENDENCE = 10.0  # A flat spectrum is likelier if it also has the level of independent data.
-_TOLERANCE = 0.4 * (_EDGES / 16) ** -0.85  # With few terms, one more is worth a larger deficit.
+_TOLERANCE = 0.4 * (EDGES / 16) ** -0.85  # With few terms, one more is worth a larger deficit.
 _CORRECTION = 0.23
+_MANY_CORRECTION = 0.45  # Many samples give a narrower law, which feels a deficit more.
 
 
 class SpectrumTable(NamedTuple):
@@ -47,9 +48,9 @@ class SpectrumTable(NamedTuple):
         padding = 0, -len(prior) % 8  # The core takes whole vectors of them.
         variances = np.pad(shapes.T, [(0, 0), padding], "edge")
         log_prior = np.pad(np.log(prior), padding, constant_values=-1e6)
-        bands = np.add.reduceat(variances[1:] / variances[0], _EDGES - _WIDTHS[:, 0]) / _WIDTHS
+        bands = np.add.reduceat(variances[1:] / variances[0], EDGES - _WIDTHS[:, 0]) / _WIDTHS
         log_prior = log_prior - np.cumsum(_WIDTHS * np.log(bands), axis=0) / 2
-        return cls(_EDGES, np.ascontiguousarray(1 / bands), np.ascontiguousarray(log_prior))
+        return cls(EDGES, np.ascontiguousarray(1 / bands), np.ascontiguousarray(log_prior))
 
 
 class TermRule(NamedTuple):
@@ -75,14 +76,14 @@ class Shape(NamedTuple):
 
 def relaxation(corner: float) -> Floats:
     """The variances of terms 0, 1, ... of an Ornstein-Uhlenbeck process seen for a finite time."""
-    k, rate = np.arange(_EDGES[-1] + 1), np.pi * corner
+    k, rate = np.arange(EDGES[-1] + 1), np.pi * corner
     lorentzian = 1 / (1 + (k / corner) ** 2)
     ends = np.where(k == 0, 1, 2) * lorentzian * (1 - (-1.0) ** k * np.exp(-rate)) / rate
     return np.asarray(lorentzian * (1 - ends))
 
 
 def short_shapes() -> Iterator[Shape]:
-    white = np.ones(_EDGES[-1] + 1)
+    white = np.ones(EDGES[-1] + 1)
     yield Shape("white", white)
     for corner, floor in itertools.product(
         np.geomspace(1.5, 400, 15), [0, 0.003, 0.01, 0.03, 0.07, 0.15, 0.3, 0.5, 0.7]
@@ -108,20 +109,20 @@ def _power_laws() -> Iterator[Shape]:
 
 
 @functools.cache
-def rule(fit_correction: float) -> TermRule:
+def rule(fit_correction: float, *, many: bool = False) -> TermRule:
     """A fit that removes the leading modes leaves slow ones that are weak, skewed and easy to miss.
     They lie mostly in the tails, so each statistic has a `fit_correction` of its own."""
     shapes = [*short_shapes(), *_power_laws()]
     families = np.array([shape.family for shape in shapes])
     prior = np.array([_PRIORS[family] / np.sum(families == family) for family in families])
-    allowed = (_EDGES >= _FEWEST_TERMS) & (_EDGES <= _MOST_TERMS)
+    allowed = (EDGES >= _FEWEST_TERMS) & (EDGES <= _MOST_TERMS)
     table = SpectrumTable.of(np.array([shape.variances for shape in shapes]), prior)
     return TermRule(
         table=table,
-        deficit=-np.log(np.cumsum(_WIDTHS / table.inverse, axis=0) / _EDGES[:, None]),
+        deficit=-np.log(np.cumsum(_WIDTHS / table.inverse, axis=0) / EDGES[:, None]),
         tolerance=np.where(allowed, _TOLERANCE, np.nan),
         independence=_INDEPENDENCE,
-        correction=_CORRECTION,
+        correction=_MANY_CORRECTION if many else _CORRECTION,
         fit_correction=fit_correction,
     )
 

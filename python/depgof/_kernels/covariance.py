@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base.types import Floats
+from .._base.types import Floats, floats
 from .draws import Paths, paths_of
 from .grid import Grid, bridge
 
@@ -50,14 +50,19 @@ class Covariance:
         return isinstance(other, Covariance) and np.array_equal(self.matrix, other.matrix)
 
 
-def tested_covariance(covariance: Covariance | None, grid: Grid) -> Floats:
-    """Of the process at the nodes that count, after any fit. None stands for independence."""
+def process_covariance(covariance: Covariance | None, grid: Grid) -> Floats:
+    """Of the process at the nodes, after any fit. None stands for independence."""
     matrix = bridge(grid.nodes[0]) if covariance is None else covariance.at(grid.nodes[0])
     if grid.fit is not None:
         gradient, influence, noise = (array[0] for array in grid.fit)
         projection = np.eye(len(matrix)) - gradient.T @ influence
         matrix = projection @ matrix @ projection.T + gradient.T @ noise @ gradient
-    tested = grid.cvm[0] > 0
+    return matrix
+
+
+def tested_covariance(covariance: Covariance | None, grid: Grid) -> Floats:
+    """At the nodes that count."""
+    matrix, tested = process_covariance(covariance, grid), grid.cvm[0] > 0
     return matrix[np.ix_(tested, tested)] if tested.any() else np.zeros((1, 1))
 
 
@@ -68,4 +73,6 @@ def tested_weights(weights: Floats) -> Floats:
 def limit_paths(covariance: Covariance | None, grid: Grid, *, two_sided: bool) -> Paths:
     overshoot = float(grid.overshoot[0]) * (1 if covariance is None else covariance.roughness**0.5)
     matrix = tested_covariance(covariance, grid)
-    return paths_of(matrix, tested_weights(grid.cvm), tested_weights(grid.ad), overshoot, two_sided)
+    correlation = grid.correlation()
+    cvm, ad = (np.tile(tested_weights(w), len(correlation)) for w in (grid.cvm, grid.ad))
+    return paths_of(floats(np.kron(correlation, matrix)), cvm, ad, overshoot, two_sided)

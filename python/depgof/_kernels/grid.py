@@ -35,6 +35,22 @@ class Grid:
     overshoot: Floats  # What the maximum over the nodes misses, for a path of unit roughness.
     plain: Bools  # A continuous law on the whole range, not fitted: the classical laws apply.
     fit: FitEffect | None = None
+    # For three samples or more, their shares of the observations. Each then has a process of its
+    # own, against all the others, and these stand end to end.
+    shares: Floats | None = None
+
+    def stacked(self, weights: Floats) -> Floats:
+        """For each point of the processes, from a weight for each node."""
+        if self.shares is None:
+            return weights
+        return ((1 - self.shares)[:, :, None] * weights[:, None]).reshape(len(self.shares), -1)
+
+    def correlation(self) -> Floats:
+        """Between the processes of independent samples, for a grid of one row."""
+        if self.shares is None:
+            return np.ones((1, 1))
+        odds = self.shares[0] / (1 - self.shares[0])
+        return np.asarray(np.diag(1 + odds) - np.sqrt(np.outer(odds, odds)))
 
     def fitted(self, fit: FitEffect) -> "Grid":
         return dataclasses.replace(self, plain=np.zeros_like(self.plain), fit=fit)
@@ -51,12 +67,14 @@ class Grid:
             return self
         fit = None if self.fit is None else FitEffect(*map(pick, self.fit))
         arrays = pick(self.nodes), pick(self.cvm), pick(self.ad), pick(self.overshoot)
-        return Grid(*arrays, pick(self.plain), fit)
+        return Grid(
+            *arrays, pick(self.plain), fit, None if self.shares is None else pick(self.shares)
+        )
 
     @functools.cached_property
     def _key(self) -> bytes:
         arrays = (self.plain, self.nodes, self.cvm, self.overshoot, *(self.fit or ()))
-        return b"".join(array.tobytes() for array in arrays)
+        return b"".join(array.tobytes() for array in (*arrays, self.shares) if array is not None)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Grid) and self._key == other._key

@@ -35,6 +35,7 @@ class Statistic(abc.ABC):
     title: ClassVar[str]
     symbol: ClassVar[str]
     signed: ClassVar[bool] = False  # It has a location, a sign and one-sided forms.
+    stresses_tails: ClassVar[bool] = False  # And so should its plot.
     precision: ClassVar[float] = 1e-9  # To which its p-values can be inverted.
     fit_correction: ClassVar[float] = 1.0  # See _inference/spectra.py.
 
@@ -160,7 +161,8 @@ class Quadratic(Statistic):
     ) -> LimitLaw:
         root = np.sqrt(tested_weights(self.weights(grid)))
         weights = np.linalg.eigvalsh(tested_covariance(covariance, grid) * np.outer(root, root))
-        return WeightedChi2(np.maximum(weights[::-1], 0.0))
+        copies = max(1, len(grid.correlation()) - 1)  # The processes of k samples sum to zero.
+        return WeightedChi2(np.maximum(weights[::-1], 0.0).repeat(copies))
 
     def point_95(self, tested: "_core.ShortMemoryTest") -> Floats:
         """That of the shifted chi-square with the same first three cumulants."""
@@ -188,6 +190,7 @@ class AndersonDarling(Quadratic):
     name, title, symbol = "ad", "Anderson-Darling", "AD statistic"
     classical_mean = 1.0
     fit_correction = 1.38
+    stresses_tails = True
 
     @staticmethod
     def classical_eigenvalue(j: Floats) -> Floats:

@@ -24,6 +24,7 @@ class Domain(NamedTuple):
 class Distribution(abc.ABC):
     """Parameters that are named loc and scale shift and stretch the law. The others are shapes."""
 
+    label = "the given law"
     names: tuple[str, ...] = ()
     atomic = False
     plain = False  # A continuous law, whose shape is the same for every loc and scale.

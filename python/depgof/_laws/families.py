@@ -28,6 +28,7 @@ from .student import fit_student
 # SciPy finds each value of their density by an integral or a long sum: a fit would take minutes.
 _TOO_SLOW = ("ksone", "kstwo", "levy_stable", "studentized_range")
 _MOST_WHOLE = 2
+_FAR = 100  # A whole number this many times the largest count has run off.
 
 
 @dataclass(unsafe_hash=True)
@@ -88,11 +89,13 @@ class SciPyFamily(Family):
                 "known_params, or fit another family, such as t or norminvgauss for heavy tails"
             )
         if isinstance(law := self.distribution, RecordedDistribution):
-            values = law.snapped(values, ())
+            raw, values = values, law.snapped(values, ())
             if not (possible := law.can_record(values)).all():
+                given, taken = raw[~possible][0], values[~possible][0]
+                rounded = f", which rounds to {taken:.6g}," * bool(f"{given:.6g}" != f"{taken:.6g}")
                 raise NoFit(
-                    f"the value {values[~possible][0]:.6g} could not have been recorded with this "
-                    "step and these limits"
+                    f"the value {given:.6g}{rounded} could not have been recorded with this step "
+                    "and these limits"
                 )
         if not (math.isfinite(values[0]) and math.isfinite(values[-1])):
             raise NoFit("a value is infinite")
@@ -104,9 +107,12 @@ class SciPyFamily(Family):
         whole = [n for n, d in zip(self.names, domains, strict=False) if d.whole and n not in known]
         if len(whole) > _MOST_WHOLE:
             raise NoFit(f"{', '.join(whole)} must be whole numbers; give them in known_params")
-        if whole:
-            known = known | self._whole_numbers(likelihood, whole, known, guessed)
-        return Search(self.latent, likelihood, known, guessed).run()
+        numbers = self._whole_numbers(likelihood, whole, known, guessed) if whole else {}
+        fit = Search(self.latent, likelihood, known | numbers, guessed).run()
+        far = [name for name, n in numbers.items() if abs(n) > _FAR * (1 + np.abs(values).max())]
+        return (
+            fit._replace(doubt=Doubt.BOUNDARY, remark=far[0]) if far and self.latent.atomic else fit
+        )
 
     def _whole_numbers(
         self,
@@ -192,6 +198,11 @@ def family_name(dist: Any) -> str:
 def as_family(dist: Any, known: Any, guessed: Any, n_series: int) -> SciPyFamily:
     dist = named_family(dist, "dist") if isinstance(dist, str) else dist
     source = dist.latent if isinstance(dist, Recorded) else dist
+    if isinstance(source, type):
+        raise TypeError(
+            f"dist is the class {source.__name__}; pass an instance of a subclass of rv_continuous "
+            "or rv_discrete. SciPy's newer random variables can be tested, but not fitted"
+        )
     if not is_family(source):
         raise TypeError(
             "dist must be a SciPy distribution that is not frozen, such as scipy.stats.t, or its "

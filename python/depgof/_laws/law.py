@@ -2,16 +2,18 @@
 
 import abc
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from .._base.doubts import Doubt
 from .._base.types import Bools, Floats, Ints
 from .._data.sorting import SortedSample
 
 _ROUNDING = 1e-9
+_BY_CHANCE = 1e-5
 
 
 class Knots(NamedTuple):
@@ -36,6 +38,10 @@ class Law(abc.ABC):
     """A law for each series, which may have atoms. `values` are sorted, one series a row."""
 
     trusted = False  # Its cdf is known to be one, and needs no check.
+
+    @property
+    def label(self) -> str:
+        return "the given law"
 
     @abc.abstractmethod
     def take(self, rows: Any) -> "Law":
@@ -72,7 +78,8 @@ class Law(abc.ABC):
         for row in np.flatnonzero(extreme.any(axis=1)):
             x, (low, high) = values[row, extreme[row]], self.take([row]).support()
             slack = _slack(values[row], x)
-            found[row] = next(iter(x[(x < low - slack) | (x > high + slack)]), np.nan)
+            outside = x[(x < low - slack) | (x > high + slack)]
+            found[row] = outside[0] if len(outside) else self.take([row])._crowded_edge(values[row])
         return found
 
     def with_log_tails(self, values: Floats, levels: Floats) -> tuple[Floats, Floats]:
@@ -87,22 +94,34 @@ class Law(abc.ABC):
             self.take([row])._mend_tails(values[row], levels[row], tails[row])
         return levels, tails
 
-    def _mend_tails(self, x: Floats, levels: Floats, tails: Floats) -> None:
-        """A value on an edge has fixed that edge, or was rounded onto it. It is not impossible: it
-        stands for a level halfway to the next value's."""
-        seen = ~np.isnan(x)
+    def _on_edges(self, x: Floats) -> Iterator[tuple[bool, Bools, float]]:
+        """Whether an edge is the upper one; the values on it; and the log of their tail.
+
+        Such a value has fixed the edge, or was rounded onto it. It is taken to lie halfway to the
+        next value.
+        """
         for upper, edge in zip((False, True), self.support(), strict=True):
-            if (lost := seen & (levels > 1 - 1e-5 if upper else levels < 1e-300)).any():
+            on_edge = np.abs(x - edge) <= _slack(x, x) if math.isfinite(edge) else np.isinf(x[:0])
+            if on_edge.any():
+                on_edge[on_edge] = ~(self.log_tail(x[on_edge], upper=upper) > math.log(_ROUNDING))
+            if on_edge.any() and (others := x[np.isfinite(x) & ~on_edge]).size:
+                halfway = (edge + others[-1:] if upper else edge + others[:1]) / 2
+                yield upper, on_edge, min(self.log_tail(halfway, upper=upper).item(), -math.log(2))
+
+    def _crowded_edge(self, x: Floats) -> float:
+        """An edge that holds far more values than rounding could have put there, or NaN."""
+        for _, on_edge, log_level in self._on_edges(x):
+            if special.gammainc(on_edge.sum(), len(x) * math.exp(log_level)) < _BY_CHANCE:
+                return float(x[on_edge][0])
+        return math.nan
+
+    def _mend_tails(self, x: Floats, levels: Floats, tails: Floats) -> None:
+        for upper, lost in ((False, levels < 1e-300), (True, levels > 1 - 1e-5)):
+            if (lost := lost & ~np.isnan(x)).any():
                 exact = self.log_tail(x[lost], upper=upper)
                 tails[lost] = np.where(np.isnan(exact), tails[lost], exact)
-            if math.isfinite(edge):
-                tail = 1 - levels if upper else levels
-                on_edge = (np.abs(x - edge) <= _slack(x, x)) & (tail < _ROUNDING)
-                halfway = tail[seen & (tail >= _ROUNDING)].min(initial=1) / 2
-                levels[on_edge], tails[on_edge] = (
-                    1 - halfway if upper else halfway,
-                    math.log(halfway),
-                )
+        for upper, on_edge, log_level in self._on_edges(x):
+            levels[on_edge], tails[on_edge] = abs(upper - math.exp(log_level)), log_level
 
 
 def _slack(series: Floats, x: Floats) -> Floats:

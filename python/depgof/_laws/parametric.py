@@ -24,6 +24,10 @@ class ParametricLaw(Law):
     parameters: Floats  # One row a series, or one row for all.
 
     @property
+    def label(self) -> str:
+        return self.distribution.label
+
+    @property
     def theta(self) -> Theta:
         return tuple(self.parameters[0].tolist())
 

@@ -30,7 +30,7 @@ class RecordedDistribution(Distribution):
     recording: Recording
 
     def __post_init__(self) -> None:
-        self.names = self.base.names
+        self.names, self.label = self.base.names, f"{self.base.label} as recorded"
         self.step, self.limits, (low, high) = self.recording
         self.lattice = bool(self.step) or self.base.atomic
         self.atomic = self.lattice or self.limits != OPEN
@@ -95,7 +95,11 @@ class RecordedDistribution(Distribution):
         found = self.base.snapped(x, theta) if theta and not self.step else x
         if self.step:
             nearest = np.rint(x / self.step) * self.step + 0.0
-            found = np.where(np.abs(x - nearest) <= _NEAR * self.step, nearest, x)
+            off = np.abs(x - nearest) / self.step
+            found = np.where(off <= _NEAR, nearest, x)
+            # A change of units gives each multiple one value. More show that the step is wrong.
+            if len(np.unique(np.round(x / self.step, 3))) > 1.5 * len(np.unique(found)):
+                found = np.where(off <= 1e-3, nearest, x)
         for limit in filter(math.isfinite, self.limits):
             found = np.where(np.abs(x - limit) <= _TINY * abs(limit), limit, found)
         return found

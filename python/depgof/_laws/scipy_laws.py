@@ -29,6 +29,7 @@ class SciPyDistribution(Distribution):
     family: Any
 
     def __post_init__(self) -> None:
+        self.label = self.family.name
         self.names = parameter_names(self.family)
         self.shapes = self.family.numargs
         base = stats.rv_discrete if self.atomic else stats.rv_continuous

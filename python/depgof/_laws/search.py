@@ -147,10 +147,13 @@ class Search:
             return f"its density raises {self.error!r}"
         if possible.all() or (self.family.plain and not possible.any() and not self.known):
             return "no law of the family was found under which all the values are possible"
-        under = f" with known_params={dict(self.known)}" * bool(self.known)
-        return (
-            f"the value {likelihood.values[~possible][0]:.6g} is impossible in this family{under}"
+        value, fixed = (
+            likelihood.values[~possible][0],
+            ", ".join(f"{k} = {v:g}" for k, v in self.known.items()),
         )
+        whole = self.family.atomic and (value - self.known.get("loc", 0)) % 1 != 0
+        why = ": it is not a whole number" if whole else f" with {fixed}" * bool(fixed)
+        return f"the value {value:.6g} is impossible in this family{why}"
 
     def _climb(
         self, likelihood: Likelihood, system: Coordinates, theta: Theta, *, rough: bool = False
@@ -181,7 +184,13 @@ class Search:
             moved = [likelihood.terms(system.theta(point + side)) - middle for side in sides]
             scores[:, i] = root * sum(side[i] * m for side, m in zip(sides, moved, strict=True))
         scores /= np.maximum(np.linalg.norm(scores, axis=0), 1e-300)
-        farthest = sorted(range(len(system.shapes)), key=lambda i: -abs(point[i]))
+        # Beyond a truncation, loc can run off like a shape.
+        runners = system.shapes + [self.family.shapes] * (
+            likelihood.window != (-math.inf, math.inf)
+            and "loc" not in self.known
+            and bool(system.moving)
+        )
+        farthest = sorted(range(len(runners)), key=lambda i: -abs(point[i]))
 
         def statistic(stuck: Sequence[int]) -> float:
             rest = np.delete(scores, stuck, axis=1)
@@ -190,7 +199,7 @@ class Search:
         for size in range(len(farthest) + 1):
             for stuck in itertools.combinations(farthest, size):
                 if statistic(stuck) < _SETTLED:
-                    return [system.shapes[i] for i in stuck]
+                    return [runners[i] for i in stuck]
         return [] if rough and statistic(()) < _SETTLED_AT_A_KINK else None
 
     def _from(self, start: Theta) -> _Found:

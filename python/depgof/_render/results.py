@@ -1,12 +1,16 @@
 """Figures of a test's result."""
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+import datetime
+import numbers
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._base.runtime import optional
 from .._base.types import Floats, Ints
 from .axes import CLASSICAL, DATA, DEPENDENT, finish, start
+from .text import number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,30 +19,122 @@ if TYPE_CHECKING:
 def deviation(
     ax: "Axes | None",
     u: Floats,
-    observed: Floats,
+    curves: Mapping[str, Floats],
     *,
-    band: float,
-    classical_band: float,
-    limits: tuple[float, float],
-    pooled: bool,
+    bands: Sequence[float],
+    side: int,
+    stressed: bool,
+    values_at: Callable[[Floats], Floats],
+    title: str,
+    ylabel: str,
 ) -> "Axes":
-    ax = start(ax)
-    ax.axhspan(-band, band, color=DEPENDENT, alpha=0.18, lw=0, label="95% band, dependent")
-    ax.axhline(classical_band, color=CLASSICAL, ls="--", label="95% band, classical")
-    ax.axhline(-classical_band, color=CLASSICAL, ls="--")
+    """`bands` are the dependent one, then the classical. `stressed` stretches the tails."""
+    ax, (band, classical) = start(ax), bands
+    reach = max(*bands, *(float(np.abs(curve).max(initial=0)) for curve in curves.values()))
+    low, high = -1.1 * reach, 1.7 * reach
+    span = (low if side > 0 else -band, high if side < 0 else band)
+    ax.axhspan(*span, color=DEPENDENT, alpha=0.18, lw=0, label="95% band, dependent")
+    lines = [
+        ax.axhline(sign * classical, color=CLASSICAL, ls="--", lw=1)
+        for sign in ([side] if side else [1, -1])
+    ]
+    lines[0].set_label("95% band, classical")
     ax.axhline(0, color="grey", lw=0.5)
-    ax.plot(u, observed, color=DATA, marker="." if len(u) < 30 else None, label="observed")
-    reach = max(band, classical_band, float(np.abs(observed).max(initial=0)))
+    for name, curve in curves.items():
+        colour = DATA if len(curves) == 1 else None
+        ax.plot(u, curve, color=colour, marker="." if len(np.unique(u)) < 30 else None, label=name)
+    if stressed:
+        ax.set_xscale("logit")
+        ax.minorticks_off()
+    ticks = (
+        np.array([0.01, 0.1, 0.5, 0.9, 0.99]) if stressed else np.asarray(ax.get_xticks()).round(9)
+    )
+    left, right = ax.get_xlim()
+    ticks = ticks[(ticks > max(left, 0)) & (ticks < min(right, 1))]
+    ax.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+    top = ax.twiny()
+    top.set(xscale=ax.get_xscale(), xlim=(left, right))
+    top.set_xticks(ticks, [f"{value:.3g}" for value in values_at(ticks)], minor=False)
+    top.minorticks_off()
+    top.set_xlabel("value")
+    ax.figure.sca(ax)
     return finish(
-        ax,
-        xlim=limits,
-        ylim=(-1.1 * reach, 1.7 * reach),
-        xlabel="level of the pooled sample" if pooled else "level of the law",
-        ylabel="difference of the ECDFs" if pooled else "ECDF less the law's cdf",
+        ax, 1 + (len(curves) > 1), ylim=(low, high), xlabel="level $u$", ylabel=ylabel, title=title
     )
 
 
-def pvalues(ax: "Axes | None", dependent: Floats, classical: Floats) -> "Axes":
+def qq(
+    ax: "Axes | None",
+    expected: Floats,
+    observed: Floats,
+    *,
+    lower: Floats,
+    upper: Floats,
+    **labels: str,
+) -> "Axes":
+    ax, seen = start(ax), np.concatenate([expected, observed])
+    ax.plot(expected, expected, color="grey", lw=0.8)
+    ax.plot(expected, observed, ".", color=DATA, ms=3, label="observed")
+    low, high = np.quantile(seen[np.isfinite(seen)], [0, 1])
+    low, high = low - (high - low) / 20, high + (high - low) / 20
+    ends = np.clip([lower, upper], low, high)
+    ax.fill_between(expected, *ends, color=DEPENDENT, alpha=0.18, lw=0, label="95% band, dependent")
+    return finish(ax, 1, ylim=(low, high), **labels)
+
+
+def _on_a_time_axis(labels: Any) -> Any:
+    """Dates and numbers as they are. Other labels would each get a tick, so they count instead."""
+    labels = labels.to_timestamp() if hasattr(labels, "to_timestamp") else labels
+    drawable = isinstance(labels[0], numbers.Real | datetime.date | np.datetime64)
+    return labels if drawable else range(len(labels))
+
+
+def _tidy_dates(ax: "Axes") -> None:
+    dates = optional("matplotlib.dates", "plot")
+    if isinstance(locator := ax.xaxis.get_major_locator(), dates.DateLocator):
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+
+
+def pvalues_in_time(
+    ax: "Axes | None", labels: Any, dependent: Floats, classical: Floats, title: str
+) -> "Axes":
+    ax, times = start(ax), _on_a_time_axis(labels)
+    floor = min(1e-4, max(1e-8, float(np.fmin.reduce(dependent, initial=1)) / 3))
+    marker = "." if len(times) < 60 else None
+    ax.plot(
+        times,
+        np.maximum(classical, floor),
+        color=CLASSICAL,
+        lw=0.8,
+        marker=marker,
+        label="classical",
+    )
+    ax.plot(times, np.maximum(dependent, floor), color=DEPENDENT, marker=marker, label="dependent")
+    ax.axhline(0.05, color=DATA, ls=":", lw=1, label="5%")
+    ax.set_yscale("log")
+    _tidy_dates(ax)
+    ylabel = f"p-value, cut off at {floor:.0e}"
+    return finish(
+        ax, 3, ylim=(floor / 1.5, 8), xlabel="end of the window", ylabel=ylabel, title=title
+    )
+
+
+def change_curve(
+    ax: "Axes | None", index: Any, curve: Floats, critical: float, title: str
+) -> "Axes":
+    ax, labels = start(ax), range(len(curve)) if index is None else index
+    times, peak, seen = _on_a_time_axis(labels), int(np.nanargmax(curve)), ~np.isnan(curve)
+    ax.plot(np.asarray(times)[seen], curve[seen], color=DATA, lw=1, label="before against after")
+    ax.axhline(critical, color=DEPENDENT, ls="--", label="5% critical value")
+    ax.axvline(times[peak], color=CLASSICAL, label=f"likeliest change: {number(labels[peak])}")
+    _tidy_dates(ax)
+    top = 1.35 * max(curve[peak], critical if np.isfinite(critical) else 0, 1e-9)
+    return finish(
+        ax, ylim=(0, top), xlabel="time of the split", ylabel="CvM statistic", title=title
+    )
+
+
+def pvalues(ax: "Axes | None", dependent: Floats, classical: Floats, title: str) -> "Axes":
     ax, edges = start(ax), np.linspace(0, 1, 21)
     for values, name, colour, fill in (
         (dependent, "dependent", DEPENDENT, True),
@@ -51,7 +147,7 @@ def pvalues(ax: "Axes | None", dependent: Floats, classical: Floats) -> "Axes":
         ax.stairs(20 * shares, edges, color=colour, label=label, fill=fill, alpha=alpha)
     ax.axhline(1, color=DATA, ls=":", lw=1, label="uniform, as under the null")
     ax.margins(y=0.3)
-    return finish(ax, xlim=(-0.01, 1.01), xlabel="p-value", ylabel="density")
+    return finish(ax, xlim=(-0.01, 1.01), xlabel="p-value", ylabel="density", title=title)
 
 
 def fitted_families(

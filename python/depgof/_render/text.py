@@ -8,7 +8,9 @@ import numpy as np
 
 
 def number(value: Any) -> str:
-    whole = isinstance(value, int | np.integer) or 1e3 <= abs(value) < 1e9
+    if not isinstance(value, int | float | np.number):  # A label.
+        return str(value).removesuffix(" 00:00:00")
+    whole = isinstance(value, int | np.integer) or 1e3 <= abs(float(value)) < 1e9
     return f"{value:.0f}" if whole else f"{value:.4g}"
 
 
@@ -21,7 +23,7 @@ class Report(NamedTuple):
     def as_text(self) -> str:
         lines = [self.title, *(f"  {label:<16}{value}" for label, value in self.facts)]
         widths = [max(map(len, column)) for column in zip(*self.table, strict=True)]
-        lines += ["  " + "  ".join(map(str.rjust, row, widths)) for row in self.table]
+        lines += ["  " + "  ".join(map(str.rjust, row, widths)).rstrip() for row in self.table]
         return "\n".join([*lines, *(f"Warning: {text}" for text in self.warnings)])
 
     def as_html(self) -> str:

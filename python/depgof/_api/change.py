@@ -1,0 +1,140 @@
+"""The tests of whether a law changed: at an unknown time, or between several samples."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from .._base import checks
+from .._base.docstrings import shared_parameters
+from .._base.types import NanPolicy, StatisticName
+from .._data.panel import as_panel
+from .._data.scheduling import Runner
+from .._inference import change
+from .._inference.hypotheses import NoChange, SameLaw
+from .._inference.options import Dependence, TestOptions
+from .._kernels.statistics import as_statistic
+from .result import Result
+from .run import run_test
+
+_MOST_SAMPLES = 50
+
+
+@shared_parameters
+def change_point(
+    x: Any,
+    *,
+    trim: float = 0.05,
+    dependence: Dependence = "auto",
+    axis: int = 0,
+    nan_policy: NanPolicy = "raise",
+    grid: int = 100,
+    n_draws: int | None = None,
+    rng: Any = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool = False,
+) -> Result:
+    """Test that the law of a series did not change, and date the likeliest change.
+
+    The statistic is the largest of `cramervonmises_2samp` over the splits of the series. Ties are
+    allowed for. The test looks for one lasting change: it has less power against a spell that ends,
+    and it also rejects a trend.
+
+    Parameters
+    ----------
+    trim : float, default 0.05
+        The share of the observations, at each end, in which no change is sought.
+    n_draws : int, optional
+        The Monte Carlo draws: 4000 by default, and at most 200,000.
+    ...
+
+    Returns
+    -------
+    Result
+        Its `location` is the position of the first value after the change, and its `time` is that
+        value's label in the input's index.
+
+    Examples
+    --------
+    >>> x = depgof.models.GaussianAR1(0.5).simulate(2000, rng=0)
+    >>> x[1400:] += 1
+    >>> result = depgof.change_point(x)
+    >>> result.pvalue < 0.01, abs(result.location - 1400) < 20
+    (True, True)
+    """
+    hypothesis = NoChange(checks.real("trim", trim, 0, 0.5))
+    draws = change.DEFAULT_DRAWS if n_draws is None else n_draws
+    draws = checks.integer("n_draws", draws, 1, change.MOST_DRAWS)
+    options = TestOptions.checked(
+        as_statistic("cvm"), dependence, axis, nan_policy, grid, draws, rng
+    )
+    options.dependence.check_samples(1)
+    return run_test(
+        options, hypothesis, [as_panel(x, "x", axis)], Runner(workers, executor, progress)
+    )
+
+
+@shared_parameters
+def k_sample(
+    samples: Sequence[Any] | Mapping[Any, Any],
+    *,
+    statistic: StatisticName = "ad",
+    dependence: Dependence = "auto",
+    quantile_range: tuple[float, float] | None = None,
+    axis: int = 0,
+    nan_policy: NanPolicy = "raise",
+    grid: int = 100,
+    n_draws: int | None = None,
+    rng: Any = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool = False,
+) -> Result:
+    """Test that several stationary series follow one law: periods, assets or MCMC chains.
+
+    Ties are allowed for. Where the dependence is measured, samples of equal length may depend on
+    each other. In every other case they are taken as independent. Two samples give the two-sample
+    test.
+
+    Parameters
+    ----------
+    samples : list or dict
+        From 2 to 50 series of any lengths, or as many panels of the same series. A dictionary gives
+        them names.
+    statistic : {"ad", "cvm", "ks"}, default "ad"
+        AD is that of ``scipy.stats.anderson_ksamp`` on right-continuous ECDFs, before it is
+        standardised. CvM is the same without the weight. KS is the largest two-sample sqrt(N) D of
+        one sample against all the others, times the root of the sum of 1 / n.
+    ...
+
+    Returns
+    -------
+    Result
+        Its `plot` shows which sample stands apart.
+
+    Examples
+    --------
+    >>> chains = depgof.models.GaussianAR1(0.8).simulate(2000, 4, rng=0).T
+    >>> depgof.k_sample(chains).pvalue > 0.05
+    True
+    >>> chains[2] += 1
+    >>> depgof.k_sample(chains).pvalue < 0.001
+    True
+    """
+    if isinstance(samples, Mapping):
+        named = {f"samples[{key!r}]": x for key, x in samples.items()}
+    elif hasattr(samples, "columns") or isinstance(samples, str) or not hasattr(samples, "__len__"):
+        raise TypeError(
+            f"samples must be a list or a dictionary of series, not a {type(samples).__name__}; "
+            "for the columns of a data frame, pass dict(frame)"
+        )
+    else:
+        named = {f"samples[{i}]": x for i, x in enumerate(samples)}
+    if not 2 <= len(named) <= _MOST_SAMPLES:
+        raise ValueError(
+            f"samples must hold between 2 and {_MOST_SAMPLES} series, not {len(named):,}; for the "
+            "columns of an array, pass its transpose"
+        )
+    measure = as_statistic(statistic, "two-sided", quantile_range)
+    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
+    panels = options.read(**named)
+    return run_test(options, SameLaw(len(panels)), panels, Runner(workers, executor, progress))

@@ -1,0 +1,54 @@
+"""Rolling windows of a series, as a panel that keeps its dates."""
+
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .._base import checks
+from .._base.doubts import warn
+from .containers import Windows
+from .panel import as_panel
+
+
+def windows(x: Any, size: int, step: int = 1) -> Windows:
+    """Rolling windows of a series, uncopied, as a panel that any test takes.
+
+    Each window is named by the label of its last observation: a date, or else a position. The
+    result's `to_frame`, `series` and `plot` use those names. Windows that overlap give p-values
+    that depend on each other.
+
+    Parameters
+    ----------
+    x : array_like
+        One series, oldest first or with a date index.
+    size : int
+        The observations in each window.
+    step : int, default 1
+        The observations from one window to the next. The first window starts with the series.
+
+    Returns
+    -------
+    Windows
+        A read-only view, with one window a column.
+
+    Examples
+    --------
+    >>> x = np.random.default_rng(0).normal(size=1000)
+    >>> rolling = depgof.windows(x, 500, step=250)
+    >>> rolling.shape, list(rolling.labels)
+    ((500, 3), [499, 749, 999])
+    >>> depgof.cramervonmises(rolling, "norm").series(749).n
+    500
+    """
+    panel = as_panel(x, "x", 0)
+    if panel.names.shape:
+        raise ValueError(f"x must be one series, not a panel of shape {np.shape(x)}; pass a column")
+    size = checks.integer("size", size, 2, panel.length)
+    step = checks.integer("step", step, 1, checks.MAX_LENGTH)
+    values = panel.block(0, 1).values[0] if np.ma.isMaskedArray(panel.values) else panel.values
+    view = sliding_window_view(np.asarray(values), size)[::step].T.view(Windows)
+    labels = range(panel.length) if panel.index is None else panel.index
+    view.labels = labels[size - 1 :: step]
+    warn(panel.notes)
+    return view
