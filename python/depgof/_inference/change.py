@@ -34,7 +34,7 @@ from .spectra import EDGES
 DEFAULT_DRAWS, MOST_DRAWS = 4_000, 200_000  # They are kept as a table.
 # The terms that are rotated, by the default test's K. From 40 to 80 a weak slow component often
 # hides under a fast one, so fewer are trusted there. Tuned like the rule for K itself.
-_TERMS_FROM = {0: 5, 10: 6, 20: 12, 24: 16, 40: 12, 96: 16}
+_TERMS_FROM = {0: 5, 20: 12, 24: 16, 40: 12, 96: 16}
 TERMS = np.array([_TERMS_FROM[max(k for k in _TERMS_FROM if k <= edge)] for edge in EDGES])
 _DIRECTIONS = 8  # The eigenvalues beyond these count together.
 _STRATA = special.ndtri((np.arange(16) + 0.5) / 16)

@@ -207,18 +207,23 @@ class Search:
         walled = self.bounded is not self.likelihood
         if walled and self._edge_power(start) > 1.6 and (regular := self._regular(start)):
             return regular
-        found = self._climb(self.bounded, self._suited(start), start)
-        if found.stuck != [] and self._suited(found.theta).edges != self._suited(start).edges:
-            found = self._climb(self.bounded, self._suited(found.theta), found.theta)
+        found = self._climb_suited(self.bounded, start)
         if found.stuck is None:
             found = self._climb(self.bounded, self._suited(found.theta), found.theta, rough=True)
         if walled and found.stuck == [] and self._edge_power(found.theta) > 1.02:
             return self._regular(found.theta) or found
         return found
 
+    def _climb_suited(self, likelihood: Likelihood, start: Theta) -> _Found:
+        """A climb that stalls as an edge recedes goes on without that landmark."""
+        found = self._climb(likelihood, self._suited(start), start)
+        if found.stuck != [] and self._suited(found.theta).edges != self._suited(start).edges:
+            return self._climb(likelihood, self._suited(found.theta), found.theta)
+        return found
+
     def _regular(self, start: Theta) -> _Found | None:
         """The maximum of the likelihood itself, if it has one nearby."""
-        found = self._climb(self.likelihood, self._suited(start), start)
+        found = self._climb_suited(self.likelihood, start)
         if found.stuck is None or self._edge_power(found.theta) <= 1.02:
             return None
         return found._replace(value=self.bounded(found.theta))
