@@ -60,13 +60,19 @@ def stepped(phi: float, n: int, start: int, size: float, series: int) -> Floats:
 
 
 def reference_power(series: int) -> Table:
-    yield ["step, sd", "reference", "default", "default warns of the step"]
+    def statistics(x: Floats) -> Floats:
+        return np.array([r.statistic for r in compared(x[:1000], x[1000:], dependence="reference")])
+
+    null = statistics(stepped(0.5, 1300, 0, 0, 2 * series))
+    critical = np.quantile(null, 0.95, axis=1, keepdims=True)
+    yield ["step, sd", "reference", "true critical value", "default", "default warns of the step"]
     for size in (1, 3, 100):
         x = stepped(0.5, 1300, 1225, size, series)
         default = compared(x[:1000], x[1000:])
         warned = np.mean(default[1].to_frame()["doubts"].str.contains("step"))
         reference = compared(x[:1000], x[1000:], dependence="reference")
-        yield [str(size), power(reference), power(default), percent(warned, 0)]
+        oracle = percent(np.mean(statistics(x) > critical, axis=1), 0)
+        yield [str(size), power(reference), oracle, power(default), percent(warned, 0)]
 
 
 def change_power(series: int) -> Table:

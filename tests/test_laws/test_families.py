@@ -6,6 +6,7 @@ from scipy import optimize, special, stats
 import depgof
 import study_fits
 from depgof import goodness_of_fit, models
+from rates import seeded
 from support import assert_rate, assert_same, doubts_allowed
 
 
@@ -147,6 +148,15 @@ def test_fit_is_the_maximum_that_scipy_finds_from_the_truth(rng, name, shapes, k
     assert result.log_likelihood == pytest.approx(result.law.logpdf(x).sum(), rel=1e-10)
     assert result.log_likelihood >= family.logpdf(x, *theirs).sum() - 1e-6
     assert not any("limit" in text or "edge" in text for text in result.warnings)
+
+
+@doubts_allowed
+def test_fit_passes_a_shape_at_which_an_edge_vanishes():
+    """These two series start with an upper edge, which recedes to infinity as c falls to 0."""
+    z = models.GaussianAR1(0.8).simulate(1000, 1000, rng=seeded("GEV, -0.15", 0.8))
+    for x in stats.genextreme.ppf(special.ndtr(z.T[[31, 40]]), -0.15):
+        ours = list(goodness_of_fit(stats.genextreme, x).params.values())
+        assert_allclose(ours, stats.genextreme.fit(x, -0.15, loc=0, scale=1), atol=2e-3)
 
 
 def test_discrete_fits(rng):
