@@ -76,6 +76,17 @@ def test_location_keeps_its_power_under_long_memory_of_the_scale(rng):
     assert_rate([found.pvalue[1] <= 0.05 for found in long], 0, 0.05)
 
 
+@doubts_allowed
+def test_slow_swings_of_the_location_are_not_taken_for_a_wrong_scale(rng):
+    """The sample's variance falls short by that of its mean, which is a quarter here."""
+    x = processes.fractional(0.4)(1000, 400, rng)
+    rejections = [
+        depgof.cramervonmises(v, "norm", dependence="long").components().pvalue <= 0.05 for v in x.T
+    ]
+    for rejected in np.transpose(rejections):
+        assert_rate(rejected, 0, 0.06)
+
+
 def test_range_has_no_components(rng):
     with pytest.raises(ValueError, match="without quantile_range"):
         depgof.kstest(

@@ -136,13 +136,20 @@ class MeasuredNull(ProcessNull):
         test = test._replace(estimates=directions.reshape(1, -1))
         return _core.direction_laws(test, rule=spectra.rule(statistic.fit_correction))
 
-    @staticmethod
     def under_long_memory(
-        laws: "_core.DirectionLaws", values: Floats, noise: Floats
+        self, laws: "_core.DirectionLaws", values: Floats, noise: Floats
     ) -> tuple[Floats, Floats]:
-        """The z and the p-value of each normal variable, whose variance is log-normal."""
+        """The z and the p-value of each component: a normal variable of log-normal variance.
+
+        Slow swings of the location and the scale also act through their squares on the even
+        components, and through their product on the odd ones. No cosine term shows that.
+        """
+        log_median = laws.log_mean + memory.rule().tail_lift
+        location, scale = np.exp(log_median[:2])
+        second_order = np.tile([location * scale, location**2 + scale**2], 2)
+        noise = noise + second_order * sum(1 / sample.counts[0] for sample in self.samples)
         t = np.linspace(-5, 7, 25)[:, None]
-        variances = np.exp(laws.log_mean + memory.rule().tail_lift + t * laws.log_spread) + noise
+        variances = np.exp(log_median + t * laws.log_spread) + noise
         tails = 2 * special.ndtr(-np.abs(values) / np.sqrt(variances))
         return values / np.sqrt(variances[10]), (special.softmax(-t * t / 2) * tails).sum(axis=0)
 
