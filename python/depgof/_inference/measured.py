@@ -144,7 +144,7 @@ class MeasuredNull(ProcessNull):
         Slow swings of the location and the scale also act through their squares on the even
         components, and through their product on the odd ones. No cosine term shows that.
         """
-        log_median = laws.log_mean + memory.rule().tail_lift
+        log_median = laws.log_mean + memory.COMPONENT_LIFTS
         location, scale = np.exp(log_median[:2])
         second_order = np.tile([location * scale, location**2 + scale**2], 2)
         noise = noise + second_order * sum(1 / sample.counts[0] for sample in self.samples)

@@ -48,6 +48,8 @@ _ROLLED = {  # The least d; the corners of the short scale; the floors beneath i
 }
 _PERSISTENT_CORNER = 6
 _MODES = 8
+# Added to the log variances of the components. The scale's slow swings hide best under noise.
+COMPONENT_LIFTS = (0.42, 0.9, 0.42, 0.42)
 
 
 class MemoryRule(NamedTuple):
