@@ -4,6 +4,7 @@ import pickle
 import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
@@ -52,8 +53,7 @@ def test_power_rises_with_the_step_and_the_date_is_found():
 
 @pytest.mark.parametrize("dependence", ["auto", "long", "iid"])
 def test_change_is_dated_in_the_inputs_own_terms(rng, dependence):
-    pandas = pytest.importorskip("pandas")
-    x = pandas.Series(rng.normal(size=400), pandas.date_range("2020", periods=400))
+    x = pd.Series(rng.normal(size=400), pd.date_range("2020", periods=400))
     x.iloc[250:] += 50
     x.iloc[:10] = np.nan
     for data, location in ((x, 250), (x[::-1], 149)):
@@ -64,7 +64,7 @@ def test_change_is_dated_in_the_inputs_own_terms(rng, dependence):
         )
         assert result.critical_value() < result.statistic
         assert "2020-09-07" in result.summary()
-    panel = change_point(pandas.DataFrame({"a": x, "b": x.shift(5)}), dependence=dependence)
+    panel = change_point(pd.DataFrame({"a": x, "b": x.shift(5)}), dependence=dependence)
     assert list(panel.to_frame()["time"]) == [x.index[250], x.index[255]]
     assert panel.series("b").time == x.index[255]
     assert change_point(x.to_numpy(), dependence=dependence).time == 250
@@ -130,8 +130,7 @@ def test_order_of_the_samples_does_not_matter(statistic):
 
 
 def test_windows_are_a_view_that_keeps_its_dates(rng):
-    pandas = pytest.importorskip("pandas")
-    x = pandas.Series(rng.normal(size=300), pandas.date_range("2020", periods=300))
+    x = pd.Series(rng.normal(size=300), pd.date_range("2020", periods=300))
     rolling = depgof.windows(x, 100, 50)
     assert np.shares_memory(rolling, x.to_numpy())
     for panel in (rolling, depgof.windows(x[::-1], 100, 50), pickle.loads(pickle.dumps(rolling))):
@@ -177,3 +176,31 @@ def test_series_keeps_its_own_doubts(rng):
 def test_bad_calls(call, fault):
     with pytest.raises((TypeError, ValueError), match=fault):
         call(MODEL.simulate(100))
+
+
+@doubts_allowed
+def test_change_in_a_window_keeps_its_date(rng):
+    x = pd.Series(rng.normal(size=900), pd.date_range("2020", periods=900))
+    x.iloc[500:] += 10
+    rolling = pickle.loads(pickle.dumps(depgof.windows(x, 600, 150)))
+    result = depgof.change_point(rolling)
+    assert list(result.location) == [500, 350, 200]
+    assert list(result.time) == [x.index[500]] * 3
+    with pytest.raises(KeyError, match="the first is 2021-08-22"):
+        result.series("2019-01-01")
+    with pytest.raises(ValueError, match=r"even through series\(\)"):
+        result.series("2021-08-22").plot()
+
+
+def test_named_series_are_not_plotted_against_time(rng):
+    result = depgof.change_point(pd.DataFrame(rng.normal(size=(300, 2)), columns=["a", "b"]))
+    with pytest.raises(ValueError, match="'pvalues'"):
+        result.plot(kind="time")
+
+
+def test_groupby_gives_the_samples(rng):
+    x = pd.Series(rng.normal(size=900))
+    grouped = depgof.k_sample(x.groupby(x.index // 300))
+    assert tuple(grouped) == tuple(depgof.k_sample(x.to_numpy().reshape(3, 300)))
+    with pytest.raises(ValueError, match=r"not 1$"):
+        depgof.k_sample([x])

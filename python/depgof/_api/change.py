@@ -97,9 +97,9 @@ def k_sample(
 
     Parameters
     ----------
-    samples : list or dict
-        From 2 to 50 series of any lengths, or as many panels of the same series. A dictionary gives
-        them names.
+    samples : list, dict or groupby
+        From 2 to 50 series of any lengths, or as many panels of the same series. A dictionary, or a
+        pandas groupby, gives them names.
     statistic : {"ad", "cvm", "ks"}, default "ad"
         AD is that of ``scipy.stats.anderson_ksamp`` on right-continuous ECDFs, before it is
         standardised. CvM is the same without the weight. KS is the largest two-sample sqrt(N) D of
@@ -122,6 +122,8 @@ def k_sample(
     """
     if isinstance(samples, Mapping):
         named = {f"samples[{key!r}]": x for key, x in samples.items()}
+    elif hasattr(samples, "get_group"):
+        named = {f"samples[{key!r}]": x for key, x in samples}
     elif hasattr(samples, "columns") or isinstance(samples, str) or not hasattr(samples, "__len__"):
         raise TypeError(
             f"samples must be a list or a dictionary of series, not a {type(samples).__name__}; "
@@ -130,9 +132,9 @@ def k_sample(
     else:
         named = {f"samples[{i}]": x for i, x in enumerate(samples)}
     if not 2 <= len(named) <= _MOST_SAMPLES:
+        hint = "; for the columns of an array, pass its transpose" * hasattr(samples, "T")
         raise ValueError(
-            f"samples must hold between 2 and {_MOST_SAMPLES} series, not {len(named):,}; for the "
-            "columns of an array, pass its transpose"
+            f"samples must hold between 2 and {_MOST_SAMPLES} series, not {len(named):,}{hint}"
         )
     measure = as_statistic(statistic, "two-sided", quantile_range)
     options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)

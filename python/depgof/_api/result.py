@@ -82,7 +82,8 @@ class Result(Stored):
         For KS, as in SciPy; otherwise None.
     location, time : int, label or None
         From `change_point`: the position of the first value after the change, and its label in the
-        input's index, or failing an index the position again.
+        input's index, or failing an index the position again. For `windows`, the position is in
+        the window, and the label in the whole series.
     warnings : tuple of str
         The text of each doubt about the result.
 
@@ -244,7 +245,9 @@ class Result(Stored):
         settings, names = self._settings, self._settings.names
         kinds: list[PlotKind] = ["time"] if settings.scanned else ["deviation", "qq"]
         if names.shape:
-            kinds = ["time", "pvalues"] if names.timed else ["pvalues", "time"]
+            kinds = ["time", "pvalues"] if names.timed else ["pvalues"]
+            if names.labels is None and not (names.timed or settings.scanned):
+                kinds.append("time")  # The caller may have cut the windows.
         kind = checks.choice("kind, for this result,", kind or kinds[0], kinds)
         title = settings.title + f" of {settings.law}" * bool(settings.law)
         if kind == "pvalues":
@@ -312,7 +315,8 @@ class Result(Stored):
     def _single(self, what: str) -> SeriesDetail:
         if self._detail is None:
             raise NotOneSeries(
-                f"{what} needs the result of one series that is not NaN; test that series alone"
+                f"{what} needs the result of one series that is not NaN; test that series alone, "
+                "as a panel keeps only the figures of each, even through series()"
             )
         return self._detail
 

@@ -106,9 +106,10 @@ def _dated(times: Floats, panel: Panel) -> tuple[Ints, Any]:
     found = ~np.isnan(times)
     places = np.where(found, times, 0).astype(np.int64)
     location = np.where(found, panel.length - 1 - places if panel.reversed else places, -1)
-    if panel.index is None:
+    index, step = panel.origin or (panel.index, 0)
+    if index is None:
         return location, location.copy()
     labels = np.full(len(times), None)
     for row in np.flatnonzero(found):
-        labels[row] = panel.index[places[row]]
+        labels[row] = index[row * step + places[row]]
     return location, labels

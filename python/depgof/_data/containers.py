@@ -31,9 +31,10 @@ class Windows(np.ndarray[Any, Any]):
     """
 
     labels: Any = None
+    _origin: tuple[Any, int] | None = None  # The labels of the whole series, and the step.
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return np.ndarray.view, (np.array(self), Windows), {"labels": self.labels}
+        return np.ndarray.view, (np.array(self), Windows), dict(vars(self))
 
     def __setstate__(self, state: Any) -> None:
         vars(self).update(state)

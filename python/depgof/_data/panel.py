@@ -1,6 +1,7 @@
 """A user's data as series in time order, cut into blocks for the core."""
 
 import dataclasses
+import datetime
 import itertools
 import math
 from collections.abc import Mapping, Sequence
@@ -13,6 +14,11 @@ from .._base import checks
 from .._base.doubts import Note, OrderWarning
 from .._base.types import Floats
 from .containers import Windows, as_dates, is_dask, unpack
+
+
+def _spoken(label: Any) -> str:
+    dated = isinstance(label, datetime.date)
+    return str(label).removesuffix(" 00:00:00") if dated else repr(label)
 
 
 @dataclass(frozen=True)
@@ -45,7 +51,7 @@ class Names:
             return int(np.arange(len(self.labels))[found].item())
         except (IndexError, KeyError, TypeError, ValueError):
             raise KeyError(
-                f"no single series is named {name!r}; the first is {self.label(0)!r}"
+                f"no single series is named {name!r}; the first is {_spoken(self.label(0))}"
             ) from None
 
     def in_order(self, parameters: Any) -> Any:
@@ -63,7 +69,7 @@ class Names:
     def describe(self, series: Sequence[int], total: int = 1) -> str:
         if not self.shape:
             return self.argument
-        listed = ", ".join(repr(self.label(s)) for s in series)
+        listed = ", ".join(_spoken(self.label(s)) for s in series)
         more = f" and {total - len(series):,} more" if total > len(series) else ""
         return f"series {listed}{more} of {self.argument}"
 
@@ -97,6 +103,7 @@ class Panel:
     offset: int = 0  # Of the first series, if this is one chunk of a larger panel.
     index: Any = None  # The labels of the times, oldest first.
     reversed: bool = False  # The caller holds them newest first.
+    origin: tuple[Any, int] | None = None  # Of windows: their series' labels, and their step.
 
     @property
     def length(self) -> int:
@@ -137,7 +144,8 @@ def as_panel(data: Any, name: str, axis: int | None, *, ordered: bool = True) ->
         labels[1 - axis] if values.ndim == 2 else None,
         isinstance(data, Windows) and axis == 0,
     )
-    panel = Panel(values, names, index=labels[axis])
+    origin = data._origin if names.timed else None
+    panel = Panel(values, names, index=labels[axis], origin=origin)
     return _in_time_order(panel, labels[axis]) if ordered and labels[axis] is not None else panel
 
 

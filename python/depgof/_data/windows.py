@@ -49,6 +49,6 @@ def windows(x: Any, size: int, step: int = 1) -> Windows:
     values = panel.block(0, 1).values[0] if np.ma.isMaskedArray(panel.values) else panel.values
     view = sliding_window_view(np.asarray(values), size)[::step].T.view(Windows)
     labels = range(panel.length) if panel.index is None else panel.index
-    view.labels = labels[size - 1 :: step]
+    view.labels, view._origin = labels[size - 1 :: step], (labels, step)
     warn(panel.notes)
     return view
