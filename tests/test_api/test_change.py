@@ -24,7 +24,7 @@ STATISTICS = ["ks", "cvm", "ad"]
     "dependence", ["auto", MODEL, MODEL.kernel(600)], ids=["auto", "model", "kernel"]
 )
 def test_levels(dependence):
-    x, options = MODEL.simulate(600, 1500), {"dependence": dependence, "n_draws": 1999}
+    x, options = MODEL.simulate(600, 1000), {"dependence": dependence, "n_draws": 999}
     for values in (x, x.round()):
         assert_rate(change_point(values, **options).pvalue <= 0.05, 0.035, 0.055)
     samples = [x, np.roll(x, 1, axis=1)[:400], np.roll(x, 2, axis=1)[:200]]

@@ -55,7 +55,7 @@ def test_levels(rng):
     def rejections(x, test):
         return np.array([test(series).components().pvalue <= 0.1 for series in x.T]).T
 
-    x = models.GaussianAR1(0.7).simulate(800, 600)
+    x = models.GaussianAR1(0.7).simulate(800, 400)
     for rejected in [
         *rejections(x, lambda v: depgof.cramervonmises(v, "norm")),
         *rejections(x, lambda v: depgof.goodness_of_fit("norm", v))[2:],

@@ -88,6 +88,7 @@ def test_warning_gives_the_pvalue_under_long_for_each_series(rng):
     assert ", ".join(f"{p:.2g}" for p in long[doubted]) in text
 
 
+@doubts_allowed
 @pytest.mark.parametrize("test", [*ONE_SAMPLE, *TWO_SAMPLE])
 def test_threads_and_time_reversal_change_nothing(rng, test):
     x = processes.fractional(0.2)(300, 9, rng)

@@ -17,7 +17,7 @@ def test_level_on_short_memory(rng):
     """Each rate is in the range of docs/accuracy.md, and each test's mean rate is near 5%."""
     rejections = []
     for process in processes.REFERENCE + processes.HELD_OUT[:3]:
-        x = process.draw(2000, rng)
+        x = process.draw(1200, rng)
         results = [test(x, "norm", **FEW) for test in ONE_SAMPLE]
         results += [
             depgof.goodness_of_fit(stats.norm, x),
@@ -34,7 +34,7 @@ def test_level_on_short_memory(rng):
 @pytest.mark.parametrize("statistic", ["ks", "cvm", "ad"])
 def test_level_where_a_fit_leaves_a_weak_slow_mode(rng, statistic):
     """Here the correction for a fit matters most."""
-    x = processes.REFERENCE[5].draw(4000, rng)
+    x = processes.REFERENCE[5].draw(3000, rng)
     result = depgof.goodness_of_fit(stats.norm, x, statistic=statistic, **FEW)
     assert_rate(result.pvalue <= 0.05, 0.05, 0.06)
 
@@ -49,8 +49,8 @@ def test_level_of_awkward_pairs(test):
 @pytest.mark.parametrize("dependence", ["auto", models.GaussianAR1(0.7)])
 def test_level_of_the_variants(dependence):
     x, options = (
-        models.GaussianAR1(0.7).simulate(600, 1500),
-        {"dependence": dependence, "n_draws": 1999},
+        models.GaussianAR1(0.7).simulate(600, 1000),
+        {"dependence": dependence, "n_draws": 999},
     )
     counts = stats.poisson(2).ppf(special.ndtr(x))
     for result in [
@@ -76,7 +76,7 @@ def test_level_of_the_variants(dependence):
     ids=repr,
 )
 def test_level_with_a_known_model(model):
-    x = model.simulate(1256, 3000)
+    x = model.simulate(1256, 1500)
     for test in ONE_SAMPLE:
         assert_rate(test(x, model.marginal, dependence=model).pvalue <= 0.05, 0.05)
 

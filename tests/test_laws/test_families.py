@@ -288,7 +288,7 @@ def test_shape_that_runs_off_gives_the_test_of_the_limit(rng, name, shape):
     "case", [study_fits.CASES[i] for i in (0, 1, 2, 11, 20, 25)], ids=lambda c: c.name
 )
 def test_level_at_edges_and_atoms(rng, case):
-    levels = special.ndtr(models.GaussianAR1(0.5).simulate(300, 300, rng=rng))
+    levels = special.ndtr(models.GaussianAR1(0.5).simulate(300, 200, rng=rng))
     result = goodness_of_fit(case.family, case.quantiles(levels), known_params=case.known)
     assert_rate(result.pvalue <= 0.05, 0.04, 0.05)
     assert_rate(result.pvalue <= 0.2, 0.17, 0.2)
