@@ -74,6 +74,17 @@ def test_one_curve_for_each_sample(ax):
     assert drawn(ax, "'c'").mean() < 0 < drawn(ax, "'a'").mean()
 
 
+def test_of_many_samples_the_farthest_are_named(ax, rng):
+    x = rng.normal(size=(12, 200))
+    x[11] += 2
+    result = depgof.k_sample(x, statistic="cvm", dependence="iid", grid=10)
+    texts = [text.get_text() for text in result.plot(ax).get_legend().get_texts()]
+    assert len(texts) == 2 + 6
+    assert "11" in texts
+    with pytest.raises(ValueError, match="'deviation'"):
+        result.plot(kind="qq")
+
+
 def test_time(ax):
     pandas = pytest.importorskip("pandas")
     x = pandas.Series(

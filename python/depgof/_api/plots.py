@@ -51,7 +51,8 @@ def deviation(shown: Shown, ax: "Axes | None") -> "Axes":
     stressed = statistic.stresses_tails
     scales = tested * ((u * (1 - u)) ** -0.5 if stressed else 1.0)
     if len(values) > 2:
-        root, label, names = 1.0, r"$\sqrt{N}$ (ECDF less that of the others)", samples
+        root, label = 1.0, r"$\sqrt{N}$ (ECDF less that of the others)"
+        names = tuple(name.removeprefix("samples[").removesuffix("]") for name in samples)
     else:
         first, second = (
             [*samples, None][:2] if len(samples) == len(values) else ("the first", "the second")
@@ -80,8 +81,6 @@ def deviation(shown: Shown, ax: "Axes | None") -> "Axes":
 def qq(shown: Shown, ax: "Axes | None") -> "Axes":
     """The band is simultaneous over the grid, and as wide at each level as the process is there."""
     null, (_, values, _, root) = shown.null, shown.detail
-    if len(values) > 2:
-        raise ValueError("kind='qq' compares two things; for more samples, use kind='deviation'")
     if len(values) == 1 and shown.law is None:
         raise ValueError("this result was stored without its law, which kind='qq' needs")
     paths, u = null.paths(_PATHS), null.grid.nodes[0]

@@ -244,6 +244,8 @@ class Result(Stored):
         """
         settings, names = self._settings, self._settings.names
         kinds: list[PlotKind] = ["time"] if settings.scanned else ["deviation", "qq"]
+        if len(settings.samples) > 2:
+            kinds = ["deviation"]
         if names.shape:
             kinds = ["time", "pvalues"] if names.timed else ["pvalues"]
             if names.labels is None and not (names.timed or settings.scanned):

@@ -72,7 +72,7 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
     Doubt.TREND: (
         TrendWarning,
         "the data look like prices or a trend, which have no fixed law. Test returns, differences "
-        "or residuals instead.",
+        "or residuals instead, and remove any season.",
     ),
     Doubt.STEP: (
         TrendWarning,

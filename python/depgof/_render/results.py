@@ -15,6 +15,8 @@ from .text import number
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MOST_NAMED = 6  # Of many curves, those that stand farthest apart. The others are grey.
+
 
 def deviation(
     ax: "Axes | None",
@@ -40,9 +42,13 @@ def deviation(
     ]
     lines[0].set_label("95% band, classical")
     ax.axhline(0, color="grey", lw=0.5)
+    named = sorted(curves, key=lambda name: -np.abs(curves[name]).max(initial=0))[:_MOST_NAMED]
     for name, curve in curves.items():
-        colour = DATA if len(curves) == 1 else None
-        ax.plot(u, curve, color=colour, marker="." if len(np.unique(u)) < 30 else None, label=name)
+        if name in named:
+            colour, marker = DATA if len(curves) == 1 else None, "." * (len(np.unique(u)) < 30)
+            ax.plot(u, curve, color=colour, marker=marker, label=name)
+        else:
+            ax.plot(u, curve, color="silver", lw=0.6, zorder=1)
     if stressed:
         ax.set_xscale("logit")
         ax.minorticks_off()
