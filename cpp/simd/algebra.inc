@@ -181,3 +181,11 @@ void characteristic(const double* diagonal, const double* off, Index n, double* 
     }
   }
 }
+
+constexpr AlgebraKernels kAlgebra = {
+    .cosine_sums = cosine_sums,
+    .add_multiple = add_multiple,
+    .multiply = multiply,
+    .tridiagonalize = tridiagonalize,
+    .characteristic = characteristic,
+};

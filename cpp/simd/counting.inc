@@ -79,3 +79,12 @@ void window_sums(const std::uint16_t* bins, Index n, Index first, const Window& 
                                                       : run_window<Lane, 4, 0>;
   run(bins, n, first, window, width, state, sums);
 }
+
+constexpr CountingKernels kCounting = {
+    .drop_rank = drop_rank,
+    .pair_cells = pair_cells,
+    .window_sums_16 = window_sums<std::uint16_t>,
+    .window_sums_32 = window_sums<std::uint32_t>,
+    .window_sums_64 = window_sums<std::uint64_t>,
+    .window_sums_128 = window_sums<Wide>,
+};

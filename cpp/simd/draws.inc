@@ -156,3 +156,10 @@ void draw(const DrawPlan& plan, std::uint64_t first, Index count, float* scratch
     write(sums.norm, out.norm);
   }
 }
+
+constexpr DrawKernels kDraws = {
+    .draw_rows = kDrawRows,
+    .draw_tile = kDrawTile,
+    .normals = normals,
+    .draw = draw,
+};

@@ -78,3 +78,9 @@ void in_place(double* x, Index n) {
     }
   }
 }
+
+constexpr ElementaryKernels kElementary = {
+    .log = in_place<vector_log>,
+    .exp = in_place<vector_exp>,
+    .normal_cdf = in_place<vector_normal_cdf>,
+};

@@ -19,28 +19,7 @@ namespace {
 }  // namespace
 
 extern const Table DEPGOF_TARGET;
-constinit const Table DEPGOF_TARGET = {
-    .name = DEPGOF_QUOTE(DEPGOF_TARGET),
-    .draw_rows = kDrawRows,
-    .draw_tile = kDrawTile,
-    .bucket_keys = bucket_keys,
-    .settle = settle,
-    .drop_rank = drop_rank,
-    .pair_cells = pair_cells,
-    .window_sums_16 = window_sums<std::uint16_t>,
-    .window_sums_32 = window_sums<std::uint32_t>,
-    .window_sums_64 = window_sums<std::uint64_t>,
-    .window_sums_128 = window_sums<Wide>,
-    .cosine_sums = cosine_sums,
-    .add_multiple = add_multiple,
-    .multiply = multiply,
-    .tridiagonalize = tridiagonalize,
-    .characteristic = characteristic,
-    .log = in_place<vector_log>,
-    .exp = in_place<vector_exp>,
-    .normal_cdf = in_place<vector_normal_cdf>,
-    .normals = normals,
-    .draw = draw,
-};
+constinit const Table DEPGOF_TARGET = {kAlgebra,    kCounting, kDraws,
+                                       kElementary, kSorting,  DEPGOF_QUOTE(DEPGOF_TARGET)};
 
 }  // namespace depgof::simd

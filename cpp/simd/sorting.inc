@@ -25,3 +25,8 @@ void settle(const double* x, Index n, int reach, std::int32_t* moves) {
     __builtin_memcpy(moves + i, &narrow, sizeof narrow);
   }
 }
+
+constexpr SortingKernels kSorting = {
+    .bucket_keys = bucket_keys,
+    .settle = settle,
+};
