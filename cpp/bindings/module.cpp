@@ -14,6 +14,7 @@ void bind_change(py::module_& module);
 PYBIND11_MODULE(_core, module) {
   using namespace depgof;
   if (const char* forced = std::getenv("DEPGOF_TARGET"); forced && *forced) simd::select(forced);
+  unbind_calling_thread();
 
   module.def("targets", simd::targets);
   module.def("target", [] { return simd::kernels().name; });

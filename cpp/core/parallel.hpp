@@ -17,8 +17,13 @@ struct Team {
 
 bool has_openmp();
 
-// OpenMP's own default, or 1 where threads cannot be used.
+// The lesser of OpenMP's own default and the CPUs that a team would run on, or 1 where threads
+// cannot be used.
 int available_threads();
+
+// Under OMP_PROC_BIND or OMP_PLACES, GNU OpenMP binds the thread that loads it to the first place,
+// and every thread and process that it starts would inherit that. This gives it all the places.
+void unbind_calling_thread();
 
 // Runs body(task, thread) for each task, with thread < team.size_for(tasks). The first exception
 // stops the other threads and is rethrown here.

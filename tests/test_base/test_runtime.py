@@ -100,6 +100,56 @@ def test_threads_follow_affinity():
         os.sched_setaffinity(0, allowed)
 
 
+@linux
+@pytest.mark.skipif(runtime.thread_count(None) < 2, reason="needs two CPUs")
+def test_bound_threads_have_a_cpu_each_and_the_caller_keeps_its_own():
+    run_python(
+        """
+        import os, signal, threading
+        allowed = set(sorted(os.sched_getaffinity(0))[:2])
+        os.sched_setaffinity(0, allowed)
+        import depgof
+        from depgof._base.runtime import thread_count
+        assert thread_count(None) == 2
+        assert os.sched_getaffinity(0) == allowed
+
+        def draw(n):
+            depgof.Kernel.independent().simulate(n)
+            kept.append(os.sched_getaffinity(0))
+        kept, older = [], set(os.listdir("/proc/self/task"))
+        draw(5000)
+        (helper,) = map(int, set(os.listdir("/proc/self/task")) - older)
+        other = threading.Thread(target=draw, args=(5000,))
+        other.start()
+        other.join()
+        assert kept == [allowed, allowed]
+
+        def stop_once_bound(*_):  # The core runs signal handlers from inside its loop.
+            if len(mine := os.sched_getaffinity(0)) == 1:
+                assert mine ^ os.sched_getaffinity(helper) == allowed
+                os._exit(0)
+        signal.signal(signal.SIGALRM, stop_once_bound)
+        signal.setitimer(signal.ITIMER_REAL, 0.05, 0.05)
+        draw(10**7)
+        raise AssertionError("the leader was never bound")
+        """,
+        OMP_PROC_BIND="true",
+        OMP_NUM_THREADS="4",
+    )
+
+
+@linux
+def test_bound_threads_follow_the_affinity_at_the_start():
+    code = """
+        import os
+        os.sched_setaffinity(0, allowed := {max(os.sched_getaffinity(0))})
+        import depgof
+        assert os.sched_getaffinity(0) == allowed
+        depgof.show_config()
+    """
+    assert "threads: 1\n" in run_python(code, OMP_PLACES="cores", OMP_NUM_THREADS="2")
+
+
 def test_threads_follow_threadpoolctl_and_the_quota(monkeypatch):
     with pytest.importorskip("threadpoolctl").threadpool_limits(1):
         assert runtime.thread_count(None) == 1

@@ -3,7 +3,6 @@
 import functools
 import importlib
 import math
-import os
 from pathlib import Path
 from typing import Any
 
@@ -39,8 +38,7 @@ def thread_count(workers: int | None) -> int:
     """`workers`, or else the least of OpenMP's setting, the affinity and the cgroup quota."""
     if workers is not None:
         return checks.integer("workers", workers, 1, checks.MAX_WORKERS)
-    affinity = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else math.inf
-    return math.ceil(min(_core.available_threads(), affinity, cgroup_quota()))
+    return math.ceil(min(_core.available_threads(), cgroup_quota()))
 
 
 def optional(module: str, extra: str) -> Any:
