@@ -68,9 +68,8 @@ def change_point(
         as_statistic("cvm"), dependence, axis, nan_policy, grid, draws, rng
     )
     options.dependence.check_samples(1)
-    return run_test(
-        options, hypothesis, [as_panel(x, "x", axis)], Runner(workers, executor, progress)
-    )
+    panel = as_panel(x, "x", axis, executor=executor)
+    return run_test(options, hypothesis, [panel], Runner(workers, executor, progress))
 
 
 @shared_parameters
@@ -138,5 +137,5 @@ def k_sample(
         )
     measure = as_statistic(statistic, "two-sided", quantile_range)
     options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
-    panels = options.read(**named)
+    panels = options.read(executor, **named)
     return run_test(options, SameLaw(len(panels)), panels, Runner(workers, executor, progress))

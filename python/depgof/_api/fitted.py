@@ -75,7 +75,7 @@ def goodness_of_fit(
     """
     measure = as_statistic(statistic, alternative, quantile_range)
     options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
-    panels = options.read(data=data)
+    panels = options.read(executor, data=data)
     known, guessed = map(panels[0].names.in_order, (known_params, guessed_params))
     hypothesis = FittedLaw(as_family(dist, known, guessed, panels[0].n_series))
     return run_test(options, hypothesis, panels, Runner(workers, executor, progress))
@@ -129,7 +129,7 @@ def compare_laws(
     """
     measure = as_statistic(statistic, "two-sided", quantile_range)
     options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
-    panels, runner = options.read(data=data), Runner(workers, executor, progress)
+    panels, runner = options.read(executor, data=data), Runner(workers, executor, progress)
     named = _by_name(dists)
     if not isinstance(known_params, Mapping | None):
         raise TypeError("known_params must map names of families to dictionaries of parameters")

@@ -17,7 +17,7 @@ from .run import run_test
 def _against_law(
     options: TestOptions, rvs: Any, cdf: Any, args: Sequence[Any], runner: Runner
 ) -> Result:
-    panels = options.read(rvs=rvs)
+    panels = options.read(runner.executor, rvs=rvs)
     return run_test(options, GivenLaw(as_law(cdf, args, panels[0].n_series)), panels, runner)
 
 
@@ -72,7 +72,7 @@ def kstest(
     options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
     runner = Runner(workers, executor, progress)
     if hasattr(cdf, "__len__") and not (isinstance(cdf, str) or callable(cdf)):
-        return run_test(options, SameLaw(), options.read(rvs=rvs, cdf=cdf), runner)
+        return run_test(options, SameLaw(), options.read(executor, rvs=rvs, cdf=cdf), runner)
     return _against_law(options, rvs, cdf, args, runner)
 
 

@@ -58,7 +58,7 @@ def ks_2samp(
     return run_test(
         options,
         SameLaw(),
-        options.read(data1=data1, data2=data2),
+        options.read(executor, data1=data1, data2=data2),
         Runner(workers, executor, progress),
     )
 
@@ -104,7 +104,8 @@ def cramervonmises_2samp(
     """
     measure = as_statistic("cvm", "two-sided", quantile_range)
     options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
-    return run_test(options, SameLaw(), options.read(x=x, y=y), Runner(workers, executor, progress))
+    panels = options.read(executor, x=x, y=y)
+    return run_test(options, SameLaw(), panels, Runner(workers, executor, progress))
 
 
 @shared_parameters
@@ -147,4 +148,5 @@ def anderson_darling_2samp(
     """
     measure = as_statistic("ad", "two-sided", quantile_range)
     options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
-    return run_test(options, SameLaw(), options.read(x=x, y=y), Runner(workers, executor, progress))
+    panels = options.read(executor, x=x, y=y)
+    return run_test(options, SameLaw(), panels, Runner(workers, executor, progress))

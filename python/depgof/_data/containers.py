@@ -41,20 +41,33 @@ class Windows(np.ndarray[Any, Any]):
 
 
 def is_dask(data: Any) -> bool:
-    return hasattr(data, "__dask_graph__") and data.__dask_graph__() is not None
+    # Asking a frame for its graph may compute it.
+    return hasattr(type(data), "__dask_graph__") and hasattr(type(data), "npartitions")
+
+
+def is_dask_frame(data: Any) -> bool:
+    return hasattr(type(data), "to_dask_array")
+
+
+def is_xarray(data: Any) -> bool:
+    return all(hasattr(type(data), name) for name in ("dims", "indexes", "data"))
 
 
 def unpack(data: Any, name: str) -> Contents:
+    """Nothing is computed here: a Dask frame must first be `resolved`."""
+    if isinstance(data, Contents):
+        return data
     if isinstance(data, Windows) and data.labels is not None:
         return Contents(np.asarray(data), [None, data.labels])
     if isinstance(data, np.ndarray | list | tuple):
         return _unlabelled(_real_array(data, name))
     if hasattr(data, "data_vars"):
         raise TypeError(f"{name} is an xarray Dataset; pass one of its variables")
-    if hasattr(data, "dims") and hasattr(data, "indexes"):
+    if is_xarray(data):
         return Contents(unpack(data.data, name).values, [data.indexes.get(d) for d in data.dims])
     if is_dask(data):
-        return _from_dask(data, name)
+        check_dask_types(data, name)
+        return _unlabelled(data)
     if hasattr(data, "iloc"):
         return Contents(_from_pandas(data, name), data.axes)
     if hasattr(data, "get_columns"):
@@ -111,18 +124,14 @@ def _from_polars(column: Any, name: str) -> NDArray[Any]:
     return np.asarray(column.cast(float).to_numpy())
 
 
-def _from_dask(data: Any, name: str) -> Contents:
-    if not hasattr(data, "to_dask_array"):
+def check_dask_types(data: Any, name: str) -> None:
+    if not is_dask_frame(data):
         _real_array(np.empty(0, data.dtype), name)
-        return _unlabelled(data.copy().compute_chunk_sizes() if np.isnan(data.size) else data)
+        return
     columns = data.dtypes.items() if data.ndim == 2 else [(data.name, data.dtype)]
     for column, dtype in columns:
         if dtype.kind not in _REAL_KINDS:
             raise _not_numbers(name, column, dtype)
-    # Only the index comes back to this machine. A default one restarts in each partition.
-    index = data.index.compute()
-    labels = [index if as_dates(index) is not None else None, getattr(data, "columns", None)]
-    return Contents(data.astype("float64").to_dask_array(lengths=True), labels[: data.ndim])
 
 
 def as_dates(index: Any) -> NDArray[Any] | None:

@@ -14,6 +14,7 @@ from .._base import checks
 from .._base.doubts import Note, OrderWarning
 from .._base.types import Floats
 from .containers import Windows, as_dates, is_dask, unpack
+from .lazy import resolved
 
 
 def _spoken(label: Any) -> str:
@@ -121,9 +122,19 @@ class Panel:
         return RawBlock(raw, self.offset + start, self.names)
 
 
-def as_panel(data: Any, name: str, axis: int | None, *, ordered: bool = True) -> Panel:
+def as_panels(
+    samples: Mapping[str, Any], axis: int | None, *, ordered: bool = True, executor: Any = None
+) -> list[Panel]:
+    """The samples, by the names of their arguments, as panels with the same series."""
+    ready = resolved(samples, axis, executor)
+    return _matched([as_panel(x, name, axis, ordered=ordered) for name, x in ready.items()])
+
+
+def as_panel(
+    data: Any, name: str, axis: int | None, *, ordered: bool = True, executor: Any = None
+) -> Panel:
     """`ordered` says that time order matters, so that the index must vouch for it."""
-    values, labels = unpack(data, name)
+    values, labels = unpack(resolved({name: data}, axis, executor)[name], name)
     if values.ndim == 0:
         raise ValueError(f"{name} must be a series or a panel, not a single value")
     if axis is None and values.ndim > 1:
@@ -187,7 +198,7 @@ def _is_plausible_order(index: Any) -> bool:
     return bool(index.is_unique and monotone)
 
 
-def matched(panels: Sequence[Panel]) -> list[Panel]:
+def _matched(panels: Sequence[Panel]) -> list[Panel]:
     """Panels with the same series. A single series goes with each of the other panels'."""
     for first, second in itertools.combinations(panels, 2):
         _check_match(first.names, second.names)

@@ -15,7 +15,7 @@ from .._base.docstrings import shared_parameters
 from .._base.doubts import Doubt, notes_for, warn
 from .._base.types import Floats, Ints, NanPolicy, frozen
 from .._data import sorting
-from .._data.panel import Panel, RawBlock, as_panel, matched
+from .._data.panel import Panel, RawBlock, as_panels
 from .._data.scheduling import Job, Runner
 from .._kernels.grid import uniform_levels
 from .copula import Copula, CopulaDiagonals
@@ -171,9 +171,8 @@ def self_copula(
     (2, 19, 19)
     """
     request = _Request(grid, bool(bias_correction), False, nan_policy, checks.seed(rng))
-    return Copula(
-        *_estimate([as_panel(x, "x", axis)], lags, request, Runner(workers, executor, progress))
-    )
+    panels = as_panels({"x": x}, axis, executor=executor)
+    return Copula(*_estimate(panels, lags, request, Runner(workers, executor, progress)))
 
 
 @shared_parameters
@@ -208,9 +207,8 @@ def copula_diagonals(
     array([0.8, 0.5])
     """
     request = _Request(grid, bool(bias_correction), True, nan_policy, checks.seed(rng))
-    return CopulaDiagonals(
-        *_estimate([as_panel(x, "x", axis)], lags, request, Runner(workers, executor, progress))
-    )
+    panels = as_panels({"x": x}, axis, executor=executor)
+    return CopulaDiagonals(*_estimate(panels, lags, request, Runner(workers, executor, progress)))
 
 
 @shared_parameters
@@ -250,7 +248,7 @@ def cross_copula(
     >>> abs(depgof.cross_copula(x, y, [-2, 2]).blomqvist_rho()).round(1)
     array([0., 1.])
     """
-    first, second = matched([as_panel(x, "x", axis), as_panel(y, "y", axis)])
+    first, second = as_panels({"x": x, "y": y}, axis, executor=executor)
     dated = first.dates is not None and second.dates is not None
     if first.length != second.length or (dated and not np.array_equal(first.dates, second.dates)):
         raise ValueError(

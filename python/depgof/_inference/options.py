@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeAlias
 
 from .._base import checks
 from .._base.types import NanPolicy
-from .._data.panel import Panel, as_panel, matched
+from .._data.panel import Panel, as_panels
 from .._data.sorting import checked_nan_policy
 from .._kernels.draws import MonteCarlo
 from .._kernels.kernel import Kernel
@@ -68,8 +68,7 @@ class TestOptions:
         monte_carlo = MonteCarlo(draws, checks.seed(rng))
         return cls(statistic, method, axis, checked_nan_policy(nan_policy), cells, monte_carlo)
 
-    def read(self, **samples: Any) -> Sequence[Panel]:
-        """The samples, by the names of their arguments."""
+    def read(self, executor: Any = None, /, **samples: Any) -> Sequence[Panel]:
+        """The samples, by the names of their arguments. `executor` prepares any that are lazy."""
         self.dependence.check_samples(len(samples))
-        ordered = self.dependence.measured
-        return matched([as_panel(x, k, self.axis, ordered=ordered) for k, x in samples.items()])
+        return as_panels(samples, self.axis, ordered=self.dependence.measured, executor=executor)

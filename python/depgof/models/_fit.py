@@ -13,6 +13,7 @@ from .._base import checks
 from .._base.docstrings import shared_parameters
 from .._base.public import Stored
 from .._base.types import Floats, Ints, NanPolicy, frozen
+from .._data.lazy import resolved
 from .._data.scheduling import Runner
 from .._estimators.copula import Copula, CopulaDiagonals
 from .._estimators.copula_estimate import checked_lags, copula_diagonals, self_copula
@@ -147,6 +148,7 @@ def fit_lognormal_copula(
     checks.integer("grid", grid, 4, checks.MAX_GRID)
     if checked_lags(lags).min() == 0:
         raise ValueError("lags must be at least 1: the expansion does not hold at lag 0")
+    x = resolved({"x": x}, axis, executor)["x"]  # Once, for all the passes.
     if s is None:
         s = mean_shape(shapes_and_counts(x, axis, Runner(workers, executor))[0])
     shapes = patterns(checked_s(s), grid)

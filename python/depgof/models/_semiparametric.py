@@ -8,6 +8,7 @@ import numpy as np
 from .._base import checks
 from .._base.docstrings import shared_parameters
 from .._base.types import Floats, Ints, NanPolicy
+from .._data.lazy import resolved
 from .._data.scheduling import Runner
 from .._estimators.kernel_estimate import estimate_kernel
 from .._kernels.kernel import Kernel, clipped_kernel
@@ -86,6 +87,7 @@ def semiparametric_kernel(
     >>> depgof.models.semiparametric_kernel(panel).effective_size_ratio("cvm") > 2
     True
     """
+    x = resolved({"x": x}, axis, executor)["x"]  # Once, for all the passes.
     shapes, counts = shapes_and_counts(x, axis, Runner(workers, executor))
     n, grid = int(np.median(counts)), checks.grid_size(grid)
     if n < 2.5 * grid:

@@ -1,0 +1,72 @@
+"""The lengths and the labels of Dask collections, which only a computation can tell.
+
+What is computed to find them is kept on the workers for the work that follows.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .._base.runtime import optional
+from .containers import (
+    Contents,
+    as_dates,
+    check_dask_types,
+    is_dask,
+    is_dask_frame,
+    is_xarray,
+    unpack,
+)
+from .executors import Backend, backend_of
+
+
+def resolved(samples: Mapping[str, Any], axis: int | None, executor: Any) -> dict[str, Any]:
+    """The samples, with `Contents` for each Dask collection whose shape or index was unknown.
+
+    They are computed together, so that columns of one frame share its partitions.
+    """
+    backend = backend_of(executor)
+    bare = {name: data.data if is_xarray(data) else data for name, data in samples.items()}
+    unknown = {name: data for name, data in bare.items() if _is_unknown(data)}
+    for name, data in unknown.items():
+        check_dask_types(data, name)
+    if kept := {k: data for k, data in unknown.items() if _is_worth_keeping(data, axis, backend)}:
+        unknown.update(zip(kept, backend.persist(list(kept.values())), strict=True))
+    found = dict(samples)
+    for name, data in unknown.items():
+        if is_dask_frame(data):
+            found[name] = _from_frame(data, backend)
+        else:
+            found[name] = Contents(_sized(data, backend), unpack(samples[name], name).labels)
+    return found
+
+
+def _is_unknown(data: Any) -> bool:
+    return is_dask(data) and (is_dask_frame(data) or bool(np.isnan(data.size)))
+
+
+def _is_worth_keeping(data: Any, axis: int | None, backend: Backend) -> bool:
+    """Series that are split in time must all be held anyway. Whole ones can pass through memory."""
+    if backend.spills or is_dask_frame(data):
+        return True
+    return any(n > 1 for i, n in enumerate(data.numblocks) if axis in (None, i, i - data.ndim))
+
+
+def _from_frame(frame: Any, backend: Backend) -> Contents:
+    # Only the index comes back to this machine. A default one restarts in each partition.
+    index, lengths = backend.compute([frame.index, frame.map_partitions(len)])
+    labels = [index if as_dates(index) is not None else None, getattr(frame, "columns", None)]
+    values = frame.astype("float64").to_dask_array(lengths=tuple(lengths))
+    return Contents(values, labels[: frame.ndim])
+
+
+def _sized(array: Any, backend: Backend) -> Any:
+    shape_of = optional("dask", "dask").delayed(np.shape)
+    found = backend.compute([shape_of(chunk) for chunk in array.to_delayed().ravel()])
+    shapes = np.reshape(found, (*array.numblocks, array.ndim))
+    chunks = tuple(
+        tuple(np.moveaxis(shapes[..., i], i, 0).reshape(n, -1)[:, 0].tolist())
+        for i, n in enumerate(array.numblocks)
+    )
+    return optional("dask.array", "dask").Array(array.dask, array.name, chunks, meta=array)
