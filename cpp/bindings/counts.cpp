@@ -76,23 +76,35 @@ Array<std::uint64_t> halves(const std::vector<Wide>& numbers) {
   return out.array;
 }
 
-py::object window_sums(const Array<std::int32_t>& ranks, int grid, int order,
-                       const std::map<Index, std::int64_t>& taps, double heaviest, double total,
-                       int threads) {
-  require(grid >= 2 && grid < 1 << 15 && order >= 1 && order <= simd::kMaxOrder, "bad window");
+LagWindow lag_window(py::handle given) {
+  const auto taps = given.attr("taps").cast<std::map<Index, std::int64_t>>();
   require(!taps.empty() && taps.size() <= simd::kMaxTaps && taps.begin()->first > 0, "bad taps");
-  simd::Window window{.order = order};
+  LagWindow window{{.order = given.attr("order").cast<int>()},
+                   given.attr("heaviest").cast<double>(),
+                   given.attr("total").cast<double>()};
+  require(window.order >= 1 && window.order <= simd::kMaxOrder, "bad order");
   for (const auto& [lag, step] : taps) {
     window.lag[window.taps] = lag;
     window.step[window.taps++] = step;
   }
+  return window;
+}
+
+py::list window_sums(const Array<std::int32_t>& ranks, const Array<std::int64_t>& counts, int grid,
+                     const py::sequence& windows, int threads) {
   const auto view = rows(ranks);
-  const LagSums sums = released(threads, [&](const Team& team) {
-    return lag_sums(view, grid, window, heaviest, total, team);
-  });
-  py::dict margins;
-  for (const auto& [n, margin] : sums.margins) margins[py::int_(n)] = halves(margin);
-  return named("cells"_a = halves(sums.cells), "margins"_a = margins);
+  require(grid >= 2 && grid < 1 << 15 && counts.size() == view.rows, "bad grid or counts");
+  const auto sizes = items(counts);
+  std::vector<LagWindow> shapes;
+  for (const auto& window : windows) shapes.push_back(lag_window(window));
+  py::list found;
+  for (const LagSums& sums : released(
+           threads, [&](const Team& team) { return lag_sums(view, sizes, grid, shapes, team); })) {
+    py::dict margins;
+    for (const auto& [n, margin] : sums.margins) margins[py::int_(n)] = halves(margin);
+    found.append(named("cells"_a = halves(sums.cells), "margins"_a = margins));
+  }
+  return found;
 }
 
 }  // namespace
@@ -103,8 +115,8 @@ void bind_counts(py::module_& module) {
   module.def("copula_counts", copula_counts, "early"_a, "late"_a, py::kw_only(), "lags"_a, "grid"_a,
              "bias_correction"_a, "diagonals_only"_a, "precision"_a, "threads"_a);
   module.def("divide_in_place", divide, "sums"_a, "totals"_a, py::kw_only(), "threads"_a);
-  module.def("lag_sums", window_sums, "ranks"_a, py::kw_only(), "grid"_a, "order"_a, "taps"_a,
-             "heaviest"_a, "total"_a, "threads"_a);
+  module.def("lag_sums", window_sums, "ranks"_a, py::kw_only(), "counts"_a, "grid"_a, "windows"_a,
+             "threads"_a);
 }
 
 }  // namespace depgof::bindings

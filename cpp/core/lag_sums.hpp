@@ -15,8 +15,14 @@ struct LagSums {
   std::map<Index, std::vector<Wide>> margins;
 };
 
-// `heaviest` and `total` bound the window's largest weight and the sum of its weights.
-LagSums lag_sums(Rows<const std::int32_t> ranks, int grid, const simd::Window& window,
-                 double heaviest, double total, const Team& team);
+struct LagWindow : simd::Window {
+  double heaviest, total;  // Bounds on the largest weight, and on the sum of the weights.
+
+  Index reach() const { return lag[taps - 1]; }
+};
+
+// The sums under each window. `counts` has the number of values in each series.
+std::vector<LagSums> lag_sums(Rows<const std::int32_t> ranks, std::span<const std::int64_t> counts,
+                              int grid, std::span<const LagWindow> windows, const Team& team);
 
 }  // namespace depgof

@@ -1,146 +1,126 @@
 #include "core/sort.hpp"
 
-#include <array>
 #include <cmath>
-#include <limits>
-#include <numeric>
 
+#include "core/bucket_sort.hpp"
 #include "core/hash.hpp"
+#include "core/long_series.hpp"
+#include "core/partition.hpp"
 #include "simd/dispatch.hpp"
 
 namespace depgof {
 namespace {
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
+// Told of each stretch [begin, end) of the output once it is in order. None divides a tie.
+using OnSorted = std::function<void(Index begin, Index end)>;
 
-// A bucket sort in linear time. Buckets follow the data's own centre and spread, so that most hold
-// one value or none; a vector pass then orders each value among its few neighbours.
-class Sorter {
+// Sorts series of any length. Equal values keep their time order.
+class alignas(128) Sorter {
  public:
-  // Writes the sorted values and their times; equal values keep their time order.
-  Survey sort(const Panel& panel, Index series, double* values, std::int32_t* times) {
-    const Index n = gather(panel, series, values, times);
-    if (n == 0) return {0, 0, true, true};
-    Survey survey{n, times[n - 1] - times[0] + 1, false, is_monotone({values, std::size_t(n)})};
-    const int reach = distribute(values, times, n);
-    in_chunks(n, [&](Index begin, Index end) {
-      moves_.resize(end - begin + simd::kPad);
-      simd::kernels().settle(&staged_[kReach + begin], end - begin, reach, moves_.data());
-      for (Index i = begin; i < end; ++i) {
-        const Index home = i + moves_[i - begin];
-        values[home] = staged_[kReach + i];
-        times[home] = staged_times_[i];
+  // Writes the values that are not NaN and their times, and returns their number.
+  Index sort(Strided x, double* values, std::int32_t* times, const Team& team,
+             const OnSorted& done) {
+    if (x.size > BucketSorter::kLongest) return sort_long(x, values, times, team, done);
+    Index n = x.size;
+    if (x.stride == 1 && !simd::kernels().any_nan(x.data, n)) {
+      buckets_.sort({x.data, std::size_t(n)}, values, times);
+    } else {
+      n = 0;
+      for (Index t = 0; t < x.size; ++t) {
+        times[n] = std::int32_t(t);
+        values[n] = x[t];
+        n += !std::isnan(x[t]);
       }
-    });
-    survey.constant = values[0] == values[n - 1];
-    return survey;
+      sort_in_place(values, times, n);
+    }
+    if (done) done(0, n);
+    return n;
   }
 
  private:
-  static constexpr int kAhead = 12;
-  static constexpr int kReach = 12;  // Larger buckets are sorted by comparison.
-
-  static Index gather(const Panel& panel, Index series, double* values, std::int32_t* times) {
-    const double* x = panel.data + series * panel.series_stride;
-    Index count = 0;
-    in_chunks(panel.length, [&, stride = panel.time_stride](Index begin, Index end) {
-      Index n = count;
-      for (Index t = begin; t < end; ++t) {
-        const double value = x[t * stride];
-        values[n] = value;
-        times[n] = std::int32_t(t);
-        n += !std::isnan(value);
-      }
-      count = n;
+  static Index sort_long(Strided x, double* values, std::int32_t* times, const Team& team,
+                         const OnSorted& done) {
+    const std::vector<Index> starts = partition(x, values, times, team);
+    const Index parts = Index(starts.size()) - 1;
+    std::vector<Sorter> sorters(team.size_for(parts));
+    share(team, parts, [&](Index part, int thread) {
+      const Index begin = starts[part], end = starts[part + 1];
+      sorters[thread].sort_in_place(values + begin, times + begin, end - begin);
+      if (done) done(begin, end);
     });
-    return count;
+    return starts.back();
   }
 
-  static bool is_monotone(std::span<const double> x) {
-    return std::ranges::is_sorted(x) || std::ranges::is_sorted(x, std::greater{});
+  void sort_in_place(double* values, std::int32_t* times, Index n) {
+    if (std::is_sorted(values, values + n)) return;
+    values_.assign(values, values + n);
+    times_.assign(times, times + n);
+    sort({values_.data(), n, 1}, values, times, kAlone, {});
+    for (Index i = 0; i < n; ++i) times[i] = times_[times[i]];
   }
 
-  // The median and the inverse of a spread, from a few evenly spaced values.
-  static std::pair<double, double> locate(const double* x, Index n) {
-    std::array<double, 255> probe;
-    const Index size = std::clamp<Index>(n / 64, 9, probe.size());
-    for (Index i = 0; i < size; ++i) probe[i] = x[i * n / size];
-    std::sort(probe.begin(), probe.begin() + size);
-    const double centre = probe[size / 2];
-    const double inverse = 1.5 / (probe[size - 1 - size / 8] - probe[size / 8]);
-    return {std::isfinite(centre) ? centre : 0.0, std::isnormal(inverse) ? inverse : 1.0};
-  }
-
-  // Stages the values bucket by bucket, and returns how far from home any may still be.
-  int distribute(const double* values, const std::int32_t* times, Index n) {
-    const int half = int(std::min<Index>(n, 1 << 21));
-    const auto [centre, inverse_scale] = locate(values, n);
-    // A long series outgrows the caches, and then each bucket is fetched ahead of its use.
-    const Index fetch_until = n > (1 << 16) ? n - 2 * kAhead : 0;
-    keys_.resize(n);
-    starts_.assign(2 * half + 2, 0);
-    simd::kernels().bucket_keys(values, n, centre, inverse_scale, half, keys_.data());
-    in_chunks(n, [&](Index begin, Index end) {
-      for (Index i = begin; i < end; ++i) {
-        if (i < fetch_until) __builtin_prefetch(&starts_[keys_[i + 2 * kAhead]], 1);
-        ++starts_[keys_[i]];
-      }
-    });
-
-    crowded_.clear();
-    std::uint32_t largest = 1, total = 0;
-    for (std::uint32_t& start : starts_) {
-      const std::uint32_t size = std::exchange(start, total);
-      if (size > largest) [[unlikely]] {
-        if (size > kReach) {
-          crowded_.emplace_back(total, size);
-        } else {
-          largest = size;
-        }
-      }
-      total += size;
-    }
-
-    staged_.resize(n + 2 * kReach + simd::kPad);
-    staged_times_.resize(n);
-    std::fill_n(staged_.begin(), kReach, -kInfinity);
-    std::fill(staged_.begin() + kReach + n, staged_.end(), kInfinity);
-    in_chunks(n, [&](Index begin, Index end) {
-      for (Index i = begin; i < end; ++i) {
-        if (i < fetch_until) {
-          __builtin_prefetch(&starts_[keys_[i + 2 * kAhead]], 1);
-          const std::uint32_t soon = starts_[keys_[i + kAhead]];
-          __builtin_prefetch(&staged_[kReach + soon], 1);
-          __builtin_prefetch(&staged_times_[soon], 1);
-        }
-        const std::uint32_t at = starts_[keys_[i]]++;
-        staged_[kReach + at] = values[i];
-        staged_times_[at] = times[i];
-      }
-    });
-    for (const auto& [start, size] : crowded_) sort_bucket(start, size);
-    return int(largest) - 1;
-  }
-
-  void sort_bucket(Index start, Index size) {
-    const std::span values(&staged_[kReach + start], size);
-    if (std::ranges::is_sorted(values)) return;
-    pairs_.resize(size);
-    for (Index i = 0; i < size; ++i) pairs_[i] = {values[i], staged_times_[start + i]};
-    std::sort(pairs_.begin(), pairs_.end(), [this](const auto& a, const auto& b) {
-      if (++comparisons_ == 0) checkpoint();
-      return a < b;
-    });
-    for (Index i = 0; i < size; ++i) std::tie(values[i], staged_times_[start + i]) = pairs_[i];
-  }
-
-  std::vector<std::uint32_t> keys_, starts_;
-  std::vector<double> staged_;
-  std::vector<std::int32_t> staged_times_, moves_;
-  std::vector<std::pair<Index, Index>> crowded_;
-  std::vector<std::pair<double, std::int32_t>> pairs_;
-  std::uint16_t comparisons_ = 0;
+  BucketSorter buckets_;
+  std::vector<double> values_;
+  std::vector<std::int32_t> times_;
 };
+
+Survey survey(Strided x, const double* sorted, Index count) {
+  if (count == 0) return {0, 0, true, true};
+  Index first = 0, last = x.size - 1;
+  while (first < last && std::isnan(x[first])) ++first;
+  while (first < last && std::isnan(x[last])) --last;
+  bool rises = false, falls = false;
+  double previous = x[first];
+  for (Index t = first; t <= last && !(rises && falls); ++t) {
+    rises |= x[t] > previous;
+    falls |= x[t] < previous;
+    if (!std::isnan(x[t])) previous = x[t];
+  }
+  return {count, last - first + 1, sorted[0] == sorted[count - 1], !(rises && falls)};
+}
+
+// Copies a few series into rows of their own. In a time-major panel they share their cache lines.
+void transpose(const Panel& panel, Index first, Rows<double> tile) {
+  constexpr Index kAhead = 16;
+  const Index along = panel.time_stride, across = panel.series_stride;
+  const double* x = panel.data + first * across;
+  for (Index t = 0; t < panel.length; ++t) {
+    const double* soon = x + std::min(t + kAhead, panel.length - 1) * along;
+    __builtin_prefetch(soon);
+    __builtin_prefetch(soon + (tile.rows - 1) * across);
+    for (Index s = 0; s < tile.rows; ++s) tile[s][t] = x[t * along + s * across];
+  }
+}
+
+// Runs body(index, series, workspace, team) for each series. The threads take a series each, or
+// share each one if there are too few.
+template <class Workspace, class Body>
+void visit_series(const Panel& panel, const Team& team, Body&& body) {
+  const auto series = [&](Index s) {
+    return Strided{panel.data + s * panel.series_stride, panel.length, panel.time_stride};
+  };
+  const bool is_long = panel.length > BucketSorter::kLongest;
+  if (is_long && panel.series < team.threads) {
+    Workspace workspace;
+    for (Index s = 0; s < panel.series; ++s) body(s, series(s), workspace, team);
+    return;
+  }
+  const Index batch = is_long ? 1 : std::clamp<Index>(panel.series / (2 * team.threads), 1, 8);
+  const Index tasks = (panel.series + batch - 1) / batch;
+  const bool copied = !is_long && panel.time_stride != 1;
+  const Index pitch = round_up(panel.length, 16) + 8;  // Keeps the rows in different cache sets.
+  std::vector<Workspace> workspaces(team.size_for(tasks));
+  const auto tiles = uninitialised<double>(copied ? workspaces.size() * batch * pitch : 0);
+  parallel_for(team, tasks, [&](Index task, int thread) {
+    const Index first = task * batch, size = std::min(batch, panel.series - first);
+    double* tile = copied ? &tiles[thread * batch * pitch] : nullptr;
+    if (copied) transpose(panel, first, {tile, size, panel.length, pitch});
+    for (Index i = 0; i < size; ++i) {
+      const Strided x = copied ? Strided{tile + i * pitch, panel.length, 1} : series(first + i);
+      body(first + i, x, workspaces[thread], kAlone);
+    }
+  });
+}
 
 // Shuffles the times of a run of equal values. The key takes in where the run lies, so that the
 // series of a panel break their ties independently, and yet whatever their order in the panel.
@@ -154,46 +134,65 @@ void shuffle_tie(std::span<std::int32_t> times, Index first_rank, std::uint64_t 
   });
 }
 
-struct Ranker {
-  Sorter sorter;
-  std::vector<double> values;
-  std::vector<std::int32_t> times;
+class Ranker {
+ public:
+  Survey rank(Strided x, std::uint64_t seed, std::int32_t* ranks, const Team& team) {
+    if (!values_) {
+      values_ = uninitialised<double>(x.size);
+      times_ = uninitialised<std::int32_t>(x.size);
+    }
+    const Index n = sorter_.sort(x, values_.get(), times_.get(), team, [&](Index begin, Index end) {
+      break_ties(begin, end, seed);
+      assign(begin, end, ranks);
+    });
+    if (n < x.size) {
+      for (Index t = 0; t < x.size; ++t) ranks[t] = std::isnan(x[t]) ? -1 : ranks[t];
+    }
+    return survey(x, values_.get(), n);
+  }
+
+ private:
+  void break_ties(Index begin, Index end, std::uint64_t seed) {
+    const double *values = values_.get(), *last = values + end;
+    for (const double* tie = values + begin; (tie = std::adjacent_find(tie, last)) != last;) {
+      const double* after = std::find_if(tie, last, [&](double value) { return value != *tie; });
+      shuffle_tie({&times_[tie - values], std::size_t(after - tie)}, tie - values, seed);
+      tie = after;
+    }
+  }
+
+  void assign(Index first, Index last, std::int32_t* ranks) const {
+    constexpr Index kAhead = 24;
+    const std::int32_t* times = times_.get();
+    in_chunks(last - first, [&](Index begin, Index end) {
+      for (Index rank = first + begin; rank < first + end; ++rank) {
+        if (rank + kAhead < last) __builtin_prefetch(ranks + times[rank + kAhead], 1);
+        ranks[times[rank]] = std::int32_t(rank);
+      }
+    });
+  }
+
+  Sorter sorter_;
+  std::unique_ptr<double[]> values_;
+  std::unique_ptr<std::int32_t[]> times_;
 };
 
 }  // namespace
 
 void sort_panel(const Panel& panel, Rows<double> values, Rows<std::int32_t> times,
                 std::span<Survey> surveys, const Team& team) {
-  for_each_series<Sorter>(team, panel.series, [&](Index s, Sorter& sorter) {
-    surveys[s] = sorter.sort(panel, s, values[s].data(), times[s].data());
-    std::ranges::fill(values[s].subspan(surveys[s].count), std::nan(""));
-    std::ranges::fill(times[s].subspan(surveys[s].count), -1);
+  visit_series<Sorter>(panel, team, [&](Index s, Strided x, Sorter& sorter, const Team& helpers) {
+    const Index n = sorter.sort(x, values[s].data(), times[s].data(), helpers, {});
+    surveys[s] = survey(x, values[s].data(), n);
+    std::ranges::fill(values[s].subspan(n), std::nan(""));
+    std::ranges::fill(times[s].subspan(n), -1);
   });
 }
 
 void rank_panel(const Panel& panel, std::uint64_t seed, Rows<std::int32_t> ranks,
                 std::span<Survey> surveys, const Team& team) {
-  for_each_series<Ranker>(team, panel.series, [&](Index s, Ranker& ranker) {
-    auto& values = ranker.values;
-    auto& times = ranker.times;
-    values.resize(panel.length);
-    times.resize(panel.length);
-    surveys[s] = ranker.sorter.sort(panel, s, values.data(), times.data());
-    const Index n = surveys[s].count;
-
-    const auto last = values.begin() + n;
-    for (auto tie = values.begin(); (tie = std::adjacent_find(tie, last)) != last;) {
-      const auto end = std::find_if(tie, last, [&](double value) { return value != *tie; });
-      const Index first = tie - values.begin();
-      shuffle_tie({&times[first], std::size_t(end - tie)}, first, seed);
-      tie = end;
-    }
-
-    const auto out = ranks[s];
-    if (n < panel.length) std::ranges::fill(out, -1);
-    in_chunks(n, [&](Index begin, Index end) {
-      for (Index rank = begin; rank < end; ++rank) out[times[rank]] = std::int32_t(rank);
-    });
+  visit_series<Ranker>(panel, team, [&](Index s, Strided x, Ranker& ranker, const Team& helpers) {
+    surveys[s] = ranker.rank(x, seed, ranks[s].data(), helpers);
   });
 }
 

@@ -1,32 +1,39 @@
-// The two vector passes of the bucket sort in core/sort.cpp.
+// The vector passes of core/bucket_sort.cpp.
 
-// Keys in [0, 2 half + 1] that never decrease with x. Every step is monotone even after rounding.
-void bucket_keys(const double* x, Index n, double centre, double inverse_scale, int half,
-                 std::uint32_t* keys) {
-  for (Index i = 0; i < n; ++i) {
+bool any_nan(const double* x, Index n) {
+  std::int64_t found = 0;
+  for (Index i = 0; i < n; ++i) found |= x[i] != x[i];
+  return found;
+}
+
+// Each word holds i in its low bits, at least 8, under a key that never decreases with x[i]. Every
+// step is monotone even after rounding.
+void keyed_words(const double* x, int n, double centre, double inverse_scale, int index_bits,
+                 std::uint32_t* words) {
+  const int half = (1 << (31 - index_bits)) - 1;
+  for (int i = 0; i < n; ++i) {
     const float distance = float((x[i] - centre) * inverse_scale);
     const int nearness = int(float(half) / (__builtin_fabsf(distance) + 1.0f));
-    keys[i] = distance < 0 ? nearness : 2 * half + 1 - nearness;
+    words[i] = std::uint32_t(distance < 0 ? nearness : 2 * half + 1 - nearness) << index_bits | i;
   }
 }
 
-// How far each value must move to be in order, if none is more than `reach` places from home.
-// x is flanked by -inf and +inf, and both arrays may be touched up to a vector past their end.
-void settle(const double* x, Index n, int reach, std::int32_t* moves) {
-  typedef std::int32_t Narrow __attribute__((vector_size(kBytes / 2)));
-  for (Index i = 0; i < n; i += kLanes<double>) {
-    const F64 value = load(x + i);
-    I64 move = {};
-    for (int j = 1; j <= reach; ++j) {
-      move = load(x + i + j) < value ? move + 1 : move;
-      move = load(x + i - j) > value ? move - 1 : move;
+// Passes of the odd-even transposition sort, which orders any stretch of as many words. The words
+// are followed by kWordPad of the largest value.
+void exchange_neighbours(std::uint32_t* words, Index n, int passes) {
+  U32 second;
+  for (int lane = 0; lane < kLanes<std::uint32_t>; ++lane) second[lane] = lane % 2 ? ~0u : 0u;
+  for (int pass = 0; pass < passes; ++pass) {
+    for (Index i = pass % 2; i < n; i += kLanes<std::uint32_t>) {
+      const U32 own = load(words + i), other = U32(U64(own) << 32 | U64(own) >> 32);
+      const U32 high = larger(own, other);
+      store(words + i, high ^ ((own ^ other) & ~second));
     }
-    const Narrow narrow = __builtin_convertvector(move, Narrow);
-    __builtin_memcpy(moves + i, &narrow, sizeof narrow);
   }
 }
 
 constexpr SortingKernels kSorting = {
-    .bucket_keys = bucket_keys,
-    .settle = settle,
+    .any_nan = any_nan,
+    .keyed_words = keyed_words,
+    .exchange_neighbours = exchange_neighbours,
 };

@@ -83,15 +83,30 @@ class _Pool:
         return self
 
 
+@dataclass
+class _Ranker:
+    """Remembers its last block, so that choosing the lag of one block does not rank it twice."""
+
+    policy: NanPolicy
+    seed: int
+    last: tuple[tuple[int, int], NDArray[np.int32], sorting.Survey] | None = None
+
+    def rank(self, block: RawBlock, threads: int) -> tuple[NDArray[np.int32], sorting.Survey]:
+        place, last = (block.start, len(block.values)), self.last
+        if last is None or last[0] != place:
+            self.last = last = None  # Frees the old ranks first.
+            self.last = last = place, *sorting.rank(block, self.policy, self.seed, threads)
+        return last[1:]
+
+
 @dataclass(frozen=True)
 class _LagCounter:
     panel: Panel
-    policy: NanPolicy
-    seed: int
+    ranker: _Ranker
     runner: Runner
 
     def pool(self, window: str, lags: Sequence[int], grid: int) -> _Pool:
-        task = functools.partial(_count, window, lags, grid, self.policy, self.seed)
+        task = functools.partial(_count, window, lags, grid, self.ranker)
         return self.runner.run(Job(task, _Pool.absorb), [self.panel])
 
 
@@ -99,26 +114,14 @@ def _count(
     window: str,
     lags: Sequence[int],
     grid: int,
-    policy: NanPolicy,
-    seed: int,
+    ranker: _Ranker,
     blocks: Sequence[RawBlock],
     threads: int,
 ) -> _Pool:
-    ranks, survey = sorting.rank(blocks[0], policy, seed, threads)
-    shape = WINDOWS[window]
-    sums = []
-    for lag in lags:
-        heaviest = float(shape.unit(lag))
-        counted = _core.lag_sums(
-            ranks,
-            grid=grid,
-            order=shape.degree + 1,
-            taps=shape.taps(lag),
-            heaviest=heaviest,
-            total=heaviest * lag,
-            threads=threads,
-        )
-        sums.append(_LagSums(counted.cells, counted.margins))
+    ranks, survey = ranker.rank(blocks[0], threads)
+    windows = [WINDOWS[window].differenced(lag) for lag in lags]
+    found = _core.lag_sums(ranks, counts=survey.counts, grid=grid, windows=windows, threads=threads)
+    sums = [_LagSums(counted.cells, counted.margins) for counted in found]
     lengths = collections.Counter(survey.counts.tolist())
     return _Pool(sums, lengths, int(survey.spans.max()), bool(survey.void.any()), [survey.flags])
 
@@ -198,7 +201,8 @@ def estimate_kernel(
     grid = checks.grid_size(grid)
     panel = as_panel(x, "x", axis)
     runner = Runner(workers, executor, progress)
-    counter = _LagCounter(panel, sorting.checked_nan_policy(nan_policy), checks.seed(rng), runner)
+    ranker = _Ranker(sorting.checked_nan_policy(nan_policy), checks.seed(rng))
+    counter = _LagCounter(panel, ranker, runner)
     if max_lag is None:
         max_lag, settled = _choose_lag(counter, window)
     else:

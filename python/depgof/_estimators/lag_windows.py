@@ -2,8 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from .._base import checks
+
+
+class Differenced(NamedTuple):
+    """A window as the core takes it: summed `order` times over, the taps give the weights."""
+
+    order: int
+    taps: dict[int, int]
+    heaviest: float  # No weight is larger.
+    total: float  # Nor is their sum larger than this.
 
 
 @dataclass(frozen=True)
@@ -18,6 +28,10 @@ class Window:
 
     def unit(self, max_lag: int) -> int:
         return self.weight(0, max_lag + 1)
+
+    def differenced(self, max_lag: int) -> Differenced:
+        heaviest = float(self.unit(max_lag))
+        return Differenced(self.degree + 1, self.taps(max_lag), heaviest, heaviest * max_lag)
 
     def taps(self, max_lag: int) -> dict[int, int]:
         """The differences of order degree + 1 of the weights, which vanish but for a few lags."""
