@@ -23,7 +23,7 @@ class Tally {
  public:
   // Counts the pairs at places [begin, end).
   template <class Pairs>
-  void add(const Pairs& pairs, Index begin, Index end, const CopulaRequest& request, Total& total) {
+  void add(Pairs& pairs, Index begin, Index end, const CopulaRequest& request, Total& total) {
     if (pairs.size() != pairs_ || seen_ + pairs_ > UINT32_MAX) flush(request, total);
     pairs_ = pairs.size();
     seen_ += pairs_;
@@ -31,6 +31,9 @@ class Tally {
     const int stride = request.diagonals_only ? 1 << 15 : grid;
     counts_.resize((request.diagonals_only ? 2 : grid) * grid);
     std::uint32_t* counts = counts_.data();
+    if constexpr (std::is_same_v<Pairs, ShortPairs>) {
+      if (!request.diagonals_only && pairs.count_at_once(counts)) return;
+    }
     alignas(64) std::array<std::uint32_t, kBatch> cells;
     for (Index at = begin; at < end; at += kBatch) {
       if ((at - begin) / kBatch % 256 == 255) checkpoint();
@@ -69,10 +72,9 @@ class Tally {
       std::vector<std::uint32_t> below(nodes);
       for (Index i = 0; i < nodes; ++i) {
         std::uint32_t row = 0;
-        for (Index j = 0; j < nodes; ++j) {
-          below[j] += row += counts_[i * grid + j];
-          sums[i * nodes + j] += below[j] * weight(i, j);
-        }
+        for (Index j = 0; j < nodes; ++j) below[j] += row += counts_[i * grid + j];
+        simd::kernels().add_weighted(below.data(), factor.data(), factor[i], unit, nodes,
+                                     &sums[i * nodes]);
       }
     }
     std::ranges::fill(counts_, 0);
@@ -117,7 +119,7 @@ void count_short(Job& job, const Team& team) {
   const CopulaRequest& request = job.request;
   const auto lags = request.lags;
   const Index n_series = Index(job.series.size());
-  const Index longest_run = std::clamp<Index>((1 << 21) / request.values(), 1, 64);
+  const Index longest_run = std::clamp<Index>((1 << 21) / request.values(), 1, 128);
   const Index run = std::clamp<Index>(job.n_lags() / (4 * team.threads), 1, longest_run);
   const Index tasks = (job.n_lags() + run - 1) / run;
   const Index tile_size = std::max<Index>(1, (1 << 17) / std::max<Index>(1, job.length));
@@ -127,10 +129,11 @@ void count_short(Job& job, const Team& team) {
     Workspace& work = workspaces[thread];
     const Index first = task * run, last = std::min(job.n_lags(), first + run);
     work.tile.resize(std::min(tile_size, n_series));
-    work.tallies.resize(run);
+    work.tallies.resize(n_series > tile_size ? run : 1);
     for (Index start = 0; start < n_series; start += tile_size) {
       for (Index k = first; k < last; ++k) {
         checkpoint();
+        Tally& tally = work.tallies[(k - first) % work.tallies.size()];
         const bool next_lag = k > first && lags[k] > 0 && lags[k] == lags[k - 1] + 1;
         for (Index s = start; s < std::min(n_series, start + tile_size); ++s) {
           const Series& series = job.series[s];
@@ -141,11 +144,11 @@ void count_short(Job& job, const Team& team) {
             pairs.build(series, lags[k], request.grid, work.scratch);
           }
           const Index used = series.pairs[k] = std::int32_t(job.usable(pairs.size()));
-          if (used) work.tallies[k - first].add(pairs, 0, used, request, job.totals[k]);
+          if (used) tally.add(pairs, 0, used, request, job.totals[k]);
         }
+        if (start + tile_size >= n_series) tally.flush(request, job.totals[k]);
       }
     }
-    for (Index k = first; k < last; ++k) work.tallies[k - first].flush(request, job.totals[k]);
   });
 }
 

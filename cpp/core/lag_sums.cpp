@@ -38,6 +38,7 @@ class Counter {
     lanes_.resize((job.grid + 1) * width_);
 
     const std::uint16_t* bins = job.bins[series].data();
+    state_.assign((window.order + window.taps * (narrow ? width_ + 1 : 2)) * width_, 0);
     start_at(first, bins, job);
     in_chunks(
         last - first,
@@ -70,7 +71,6 @@ class Counter {
   // Sets the running sums to what they would be, had the kernel run up to this time.
   void start_at(Index time, const std::uint16_t* bins, const Job& job) {
     const LagWindow& window = job.window;
-    state_.assign((window.order + 2 * window.taps) * width_, 0);
     Lane weight[simd::kMaxOrder] = {};
     int tap = 0;
     in_chunks(std::min(window.reach(), time) - 1, [&](Index begin, Index end) {

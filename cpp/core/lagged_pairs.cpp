@@ -34,8 +34,8 @@ RankedSeries::RankedSeries(std::span<const std::int32_t> first,
 void ShortPairs::build(const RankedSeries& series, Index lag, int grid,
                        std::vector<std::uint16_t>& scratch) {
   const Index length = Index(series.early.size());
-  early_.resize(length + simd::kRankPad);
-  late_.resize(length + simd::kRankPad);
+  early_.resize(length + simd::kPairBlock);
+  late_.resize(length + simd::kPairBlock);
   Index n = 0;
   for (Index t = std::max<Index>(0, -lag); t < std::min(length, length - lag); ++t) {
     const std::int32_t a = series.early[t], b = series.late[t + lag];
@@ -47,24 +47,34 @@ void ShortPairs::build(const RankedSeries& series, Index lag, int grid,
   rerank(std::span(late_).first(n), length, scratch);
   size_ = n;
   dropped_ = 0;
+  early_hole_ = late_hole_ = UINT16_MAX;
   grid_ = grid;
 }
 
 void ShortPairs::advance() {
   if (size_ == 0) return;
-  --size_;
-  simd::kernels().drop_rank(early_.data(), size_, early_[size_]);
-  // From a whole cache line, since the points already dropped do not matter.
-  const Index from = dropped_ / simd::kRankPad * simd::kRankPad;
-  const std::uint16_t rank = late_[dropped_++];
-  simd::kernels().drop_rank(&late_[from], dropped_ + size_ - from, rank);
+  early_hole_ = early_[--size_];
+  late_hole_ = late_[dropped_++];
 }
 
-Index ShortPairs::cells(Index begin, Index n, int stride, std::uint32_t* out) const {
-  const std::uint64_t slope = ((std::uint64_t(grid_) << 32) - 1) / size_;
-  simd::kernels().pair_cells(&early_[begin], &late_[dropped_ + begin], n, slope,
-                             std::uint16_t(stride), out);
+simd::PairedRanks ShortPairs::ranks_from(Index begin) {
+  const auto slope = std::int64_t((grid_ * 0x1p32 - 1) / double(size_));
+  return {&early_[begin],
+          &late_[dropped_ + begin],
+          early_hole_,
+          late_hole_,
+          {std::uint16_t(slope), std::uint16_t(slope >> 16), std::uint16_t(slope >> 32)}};
+}
+
+Index ShortPairs::cells(Index begin, Index n, int stride, std::uint32_t* out) {
+  simd::kernels().pair_cells(ranks_from(begin), n, std::uint16_t(stride), out);
   return n;
+}
+
+bool ShortPairs::count_at_once(std::uint32_t* counts) {
+  if (grid_ > std::min<Index>(256, size_)) return false;
+  simd::kernels().count_pairs(ranks_from(0), size_, std::uint16_t(grid_), counts);
+  return true;
 }
 
 void LongPairs::build(const RankedSeries& series, Index lag, int grid) {

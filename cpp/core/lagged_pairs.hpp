@@ -18,7 +18,8 @@ struct RankedSeries {
 // there, and returns the number of pairs.
 inline constexpr Index kBatch = 512;
 
-// Keeps the pairs' ranks in 16 bits, and follows them from one lag to the next.
+// Keeps the pairs' ranks in 16 bits, and follows them from one lag to the next. Reading a pair is
+// what brings its ranks up to date, so each must be read once at each lag.
 class ShortPairs {
  public:
   static constexpr Index kLongest = (1 << 16) - 1;
@@ -28,10 +29,15 @@ class ShortPairs {
   void advance();
 
   Index size() const { return size_; }
-  Index cells(Index begin, Index n, int stride, std::uint32_t* out) const;
+  Index cells(Index begin, Index n, int stride, std::uint32_t* out);
+  // Adds all pairs to a table of grid x grid counts, if there is a faster way than by cells().
+  bool count_at_once(std::uint32_t* counts);
 
  private:
-  AlignedVector<std::uint16_t> early_, late_;  // From 1.
+  simd::PairedRanks ranks_from(Index begin);
+
+  AlignedVector<std::uint16_t> early_, late_;
+  std::uint16_t early_hole_ = 0, late_hole_ = 0;
   Index size_ = 0, dropped_ = 0;
   int grid_ = 0;
 };

@@ -1,28 +1,62 @@
 // Integer kernels behind the lagged copulas and the lag-summed kernel.
 
-// Closes the hole that a departed point leaves in the ranks of the others.
-void drop_rank(std::uint16_t* ranks, Index n, std::uint16_t dropped) {
-  for (Index i = 0; i < n; i += kLanes<std::uint16_t>) {
-    const Vec<std::uint16_t> rank = load(ranks + i);
-    store(ranks + i, rank > dropped ? rank - 1 : rank);
-  }
-}
-
-// Rank r among m, counted from 1, lies in bin floor((r grid - 1) / m). For m under 2^16 that is
-// exactly r slope >> 32, with slope = floor((grid 2^32 - 1) / m). The product stays in 16-bit
-// lanes.
-void pair_cells(const std::uint16_t* a, const std::uint16_t* b, Index n, std::uint64_t slope,
-                std::uint16_t stride, std::uint32_t* __restrict cells) {
+// The cells of a block of pairs. The products stay in 16-bit lanes. Short cells are for a slope
+// under 1.
+template <class Cell>
+DEPGOF_INLINE void block_of_cells(const PairedRanks& pairs, Index first, std::uint16_t stride,
+                                  Cell* __restrict cells) {
   using Short = std::uint16_t;
-  const volatile Short digits[] = {Short(slope), Short(slope >> 16), Short(slope >> 32)};
-  const Short low = digits[0], middle = digits[1], high = digits[2];
+  const Short low = pairs.slope[0], middle = pairs.slope[1];
+  const Short high = sizeof(Cell) > sizeof(Short) ? pairs.slope[2] : 0;
   const auto upper = [](Short x, Short y) { return Short(std::uint32_t(x) * y >> 16); };
-  const auto bin = [&](Short r) {
+  const auto bin = [&](Short& rank, Short hole) {
+    const Short r = rank -= rank > hole;
     const Short carry = upper(r, low), fraction = Short(std::uint32_t(r) * middle + carry);
     return Short(r * high + upper(r, middle) + (fraction < carry));
   };
-  const Index padded = (n + kRankPad - 1) & -kRankPad;
-  for (Index i = 0; i < padded; ++i) cells[i] = std::uint32_t(bin(a[i])) * stride + bin(b[i]);
+  Short early[kPairBlock], late[kPairBlock];
+  __builtin_memcpy(early, pairs.early + first, sizeof early);
+  __builtin_memcpy(late, pairs.late + first, sizeof late);
+  _Pragma("GCC unroll 1") for (int i = 0; i < kPairBlock; ++i) {
+    cells[i] = Cell(bin(early[i], pairs.early_hole)) * stride + bin(late[i], pairs.late_hole);
+  }
+  __builtin_memcpy(pairs.early + first, early, sizeof early);
+  __builtin_memcpy(pairs.late + first, late, sizeof late);
+}
+
+// Early bin * stride + late bin, for each pair.
+void pair_cells(PairedRanks pairs, Index n, std::uint16_t stride, std::uint32_t* cells) {
+  for (Index i = 0; i < n; i += kPairBlock) block_of_cells(pairs, i, stride, cells + i);
+}
+
+// Counts the cells too, for grid <= min(256, n). The increments wait on memory, and meanwhile the
+// vector unit works two blocks ahead.
+void count_pairs(PairedRanks pairs, Index n, std::uint16_t grid, std::uint32_t* counts) {
+  alignas(64) std::uint16_t ring[4][kPairBlock];
+  const auto cells = [&](Index i) { return ring[std::size_t(i) / kPairBlock % 4]; };
+  Index i = -2 * kPairBlock;
+  for (; i + kPairBlock <= n; i += kPairBlock) {
+    const Index ahead = i + 2 * kPairBlock;
+    if (ahead < n) block_of_cells(pairs, ahead, grid, cells(ahead));
+    if (i < 0) continue;
+    DEPGOF_UNROLL
+    for (int j = 0; j < kPairBlock; j += 2) {
+      std::uint32_t two;
+      __builtin_memcpy(&two, cells(i) + j, sizeof two);
+      ++counts[two & 0xffff];
+      ++counts[two >> 16];
+    }
+  }
+  for (Index j = 0; i + j < n; ++j) ++counts[cells(i)[j]];
+}
+
+// Weighs each count by a product of two factors, in fixed point. `unit` is a power of two, so a
+// fused multiply-add rounds as the others do.
+void add_weighted(const std::uint32_t* counts, const double* factors, double factor, double unit,
+                  Index n, std::int64_t* sums) {
+  for (Index i = 0; i < n; ++i) {
+    sums[i] += counts[i] * std::int64_t(factor * factors[i] * unit + 0.5);
+  }
 }
 
 // A zero-based rank r among n lies in bin floor(((r + 1) grid - 1/2) / n). The half keeps the
@@ -37,40 +71,45 @@ void bin_ranks(const std::int32_t* ranks, Index length, Index n, int grid, std::
 
 // Runs the window along the series, a strip of columns at a time so that the running histograms
 // stay in registers. A tap adds its step to one column: a shifted load from an array that holds a
-// single impulse does that without a branch. Lanes wrap around, and the sums come out exact.
-template <class Lane, int Order, int Taps, int Vectors = 4>
+// single impulse does that without a branch. Narrow rows afford an aligned impulse for each bin.
+// Lanes wrap around, and the sums come out exact.
+template <class Lane, int Order, int Taps, bool Narrow = false>
 void run_window(const std::uint16_t* bins, Index n, Index first, const Window& window, Index width,
                 Lane* state, Lane* sums) {
+  constexpr int kVectors = Narrow ? kNarrowBytes / sizeof(Vec<Lane>) : 4;
   constexpr int kStep = kLanes<Lane>;
+  if (Narrow) width = kVectors * kStep;
   const int taps = Taps ? Taps : window.taps;
-  const Index impulse_size = 2 * width;
-  Lane* impulses = state + Order * width;
+  const Index impulse_size = (Narrow ? width + 1 : 2) * width, shift = Narrow ? width : -1;
+  Lane* impulses = state + Order * width + (Narrow ? 0 : width);
   Index lag[kMaxTaps];
   for (int tap = 0; tap < taps; ++tap) {
-    impulses[tap * impulse_size + width] = Lane(window.step[tap]);
+    for (Index bin = 0; bin < (Narrow ? width : 1); ++bin) {
+      impulses[tap * impulse_size + bin * (width + 1)] = Lane(window.step[tap]);
+    }
     lag[tap] = window.lag[tap];
   }
-  for (Index column = 0; column < width; column += Vectors * kStep) {
-    Vec<Lane> level[Order][Vectors];
+  for (Index column = 0; column < width; column += kVectors * kStep) {
+    Vec<Lane> level[Order][kVectors];
     for (int k = 0; k < Order; ++k) {
-      for (int v = 0; v < Vectors; ++v) level[k][v] = load(state + k * width + column + v * kStep);
+      for (int v = 0; v < kVectors; ++v) level[k][v] = load(state + k * width + column + v * kStep);
     }
     for (Index t = first; t < first + n; ++t) {
       for (int tap = 0; tap < taps; ++tap) {
-        const Lane* impulse = impulses + tap * impulse_size + width + column - bins[t - lag[tap]];
+        const Lane* impulse = impulses + tap * impulse_size + column + shift * bins[t - lag[tap]];
         DEPGOF_UNROLL
-        for (int v = 0; v < Vectors; ++v) level[0][v] += load(impulse + v * kStep);
+        for (int v = 0; v < kVectors; ++v) level[0][v] += load(impulse + v * kStep);
       }
       Lane* row = sums + bins[t] * width + column;
       DEPGOF_UNROLL
-      for (int v = 0; v < Vectors; ++v) {
+      for (int v = 0; v < kVectors; ++v) {
         DEPGOF_UNROLL
         for (int k = 1; k < Order; ++k) level[k][v] += level[k - 1][v];
         store(row + v * kStep, load(row + v * kStep) + level[Order - 1][v]);
       }
     }
     for (int k = 0; k < Order; ++k) {
-      for (int v = 0; v < Vectors; ++v) store(state + k * width + column + v * kStep, level[k][v]);
+      for (int v = 0; v < kVectors; ++v) store(state + k * width + column + v * kStep, level[k][v]);
     }
   }
 }
@@ -79,8 +118,7 @@ template <class Lane>
 void window_sums(const std::uint16_t* bins, Index n, Index first, const Window& window, Index width,
                  Lane* state, Lane* sums) {
   // One box has two taps and a ramp three; those loops are worth unrolling.
-  constexpr int kFew = kNarrowBytes / sizeof(Vec<Lane>);
-  auto* run = width * sizeof(Lane) == kNarrowBytes    ? run_window<Lane, 1, 2, kFew>
+  auto* run = width * sizeof(Lane) == kNarrowBytes    ? run_window<Lane, 1, 2, true>
               : window.order == 1 && window.taps == 2 ? run_window<Lane, 1, 2>
               : window.order == 2 && window.taps == 3 ? run_window<Lane, 2, 3>
               : window.order == 1                     ? run_window<Lane, 1, 0>
@@ -91,8 +129,9 @@ void window_sums(const std::uint16_t* bins, Index n, Index first, const Window& 
 }
 
 constexpr CountingKernels kCounting = {
-    .drop_rank = drop_rank,
     .pair_cells = pair_cells,
+    .count_pairs = count_pairs,
+    .add_weighted = add_weighted,
     .bin_ranks = bin_ranks,
     .window_sums_16 = window_sums<std::uint16_t>,
     .window_sums_32 = window_sums<std::uint32_t>,

@@ -20,15 +20,19 @@ SHAPES = {
     "every scale": lambda x: np.sign(x) * 10.0 ** np.clip(100 * x, -320, 308),
     "two clusters": lambda x: np.sign(x) + 1e-13 * x,
     "infinities": lambda x: np.where(np.abs(x) > 0.5, np.copysign(np.inf, x), x),
+    "crowded at zero": lambda x: np.exp(5 * x),
     "gaps": lambda x: np.where(x > 1, np.nan, x),
     "signed zeros": lambda x: np.where(np.abs(x) < 1, 0.0 * x, x),
 }
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize("n", [1, 2, 7, 8, 9, 63, 1256, 70_001])
-def test_sort_is_a_stable_argsort(rng, shape, n):
-    x = SHAPES[shape](rng.normal(size=(n, 3))).T
+@pytest.mark.parametrize(
+    ("n", "series"),
+    [(1, 3), (2, 3), (7, 3), (8, 3), (9, 3), (63, 37), (1256, 3), (65_535, 1), (65_536, 1)],
+)
+def test_sort_is_a_stable_argsort(rng, shape, n, series):
+    x = SHAPES[shape](rng.normal(size=(n, series))).T
     done = _core.sort(x, threads=2)
     values, times = done.values, done.times
     assert_array_equal(values, np.sort(x))
@@ -42,6 +46,27 @@ def test_ranks_are_a_permutation_that_sorts(rng, shape):
     ranks, n = oracles.ranks(x, 5), np.sum(~np.isnan(x))
     assert_array_equal(np.sort(ranks)[:n], np.arange(n))
     assert_array_equal(x[np.argsort(ranks)], np.sort(x))
+
+
+def test_a_part_that_the_probes_miss_is_divided_again(rng):
+    """The probes of cpp/core/partition.cpp all find NaN."""
+    x = rng.normal(size=70_000)
+    state = np.arange(1, 2000, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(len(x))
+    for shift, factor in [(30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)]:
+        state = (state ^ state >> np.uint64(shift)) * np.uint64(factor)
+    x[state % np.uint64(len(x))] = np.nan
+    times = _core.sort(x[None], threads=2).times[0]
+    assert_array_equal(times[times >= 0], np.argsort(x)[: np.sum(~np.isnan(x))])
+
+
+@pytest.mark.parametrize("shape", ["ties", "gaps"])
+def test_long_ranks_do_not_depend_on_the_threads(rng, shape):
+    x = SHAPES[shape](rng.normal(size=(100_003, 2))).T
+    alone, shared = (_core.rank(x, seed=5, threads=threads).ranks for threads in (1, 3))
+    assert_array_equal(alone, shared)
+    present = ~np.isnan(x)
+    assert_array_equal(alone >= 0, present)
+    assert_array_equal(np.take_along_axis(np.sort(x), alone, 1)[present], x[present])
 
 
 def test_ties_are_broken_by_the_seed_and_not_by_time():
@@ -88,7 +113,18 @@ def test_self_copula(rng, n, grid, workers):
     )
 
 
-@pytest.mark.parametrize(("n", "grid"), [(17, 100), (500, 100), (20_971, 100), (1047, 2000)])
+def test_copulas_of_long_series(rng):
+    x, lags = awkward_panel(rng, 66_001)[:, 2:], [-40_000, 0, 1]
+    y = x[:, [0, 2, 2]]
+    early = [oracles.ranks(column, SEED) for column in x.T]
+    late = [oracles.ranks(column, SEED ^ 1) for column in y.T]
+    found = depgof.cross_copula(x, y, lags, grid=7, nan_policy="omit", workers=3)
+    assert_allclose(found.values, pooled_copula(early, late, lags, 7), rtol=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("n", "grid"), [(17, 100), (101, 100), (500, 256), (500, 257), (65_535, 13), (1047, 2000)]
+)
 def test_uncorrected_counts_are_exact(rng, n, grid):
     x = rng.normal(size=n)
     found = depgof.self_copula(x, 1, grid=grid, bias_correction=False).values[0] * (n - 1)
@@ -131,11 +167,23 @@ def test_kernel(rng, window, n, max_lag, grid):
     assert found[0] == found[1]
 
 
-def test_narrow_counters_are_emptied_in_time(rng):
+@pytest.mark.parametrize("window", ["flat", "bartlett", "parzen"])
+@pytest.mark.parametrize("max_lag", [3, 30_000, None])
+def test_threads_share_one_series(rng, window, max_lag):
+    x = awkward_panel(rng, 70_001)[:, 4]
+    alone, shared = (
+        depgof.estimate_kernel(x, max_lag, window=window, grid=8, nan_policy="omit", workers=w)
+        for w in (1, 3)
+    )
+    assert alone == shared
+
+
+@pytest.mark.parametrize(("n", "max_lag"), [(160, 60), (500, 200)])
+def test_narrow_counters_are_emptied_in_time(rng, n, max_lag):
     """Sorted series put the largest possible counts in a few cells."""
-    x = np.sort(rng.normal(size=(160, 1)), axis=0)
+    x = np.sort(rng.normal(size=(n, 1)), axis=0)
     one, many = (
-        depgof.estimate_kernel(np.tile(x, k), 60, window="flat", grid=2, workers=1)
+        depgof.estimate_kernel(np.tile(x, k), max_lag, window="flat", grid=2, workers=1)
         for k in (1, 100)
     )
     assert_allclose(many.matrix, one.matrix, rtol=1e-12)

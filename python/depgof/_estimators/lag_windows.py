@@ -44,7 +44,7 @@ class Window:
         knots = (0, (max_lag + 1) // 2, max_lag)
         lags = sorted({knot + step for knot in knots for step in range(1, self.degree + 2)})
         steps = {lag: difference(lag, self.degree + 1) for lag in lags}
-        return {lag: step for lag, step in steps.items() if step} or {1: 0}
+        return {lag: step for lag, step in steps.items() if step} or {1: 0, 2: 0}
 
 
 def _parzen(lag: int, width: int) -> int:
