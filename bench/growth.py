@@ -1,9 +1,8 @@
-"""Prints how time and memory grow with the work, for docs/speed.md. Needs Linux and 4 GB."""
+"""Prints how time and memory grow with the work, for docs/speed.md. Needs Linux and 2 GB."""
 
-import time
 import timeit
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -20,7 +19,7 @@ CALLS: dict[str, Callable[[Any], Any]] = {
     "self_copula": partial(depgof.self_copula, lags=range(1, 513), workers=1),
     "cramervonmises": partial(depgof.cramervonmises, cdf="norm", workers=1),
 }
-LONG_CALLS: dict[str, Callable[[Any], Any]] = {
+LONG_CALLS: dict[str, Callable[..., Any]] = {
     "kstest": partial(depgof.kstest, cdf="norm"),
     "cramervonmises": partial(depgof.cramervonmises, cdf="norm"),
     "anderson_darling": partial(depgof.anderson_darling, cdf="norm"),
@@ -35,42 +34,56 @@ def megabytes(field: str) -> float:
     return int(status[field].split()[0]) / 1e3
 
 
-def measure(call: Callable[[], Any]) -> tuple[float, float]:
-    """Seconds, and the peak of resident memory above that at the start."""
+def extra_memory(call: Callable[[], Any]) -> float:
+    """The peak of resident memory above that at the start."""
     Path("/proc/self/clear_refs").write_text("5")
-    before, start = megabytes("VmRSS"), time.perf_counter()
+    before = megabytes("VmRSS")
     call()
-    return time.perf_counter() - start, megabytes("VmHWM") - before
+    return megabytes("VmHWM") - before
 
 
-def growth(name: str, call: Callable[[Any], Any], make: Callable[[int], Any]) -> None:
-    runs = [partial(call, make(factor)) for factor in (1, 10, 100)]
-    times = [
-        min(timeit.repeat(run, number=1, repeat=repeat))
-        for run, repeat in zip(runs, (9, 3, 1), strict=True)
-    ]
-    print(f"| {name} | {times[1] / times[0]:.1f} | {times[2] / times[0]:.0f} |", flush=True)
+def best_times(calls: Sequence[Callable[[], Any]], rounds: int) -> list[float]:
+    """The calls take turns, so that a noisy machine slows them alike."""
+    times = [[timeit.timeit(call, number=1) for call in calls] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]
+
+
+def one_long_series() -> None:
+    x = RNG.normal(size=10**7)
+    ours = [partial(call, x, workers=threads) for call in LONG_CALLS.values() for threads in (1, 2)]
+    unit, *times = best_times([partial(stats.cramervonmises, x, "norm"), *ours], 3)
+    print(
+        f"| one series of 1e7 points | seconds | over SciPy's CvM test, {unit:.1f} s "
+        "| two threads | extra memory, over its own 80 MB |\n|---|---|---|---|---|"
+    )
+    for name, call, one, two in zip(LONG_CALLS, ours[1::2], times[::2], times[1::2], strict=True):
+        memory = extra_memory(call) / 80
+        print(f"| `{name}` | {one:.2f} | {one / unit:.2f} | {one / two:.2f}x | {memory:.1f}x |")
+
+
+def tenfold(name: str, call: Callable[[Any], Any], base: Any, *larger: Any) -> None:
+    """Ten calls at the base size meet as much of the machine's noise as one large call."""
+    ten, *times = best_times(
+        [
+            partial(timeit.timeit, partial(call, base), number=10),
+            *(partial(call, x) for x in larger),
+        ],
+        3,
+    )
+    print(f"| `{name}` | {' | '.join(f'{10 * t / ten:.1f}' for t in times)} |", flush=True)
 
 
 def main() -> None:
     warnings.simplefilter("ignore", depgof.DependenceWarning)
-    print("| one series of 1e7 points | seconds | extra memory over its own 80 MB |\n|---|---|---|")
-    x = RNG.normal(size=10**7)
-    for name, call in LONG_CALLS.items():
-        seconds, memory = measure(partial(call, x))
-        print(f"| {name} | {seconds:.1f} | {memory / 80:.1f}x |", flush=True)
+    one_long_series()
 
-    print("\n| time, over that at the base size | 10 times | 100 times |\n|---|---|---|")
+    print("\n| time, over that at 1256 x 376 | 10 times the series | 10 times the length |")
+    print("|---|---|---|")
+    panels = [RNG.normal(size=shape) for shape in [(1256, 376), (1256, 3760), (12560, 376)]]
     for name, call in CALLS.items():
-        growth(f"{name}, more series", call, lambda k: RNG.normal(size=(1256, 376 * k)))
-        growth(f"{name}, longer series", call, lambda k: RNG.normal(size=(1256 * k, 376)))
-    growth(
-        "Kernel.simulate, more draws",
-        partial(depgof.Kernel.independent().simulate, workers=1),
-        lambda k: k * 10**6,
-    )
+        tenfold(name, call, *panels)
 
-    for calls in (10**3, 10**5):
+    for calls in (10**3, 2 * 10**4):
         for _ in range(calls):
             depgof.cramervonmises(RNG.normal(size=100), "norm")
         print(f"\nresident after {calls:,} more calls: {megabytes('VmRSS'):.1f} MB")
