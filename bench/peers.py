@@ -14,7 +14,7 @@ Ints = NDArray[np.int64]
 Shorts = NDArray[np.int16]
 
 GRID = 100
-BLOCK = 500  # Of draws.
+BLOCK = 1000  # Of draws.
 LEVELS = np.arange(1, GRID) / GRID
 
 

@@ -26,6 +26,24 @@ std::pair<double, double> locate(std::span<const double> x) {
   return {std::isfinite(centre) ? centre : 0.0, std::isnormal(inverse) ? inverse : 1.0};
 }
 
+// An exclusive scan. One product sums four counts, as there are too few words for a carry.
+void counts_to_starts(std::span<std::uint16_t> counts) {
+  if constexpr (std::endian::native != std::endian::little) {
+    std::uint16_t total = 0;
+    for (std::uint16_t& count : counts) total += std::exchange(count, total);
+    return;
+  }
+  constexpr std::uint64_t kOnes = 0x0001'0001'0001'0001;
+  std::uint64_t total = 0;
+  for (std::size_t i = 0; i < counts.size(); i += 4) {
+    std::uint64_t four;
+    std::memcpy(&four, &counts[i], sizeof four);
+    const std::uint64_t within = four * kOnes, starts = total * kOnes + within - four;
+    std::memcpy(&counts[i], &starts, sizeof starts);
+    total += within >> 48;
+  }
+}
+
 // Puts a value among the n sorted ones, and returns how many it displaced.
 Index insert(double value, std::int32_t index, Index n, double* values, std::int32_t* order) {
   Index at = n;
@@ -79,17 +97,7 @@ void BucketSorter::distribute(Index n, int shift) {
   std::uint32_t* staged = staged_.data();
 #pragma GCC unroll 4
   for (const std::uint32_t word : words_) ++starts[word >> shift];
-  // One product sums four counts, and there are too few words for a carry.
-  static_assert(std::endian::native == std::endian::little);
-  std::uint64_t total = 0;
-  for (std::size_t i = 0; i < starts_.size(); i += 4) {
-    std::uint64_t counts;
-    std::memcpy(&counts, starts + i, 8);
-    const std::uint64_t within = counts * 0x0001000100010001;
-    const std::uint64_t before = within - counts + total * 0x0001000100010001;
-    std::memcpy(starts + i, &before, 8);
-    total += within >> 48;
-  }
+  counts_to_starts(starts_);
 #pragma GCC unroll 4
   for (const std::uint32_t word : words_) staged[starts[word >> shift]++] = word;
 }

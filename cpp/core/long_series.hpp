@@ -10,7 +10,7 @@
 namespace depgof {
 
 // The team of a thread that is already inside a parallel loop.
-inline const Team kAlone;
+inline const Team kAlone{};
 
 // As parallel_for, but kAlone keeps the checkpoints of the loop around it.
 inline void share(const Team& team, Index tasks, const std::function<void(Index, int)>& body) {

@@ -21,7 +21,7 @@ void keyed_words(const double* x, int n, double centre, double inverse_scale, in
 // Passes of the odd-even transposition sort, which orders any stretch of as many words. The words
 // are followed by kWordPad of the largest value.
 void exchange_neighbours(std::uint32_t* words, Index n, int passes) {
-  U32 second;
+  U32 second = {};
   for (int lane = 0; lane < kLanes<std::uint32_t>; ++lane) second[lane] = lane % 2 ? ~0u : 0u;
   for (int pass = 0; pass < passes; ++pass) {
     for (Index i = pass % 2; i < n; i += kLanes<std::uint32_t>) {

@@ -92,7 +92,7 @@ class _Ranker:
     last: tuple[tuple[int, int], NDArray[np.int32], sorting.Survey] | None = None
 
     def rank(self, block: RawBlock, threads: int) -> tuple[NDArray[np.int32], sorting.Survey]:
-        place, last = (block.start, len(block.values)), self.last
+        place, last = (block.start, len(block.raw)), self.last
         if last is None or last[0] != place:
             self.last = last = None  # Frees the old ranks first.
             self.last = last = place, *sorting.rank(block, self.policy, self.seed, threads)
