@@ -83,7 +83,7 @@ def main() -> None:
     for name, call in CALLS.items():
         tenfold(name, call, *panels)
 
-    for calls in (10**3, 2 * 10**4):
+    for calls in (1000, 5000):
         for _ in range(calls):
             depgof.cramervonmises(RNG.normal(size=100), "norm")
         print(f"\nresident after {calls:,} more calls: {megabytes('VmRSS'):.1f} MB")
