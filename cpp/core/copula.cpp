@@ -24,16 +24,11 @@ class Tally {
   // Counts the pairs at places [begin, end).
   template <class Pairs>
   void add(Pairs& pairs, Index begin, Index end, const CopulaRequest& request, Total& total) {
-    if (pairs.size() != pairs_ || seen_ + pairs_ > UINT32_MAX) flush(request, total);
-    pairs_ = pairs.size();
-    seen_ += pairs_;
+    make_room(pairs.size(), pairs.size(), UINT32_MAX, request, total);
     const int grid = request.grid;
     const int stride = request.diagonals_only ? 1 << 15 : grid;
     counts_.resize((request.diagonals_only ? 2 : grid) * grid);
     std::uint32_t* counts = counts_.data();
-    if constexpr (std::is_same_v<Pairs, ShortPairs>) {
-      if (!request.diagonals_only && pairs.count_at_once(counts)) return;
-    }
     alignas(64) std::array<std::uint32_t, kBatch> cells;
     for (Index at = begin; at < end; at += kBatch) {
       if ((at - begin) / kBatch % 256 == 255) checkpoint();
@@ -47,8 +42,16 @@ class Tally {
     }
   }
 
+  void add(ShortPairs& pairs, const CopulaRequest& request, Total& total) {
+    const Index n = pairs.size(), grid = request.grid;
+    if (request.diagonals_only || !pairs.countable()) return add(pairs, 0, n, request, total);
+    make_room(n, n / grid + 1, UINT16_MAX, request, total);
+    short_counts_.resize(grid * grid);
+    pairs.count(short_counts_.data());
+  }
+
   void flush(const CopulaRequest& request, Total& total) {
-    if (seen_ == 0) return;
+    if (fullest_ == 0) return;
     const std::lock_guard lock(total.mutex);
     const std::span sums = total.sums;
     const Index grid = request.grid, nodes = grid - 1;
@@ -72,16 +75,27 @@ class Tally {
       std::vector<std::uint32_t> below(nodes);
       for (Index i = 0; i < nodes; ++i) {
         std::uint32_t row = 0;
-        for (Index j = 0; j < nodes; ++j) below[j] += row += counts_[i * grid + j];
+        const auto add_row = [&](const auto& counts) {
+          for (Index j = 0; j < nodes; ++j) below[j] += row += counts[i * grid + j];
+        };
+        counts_.empty() ? add_row(short_counts_) : add_row(counts_);
         simd::kernels().add_weighted(below.data(), factor.data(), factor[i], unit, nodes,
                                      &sums[i * nodes]);
       }
     }
-    std::ranges::fill(counts_, 0);
-    seen_ = 0;
+    counts_.clear();
+    short_counts_.clear();
+    fullest_ = 0;
   }
 
  private:
+  // For a series that adds at most `most` to any count.
+  void make_room(Index pairs, Index most, Index limit, const CopulaRequest& request, Total& total) {
+    if (pairs != pairs_ || fullest_ + most > limit) flush(request, total);
+    pairs_ = pairs;
+    fullest_ += most;
+  }
+
   // The pair counts on the diagonal from node max(a, b) on, and on the anti-diagonal from node a
   // up to node grid - 1 - b, exclusive.
   void count_diagonals(int a, int b, int grid) {
@@ -91,7 +105,8 @@ class Tally {
   }
 
   std::vector<std::uint32_t> counts_;
-  Index pairs_ = 0, seen_ = 0;
+  std::vector<std::uint16_t> short_counts_;  // Instead, where possible: they fit the first cache.
+  Index pairs_ = 0, fullest_ = 0;
 };
 
 struct Series : RankedSeries {
@@ -144,7 +159,7 @@ void count_short(Job& job, const Team& team) {
             pairs.build(series, lags[k], request.grid, work.scratch);
           }
           const Index used = series.pairs[k] = std::int32_t(job.usable(pairs.size()));
-          if (used) tally.add(pairs, 0, used, request, job.totals[k]);
+          if (used) tally.add(pairs, request, job.totals[k]);
         }
         if (start + tile_size >= n_series) tally.flush(request, job.totals[k]);
       }

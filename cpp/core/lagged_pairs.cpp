@@ -71,10 +71,8 @@ Index ShortPairs::cells(Index begin, Index n, int stride, std::uint32_t* out) {
   return n;
 }
 
-bool ShortPairs::count_at_once(std::uint32_t* counts) {
-  if (grid_ > std::min<Index>(256, size_)) return false;
+void ShortPairs::count(std::uint16_t* counts) {
   simd::kernels().count_pairs(ranks_from(0), size_, std::uint16_t(grid_), counts);
-  return true;
 }
 
 void LongPairs::build(const RankedSeries& series, Index lag, int grid) {

@@ -30,8 +30,9 @@ class ShortPairs {
 
   Index size() const { return size_; }
   Index cells(Index begin, Index n, int stride, std::uint32_t* out);
-  // Adds all pairs to a table of grid x grid counts, if there is a faster way than by cells().
-  bool count_at_once(std::uint32_t* counts);
+  // Adds all pairs to a table of grid x grid counts: a faster way, but not always open.
+  bool countable() const { return grid_ <= std::min<Index>(256, size_); }
+  void count(std::uint16_t* counts);
 
  private:
   simd::PairedRanks ranks_from(Index begin);

@@ -38,7 +38,7 @@ using WindowSums = void (*)(const std::uint16_t* bins, Index n, Index first, con
 
 struct CountingKernels {
   void (*pair_cells)(PairedRanks pairs, Index n, std::uint16_t stride, std::uint32_t* cells);
-  void (*count_pairs)(PairedRanks pairs, Index n, std::uint16_t grid, std::uint32_t* counts);
+  void (*count_pairs)(PairedRanks pairs, Index n, std::uint16_t grid, std::uint16_t* counts);
   void (*add_weighted)(const std::uint32_t* counts, const double* factors, double factor,
                        double unit, Index n, std::int64_t* sums);
   void (*bin_ranks)(const std::int32_t* ranks, Index length, Index n, int grid,

@@ -31,13 +31,17 @@ void pair_cells(PairedRanks pairs, Index n, std::uint16_t stride, std::uint32_t*
 
 // Counts the cells too, for grid <= min(256, n). The increments wait on memory, and meanwhile the
 // vector unit works two blocks ahead.
-void count_pairs(PairedRanks pairs, Index n, std::uint16_t grid, std::uint32_t* counts) {
+void count_pairs(PairedRanks pairs, Index n, std::uint16_t grid, std::uint16_t* counts) {
   alignas(64) std::uint16_t ring[4][kPairBlock];
   const auto cells = [&](Index i) { return ring[std::size_t(i) / kPairBlock % 4]; };
   Index i = -2 * kPairBlock;
   for (; i + kPairBlock <= n; i += kPairBlock) {
     const Index ahead = i + 2 * kPairBlock;
     if (ahead < n) block_of_cells(pairs, ahead, grid, cells(ahead));
+    if (const Index soon = ahead + 4 * kPairBlock; soon < n) {
+      __builtin_prefetch(pairs.early + soon);
+      __builtin_prefetch(pairs.late + soon);
+    }
     if (i < 0) continue;
     DEPGOF_UNROLL
     for (int j = 0; j < kPairBlock; j += 2) {

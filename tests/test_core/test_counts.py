@@ -131,6 +131,12 @@ def test_uncorrected_counts_are_exact(rng, n, grid):
     assert_array_equal(found.round(6), oracles.copula_counts(x, x, 1, grid, False)[0])
 
 
+def test_narrow_copula_counts_are_emptied_in_time():
+    x = np.arange(30_000.0)[:, None]
+    one, many = (depgof.self_copula(np.tile(x, k), [1, 2], grid=2, workers=1) for k in (1, 9))
+    assert_allclose(many.values, one.values, rtol=1e-11)
+
+
 def test_cross_copula(rng):
     x, y, lags = (
         awkward_panel(rng, 200),
