@@ -57,13 +57,14 @@ py::object terms_of_change(py::handle fields, const Array<std::int64_t>& before,
                "predictions"_a = predictions.array.reshape({series, modes, modes}));
 }
 
-py::object exceedances(const Array<float>& squares, const Doubles& weights, const Doubles& observed,
-                       int threads) {
+py::object exceedances(const Array<float>& squares, const Array<float>& peaks,
+                       const Doubles& weights, const Doubles& observed, int threads) {
   const auto mixes = rows(weights);
   require(squares.ndim() == 3 && squares.size() > 0 && mixes.columns > 0 &&
-              mixes.columns % squares.shape(1) == 0 && observed.size() == mixes.rows,
+              squares.shape(1) == kDirections && peaks.size() == squares.shape(0) * kDirections &&
+              mixes.columns % kDirections == 0 && observed.size() == mixes.rows,
           "mismatched draws");
-  const ChangeDraws table{squares.data(), squares.shape(0), squares.shape(1), squares.shape(2)};
+  const ChangeDraws table{squares.data(), peaks.data(), squares.shape(0), squares.shape(2)};
   const auto values = items(observed);
   std::vector<Exceedances> counts(mixes.rows);
   released(threads,
@@ -79,7 +80,7 @@ void bind_change(py::module_& module) {
              "threads"_a);
   module.def("change_terms", terms_of_change, "test"_a, py::kw_only(), "before"_a, "term_rule"_a,
              "terms"_a, "profiles"_a, "threads"_a);
-  module.def("count_exceedances", exceedances, "squares"_a, py::kw_only(), "weights"_a,
+  module.def("count_exceedances", exceedances, "squares"_a, "peaks"_a, py::kw_only(), "weights"_a,
              "observed"_a, "threads"_a);
 }
 

@@ -18,7 +18,8 @@ Doubles cosine_terms(const py::sequence& samples, const Doubles& nodes, Index co
   Attributes read;
   const auto panels = as_samples(samples, read);
   require(panels[0].values.rows == 1, "expected one series");
-  require(nodes.size() < 1 << 15 && count > 0, "bad number of nodes or terms");
+  require(nodes.size() < 1 << 15 && count > 0 && count <= CosineSums::kMostTerms,
+          "bad number of nodes or terms");
   const auto at = items(nodes);
   Matrix terms;
   released(1, [&](const Team&) { CosineTerms().compute(panels, 0, at, count, terms); });

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "bindings/arguments.hpp"
+#include "core/cosine_sums.hpp"
 #include "core/cosine_test.hpp"
 #include "core/pooled.hpp"
 
@@ -50,7 +51,7 @@ inline SpectrumTable as_table(const py::object& table, Attributes& read) {
       items(read.array<std::int64_t>(table, "edges")), rows(read.array(table, "inverse")), {}};
   view.log_prior = like(view, read.array(table, "log_prior"));
   require(view.inverse.rows == view.log_prior.rows && view.inverse.rows > 0 && view.shapes() > 0 &&
-              view.shapes() % simd::kPad == 0,
+              view.shapes() % simd::kPad == 0 && view.edges.back() <= CosineSums::kMostTerms,
           "mismatched table");
   return view;
 }

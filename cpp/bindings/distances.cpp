@@ -7,16 +7,6 @@
 namespace depgof::bindings {
 namespace {
 
-Doubles levels_of_normal(const Doubles& values, const Doubles& loc, const Doubles& scale,
-                         int threads) {
-  const auto x = rows(values), centres = rows(loc, x.rows), widths = rows(scale, x.rows);
-  require(centres.columns == 1 && widths.columns == 1, "expected a column of each parameter");
-  Output<double> levels(x.rows, x.columns);
-  released(threads,
-           [&](const Team& team) { normal_levels(x, centres, widths, levels.view, team); });
-  return levels.array;
-}
-
 Rows<const double> one_a_value(const Doubles& array, const SortedPanel& panel) {
   const auto view = rows(array);
   require(view.rows == panel.values.rows && view.columns == panel.values.columns,
@@ -81,8 +71,6 @@ py::object pooled(const py::sequence& samples, py::handle statistic, const Doubl
 }  // namespace
 
 void bind_distances(py::module_& module) {
-  module.def("normal_levels", levels_of_normal, "values"_a, py::kw_only(), "loc"_a, "scale"_a,
-             "threads"_a);
   module.def("one_sample_distances", one_sample, "sample"_a, "levels"_a, py::kw_only(),
              "statistic"_a, "log_tails"_a = py::none(), "threads"_a);
   module.def("empirical_process", process_at, "sample"_a, "levels"_a, py::kw_only(), "nodes"_a,

@@ -9,6 +9,8 @@ void bind_laws(py::module_& module);
 void bind_distances(py::module_& module);
 void bind_cosine(py::module_& module);
 void bind_change(py::module_& module);
+void bind_limits(py::module_& module);
+void bind_families(py::module_& module);
 }  // namespace depgof::bindings
 
 PYBIND11_MODULE(_core, module) {
@@ -26,4 +28,6 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_distances(module);
   bindings::bind_cosine(module);
   bindings::bind_change(module);
+  bindings::bind_limits(module);
+  bindings::bind_families(module);
 }

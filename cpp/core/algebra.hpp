@@ -9,14 +9,13 @@
 
 namespace depgof {
 
-// The order of the additions is left to std::transform_reduce, which breaks their chain.
 inline double dot(std::span<const double> a, const double* b) {
-  return std::transform_reduce(a.begin(), a.end(), b, 0.0);
+  return simd::kernels().dot(a.data(), b, std::ssize(a));
 }
 
 // c = a b
 inline void multiply(Rows<const double> a, const Matrix& b, Matrix& c) {
-  c.reset(a.rows, b.columns());
+  c.reshape(a.rows, b.columns());
   simd::kernels().multiply(a.data, a.stride, 1, b[0], b.stride(), a.rows, a.columns, c.stride(),
                            c[0], c.stride());
 }
@@ -24,20 +23,27 @@ inline void multiply(Rows<const double> a, const Matrix& b, Matrix& c) {
 // c = a times each block of a.columns rows of b, one below the other.
 inline void multiply_blocks(Rows<const double> a, const Matrix& b, Matrix& c) {
   const Index blocks = b.rows() / a.columns;
-  c.reset(blocks * a.rows, b.columns());
+  c.reshape(blocks * a.rows, b.columns());
   for (Index i = 0; i < blocks; ++i) {
     simd::kernels().multiply(a.data, a.stride, 1, b[i * a.columns], b.stride(), a.rows, a.columns,
                              c.stride(), c[i * a.rows], c.stride());
   }
 }
 
+// c += sign a' b, for a and b of few rows.
+inline void add_products(double sign, Rows<const double> a, const Matrix& b, Matrix& c) {
+  for (Index i = 0; i < c.rows(); ++i) {
+    for (Index p = 0; p < a.rows; ++p)
+      simd::kernels().add_multiple(sign * a[p][i], b[p], c[i], c.stride());
+  }
+}
+
 // c = a' a, from its lower triangle.
 inline void gram(const Matrix& a, Matrix& c) {
-  constexpr Index kStrip = 4 * simd::kPad;
   const Index n = a.columns();
   c.reset(n, n);
-  for (Index j = 0; j < n; j += kStrip) {
-    const Index end = std::min(j + kStrip, c.stride());
+  for (Index j = 0; j < n; j += simd::kStrip) {
+    const Index end = std::min(j + simd::kStrip, c.stride());
     simd::kernels().multiply(a[0] + j, 1, a.stride(), a[0] + j, a.stride(), n - j, a.rows(),
                              end - j, c[j] + j, c.stride());
     for (Index row = end; row < n; ++row) {

@@ -38,6 +38,38 @@ struct Workspace {
   }
 };
 
+// The draws of one series' statistic, over its observed value.
+class Paths {
+ public:
+  void scale(std::span<const double> weights, double observed) {
+    weights_.resize(weights.size());
+    std::ranges::transform(weights, weights_.begin(),
+                           [&](double w) { return float(w / observed); });
+  }
+
+  // The peaks of the directions settle most draws, without a look at the large table.
+  bool exceeds(const ChangeDraws& table, Index draw, Index stratum) const {
+    const float *weights = &weights_[stratum * kDirections],
+                *peaks = table.peaks + draw * kDirections;
+    float most = 0;
+    for (Index j = 0; j < kDirections; ++j) most += weights[j] * peaks[j];
+    if (most < 1) return false;
+    if (weights[0] * peaks[0] >= 1) return true;
+    const float* squares = table.squares + draw * kDirections * table.fractions;
+    int over = 0;
+    for (Index i = 0; i < table.fractions; ++i) {
+      float value = 0;
+      for (Index j = 0; j < kDirections; ++j)
+        value += weights[j] * squares[j * table.fractions + i];
+      over += !(value < 1);
+    }
+    return over > 0;
+  }
+
+ private:
+  std::vector<float> weights_;
+};
+
 }  // namespace
 
 void change_terms(const CosineTest& test, std::span<const std::int64_t> before,
@@ -45,7 +77,8 @@ void change_terms(const CosineTest& test, std::span<const std::int64_t> before,
                   Rows<double> grams, Rows<double> predictions, const Team& team) {
   for_each_series<Workspace>(team, std::ssize(results), [&](Index s, Workspace& work) {
     const auto nodes = test.grid.nodes[s], weights = test.grid.weights[s];
-    work.cosines.compute(test.samples, s, nodes, test.term_count(s), work.terms);
+    work.cosines.compute(test.samples, s, nodes, test.term_count(s), work.terms,
+                         test.team_within(team));
     work.residuals = work.terms;
     work.cosines.remove_step(before[s], nodes, work.residuals);
 
@@ -74,18 +107,13 @@ void change_terms(const CosineTest& test, std::span<const std::int64_t> before,
 void count_exceedances(const ChangeDraws& table, Rows<const double> weights,
                        std::span<const double> observed, std::span<Exceedances> counts,
                        const Team& team) {
-  using Path = std::vector<float>;
-  const Index strata = weights.columns / table.directions;
-  for_each_series<Path>(team, std::ssize(counts), [&](Index s, Path& path) {
+  const Index strata = weights.columns / kDirections;
+  for_each_series<Paths>(team, std::ssize(counts), [&](Index s, Paths& paths) {
+    paths.scale(weights[s], observed[s]);
     auto& [over, drawn] = counts[s] = {};
-    for (; drawn < table.draws && (over < kEnough || drawn % strata); ++drawn) {
-      path.assign(table.fractions, 0);
-      for (Index j = 0; j < table.directions; ++j) {
-        const auto weight = float(weights[s][drawn % strata * table.directions + j] / observed[s]);
-        const float* squares = table.squares + (drawn * table.directions + j) * table.fractions;
-        for (Index i = 0; i < table.fractions; ++i) path[i] += weight * squares[i];
-      }
-      over += std::ranges::any_of(path, [](float value) { return !(value < 1); });
+    for (Index stratum = 0; drawn < table.draws && (over < kEnough || stratum); ++drawn) {
+      over += paths.exceeds(table, drawn, stratum);
+      stratum = stratum + 1 < strata ? stratum + 1 : 0;
     }
   });
 }

@@ -28,11 +28,14 @@ void change_terms(const CosineTest& test, std::span<const std::int64_t> before,
                   const TermRule& term_rule, const ChangeRule& rule, std::span<ChangeTerms> results,
                   Rows<double> grams, Rows<double> predictions, const Team& team);
 
+inline constexpr Index kDirections = 9;
+
 // Draw d of a series' statistic is the maximum over the fractions s of the sum over j of
 // weights[d % strata][j] squares[d][j][s].
 struct ChangeDraws {
   const float* squares;
-  Index draws, directions, fractions;
+  const float* peaks;  // Their maxima over the fractions.
+  Index draws, fractions;
 };
 
 struct Exceedances {

@@ -1,7 +1,6 @@
 #include "core/cosine.hpp"
 
 #include <cmath>
-#include <complex>
 #include <numbers>
 #include <numeric>
 
@@ -22,71 +21,50 @@ Index cut_near(std::span<const double> values, double u) {
   return low == 0 || (high < n && high - wanted < wanted - low) ? high : low;
 }
 
-// out[k - 1] = scale cos(k angle)
-void fill_cosines(double* out, Index count, double angle, double scale) {
-  const std::complex<double> turn = std::polar(1.0, angle);
-  double re = scale, im = 0;
-  for (Index k = 0; k < count; ++k) {
-    im = std::exchange(re, re * turn.real() - im * turn.imag()) * turn.imag() + im * turn.real();
-    out[k] = re;
-  }
-}
-
 }  // namespace
 
-void CosineTerms::Binned::fill(const Sample& sample, std::span<const double> nodes) {
+void CosineTerms::Binned::fill(const Sample& sample, std::span<const double> nodes,
+                               const Team& team) {
   size = sample.size();
   missing = std::uint16_t(nodes.size() + 1);
   bins.assign(sample.length, missing);
   cuts.resize(nodes.size());
-  Index rank = 0;
-  for (std::size_t g = 0; g <= nodes.size(); ++g) {
-    if (g < nodes.size()) cuts[g] = std::max(rank, cut_near(sample.values, nodes[g]));
-    const Index end = g < nodes.size() ? cuts[g] : sample.size();
-    if (end - rank > 4096) checkpoint();
-    for (; rank < end; ++rank) bins[sample.times[rank]] = std::uint16_t(g);
-  }
-}
-
-// sums_[b][k - 1] = the sum of cosine k over the times in the bins up to b.
-void CosineTerms::sum_cosines(const Binned& binned, Index count) {
-  const Index padded = round_up(count, simd::kStripBytes / sizeof(double));
-  const Index length = Index(binned.bins.size());
-  const double angle = std::numbers::pi / double(length);
-  sums_.reset(binned.missing + 1, padded + simd::kPad);
-  recurrence_.reset(3, padded);
-  fill_cosines(recurrence_[0], padded, angle, 2);
-  // The recurrence loses digits as it runs, so each chunk starts it afresh.
-  in_chunks(
-      length,
-      [&](Index begin, Index end) {
-        fill_cosines(recurrence_[1], padded, angle * (double(begin) - 0.5), 1);
-        fill_cosines(recurrence_[2], padded, angle * (double(begin) + 0.5), 1);
-        simd::kernels().cosine_sums(&binned.bins[begin], end - begin, recurrence_[0],
-                                    recurrence_[1], recurrence_[2], padded, sums_[0]);
-      },
-      2048);
-  for (Index b = 1; b < binned.missing; ++b)
-    simd::kernels().add_multiple(1, sums_[b - 1], sums_[b], padded);
-}
-
-void CosineTerms::add(const Binned& binned, std::span<const double> nodes, Matrix& terms) {
-  const Index n = binned.size, count = terms.columns();
-  sum_cosines(binned, count);
-  const double* total = sums_[Index(nodes.size())];
-  double slow = 0, variance = 0;
   for (std::size_t g = 0; g < nodes.size(); ++g) {
-    const double u = nodes[g], mean = double(binned.cuts[g]) / double(n);
-    if (mean == 1) continue;
-    const double scale = std::sqrt(2 / double(n) * u * (1 - u) / (mean * (1 - mean)));
-    double* sums = sums_[g];
-    simd::kernels().add_multiple(-mean, total, sums, terms.stride());
-    for (std::size_t p = 0; p < weights_.size(); ++p) {
-      simd::kernels().add_multiple(weights_[p] * scale, sums, terms[p * nodes.size() + g],
-                                   terms.stride());
+    cuts[g] = std::max(g ? cuts[g - 1] : 0, cut_near(sample.values, nodes[g]));
+  }
+  const Slices slices(size, team);
+  share(team, slices.count, [&](Index slice, int) {
+    Index rank = slices.begin(slice);
+    for (std::size_t g = 0; g <= nodes.size(); ++g) {
+      const Index end = std::min(g < nodes.size() ? cuts[g] : size, slices.end(slice));
+      if (end - rank > 4096) checkpoint();
+      for (std::uint16_t* bin = bins.data(); rank < end; ++rank)
+        bin[sample.times[rank]] = std::uint16_t(g);
     }
-    slow += scale * scale * std::inner_product(sums, sums + 4, sums, 0.0);
-    variance += double(n) * u * (1 - u);
+  });
+}
+
+void CosineTerms::add(const Binned& binned, bool first, std::span<const double> nodes,
+                      Matrix& terms, const Team& team) {
+  const Matrix& sums = sums_.compute(binned.bins, binned.missing, terms.columns(), team);
+  const Index size = std::ssize(nodes);
+  const double n = double(binned.size);
+  double slow = 0, variance = 0;
+  means_.resize(size);
+  scales_.assign(size, 0.0);
+  for (Index g = 0; g < size; ++g) {
+    const double u = nodes[g], mean = means_[g] = double(binned.cuts[g]) / n;
+    if (mean == 1) continue;
+    scales_[g] = std::sqrt(2 * u * (1 - u) / (n * mean * (1 - mean)));
+    variance += n * u * (1 - u);
+    for (Index k = 0; k < 4; ++k)
+      slow += std::pow(scales_[g] * (sums[g][k] - mean * sums[size][k]), 2);
+  }
+  for (Index p = 0; p < std::ssize(weights_); ++p) {
+    weighted_ = scales_;
+    for (double& scale : weighted_) scale *= weights_[p];
+    simd::kernels().centre_sums(sums[0], sums.stride(), size, means_.data(), weighted_.data(),
+                                !first, terms[p * size], terms.stride());
   }
   if (variance > 0) slow_share_ = std::max(slow_share_, slow / variance);
 }
@@ -121,17 +99,18 @@ void CosineTerms::close_gaps() {
 }
 
 void CosineTerms::compute(std::span<const SortedPanel> samples, Index s,
-                          std::span<const double> nodes, Index count, Matrix& terms) {
+                          std::span<const double> nodes, Index count, Matrix& terms,
+                          const Team& team) {
   binned_.resize(samples.size());
   double pooled = 0;
   for (std::size_t i = 0; i < samples.size(); ++i) {
-    binned_[i].fill(samples[i][s], nodes);
+    binned_[i].fill(samples[i][s], nodes, team);
     pooled += double(binned_[i].size);
   }
   close_gaps();
 
   weights_.assign(process_count(std::ssize(samples)), 1.0);
-  terms.reset(std::ssize(weights_) * std::ssize(nodes), count);
+  terms.reshape(std::ssize(weights_) * std::ssize(nodes), count);
   slow_share_ = 0;
   for (std::size_t i = 0; i < samples.size(); ++i) {
     for (std::size_t p = 0; p < weights_.size() && samples.size() > 1; ++p) {
@@ -139,15 +118,15 @@ void CosineTerms::compute(std::span<const SortedPanel> samples, Index s,
       weights_[p] = p == i ? std::sqrt(others / pooled)
                            : -std::sqrt(own / pooled) * std::sqrt(double(binned_[i].size) / others);
     }
-    add(binned_[i], nodes, terms);
+    add(binned_[i], i == 0, nodes, terms, team);
   }
 }
 
 void CosineTerms::remove_step(Index before, std::span<const double> nodes, Matrix& terms) {
   const Binned& binned = binned_[0];
   const double n = double(binned.size), share = double(before) / n;
-  recurrence_.reset(1, terms.columns());
-  double* step = recurrence_[0];  // The terms of the indicator of the times before it.
+  step_.assign(terms.stride(), 0.0);
+  double* step = step_.data();  // The terms of the indicator of the times before it.
   for (Index k = 0; k < terms.columns(); ++k) {
     const double angle = std::numbers::pi * double(k + 1);
     step[k] = std::sqrt(0.5 / n) * std::sin(angle * share) / std::sin(angle / (2 * n));

@@ -1,6 +1,7 @@
 // The low-frequency cosine terms of the indicator process.
 #pragma once
 
+#include "core/cosine_sums.hpp"
 #include "core/sort.hpp"
 
 namespace depgof {
@@ -17,9 +18,9 @@ class CosineTerms {
   // terms[g][k - 1] = Z_k(nodes[g]) of series s, for k up to `count`. Further terms fill the rows'
   // padding. Several samples give the terms of the processes of pooled.hpp, one below the other.
   // Samples that share most of their times share one clock, which brings in the dependence between
-  // them.
+  // them. The team shares out the work on a long series.
   void compute(std::span<const SortedPanel> samples, Index s, std::span<const double> nodes,
-               Index count, Matrix& terms);
+               Index count, Matrix& terms, const Team& team = kAlone);
 
   // Takes the step after `before` observations out of the terms of a single sample.
   void remove_step(Index before, std::span<const double> nodes, Matrix& terms);
@@ -35,16 +36,17 @@ class CosineTerms {
     Index size;
     std::uint16_t missing;
 
-    void fill(const Sample& sample, std::span<const double> nodes);
+    void fill(const Sample& sample, std::span<const double> nodes, const Team& team);
   };
 
   void close_gaps();
-  void add(const Binned& binned, std::span<const double> nodes, Matrix& terms);
-  void sum_cosines(const Binned& binned, Index count);
+  void add(const Binned& binned, bool first, std::span<const double> nodes, Matrix& terms,
+           const Team& team);
 
   std::vector<Binned> binned_;
   std::vector<double> weights_;  // Of the sample being added, in each process.
-  Matrix sums_, recurrence_;
+  std::vector<double> means_, scales_, weighted_, step_;
+  CosineSums sums_;
   double slow_share_ = 0;
 };
 

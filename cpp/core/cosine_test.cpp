@@ -22,8 +22,8 @@ double widened(const SlowModes::Variance& variance) {
 class SeriesTest {
  public:
   ShortMemoryResult short_memory(const CosineTest& test, Index s, std::span<const double> process,
-                                 const TermRule& rule) {
-    start(test, s);
+                                 const TermRule& rule, const Team& team) {
+    start(test, s, team);
     for (Index p = 0; p < estimates_.rows; ++p) {
       const auto [choice, mean_square] = chooser_.along(terms_, estimates_[p], nodes_, rule);
       test.variances[s][p] =
@@ -49,12 +49,14 @@ class SeriesTest {
     ShortMemoryResult result{
         rotation_.test(chosen_.view(), observed, test.statistic, test.monte_carlo), choice,
         cosines_.slow_share(), NAN};
-    if (result.pvalue <= 0.05 && predict(test, s) > 0.5) result.pvalue_long = long_pvalue(test, s);
+    // A warning quotes two digits of it.
+    if (result.pvalue <= 0.05 && predict(test, s) > 0.5)
+      result.pvalue_long = long_pvalue(test, s, 0.003);
     return result;
   }
 
-  LongMemoryResult long_memory(const CosineTest& test, Index s) {
-    start(test, s);
+  LongMemoryResult long_memory(const CosineTest& test, Index s, const Team& team) {
+    start(test, s, team);
     for (Index p = 0; p < estimates_.rows; ++p) {
       const auto variance = slow_modes_.along(terms_, estimates_[p], nodes_, test.memory);
       test.variances[s][p] = std::exp(test.memory.lift) * widened(variance);
@@ -65,7 +67,7 @@ class SeriesTest {
   }
 
   std::vector<DirectionLaw> direction_laws(const CosineTest& test, const TermRule& rule) {
-    start(test, 0);
+    start(test, 0, kAlone);
     std::vector<DirectionLaw> laws;
     for (Index p = 0; p < estimates_.rows; ++p) {
       const auto [choice, mean_square] = chooser_.along(terms_, estimates_[p], nodes_, rule);
@@ -79,12 +81,12 @@ class SeriesTest {
   const SlowModes& prediction() const { return slow_modes_; }
 
  private:
-  void start(const CosineTest& test, Index s) {
+  void start(const CosineTest& test, Index s, const Team& team) {
     nodes_ = test.grid.nodes[s];
     weights_ = test.grid.weights[s];
     fit_ = {unfold(test.grid.influence[s], nodes_), unfold(test.grid.gradient[s], nodes_)};
     estimates_ = unfold(test.grid.estimates[s], nodes_);
-    cosines_.compute(test.samples, s, nodes_, test.term_count(s), terms_);
+    cosines_.compute(test.samples, s, nodes_, test.term_count(s), terms_, test.team_within(team));
   }
 
   // Returns the chance of long memory.
@@ -94,9 +96,9 @@ class SeriesTest {
     return slow_modes_.chance_of_long_memory();
   }
 
-  double long_pvalue(const CosineTest& test, Index s) {
+  double long_pvalue(const CosineTest& test, Index s, double slack = 0) {
     law_.prepare(slow_modes_.mixture(), weights_, test.statistic, test.monte_carlo);
-    return law_.pvalue(test.observed[s]);
+    return law_.pvalue(test.observed[s], slack);
   }
 
   // The weighted sum of squares of the slowest terms.
@@ -125,7 +127,7 @@ void short_memory_test(const CosineTest& test, Rows<const double> process, const
                        std::span<ShortMemoryResult> results, Matrix* first_terms,
                        const Team& team) {
   for_each_series<SeriesTest>(team, std::ssize(results), [&](Index s, SeriesTest& work) {
-    results[s] = work.short_memory(test, s, process[s], rule);
+    results[s] = work.short_memory(test, s, process[s], rule, team);
     if (first_terms && s == 0) *first_terms = work.chosen_terms();
   });
 }
@@ -133,7 +135,7 @@ void short_memory_test(const CosineTest& test, Rows<const double> process, const
 void long_memory_test(const CosineTest& test, std::span<LongMemoryResult> results, SlowModes* first,
                       const Team& team) {
   for_each_series<SeriesTest>(team, std::ssize(results), [&](Index s, SeriesTest& work) {
-    results[s] = work.long_memory(test, s);
+    results[s] = work.long_memory(test, s, team);
     if (first && s == 0) *first = work.prediction();
   });
 }

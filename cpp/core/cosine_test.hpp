@@ -1,6 +1,7 @@
 // The tests that measure dependence on each series, by its own cosine terms.
 #pragma once
 
+#include "core/long_series.hpp"
 #include "core/rotation.hpp"
 #include "core/slow_modes.hpp"
 #include "core/sort.hpp"
@@ -19,10 +20,6 @@ struct GridPanel {
   Rows<const double> estimates;  // Directions whose variances are wanted: 1 for independent data.
 };
 
-inline Rows<const double> unfold(std::span<const double> rows, std::span<const double> nodes) {
-  return {rows.data(), std::ssize(rows) / std::ssize(nodes), std::ssize(nodes), std::ssize(nodes)};
-}
-
 struct CosineTest {
   std::vector<SortedPanel> samples;
   GridPanel grid;
@@ -31,6 +28,11 @@ struct CosineTest {
   MemoryRule memory;
   MonteCarlo monte_carlo;
   Rows<double> variances;  // Receives those of the estimates, widened for their own uncertainty.
+
+  // A series that is alone has the team to itself.
+  const Team& team_within(const Team& team) const {
+    return observed.size() == 1 && samples[0].values.columns > 1 << 16 ? team : kAlone;
+  }
 
   Index term_count(Index s) const {
     Index count = memory.table.edges.back();

@@ -1,5 +1,6 @@
 #include "core/distances.hpp"
 
+#include <array>
 #include <cmath>
 
 #include "simd/dispatch.hpp"
@@ -42,10 +43,13 @@ double cramer_von_mises(Doubles levels, const Statistic& statistic) {
   const Stretch in(levels, statistic);
   const double step = 1 / in.n;
   double total = 0;
-  for (Index i = in.first; i < in.last; ++i) {
-    const double deviation = levels[i] - (double(i) + 0.5) * step;
-    total += deviation * deviation;
-  }
+  const auto add = [&](Index begin, Index end) {
+    std::array<double, 512> gaps;
+    const double *u = &levels[in.first + begin], first = (double(in.first + begin) + 0.5) * step;
+    for (int i = 0; i < end - begin; ++i) gaps[i] = u[i] - (first + i * step);
+    total += simd::kernels().dot(gaps.data(), gaps.data(), end - begin);
+  };
+  in_chunks(in.last - in.first, add, 512);
   const auto end = [&](double level, Index i) { return std::pow(level - in.ecdf(i), 3) / 3; };
   return total + double(in.last - in.first) * step * step / 12 +
          in.n * (end(statistic.high, in.last) - end(statistic.low, in.first));
@@ -77,19 +81,6 @@ double anderson_darling(Doubles levels, Doubles log_tails, const Statistic& stat
 
 }  // namespace
 
-void normal_levels(Rows<const double> values, Rows<const double> loc, Rows<const double> scale,
-                   Rows<double> levels, const Team& team) {
-  parallel_for(team, values.rows, [&](Index s, int) {
-    const double centre = loc[s][0], width = scale[s][0];
-    const double* x = values[s].data();
-    double* out = levels[s].data();
-    in_chunks(values.columns, [&](Index begin, Index end) {
-      for (Index i = begin; i < end; ++i) out[i] = (x[i] - centre) / width;
-      simd::kernels().normal_cdf(out + begin, end - begin);
-    });
-  });
-}
-
 void one_sample_distances(const SortedPanel& panel, Rows<const double> levels,
                           Rows<const double> log_tails, const Statistic& statistic,
                           std::span<Distance> distances, const Team& team) {
@@ -113,12 +104,17 @@ void one_sample_distances(const SortedPanel& panel, Rows<const double> levels,
 
 void empirical_process(const SortedPanel& panel, Rows<const double> levels, Doubles nodes,
                        Rows<double> process, const Team& team) {
+  const Index run = round_up(2 * levels.columns / std::ssize(nodes) + 1, simd::kPad);
   parallel_for(team, panel.values.rows, [&](Index s, int) {
     const Doubles u = levels[s].first(panel.counts[s]);
     const double n = double(u.size());
-    std::size_t below = 0;
+    Index below = 0;
     for (std::size_t g = 0; g < nodes.size(); ++g) {
-      while (below < u.size() && u[below] <= nodes[g]) ++below;
+      // Counting a vector at a time has no branch to mispredict.
+      for (Index found = run; found == run; below += found) {
+        found = simd::kernels().count_outside(
+            u.data() + below, std::min(run, std::ssize(u) - below), nodes[g], INFINITY);
+      }
       process[s][g] = std::sqrt(n) * (double(below) / n - nodes[g]);
     }
   });

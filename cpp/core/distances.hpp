@@ -6,10 +6,6 @@
 
 namespace depgof {
 
-// levels = Phi((values - loc) / scale), with one loc and scale a series.
-void normal_levels(Rows<const double> values, Rows<const double> loc, Rows<const double> scale,
-                   Rows<double> levels, const Team& team);
-
 // `levels` is the law's cdf at the sorted values. Anderson-Darling alone reads `log_tails`, which
 // holds log min(level, 1 - level), since rounding would spoil that.
 void one_sample_distances(const SortedPanel& panel, Rows<const double> levels,

@@ -5,9 +5,11 @@
 namespace depgof {
 namespace {
 
-// Room for one tile of normals.
-AlignedVector<float> tile_for(Index columns) {
-  return AlignedVector<float>((columns + 1) * simd::kernels().draw_tile);
+// Room for one tile of normals, which each thread keeps.
+float* tile_for(Index columns) {
+  thread_local AlignedVector<float> tile;
+  tile.resize(std::max<Index>(std::ssize(tile), (columns + 1) * simd::kernels().draw_tile));
+  return tile.data();
 }
 
 simd::DrawOutput skip(const simd::DrawOutput& out, Index count) {
@@ -27,6 +29,7 @@ Sampler::Sampler(Rows<const double> factor, std::span<const double> cvm, std::sp
   ad_.resize(padding + factor.rows);
   std::ranges::copy(cvm, cvm_.begin() + padding);
   std::ranges::copy(ad, ad_.begin() + padding);
+  factor_.reserve((padding + factor.rows) * factor.columns);
   for (Index top = -padding; top < factor.rows; top += block) {
     Index depth = 0;
     for (Index i = std::max<Index>(top, 0); i < top + block; ++i) {
@@ -35,8 +38,10 @@ Sampler::Sampler(Rows<const double> factor, std::span<const double> cvm, std::sp
       depth = end;
     }
     depth_.push_back(int(depth));
-    for (Index j = 0; j < depth; ++j) {
-      for (Index i = top; i < top + block; ++i) factor_.push_back(i < 0 ? 0 : float(factor[i][j]));
+    factor_.resize(factor_.size() + depth * block);
+    float* packed = factor_.data() + factor_.size() - depth * block;
+    for (Index i = std::max<Index>(top, 0); i < top + block; ++i) {
+      for (Index j = 0; j < depth; ++j) packed[j * block + i - top] = float(factor[i][j]);
     }
   }
 }
@@ -44,8 +49,7 @@ Sampler::Sampler(Rows<const double> factor, std::span<const double> cvm, std::sp
 void Sampler::draw(std::uint64_t first, Index count, const simd::DrawOutput& out) const {
   const simd::DrawPlan plan{factor_.data(),     depth_.data(), cvm_.data(), ad_.data(),
                             int(depth_.size()), columns_,      two_sided_,  seed_};
-  auto tile = tile_for(columns_);
-  simd::kernels().draw(plan, first, count, tile.data(), out);
+  simd::kernels().draw(plan, first, count, tile_for(columns_), out);
 }
 
 void Sampler::draw(std::uint64_t first, Index count, const simd::DrawOutput& out,
@@ -68,10 +72,9 @@ void fix_signs(Matrix& factor, Index first) {
 
 void standard_normals(std::uint64_t seed, std::uint64_t first, Rows<double> out) {
   const Index size = simd::kernels().draw_tile;
-  auto tile = tile_for(out.columns);
-  const float* z = tile.data();
+  float* z = tile_for(out.columns);
   for (Index begin = 0; begin < out.rows; begin += size) {
-    simd::kernels().normals(seed, first + begin, int(out.columns), tile.data());
+    simd::kernels().normals(seed, first + begin, int(out.columns), z);
     for (Index i = 0; i < std::min(size, out.rows - begin); ++i) {
       for (Index j = 0; j < out.columns; ++j) out[begin + i][j] = z[j * size + i];
     }

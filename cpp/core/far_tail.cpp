@@ -75,14 +75,13 @@ double log_exceedance(Rows<const double> factor, double level, bool two_sided, V
       const double sigma = std::sqrt(covariance[g][g]), drawn = paths[i][g] / sigma;
       const double uniform = (double(hash(seed, first + i) >> 12) + 0.5) * 0x1p-52;
       const double x = coordinate.sample(level / sigma, uniform);
-      const double norm = std::inner_product(z[i], z[i] + z.columns(), z[i], 0.0);
-      const double shrink = coordinate.shrink(x, norm - drawn * drawn);
+      const double norm = dot(z.view()[i], z[i]);
+      const double shrink = std::max(1e-100, coordinate.shrink(x, norm - drawn * drawn));
       const double push = (x - shrink * drawn) / sigma;
-      Index over = 0;
-      for (Index h = 0; h < nodes; ++h) {
-        const double y = shrink * paths[i][h] + push * covariance[g][h];
-        over += (two_sided ? std::abs(y) : y) >= level;
-      }
+      double* path = paths[i];
+      simd::kernels().add_multiple(push / shrink, covariance[g], path, paths.stride());
+      const double high = level / shrink, low = two_sided ? -high : kNever;
+      const Index over = simd::kernels().count_outside(path, nodes, low, high);
       total += 1 / (x * double(std::max<Index>(over, 1)));
     }
   }

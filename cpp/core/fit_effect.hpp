@@ -5,6 +5,11 @@
 
 namespace depgof {
 
+// Rows over the nodes, which lie end to end.
+inline Rows<const double> unfold(std::span<const double> rows, std::span<const double> nodes) {
+  return {rows.data(), std::ssize(rows) / std::ssize(nodes), std::ssize(nodes), std::ssize(nodes)};
+}
+
 // The fit takes y to y - gradient' influence y. Each has one row a parameter, and may have none.
 struct FitEffect {
   Rows<const double> influence, gradient;
@@ -13,11 +18,7 @@ struct FitEffect {
   void apply(Matrix& columns, Matrix& estimates) const {
     if (gradient.rows == 0) return;
     multiply(influence, columns, estimates);
-    for (Index g = 0; g < columns.rows(); ++g) {
-      for (Index p = 0; p < gradient.rows; ++p) {
-        simd::kernels().add_multiple(-gradient[p][g], estimates[p], columns[g], columns.stride());
-      }
-    }
+    add_products(-1, gradient, estimates, columns);
   }
 
   FitEffect transposed() const { return {gradient, influence}; }

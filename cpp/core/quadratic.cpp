@@ -5,7 +5,6 @@
 
 #include <array>
 #include <cmath>
-#include <complex>
 #include <limits>
 #include <numbers>
 #include <numeric>
@@ -16,7 +15,6 @@
 namespace depgof {
 namespace {
 
-using Complex = std::complex<double>;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kPi = std::numbers::pi;
 
@@ -40,8 +38,8 @@ std::optional<Exponent> exponent_at(const Tridiagonal& form, double q, double s)
     inverse = 1 / pivot;
     second = -pull * (2 - 4 * first + 2 * first * first - second) * inverse;
     first = (-a - pull * (2 - first)) * inverse;
-    at.slope -= first / 2;
-    at.curvature += (first * first - second) / 2;
+    at.slope -= form.copies * first / 2;
+    at.curvature += form.copies * (first * first - second) / 2;
     if (pivot > 1e100 || product > 1e100 || product < 1e-100) {
       at.log_det += std::log(std::exchange(product, 1));
     }
@@ -111,36 +109,25 @@ class Contour {
   }
 
  private:
-  static constexpr int kBatch = 2 * simd::kPad;
-
   bool add_points(double bend, double t, double step, Integrals& total) const {
-    const double n = double(form_.diagonal.size());
-    const double growth = std::exp(step);
-    for (double e = std::exp(t); e < 1e30;) {
-      std::array<Complex, kBatch> point, velocity;
-      std::array<double, kBatch> re, im, exponent, crossings;
-      for (int i = 0; i < kBatch; ++i, e *= growth) {
-        const double cosh = (e + 1 / e) / 2, sinh = (e - 1 / e) / 2;
-        point[i] = {1 + width_ * bend * (cosh - 1), width_ * sinh};
-        velocity[i] = {width_ * bend * sinh, width_ * cosh};
-        re[i] = point[i].real() / std::norm(point[i]);
-        im[i] = -point[i].imag() / std::norm(point[i]);
-      }
-      simd::kernels().characteristic(form_.diagonal.data(), form_.off.data(), Index(n), re.data(),
-                                     im.data(), exponent.data(), crossings.data());
-      for (int i = 0; i < kBatch; ++i) {
-        const double norm = std::norm(point[i]);
-        const double log_modulus =
-            (n * std::log(norm) + std::log(re[i] * re[i] + im[i] * im[i])) / 2 +
-            exponent[i] * std::numbers::ln2;
-        const double angle = n * std::arg(point[i]) + std::atan2(im[i], re[i]) -
-                             2 * kPi * std::ceil(crossings[i] / 2);
-        const double size = std::exp((log_det_ - log_modulus) / 2 - q_ * (point[i].real() - 1));
-        if (!(size * size < 100 * norm)) return false;
-        const Complex term = std::polar(size, -angle / 2 - q_ * point[i].imag()) * velocity[i];
-        total.tail += (term * std::conj(point[i])).imag() / norm;
-        total.density += term.imag();
-        if (std::norm(term) < 1e-26 * width_ * width_) return true;
+    const simd::Contour contour{form_.diagonal.data(),
+                                form_.off.data(),
+                                std::ssize(form_.off),
+                                form_.copies,
+                                log_det_,
+                                q_,
+                                width_,
+                                bend};
+    const double ratio = std::exp(step);
+    for (double exp_t = std::exp(t); exp_t < 1e30;) {
+      simd::ContourPoints points;
+      for (double& point : points.exp_t) point = std::exchange(exp_t, exp_t * ratio);
+      simd::kernels().contour_points(contour, points);
+      for (int i = 0; i < simd::kContourPoints; ++i) {
+        if (!(points.growth[i] < 100)) return false;
+        total.tail += points.tail[i];
+        total.density += points.density[i];
+        if (points.square[i] < 1e-26 * width_ * width_) return true;
       }
     }
     return true;
@@ -154,7 +141,7 @@ class Contour {
 std::pair<double, double> upper_tail(const Tridiagonal& form, double q) {
   const auto saddle = q < kInfinity ? find_saddle(form, q) : std::nullopt;
   if (!saddle) return {-kInfinity, 0};
-  const double log_peak = -saddle->log_det / 2 - saddle->s * q;
+  const double log_peak = -form.copies * saddle->log_det / 2 - saddle->s * q;
   // Past 1e12 the saddle point is lost in rounding, and the logarithm is the peak's to 1e-10.
   if (q > 1e12) return {log_peak, 0};
 
@@ -168,8 +155,8 @@ std::pair<double, double> upper_tail(const Tridiagonal& form, double q) {
               std::exp(log_peak + std::log(saddle->s)) * std::max(0.0, integrals->density)};
     }
   }
-  return {std::min(0.0, log_peak),
-          0};  // Chernoff's bound, for a form that is singular to rounding.
+  // Chernoff's bound, for a form that is singular to rounding.
+  return {std::min(0.0, log_peak), 0};
 }
 
 }  // namespace
@@ -178,6 +165,7 @@ void Tridiagonal::reduce(Matrix& matrix, Matrix& scratch) {
   const Index size = matrix.rows();
   diagonal.resize(size);
   off.resize(size);
+  if (size == 0) return;
   scratch.reset(4, size);
   simd::kernels().tridiagonalize(matrix[0], size, matrix.stride(), scratch[0], diagonal.data(),
                                  off.data());
@@ -194,6 +182,41 @@ std::array<double, 3> Tridiagonal::traces(std::size_t first) const {
   return sums;
 }
 
+// By bisection on Sturm's count, all at once so that their divisions overlap.
+std::array<double, 8> Tridiagonal::leading_eigenvalues() const {
+  std::array<double, 8> values{};
+  double step = std::sqrt(traces(0)[1]);
+  for (int halving = 0; halving < 36; ++halving, step /= 2) {
+    std::array<double, values.size()> pivots, above{};
+    pivots.fill(1);
+    for (std::size_t j = 0; j < diagonal.size(); ++j) {
+      const double coupling = off[j] * off[j] + 1e-300, shifted = diagonal[j] - step;
+      for (std::size_t k = 0; k < values.size(); ++k)
+        pivots[k] = shifted - values[k] - coupling / pivots[k];
+      for (std::size_t k = 0; k < values.size(); ++k)
+        above[k] += std::copysign(0.5, pivots[k]) + 0.5;
+    }
+    for (std::size_t k = 0; k < values.size(); ++k) values[k] += above[k] > double(k) ? step : 0;
+  }
+  return values;
+}
+
+// From the shifted chi-square with the same three cumulants, by Newton's method on the log tail.
+double quadratic_point_95(const Tridiagonal& form) {
+  const auto [mean, second, third] = form.traces(0);
+  if (!(second > 1e-200)) return 0;
+  const double skew = third / (second * std::sqrt(form.copies * second));
+  double point =
+      form.copies * mean + std::sqrt(form.copies * second) * (2.326 + skew * (1.137 - 0.62 * skew));
+  for (int iteration = 0; iteration < 20; ++iteration) {
+    const Tails at = quadratic_tails(form, point);
+    const double step = (at.log_sf - std::log(0.05)) * std::exp(at.log_sf) / at.pdf;
+    point += step;
+    if (std::abs(step) < 1e-3 * point) break;  // The error left is below its square.
+  }
+  return point;
+}
+
 Tails quadratic_tails(const Tridiagonal& form, double q) {
   double scale = 0;
   for (const double a : form.diagonal) scale = std::max(scale, std::abs(a));
@@ -201,7 +224,8 @@ Tails quadratic_tails(const Tridiagonal& form, double q) {
   if (std::isnan(q)) return {q, q, q};
   if (scale == 0) return q < 0 ? Tails{0, -kInfinity, 0} : Tails{-kInfinity, 0, 0};
 
-  const bool upper = q >= std::accumulate(form.diagonal.begin(), form.diagonal.end(), 0.0);
+  const bool upper =
+      q >= form.copies * std::accumulate(form.diagonal.begin(), form.diagonal.end(), 0.0);
   const double unit = upper ? scale : -scale;
   Tridiagonal scaled = form;
   for (double& a : scaled.diagonal) a /= unit;

@@ -1,6 +1,7 @@
 #include "core/rotation.hpp"
 
 #include <cmath>
+#include <optional>
 
 #include "core/algebra.hpp"
 #include "core/far_tail.hpp"
@@ -8,7 +9,8 @@
 namespace depgof {
 namespace {
 
-constexpr Index kFewExceedances = 50;
+constexpr Index kFewExceedances = 50, kManyExceedances = 1000;
+constexpr Index kDrawsAtOnce = 384, kFirstLook = 3 * kDrawsAtOnce;
 constexpr Index kQuantileDraws = 960;
 
 }  // namespace
@@ -70,24 +72,42 @@ void Rotation::scale_to_supremum(double level, bool two_sided) {
 }
 
 double Rotation::count_exceedances(double level, bool two_sided, const MonteCarlo& monte_carlo) {
-  const Sampler sampler(columns_.view(), {}, {}, two_sided, monte_carlo.seed);
-  Index over = 0;
-  in_chunks(
-      monte_carlo.draws,
-      [&](Index begin, Index end) {
-        top_.resize(end - begin);
-        norm_.resize(end - begin);
-        sampler.draw(begin, end - begin, {top_.data(), nullptr, nullptr, norm_.data()});
-        for (Index i = 0; i < end - begin; ++i)
-          over += top_[i] * top_[i] >= level * level * norm_[i];
-      },
-      1536);
-  const double pvalue = double(over + 1) / double(monte_carlo.draws + 1);
-  if (over >= kFewExceedances || pvalue > 0.05) return pvalue;
+  // No unit vector takes a node further than the length of its row.
+  Index reaching = 0;
+  scratch_.reshape(columns_.rows(), columns_.columns());
+  for (Index g = 0; g < columns_.rows(); ++g) {
+    if (dot(columns_.view()[g], columns_[g]) < 0.999 * level * level) continue;
+    std::copy_n(columns_[g], columns_.stride(), scratch_[reaching++]);
+  }
+  const Sampler sampler({scratch_[0], reaching, scratch_.columns(), scratch_.stride()}, {}, {},
+                        two_sided, monte_carlo.seed);
+  // Past a tenth of the draws the p-value is above 0.1, and known to 3% or better.
+  const Index enough = std::max(kManyExceedances, monte_carlo.draws / 10 + 1);
   // The cap keeps the order of p-values across the change of method.
-  return std::min(double(kFewExceedances + 1) / double(monte_carlo.draws + 1),
-                  std::exp(log_exceedance(columns_.view(), level, two_sided, VectorLaw::sphere,
-                                          monte_carlo.seed)));
+  const double cap = double(kFewExceedances + 1) / double(monte_carlo.draws + 1);
+  std::optional<double> far;
+  const auto far_tail = [&] {
+    if (!far)
+      far = std::exp(
+          log_exceedance(columns_.view(), level, two_sided, VectorLaw::sphere, monte_carlo.seed));
+    return *far;
+  };
+  Index over = 0, drawn = 0;
+  while (drawn < monte_carlo.draws && over < enough) {
+    checkpoint();
+    top_.resize(std::min(kDrawsAtOnce, monte_carlo.draws - drawn));
+    norm_.resize(top_.size());
+    sampler.draw(drawn, std::ssize(top_), {top_.data(), nullptr, nullptr, norm_.data()});
+    for (std::size_t i = 0; i < top_.size() && over < enough; ++i, ++drawn) {
+      over += top_[i] * top_[i] >= level * level * norm_[i];
+    }
+    // Well under the cap, the other draws would go unused.
+    if (drawn == kFirstLook && over <= 1 && monte_carlo.draws > 2 * kFirstLook &&
+        far_tail() < 0.6 * cap)
+      return *far;
+  }
+  const double pvalue = double(over + 1) / double(drawn + 1);
+  return over >= kFewExceedances || pvalue > 0.05 ? pvalue : std::min(cap, far_tail());
 }
 
 double Rotation::gaussian_point(bool two_sided, std::uint64_t seed) {

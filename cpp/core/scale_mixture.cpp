@@ -64,14 +64,19 @@ void MixtureLaw::prepare(const ScaleMixture& mixture, std::span<const double> we
 
   gram(columns_, gram_);
   forms_.resize(kNodes.size());
-  for (std::size_t j = 0; j < kNodes.size(); ++j) {
-    scale_columns(kNodes[j].t);
-    scaled_.reset(size, size);
-    for (Index a = 0; a < size; ++a) {
-      for (Index b = 0; b < size; ++b) scaled_[a][b] = scales_[a] * scales_[b] * gram_[a][b];
-    }
-    forms_[j].reduce(scaled_, scratch_);
+  for (Tridiagonal& form : forms_) form.diagonal.clear();
+}
+
+const Tridiagonal& MixtureLaw::form_at(std::size_t node) {
+  if (!forms_[node].diagonal.empty()) return forms_[node];
+  const Index size = gram_.rows();
+  scale_columns(kNodes[node].t);
+  scaled_.reset(size, size);
+  for (Index a = 0; a < size; ++a) {
+    for (Index b = 0; b < size; ++b) scaled_[a][b] = scales_[a] * scales_[b] * gram_[a][b];
   }
+  forms_[node].reduce(scaled_, scratch_);
+  return forms_[node];
 }
 
 Sampler MixtureLaw::sampler_at(double t) {
@@ -107,14 +112,21 @@ double MixtureLaw::supremum_pvalue(double observed) {
   return pvalue;
 }
 
-double MixtureLaw::pvalue(double observed) {
+double MixtureLaw::pvalue(double observed, double slack) {
   if (!(observed > 1e-100) || columns_.rows() == 0) return 1;
   if (std::isinf(observed)) return 0;
   if (statistic_.is_supremum()) return std::min(1.0, supremum_pvalue(observed));
   double pvalue = 0;
-  for (std::size_t j = 0; j < kNodes.size(); ++j) {
-    pvalue += kNodes[j].weight * std::exp(quadratic_tails(forms_[j], observed).log_sf);
-  }
+  const auto add = [&](std::size_t j) {
+    const double tail = std::exp(quadratic_tails(form_at(j), observed).log_sf);
+    pvalue += kNodes[j].weight * tail;
+    return tail;
+  };
+  constexpr std::size_t kFirst = 3;  // At t = 1. The tails rise with t, and the weights fall.
+  double tail = add(kFirst);
+  for (std::size_t j = kFirst + 1; j < kNodes.size() && kNodes[j].weight > slack * pvalue; ++j)
+    add(j);
+  for (std::size_t j = kFirst; j-- > 0 && kNodes[j].weight * tail > slack * pvalue;) tail = add(j);
   return std::min(1.0, pvalue);
 }
 
@@ -134,9 +146,9 @@ double MixtureLaw::supremum_point() {
   return drawn[0].first;
 }
 
-double MixtureLaw::quadratic_point() const {
+double MixtureLaw::quadratic_point() {
   std::array<std::array<double, 3>, kNodes.size()> traces;
-  for (std::size_t j = 0; j < kNodes.size(); ++j) traces[j] = forms_[j].traces(0);
+  for (std::size_t j = 0; j < kNodes.size(); ++j) traces[j] = form_at(j).traces(0);
   double low = traces.front()[0], high = 8 * traces.back()[0];
   for (int halving = 0; halving < 12; ++halving) {
     const double middle = std::sqrt(low * high);

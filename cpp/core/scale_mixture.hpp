@@ -21,7 +21,8 @@ class MixtureLaw {
   void prepare(const ScaleMixture& mixture, std::span<const double> weights,
                const Statistic& statistic, const MonteCarlo& monte_carlo);
 
-  double pvalue(double observed);
+  // It may fall short by the share `slack`, which saves the nodes that hardly count.
+  double pvalue(double observed, double slack = 0);
   double point_95();  // To a few per cent.
 
  private:
@@ -29,7 +30,8 @@ class MixtureLaw {
   Sampler sampler_at(double t);
   double supremum_pvalue(double observed);
   double supremum_point();
-  double quadratic_point() const;
+  const Tridiagonal& form_at(std::size_t node);
+  double quadratic_point();
 
   Statistic statistic_{};
   MonteCarlo monte_carlo_{};

@@ -57,10 +57,16 @@ using AlignedVector = std::vector<T, CacheLineAllocator<T>>;
 class Matrix {
  public:
   void reset(Index rows, Index columns) {
+    reshape(rows, columns);
+    std::fill_n(values_.begin(), rows * stride_, 0.0);
+  }
+
+  // For a caller that writes every entry, the padding included.
+  void reshape(Index rows, Index columns) {
     rows_ = rows;
     columns_ = columns;
     stride_ = round_up(columns, simd::kPad);
-    values_.assign(rows * stride_, 0.0);
+    if (std::ssize(values_) < rows * stride_) values_.resize(rows * stride_);
   }
 
   void assign(Rows<const double> from) {

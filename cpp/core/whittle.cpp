@@ -17,7 +17,7 @@ void spectrum_scales(const Matrix& terms, const SpectrumTable& table, Matrix& po
       power[j][b] = sum;
     }
   }
-  scales.reset(terms.rows(), table.shapes());
+  scales.reshape(terms.rows(), table.shapes());
   simd::kernels().multiply(power[0], power.stride(), 1, table.inverse.data, table.inverse.stride,
                            terms.rows(), bands, table.shapes(), scales[0], scales.stride());
 }

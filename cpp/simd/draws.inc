@@ -43,12 +43,6 @@ struct Generator {
   }
 };
 
-DEPGOF_INLINE F32 square_root(F32 x) {
-  F32 root;
-  for (int i = 0; i < kFloats; ++i) root[i] = __builtin_sqrtf(x[i]);
-  return root;
-}
-
 // Box and Muller's pair of normals, which reach 6.5 standard deviations. The angle covers a half
 // turn, and a spare bit picks the half. The polynomials are Chebyshev interpolants, good to 1e-6.
 DEPGOF_INLINE void normal_pair(Generator& generator, float* first, float* second) {
@@ -92,6 +86,7 @@ struct Reductions {
 };
 
 // Multiplies one block of rows into registers, and folds the result into the statistics.
+template <bool Quadratic>
 DEPGOF_INLINE void draw_block(const DrawPlan& plan, int block, const float* factor, const float* z,
                               Reductions& sums) {
   F32 y[kDrawRows][kDrawVectors] = {};
@@ -113,8 +108,9 @@ DEPGOF_INLINE void draw_block(const DrawPlan& plan, int block, const float* fact
     F32 cvm = load(sums.cvm + v * kFloats), ad = load(sums.ad + v * kFloats);
     DEPGOF_UNROLL
     for (int i = 0; i < kDrawRows; ++i) {
-      const F32 square = y[i][v] * y[i][v];
       top = larger(top, I32(U32(y[i][v]) & keep));
+      if constexpr (!Quadratic) continue;
+      const F32 square = y[i][v] * y[i][v];
       cvm += plan.cvm[block * kDrawRows + i] * square;
       ad += plan.ad[block * kDrawRows + i] * square;
     }
@@ -131,7 +127,11 @@ void draw(const DrawPlan& plan, std::uint64_t first, Index count, float* scratch
     Reductions sums = {};
     const float* factor = plan.factor;
     for (int block = 0; block < plan.blocks; ++block) {
-      draw_block(plan, block, factor, scratch, sums);
+      if (out.cvm || out.ad) {
+        draw_block<true>(plan, block, factor, scratch, sums);
+      } else {
+        draw_block<false>(plan, block, factor, scratch, sums);
+      }
       factor += plan.depth[block] * kDrawRows;
     }
     if (out.norm) {

@@ -1,6 +1,7 @@
-// Logarithm, exponential and normal cdf of whole arrays, good to a few units in the last place.
-// The C library's scalar versions would take half the time of a default test.
+// Elementary functions and the normal cdf, of vectors and whole arrays, good to a few units in the
+// last place. The C library's scalar versions would take half the time of a default test.
 
+constexpr double kPi = 3.141592653589793;
 constexpr double kLn2High = 6.93147180369123816490e-01;
 constexpr double kLn2Low = 1.90821492927058770002e-10;
 constexpr double kIntegerBias = 0x1.8p52;  // Adding it rounds to an integer, held in the low bits.
@@ -40,6 +41,62 @@ DEPGOF_INLINE F64 vector_exp(F64 x) {
   return x < -708.0 ? F64{} : value;
 }
 
+// The coefficients term(0), term(1), ... of a series.
+template <int N>
+struct Series {
+  double terms[N];
+
+  template <class Term>
+  constexpr explicit Series(Term term) : terms{} {
+    for (int k = 0; k < N; ++k) terms[k] = term(k);
+  }
+};
+
+constexpr double factorial(int n) { return n > 1 ? n * factorial(n - 1) : 1; }
+
+DEPGOF_INLINE F64 capped_exp(F64 x) { return vector_exp(smaller(x, F64{} + 700.0)); }
+
+DEPGOF_INLINE F64 vector_expm1(F64 x) {
+  static constexpr Series<11> kTaylor([](int k) { return 1 / factorial(k + 1); });
+  return absolute(x) < 0.2 ? x * polynomial(x, kTaylor.terms) : vector_exp(x) - 1.0;
+}
+
+// Near zero it puts back what the sum has rounded away.
+DEPGOF_INLINE F64 vector_log1p(F64 x) {
+  const F64 rounded = 1.0 + x;
+  return vector_log(rounded) + (x - (rounded - 1.0)) * larger(1.0 - x, F64{});
+}
+
+// The argument of re + i im, from -pi to pi. It is reduced to within pi / 8 of an axis or a
+// diagonal.
+DEPGOF_INLINE F64 vector_angle(F64 re, F64 im) {
+  static constexpr Series<20> kArctan([](int k) { return (k % 2 ? -1.0 : 1.0) / (2 * k + 1); });
+  const F64 low = smaller(absolute(re), absolute(im)), high = larger(absolute(re), absolute(im));
+  const auto diagonal = low > 0.41421356 * high;
+  const F64 ratio = (diagonal ? low - high : low) / (diagonal ? low + high : high);
+  F64 angle =
+      ratio * polynomial(ratio * ratio, kArctan.terms) + (diagonal ? F64{} + kPi / 4 : F64{});
+  angle = absolute(im) > absolute(re) ? kPi / 2 - angle : angle;
+  angle = re < 0.0 ? kPi - angle : angle;
+  return F64(U64(angle) | (U64(im) & 0x8000000000000000u));
+}
+
+struct Turn {
+  F64 cos, sin;
+};
+
+// Its error is that of rounding the angle.
+DEPGOF_INLINE Turn vector_turn(F64 angle) {
+  static constexpr Series<11> kCos([](int k) { return (k % 2 ? -1 : 1) / factorial(2 * k); });
+  static constexpr Series<11> kSin([](int k) { return (k % 2 ? -1 : 1) / factorial(2 * k + 1); });
+  const F64 shifted = angle * (1 / kPi) + kIntegerBias;
+  F64 rest = angle - (shifted - kIntegerBias) * kPi;
+  rest = absolute(rest) < 2.0 ? rest : F64{};
+  const U64 sign = U64(shifted) << 63;
+  return {F64(U64(polynomial(rest * rest, kCos.terms)) ^ sign),
+          F64(U64(rest * polynomial(rest * rest, kSin.terms)) ^ sign)};
+}
+
 // The tail beyond a >= 0 is exp(-a^2/2) g(t) / (a + 5), with t = (a - 5) / (a + 5). The polynomial
 // is the Chebyshev interpolant of g for a up to 40, from mpmath.chebyfit.
 DEPGOF_INLINE F64 vector_normal_cdf(F64 x) {
@@ -59,24 +116,24 @@ DEPGOF_INLINE F64 vector_normal_cdf(F64 x) {
   return x < 0.0 ? tail : 1.0 - tail;
 }
 
+// The first n values, or a whole vector of them. The last one fills the lanes that are left, so
+// that a short tail takes the same instructions as the rest, and rounds alike.
+DEPGOF_INLINE F64 load_up_to(const double* x, Index n) {
+  if (n >= kDoubles) return load(x);
+  F64 v;
+  for (int lane = 0; lane < kDoubles; ++lane) v[lane] = x[lane < n ? lane : n - 1];
+  return v;
+}
+
+DEPGOF_INLINE void store_up_to(double* x, Index n, F64 v) {
+  if (n >= kDoubles) return store(x, v);
+  for (int lane = 0; lane < n; ++lane) x[lane] = v[lane];
+}
+
 template <F64 (*Function)(F64)>
 void in_place(double* x, Index n) {
-  // The last few values take the same instructions as the others, so they round alike.
-  for (Index i = 0; i < n; i += kLanes<double>) {
-    const bool whole = i + kLanes<double> <= n;
-    F64 v = F64{} + 1.0;
-    if (whole) {
-      v = load(x + i);
-    } else {
-      __builtin_memcpy(&v, x + i, (n - i) * sizeof(double));
-    }
-    v = Function(v);
-    if (whole) {
-      store(x + i, v);
-    } else {
-      __builtin_memcpy(x + i, &v, (n - i) * sizeof(double));
-    }
-  }
+  for (Index i = 0; i < n; i += kDoubles)
+    store_up_to(x + i, n - i, Function(load_up_to(x + i, n - i)));
 }
 
 constexpr ElementaryKernels kElementary = {

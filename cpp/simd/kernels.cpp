@@ -10,16 +10,22 @@ namespace {
 
 #include "simd/vectors.inc"
 
+#include "simd/elementary.inc"
+#include "simd/special.inc"
+
 #include "simd/algebra.inc"
+#include "simd/contour.inc"
+#include "simd/cosine.inc"
 #include "simd/counting.inc"
 #include "simd/draws.inc"
-#include "simd/elementary.inc"
+#include "simd/families.inc"
 #include "simd/sorting.inc"
 
 }  // namespace
 
 extern const Table DEPGOF_TARGET;
-constinit const Table DEPGOF_TARGET = {kAlgebra,    kCounting, kDraws,
-                                       kElementary, kSorting,  DEPGOF_QUOTE(DEPGOF_TARGET)};
+constinit const Table DEPGOF_TARGET = {kAlgebra,  kContour, kCosines,
+                                       kCounting, kDraws,   kElementary,
+                                       kFamilies, kSorting, DEPGOF_QUOTE(DEPGOF_TARGET)};
 
 }  // namespace depgof::simd

@@ -5,14 +5,24 @@
 #pragma once
 
 #include "simd/algebra.hpp"
+#include "simd/contour.hpp"
+#include "simd/cosine.hpp"
 #include "simd/counting.hpp"
 #include "simd/draws.hpp"
 #include "simd/elementary.hpp"
+#include "simd/families.hpp"
 #include "simd/sorting.hpp"
 
 namespace depgof::simd {
 
-struct Table : AlgebraKernels, CountingKernels, DrawKernels, ElementaryKernels, SortingKernels {
+struct Table : AlgebraKernels,
+               ContourKernels,
+               CosineKernels,
+               CountingKernels,
+               DrawKernels,
+               ElementaryKernels,
+               FamilyKernels,
+               SortingKernels {
   const char* name;
 };
 

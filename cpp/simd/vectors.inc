@@ -22,6 +22,8 @@ using Vec = typename VectorOf<T>::type;
 template <class T>
 constexpr int kLanes = sizeof(Vec<T>) / sizeof(T);
 
+constexpr int kDoubles = kLanes<double>;
+
 using F32 = Vec<float>;
 using F64 = Vec<double>;
 using I32 = Vec<std::int32_t>;
@@ -51,10 +53,33 @@ DEPGOF_INLINE V larger(V a, V b) {
   return a > b ? a : b;
 }
 
+template <class V>
+DEPGOF_INLINE V smaller(V a, V b) {
+  return a < b ? a : b;
+}
+
+template <class V>
+DEPGOF_INLINE V square_root(V x) {
+  for (unsigned lane = 0; lane < sizeof x / sizeof x[0]; ++lane) {
+    x[lane] = sizeof x[0] == sizeof(float) ? __builtin_sqrtf(x[lane]) : __builtin_sqrt(x[lane]);
+  }
+  return x;
+}
+
+DEPGOF_INLINE bool any(I64 mask) {
+  std::int64_t found = 0;
+  for (int lane = 0; lane < kDoubles; ++lane) found |= mask[lane];
+  return found;
+}
+
+// By halves, which keeps the chain of additions short.
 DEPGOF_INLINE double sum(F64 v) {
-  double total = 0;
-  for (int lane = 0; lane < kLanes<double>; ++lane) total += v[lane];
-  return total;
+  DEPGOF_UNROLL
+  for (int half = kDoubles / 2; half > 0; half /= 2) {
+    DEPGOF_UNROLL
+    for (int lane = 0; lane < half; ++lane) v[lane] += v[lane + half];
+  }
+  return v[0];
 }
 
 // c[0] + c[1] x + c[2] x^2 + ...

@@ -1,5 +1,5 @@
 # The classes here only name the attributes that the core reads and returns.
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol, TypeAlias, type_check_only
 
 import numpy as np
@@ -157,6 +157,29 @@ class Exceedances:
     over: _Int64s
     drawn: _Int64s
 
+@type_check_only
+class Evaluated:
+    values: _Floats
+    lost: list[int]
+
+@type_check_only
+class Fits:
+    parameters: _Floats
+    log_likelihood: _Floats
+    at_limit: NDArray[np.bool_]
+    moves_edge: NDArray[np.bool_]
+
+@type_check_only
+class Climbs:
+    points: _Floats
+    values: list[float]
+    settled: list[bool]
+
+@type_check_only
+class LimitTails:
+    pvalue: _Floats
+    point_95: _Floats
+
 def targets() -> list[str]: ...
 def target() -> str: ...
 def select_target(name: str, /) -> None: ...
@@ -193,7 +216,25 @@ def draw(
 ) -> Drawn: ...
 def normals(*, seed: int, first: int, count: int, dimension: int) -> _Floats: ...
 def log_exceedance(factor: _Floats, level: float, *, two_sided: bool, seed: int) -> float: ...
-def normal_levels(values: _Floats, *, loc: _Floats, scale: _Floats, threads: int) -> _Floats: ...
+def law_levels(family: str, parameters: _Floats, values: _Floats, *, threads: int) -> Evaluated: ...
+def law_log_tails(
+    family: str, parameters: _Floats, values: _Floats, levels: _Floats, *, threads: int
+) -> Evaluated: ...
+def law_gradients(
+    family: str, parameters: _Floats, levels: _Floats, *, threads: int
+) -> _Floats: ...
+def fit_laws(family: str, known: _Floats, sample: _Sample, *, threads: int) -> Fits: ...
+def condense(values: _Floats) -> tuple[_Floats, _Floats]: ...
+def newton(objective: Callable[[_Floats, _Int64s], _Floats], starts: _Floats) -> Climbs: ...
+def quadratic_limits(
+    grids: Any, observed: _Floats, *, smooth: _Floats, roughness: float, copies: int, threads: int
+) -> LimitTails: ...
+def limit_eigenvalues(
+    grids: Any, series: int, *, smooth: _Floats, roughness: float, threads: int
+) -> _Floats: ...
+def supremum_limits(
+    grids: Any, observed: _Floats, *, two_sided: bool, threads: int
+) -> LimitTails: ...
 def one_sample_distances(
     sample: _Sample,
     levels: _Floats,
@@ -244,5 +285,10 @@ def change_terms(
     test: Any, *, before: _Int64s, term_rule: Any, terms: _Int64s, profiles: _Floats, threads: int
 ) -> ChangeTerms: ...
 def count_exceedances(
-    squares: NDArray[np.float32], *, weights: _Floats, observed: _Floats, threads: int
+    squares: NDArray[np.float32],
+    peaks: NDArray[np.float32],
+    *,
+    weights: _Floats,
+    observed: _Floats,
+    threads: int,
 ) -> Exceedances: ...

@@ -31,7 +31,7 @@ def rotation_pvalue(terms, weights, process, observed, statistic, draws):
 
 def test_normal_cdf():
     x = np.append(np.linspace(-37, 9, 10_001), [-np.inf, np.inf])[None]
-    found = _core.normal_levels(2 * x, loc=[[0.0]], scale=[[2.0]], threads=1)
+    found = _core.law_levels("norm", [[0.0, 2.0]], 2 * x, threads=1).values
     assert_allclose(found, special.ndtr(x), rtol=5e-13)
 
 
@@ -76,6 +76,13 @@ def test_one_dimension_is_students_test(rng, count, t):
     error = np.sqrt(1 / (expected * 200_000)) if expected * 200_000 > 50 else 0.01
     found = rotation_pvalue(terms, one, one, value, KS, 200_000)
     assert found == pytest.approx(expected, rel=4 * error)
+
+
+def test_terms_of_a_long_series_that_threads_share(rng):
+    x, nodes = rng.normal(size=70_001), np.array([0.3, 0.8])
+    assert_allclose(cosine_terms([x], nodes, 20), oracles.cosine_terms(x, nodes, 20), atol=1e-8)
+    one, three = (depgof.anderson_darling(x, "norm", workers=threads) for threads in (1, 3))
+    assert tuple(one) == tuple(three)
 
 
 @pytest.mark.parametrize("side", [0, 1])

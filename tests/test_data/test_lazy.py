@@ -20,6 +20,7 @@ X = models.GaussianAR1(0.5).simulate(120, 2)
 FRAME = pandas.DataFrame(X, pandas.date_range("2020", periods=120), ["a", "b"])
 COMPUTED = []  # The workers are threads of this process, and find it by name.
 CALLS = {
+    "estimate_kernel": lambda x, **kw: depgof.estimate_kernel(x, **kw).matrix,
     "kstest": lambda x, **kw: depgof.kstest(x, "norm", n_draws=200, **kw).pvalue,
     "kstest of two": lambda x, **kw: depgof.kstest(x.a, x.b, n_draws=200, **kw).pvalue,
     "cramervonmises": lambda x, **kw: depgof.cramervonmises(x, "norm", **kw).pvalue,

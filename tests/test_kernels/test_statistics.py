@@ -28,7 +28,7 @@ def assert_same_ks(ours, theirs):
 
 @pytest.mark.usefixtures("target")
 @pytest.mark.parametrize("n", [2, 17, 1000])
-@pytest.mark.parametrize(("name", "args"), [("norm", (0.1, 2)), ("t", (3,))])
+@pytest.mark.parametrize(("name", "args"), [("norm", (0.1, 2)), ("t", (3, 0.05))])
 def test_one_sample_statistics_equal_scipys(rng, n, name, args):
     x = rng.normal(size=n).round(2)
     for side in SIDES:

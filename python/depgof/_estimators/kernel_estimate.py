@@ -199,7 +199,7 @@ def estimate_kernel(
     """
     shape = WINDOWS[checks.choice("window", window, WINDOWS)]
     grid = checks.grid_size(grid)
-    panel = as_panel(x, "x", axis)
+    panel = as_panel(x, "x", axis, executor=executor)
     runner = Runner(workers, executor, progress)
     ranker = _Ranker(sorting.checked_nan_policy(nan_policy), checks.seed(rng))
     counter = _LagCounter(panel, ranker, runner)

@@ -36,9 +36,10 @@ DEFAULT_DRAWS, MOST_DRAWS = 4_000, 200_000  # They are kept as a table.
 # hides under a fast one, so fewer are trusted there. Tuned like the rule for K itself.
 _TERMS_FROM = {0: 5, 20: 12, 24: 16, 40: 12, 96: 16}
 TERMS = np.array([_TERMS_FROM[max(k for k in _TERMS_FROM if k <= edge)] for edge in EDGES])
-_DIRECTIONS = 8  # The eigenvalues beyond these count together.
+DIRECTIONS = 8  # The eigenvalues beyond these count together.
 _STRATA = special.ndtri((np.arange(16) + 0.5) / 16)
 _LONG_LIFT = -0.7  # Under long memory, the parts of a series differ less than its mean wanders.
+_Table = NDArray[np.float32]
 
 
 class ChangeLaw(NamedTuple):
@@ -72,13 +73,16 @@ def predicted_law(terms: "_core.ChangeTerms", on_grid: Floats, rows: Ints) -> Ch
 
 
 @functools.lru_cache(maxsize=8)
-def _squares(n_terms: int, trim: float, monte_carlo: MonteCarlo) -> NDArray[np.float32]:
-    """[draw, direction, fraction]: the squared process along each eigenvector, then the rest."""
+def _squares(n_terms: int, trim: float, monte_carlo: MonteCarlo) -> tuple[_Table, _Table]:
+    """[draw, direction, fraction]: the squared process along each eigenvector, then the rest.
+
+    Beside it, its maxima over the fractions.
+    """
     rng, (draws, _) = np.random.default_rng([monte_carlo.seed, n_terms]), monte_carlo
-    table = np.zeros((draws, _DIRECTIONS + 1, len(s := split_fractions(trim))), np.float32)
+    table = np.zeros((draws, DIRECTIONS + 1, len(s := split_fractions(trim))), np.float32)
     for part in np.array_split(table, -(-draws // 1000)):
         if n_terms:
-            shapes, directions = profiles(trim, n_terms), min(n_terms, _DIRECTIONS)
+            shapes, directions = profiles(trim, n_terms), min(n_terms, DIRECTIONS)
             frames = np.linalg.qr(rng.standard_normal((len(part), n_terms, directions)))[0]
             part[:, :directions] = np.square(shapes @ frames).transpose(0, 2, 1)
             part[:, -1] = (np.square(shapes).sum(axis=1) - part.sum(axis=1)) / max(
@@ -86,23 +90,23 @@ def _squares(n_terms: int, trim: float, monte_carlo: MonteCarlo) -> NDArray[np.f
             )
         else:
             odds = s / (1 - s)  # In this clock, the standardised bridge is W / sqrt(odds).
-            steps = rng.standard_normal((len(part), _DIRECTIONS, len(s)))
+            steps = rng.standard_normal((len(part), DIRECTIONS, len(s)))
             part[:, :-1] = (
                 np.square((steps * np.sqrt(np.diff(odds, prepend=0))).cumsum(axis=2)) / odds
             )
             part[:, -1] = 1
-    return table
+    return table, table.max(axis=2)
 
 
 def pvalues(law: ChangeLaw, trim: float, monte_carlo: MonteCarlo, threads: int) -> Floats:
-    eigenvalues = np.pad(law.eigenvalues, [(0, 0), (0, 0), (0, _DIRECTIONS)])
-    rest = eigenvalues[..., _DIRECTIONS:].sum(axis=2, keepdims=True)
-    weights = np.concatenate([eigenvalues[..., :_DIRECTIONS], rest], axis=2)
+    eigenvalues = np.pad(law.eigenvalues, [(0, 0), (0, 0), (0, DIRECTIONS)])
+    rest = eigenvalues[..., DIRECTIONS:].sum(axis=2, keepdims=True)
+    weights = np.concatenate([eigenvalues[..., :DIRECTIONS], rest], axis=2)
     found = np.ones(len(weights))
     for n_terms in np.unique(law.n_terms).tolist():
         rows = np.flatnonzero((law.n_terms == n_terms) & (law.observed > 1e-100))
         counts = _core.count_exceedances(
-            _squares(n_terms, trim, monte_carlo),
+            *_squares(n_terms, trim, monte_carlo),
             weights=weights[rows].reshape(len(rows), math.prod(weights.shape[1:])),
             observed=law.observed[rows],
             threads=threads,

@@ -2,15 +2,18 @@
 
 import abc
 import dataclasses
+import functools
 import math
+import types
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
 from .._base import _core
-from .._base.types import Bools, Floats, Ints
+from .._base.types import Bools, Floats, Ints, floats, frozen
 from .._data.sorting import SortedBlock
 from .._kernels.grid import Grid, attained_grid, regular_grid
 from .._kernels.statistics import Statistic
@@ -102,7 +105,7 @@ class FittedLaw(Hypothesis):
         return self.family.names
 
     def fit(self, block: SortedBlock) -> Fit:
-        return self.family.fit(block.samples[0], block.series)
+        return self.family.fit(block.samples[0], block.series, block.threads)
 
     def tested_law(self, parameters: Floats) -> Law:
         return self.family.law(parameters)
@@ -115,7 +118,7 @@ class FittedLaw(Hypothesis):
         observed = _against_law(self.family.law(fit.parameters), block, statistic, grid)
         if not fitted:
             return observed
-        effect, error = fit_effect(self.family, fit, observed.grid, block.total)
+        effect, error = fit_effect(self.family, fit, observed.grid, block.total, block.threads)
         return observed._replace(grid=observed.grid.fitted(effect), estimate_error=error)
 
 
@@ -144,9 +147,10 @@ class SameLaw(Hypothesis):
         return ObservedProcess(block, statistic, pooled.distances, pooled.process, grid)
 
 
+@functools.lru_cache(maxsize=8)
 def split_fractions(trim: float) -> Floats:
     """The splits on which null laws are computed: evenly spaced in the clock of a bridge."""
-    return np.asarray(special.expit(np.linspace(-1, 1, 40) * special.logit(1 - trim)))
+    return frozen(floats(special.expit(np.linspace(-1, 1, 40) * special.logit(1 - trim))))
 
 
 @dataclass(frozen=True)
@@ -171,41 +175,48 @@ class NoChange(Hypothesis):
 
 
 def _against_law(law: Law, block: SortedBlock, statistic: Statistic, grid: Grid) -> ObservedProcess:
-    (sample,), threads = block.samples, block.threads
-    levels = law.levels(sample.values, threads)
-    if not law.trusted:
-        _check_levels(levels, block)
-    distances = statistic.against_law(sample, law, levels, threads)
-    process = _core.empirical_process(sample, levels, nodes=grid.nodes[0], threads=threads)
+    (sample,), threads, targets = block.samples, block.threads, grid.nodes[0]
+    if law.discrete:  # Its knots fill these in below.
+        value, location, sign, impossible = np.empty((4, len(block.series)))
+        distances: Any = types.SimpleNamespace(value=value, location=location, sign=sign)
+        process = np.empty((len(value), len(targets)))
+    else:
+        levels = law.levels(sample.values, threads)
+        if not law.trusted:
+            _check_levels(levels, sample.values, block.describe)
+        distances = statistic.against_law(sample, law, levels, threads)
+        process = _core.empirical_process(sample, levels, nodes=targets, threads=threads)
+        impossible = law.impossible(sample.values, levels)
     if (atomic := law.has_atoms(sample.values)).any():
-        nodes = np.repeat(grid.nodes, len(atomic), axis=0)
-        steps = np.zeros_like(nodes)
-        for row in np.flatnonzero(atomic).tolist():
-            knots, n = law.take([row]).knots(sample.series(row)), int(sample.counts[row])
-            exact = statistic.against_knots(knots, n)
-            distances.value[row], distances.location[row], distances.sign[row] = exact
-            nodes[row], steps[row], process[row] = _attained(knots, n, grid.nodes[0])
-        grid = attained_grid(nodes, steps, statistic.low, statistic.high, ~atomic)
-    impossible = law.impossible(sample.values, levels)
+        nodes, steps = np.broadcast_to(targets, process.shape).copy(), np.zeros_like(process)
+        for rows, knots in law.knots(sample, np.flatnonzero(atomic)):
+            if law.discrete:
+                _check_levels(knots.cdf[None], knots.x[None], block.take(rows[:1]).describe)
+                impossible[rows] = knots.impossible
+            exact = statistic.against_knots(knots, sample.counts[rows])
+            distances.value[rows], distances.location[rows], distances.sign[rows] = exact
+            nodes[rows], steps[rows], gaps = _attained(knots, targets)
+            process[rows] = np.sqrt(sample.counts[rows, None]) * gaps
+        kept = slice(1 if all(np.all(a == a[0]) for a in (nodes, steps, atomic)) else None)
+        grid = attained_grid(nodes[kept], steps[kept], statistic.low, statistic.high, ~atomic[kept])
     return ObservedProcess(block, statistic, distances, process, grid, ~atomic, impossible)
 
 
-def _attained(at: Knots, n: int, targets: Floats) -> tuple[Floats, Floats, Floats]:
-    """For each target, the first level attained from it on, the jump there, and the process."""
+def _attained(at: Knots, targets: Floats) -> tuple[Floats, Floats, Floats]:
+    """For each target: the first level attained from it on, its jump, and the ECDFs less it."""
     above = np.searchsorted(at.cdf, targets - 1e-12)
     knot = np.minimum(above, len(at.x) - 1)
     in_jump = (above == knot) & (at.cdf[knot] - at.mass[knot] < targets - 1e-12)
     nodes = np.where(in_jump, at.cdf[knot], targets)
-    ecdf = np.where(in_jump, at.after[knot], np.append(0.0, at.after)[above])
+    ecdf = np.where(in_jump, at.after[:, knot], at.flats[:, above])
     # At level 1 the grid steps back to the foot of the jump, and so does the process.
     last = nodes >= 1 - 1e-14
-    gaps = np.where(last, (at.before - at.cdf + at.mass)[knot], ecdf - nodes)
-    return np.where(last, 1.0, nodes), np.where(in_jump, at.mass[knot], 0.0), np.sqrt(n) * gaps
+    gaps = np.where(last, at.before[:, knot] - (at.cdf - at.mass)[knot], ecdf - nodes)
+    return np.where(last, 1.0, nodes), np.where(in_jump, at.mass[knot], 0.0), gaps
 
 
-def _check_levels(levels: Floats, block: SortedBlock) -> None:
+def _check_levels(levels: Floats, values: Floats, describe: Callable[[int], str]) -> None:
     """Refuse what is no cdf, and clear away mere rounding."""
-    values = block.samples[0].values
     outside = ~((levels >= -_ROUNDING) & (levels <= 1 + _ROUNDING))
     falling = (levels[:, 1:] < levels[:, :-1] - 1e-6) & ~np.isnan(values[:, 1:])
     for faults, fault in ((outside, "is outside [0, 1]"), (falling, "then decreases")):
@@ -213,7 +224,7 @@ def _check_levels(levels: Floats, block: SortedBlock) -> None:
             row, column = np.argwhere(faults)[0]
             raise ValueError(
                 f"cdf returns {levels[row, column]:.6g} at the value {values[row, column]:.6g} of "
-                f"{block.describe(row)}, and {fault}; pass a cumulative distribution function, not "
+                f"{describe(row)}, and {fault}; pass a cumulative distribution function, not "
                 "a density, and check its parameters"
             )
     np.clip(levels, 0, 1, out=levels)

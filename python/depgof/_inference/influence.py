@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.types import Floats, Ints
+from .._base.types import Bools, Floats, Ints
 from .._kernels.grid import FitEffect, Grid
 from .._laws.law import Family, Fit
 
@@ -37,67 +37,85 @@ class EstimateError(NamedTuple):
 
 
 def fit_effect(
-    family: Family, fit: Fit, grid: Grid, counts: Ints
+    family: Family, fit: Fit, grid: Grid, counts: Ints, threads: int
 ) -> tuple[FitEffect, EstimateError]:
     parameters, units = family.standardised(fit.parameters)
     # Next to a fitted edge the information has no bound, but a series holds none beyond 1 / N.
     floors = fit.moves_edge * 0.5 / counts
-    shared = grid.shared and all(np.all(a == a[0]) for a in (parameters, fit.free, floors))
-    each = [
-        _one_effect(
-            family, tuple(parameters[row]), tuple(fit.free[row]), floors[row], grid.row(row)
-        )
-        for row in range(1 if shared else len(parameters))
-    ]
-    *effect, directions, seen, unseen, skewness = map(np.array, zip(*each, strict=True))
+    if grid.shared and all(np.all(a == a[0]) for a in (parameters, fit.free, floors)):
+        found = _shared_effect(family, tuple(parameters[0]), tuple(fit.free[0]), floors[0], grid)
+    else:
+        found = _effects(family, parameters, fit.free, floors, grid.nodes, threads)
+    *effect, directions, seen, unseen, skewness = found
     unseen = np.where(fit.free | ~np.array(family.fitted), unseen, np.nan)
     return FitEffect(*effect), EstimateError(
         directions, seen * units**2, unseen * units**2, skewness
     )
 
 
-def _scores(gradient: Floats, levels: Floats) -> tuple[Floats, Floats]:
-    """The mean score in each cell, and the root of the cell's width."""
-    widths = np.diff(levels, prepend=0, append=1)
-    rises = np.diff(gradient, axis=1, prepend=0, append=0)
-    return np.where(widths > 1e-13, rises / np.maximum(widths, 1e-13), 0), np.sqrt(widths)
-
-
 @functools.lru_cache(maxsize=16)
-def _one_effect(
+def _shared_effect(
     family: Family, parameters: tuple[float, ...], free: tuple[bool, ...], floor: float, grid: Grid
 ) -> tuple[Floats, ...]:
-    """The fields of FitEffect, then of EstimateError, with a row for each parameter."""
-    nodes = grid.nodes[0]
-    # Most of the information that the grid lacks lies in its two outer cells.
-    lower, upper = (
-        np.maximum(end * _TAIL_STEPS, min(floor, end)) for end in (nodes[0], 1 - nodes[-1])
+    return _effects(
+        family, np.array([parameters]), np.array([free]), np.array([floor]), grid.nodes, 1
     )
-    inner = slice(len(lower), -len(upper))
-    fine = np.zeros((len(free), len(nodes) + 2 * len(lower)))
-    with np.errstate(all="ignore"):
-        wanted = np.concatenate([lower[::-1], nodes, 1 - upper])
-        levels, fine[list(free)] = family.gradient(np.array(parameters), np.array(free), wanted)
-    fine = np.nan_to_num(fine, nan=0.0, posinf=0.0, neginf=0.0)
 
-    # In directions whose scores are orthonormal, collinear parameters cost no digits.
-    scores, roots = _scores(fine, np.maximum.accumulate(levels))
-    sizes = np.maximum(np.linalg.norm(scores * roots, axis=1), 1e-150)
-    vectors, values, _ = np.linalg.svd(scores * roots / sizes[:, None], full_matrices=False)
+
+def _scores(gradient: Floats, levels: Floats) -> tuple[Floats, Floats]:
+    """The mean score in each cell, and the root of the cell's width."""
+    widths = np.diff(levels, prepend=0, append=1)[:, None]
+    rises = np.diff(gradient, prepend=0, append=0)
+    return rises * np.where(widths > 1e-13, 1 / np.maximum(widths, 1e-13), 0), np.sqrt(widths)
+
+
+def _transposed(stack: Floats) -> Floats:
+    return stack.swapaxes(1, 2)
+
+
+def _with_tails(nodes: Floats, floors: Floats) -> Floats:
+    """Most of the information that the grid lacks lies in its two outer cells."""
+    lower, upper = (
+        np.maximum(end * _TAIL_STEPS, np.minimum(floors[:, None], end))
+        for end in (nodes[:, :1], 1 - nodes[:, -1:])
+    )
+    return np.hstack(
+        [lower[:, ::-1], np.broadcast_to(nodes, (len(floors), nodes.shape[1])), 1 - upper]
+    )
+
+
+def _orthonormal(gradient: Floats, levels: Floats) -> tuple[Floats, Bools, Bools]:
+    """Directions whose scores are orthonormal, in which collinear parameters cost no digits; which
+    of them are any; and the parameters that those which are none leave unknown."""
+    weighted = np.multiply(*_scores(gradient, np.maximum.accumulate(levels, axis=1)))
+    sizes = np.maximum(np.linalg.norm(weighted, axis=2, keepdims=True), 1e-150)
+    vectors, values, _ = np.linalg.svd(weighted / sizes, full_matrices=False)
     kept = values > _REDUNDANT
-    basis = (vectors * kept / np.maximum(values, _REDUNDANT)).T * (sizes > 1e-150) / sizes
-    gradient = basis @ fine[:, inner]
-    scores, roots = _scores(gradient, nodes)
-    influence, seen = -np.diff(scores, axis=1), (scores * roots) @ (scores * roots).T
-    unseen = np.diag(kept) - seen
+    basis = vectors * (kept / np.maximum(values, _REDUNDANT))[:, None] * (sizes > 1e-150) / sizes
+    return _transposed(basis), kept, ((np.abs(vectors) > 1e-4) & ~kept[:, None]).any(axis=2)
 
-    variances = [np.maximum(((basis.T @ m) * basis.T).sum(axis=1), 0) for m in (seen, unseen)]
-    variances[1][np.array(free) & (np.abs(vectors[:, ~kept]) > 1e-4).any(axis=1)] = np.nan
-    mixtures = basis.T / np.sqrt(np.maximum(variances[0], 1e-300))[:, None]
-    directions, skewness = mixtures @ influence, (mixtures @ scores) ** 3 @ roots**2
+
+def _effects(
+    family: Family, parameters: Floats, free: Bools, floors: Floats, nodes: Floats, threads: int
+) -> tuple[Floats, ...]:
+    """The fields of FitEffect, then of EstimateError."""
+    levels, fine = family.gradients(parameters, free, _with_tails(nodes, floors), threads)
+    fine[~np.isfinite(fine)] = 0
+    basis, kept, redundant = _orthonormal(fine, levels)
+    gradient = basis @ fine[:, :, len(_TAIL_STEPS) : -len(_TAIL_STEPS)]
+    scores, roots = _scores(gradient, nodes)
+    influence, weighted, identity = -np.diff(scores), scores * roots, np.eye(free.shape[1])
+    seen = weighted @ _transposed(weighted)
+    unseen = identity * kept[:, None] - seen
+    variances = [np.maximum((m @ basis * basis).sum(axis=1), 0) for m in (seen, unseen)]
+    variances[1][free & redundant] = np.nan
+    mixtures = _transposed(basis) / np.sqrt(np.maximum(variances[0], 1e-300))[..., None]
+    directions, errors = mixtures @ influence, mixtures @ scores
+    skewness = (np.square(errors * roots) * errors).sum(axis=2)
     # Where the grid holds most of the information, the fit is nearly that to the grid's cells,
     # whose effect is an exact projection.
-    if not floor and np.linalg.eigvalsh(seen + np.diag(~kept))[0] > _MOSTLY_UNSEEN:
-        inverse = np.linalg.inv(seen + np.diag(~kept))
-        influence, unseen = inverse @ influence, inverse - np.eye(len(kept))
+    completed = seen + identity * ~kept[:, None]
+    exact = (floors == 0) & (np.linalg.eigvalsh(completed)[:, 0] > _MOSTLY_UNSEEN)
+    inverse = np.linalg.inv(completed[exact])
+    influence[exact], unseen[exact] = inverse @ influence[exact], inverse - identity
     return gradient, influence, unseen, directions, *variances, skewness

@@ -11,12 +11,11 @@ import numpy as np
 from scipy import special
 
 from .._base.types import Floats, Ints
-from .._kernels.chi2 import WeightedChi2
 from .._kernels.covariance import Covariance, process_covariance
 from .._kernels.draws import MonteCarlo
 from .._kernels.grid import Grid, bridge, regular_grid, uniform_levels
 from .._kernels.kernel import Kernel, trusted_kernel
-from .._kernels.limit import KNOWN_DRAWS, limit_law, limit_laws, point_95
+from .._kernels.limit import KNOWN_DRAWS, limit_eigenvalues, limit_law, limit_tails
 from .._kernels.statistics import KolmogorovSmirnov, Statistic
 from . import change
 from .dependence import DependenceMethod, ProcessNull, ProjectionTest, Significance
@@ -101,9 +100,14 @@ class _Known(DependenceMethod):
         for served, kernel in self.kernels(observed, cells):
             if error is not None and kernel is not None:
                 inflation[served] = _variances(kernel, grid, error.directions, served)
-            laws = limit_laws(_covariance(kernel), grid, served, observed.statistic, monte_carlo)
-            for rows, law in laws:
-                pvalues[rows], points[rows] = law.sf(values[rows]), point_95(law)
+            pvalues[served], points[served] = limit_tails(
+                _covariance(kernel),
+                grid.take(served),
+                observed.statistic,
+                values[served],
+                monte_carlo,
+                observed.block.threads,
+            )
         null = KnownNull(grid, monte_carlo, kernel, cells) if observed.block.single else None
         return Significance(np.where(values > 0, pvalues, 1.0), points, null, inflation=inflation)
 
@@ -112,13 +116,11 @@ class _Known(DependenceMethod):
     ) -> Significance:
         assert observed.scan is not None
         grid, on_grid = observed.grid, observed.scan.on_grid
-        eigenvalues = np.zeros((len(on_grid), 1, grid.nodes.shape[1]))
+        eigenvalues = np.zeros((len(on_grid), 1, change.DIRECTIONS + 1))
         for served, kernel in self.kernels(observed, cells):
-            for rows, law in limit_laws(
-                _covariance(kernel), grid, served, observed.statistic, monte_carlo
-            ):
-                assert isinstance(law, WeightedChi2)
-                eigenvalues[rows, 0, : len(law.weights)] = law.weights
+            eigenvalues[served, 0] = limit_eigenvalues(
+                _covariance(kernel), grid.take(served), len(served), observed.block.threads
+            )
         bridges = change.ChangeLaw(on_grid, eigenvalues, np.zeros_like(observed.block.series))
         return change.significance(observed, bridges, eigenvalues.sum(axis=(1, 2)), monte_carlo)
 

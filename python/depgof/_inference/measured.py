@@ -65,17 +65,15 @@ class CosineTest(NamedTuple):
         values: Floats,
         monte_carlo: MonteCarlo,
     ) -> "CosineTest":
-        influence = gradient = np.empty((1, 0))
-        if (fit := grid.fit) is not None:
-            influence, gradient = (a.reshape(len(a), -1) for a in (fit.influence, fit.gradient))
+        flat = grid.flat(grid.stacked(statistic.weights(grid)))
         return cls(
             samples=samples,
             nodes=grid.nodes,
-            weights=grid.stacked(statistic.weights(grid)),
+            weights=flat.weights,
             probes=spectra.probes(grid, statistic),
             modes=memory.modes(grid, statistic),
-            influence=influence,
-            gradient=gradient,
+            influence=flat.influence,
+            gradient=flat.gradient,
             estimates=np.empty((1, 0)),
             observed=values - statistic.missed(grid),
             statistic=statistic,
@@ -151,7 +149,9 @@ class MeasuredNull(ProcessNull):
         t = np.linspace(-5, 7, 25)[:, None]
         variances = np.exp(log_median + t * laws.log_spread) + noise
         tails = 2 * special.ndtr(-np.abs(values) / np.sqrt(variances))
-        return values / np.sqrt(variances[10]), (special.softmax(-t * t / 2) * tails).sum(axis=0)
+        return values / np.sqrt(np.exp(log_median) + noise), (
+            special.softmax(-t * t / 2) * tails
+        ).sum(axis=0)
 
     def plain_test(self) -> CosineTest:
         """Of the same samples, on the whole grid with nothing fitted."""

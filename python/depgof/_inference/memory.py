@@ -121,5 +121,5 @@ def modes(grid: Grid, statistic: Statistic) -> Floats:
     place = np.clip((between - statistic.low) / (statistic.high - statistic.low), 0, 1)
     place = np.pad(place, [(0, 0), (1, 1)], constant_values=[(0, 0), (0, 1)])
     j = np.arange(1, _MODES + 1)[:, None]
-    sines = -np.diff(np.cos(np.pi * j * place[:, None]), axis=2) / j
-    return np.asarray(sines * j**0.6).reshape(len(place), -1)
+    sines = np.diff(spectra.harmonics(place, _MODES)[:, 1:])
+    return np.asarray(np.multiply(sines, -(j**-0.4), order="C")).reshape(len(place), -1)

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.types import Floats, Ints
+from .._base.types import Floats, Ints, floats
 from .._kernels.grid import Grid
 from .._kernels.statistics import Statistic
 
@@ -127,6 +127,11 @@ def rule(fit_correction: float, *, many: bool = False) -> TermRule:
     )
 
 
+def harmonics(place: Floats, highest: int) -> Floats:
+    """[row, j, node]: cos(j pi place) from j = 0, as Chebyshev's polynomials of one cosine."""
+    return floats(np.polynomial.chebyshev.chebvander(np.cos(np.pi * place), highest).swapaxes(1, 2))
+
+
 _OfGrid = Callable[[Grid, Statistic], Floats]
 
 
@@ -141,7 +146,7 @@ def probes(grid: Grid, statistic: Statistic) -> Floats:
     """Four smooth modes and the two tails, of unit size in the statistic's own metric."""
     u, weights = grid.nodes[:, None], statistic.weights(grid)[:, None]
     place = np.clip((u - statistic.low) / (statistic.high - statistic.low), 0, 1)
-    waves = np.cos(np.pi * np.arange(4)[:, None] * place)
+    waves = harmonics(place[:, 0], 3)
     shapes = np.concatenate([waves, np.exp(-place / 0.12), np.exp((place - 1) / 0.12)], axis=1)
     shapes *= np.sqrt(u * (1 - u))
     sizes = np.sqrt((weights * shapes**2).sum(axis=2, keepdims=True))

@@ -42,9 +42,11 @@ def rejected_by_ties(observed: ObservedProcess, found: Significance) -> Bools:
 
 def _middle_levels(sample: SortedSample) -> Floats:
     """Under the continuous law that fits best, each run of equal values sits at its mid-rank."""
-    values, places = sample.values, np.arange(sample.values.shape[1])
-    starts = np.pad(values[:, 1:] != values[:, :-1], [(0, 0), (1, 1)], constant_values=True)
-    first = np.maximum.accumulate(places * starts[:, :-1], axis=1)
-    last = np.minimum.accumulate(np.where(starts[:, 1:], places, len(places))[:, ::-1], axis=1)
-    levels = (first + last[:, ::-1] + 1) / (2 * sample.counts[:, None])
-    return np.where(np.isnan(values), np.nan, levels)
+    values = sample.values
+    starts = np.ones(values.shape, bool)
+    np.not_equal(values[:, 1:], values[:, :-1], out=starts[:, 1:])
+    first = np.flatnonzero(starts)
+    sizes = np.diff(first, append=values.size)
+    middles = (first + sizes / 2).repeat(sizes).reshape(values.shape)
+    middles -= np.arange(0, values.size, values.shape[1])[:, None]
+    return np.minimum(middles / sample.counts[:, None], 1 - 1e-12)

@@ -1,4 +1,4 @@
-"""The limit laws of independent observations from a continuous law, which need no grid."""
+"""The limit laws of independent observations that need neither draws nor a matrix."""
 
 from __future__ import annotations
 
@@ -8,10 +8,12 @@ from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import interpolate, special
+from scipy import interpolate, optimize, special
 
-from .._base.types import Floats
+from .._base import _core
+from .._base.types import Floats, floats
 from .chi2 import WeightedChi2
+from .grid import Grid
 
 
 class LimitLaw(Hashable, Protocol):
@@ -30,6 +32,28 @@ class ClassicalSupremum:
 
     def isf(self, p: ArrayLike, /) -> Any:
         return special.kolmogi(p) if self.two_sided else np.sqrt(-np.log(p) / 2)
+
+
+@dataclass(frozen=True)
+class BridgeSupremum:
+    """The same, over the levels that ties or a range leave: see cpp/core/bridge_supremum.hpp."""
+
+    grid: Grid
+    two_sided: bool
+
+    def tails(self, values: Floats, threads: int) -> tuple[Floats, Floats]:
+        """The p-values and the 95% points, for a value on each row of the grid."""
+        grid = self.grid
+        found = _core.supremum_limits(
+            grid.flat(grid.cvm), values - grid.overshoot, two_sided=self.two_sided, threads=threads
+        )
+        return found.pvalue, found.point_95 + grid.overshoot
+
+    def sf(self, x: ArrayLike, /) -> Any:
+        return self.tails(floats(x).ravel(), 1)[0].reshape(np.shape(x))[()]
+
+    def isf(self, p: ArrayLike, /) -> Any:
+        return optimize.brentq(lambda x: self.sf(x) - p, 0, 21, xtol=1e-300, rtol=1e-10, disp=False)
 
 
 class ClassicalQuadratic:

@@ -2,12 +2,13 @@
 
 import functools
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from .._base.types import Floats, floats
-from .draws import Paths, paths_of
-from .grid import Grid, bridge
+from .draws import Paths, triangular_factor
+from .grid import Grid, bridge, uniform_levels
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,11 @@ class Covariance:
         bends = np.diff(np.diff(np.pad(self.matrix, 1), 2, axis=0), 2, axis=1).diagonal()
         return max(0.0, float(np.median(bends)) * (len(self.matrix) + 1) / 2)
 
+    @property
+    def smooth(self) -> Floats:
+        """What the matrix adds to a Brownian bridge of its roughness."""
+        return self.finite_matrix() - self.roughness * bridge(uniform_levels(len(self.matrix) + 1))
+
     def at(self, levels: Floats) -> Floats:
         """Between two nodes, a path is their chord plus a small Brownian bridge."""
         matrix = self.finite_matrix()
@@ -40,14 +46,20 @@ class Covariance:
         if np.array_equal(levels, nodes / size):
             return matrix
         chords = np.maximum(0, 1 - np.abs(levels[:, None] * size - nodes))
-        smooth = matrix - self.roughness * bridge(nodes / size)
-        return np.asarray(chords @ smooth @ chords.T + self.roughness * bridge(levels))
+        return np.asarray(chords @ self.smooth @ chords.T + self.roughness * bridge(levels))
 
     def __hash__(self) -> int:
         return hash(float(self.matrix.trace()))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Covariance) and np.array_equal(self.matrix, other.matrix)
+
+
+def parts(covariance: Covariance | None) -> dict[str, Any]:
+    """The fields of KnownCovariance, in cpp/core/limit_laws.hpp."""
+    if covariance is None:
+        return {"smooth": np.empty((0, 0)), "roughness": 1.0}
+    return {"smooth": np.pad(covariance.smooth, 1), "roughness": covariance.roughness}
 
 
 def process_covariance(covariance: Covariance | None, grid: Grid) -> Floats:
@@ -72,7 +84,7 @@ def tested_weights(weights: Floats) -> Floats:
 
 def limit_paths(covariance: Covariance | None, grid: Grid, *, two_sided: bool) -> Paths:
     overshoot = float(grid.overshoot[0]) * (1 if covariance is None else covariance.roughness**0.5)
-    matrix = tested_covariance(covariance, grid)
-    correlation = grid.correlation()
-    cvm, ad = (np.tile(tested_weights(w), len(correlation)) for w in (grid.cvm, grid.ad))
-    return paths_of(floats(np.kron(correlation, matrix)), cvm, ad, overshoot, two_sided)
+    factor, unit = triangular_factor(tested_covariance(covariance, grid))
+    mixing = triangular_factor(grid.correlation())[0][:, : grid.copies]
+    cvm, ad = (np.tile(tested_weights(w), len(mixing)) for w in (grid.cvm, grid.ad))
+    return Paths(floats(np.kron(mixing, factor)), unit, cvm, ad, overshoot, two_sided)

@@ -82,10 +82,8 @@ class Paths:
         return Draws(*out)
 
 
-def paths_of(
-    covariance: Floats, cvm: Floats, ad: Floats, overshoot: float, two_sided: bool
-) -> Paths:
-    """With a lower-triangular factor, which halves the work of a draw."""
+def triangular_factor(covariance: Floats) -> tuple[Floats, float]:
+    """A lower-triangular factor, which halves the work of a draw, and its unit."""
     largest = float(covariance.diagonal().max())
     unit = 1.0 if 1e-6 < largest < 1e6 or largest <= 0 else largest**0.5
     try:
@@ -95,7 +93,7 @@ def paths_of(
         kept = values >= min(1e-12 * values[-1], values[-1])
         upper = np.linalg.qr((vectors[:, kept] * np.sqrt(np.abs(values[kept]))).T)[1]
         factor = upper.T * np.where(upper.diagonal() < 0, -1.0, 1.0)
-    return Paths(np.ascontiguousarray(floats(factor)), unit, cvm, ad, overshoot, two_sided)
+    return np.ascontiguousarray(floats(factor)), unit
 
 
 class SupremumLaw(Stored):
@@ -132,9 +130,8 @@ class SupremumLaw(Stored):
         points, total = floats(x), len(self._draws)
         tail = floats((total - np.searchsorted(self._draws, points) + 1) / (total + 1))
         if np.any(far := points > self._far):
-            levels, log_tails = self._far_tail
-            nearer = np.minimum(points, levels[-1])
-            log_tail = np.interp(nearer**2, levels**2, log_tails)
+            levels, log_tails = self._far_tail(points[far])
+            log_tail = np.interp(np.minimum(points, levels[-1]) ** 2, levels**2, log_tails)
             tail = np.where(far, np.maximum(np.exp(log_tail), np.finfo(float).tiny), tail)
         return np.where(np.isnan(points), np.nan, np.where(points == np.inf, 0.0, tail))[()]
 
@@ -148,7 +145,7 @@ class SupremumLaw(Stored):
         ranks = np.floor(np.nan_to_num(tails) * (total + 1) + 1e-9).astype(int)
         points = self._draws[np.clip(total - ranks, 0, total - 1)]
         if np.any(far := ranks <= self._few):
-            levels, log_tails = self._far_tail
+            levels, log_tails = self._far_tail()
             squares = np.interp(-np.log(np.maximum(tails, 1e-320)), -log_tails, levels**2)
             points = np.where(far, np.sqrt(squares), points)
         return np.select([tails == 0, tails == 1, tails > 0], [np.inf, 0.0, points], np.nan)[()]
@@ -164,16 +161,25 @@ class SupremumLaw(Stored):
         state["_paths"] = Paths(**state["_paths"])
 
     @functools.cached_property
-    def _far_tail(self) -> tuple[Floats, Floats]:
-        """Levels and their log tails, which are nearly linear in the squared level."""
-        paths = self._paths
+    def _sampled_tails(self) -> dict[float, float]:
+        return {}
+
+    def _far_tail(self, around: Floats | None = None) -> tuple[Floats, Floats]:
+        """Levels of a ladder, and their log tails, which are nearly linear in the squared level.
+
+        Each rung takes draws of its own, so only those around the given points are sampled.
+        """
+        paths, known = self._paths, self._sampled_tails
         sigma = float(np.sqrt(np.square(paths.factor).sum(axis=1).max())) or 1e-100
         start = max((self._far - paths.overshoot) / paths.unit, 1e-3 * sigma)
         heights = np.geomspace(start, 39 * sigma, 28)
-        log_tails = [
-            _core.log_exceedance(paths.factor, h, two_sided=paths.two_sided, seed=self._seed)
-            for h in heights
-        ]
+        if around is not None:
+            above = np.searchsorted(heights * paths.unit + paths.overshoot, around)
+            heights = heights[np.unique(np.clip([above - 1, above], 0, len(heights) - 1))]
+        for h in set(heights.tolist()) - set(known):
+            known[h] = _core.log_exceedance(
+                paths.factor, h, two_sided=paths.two_sided, seed=self._seed
+            )
         ceiling = np.log((self._few + 1) / (len(self._draws) + 1))
-        monotone = np.minimum.accumulate(np.clip(log_tails, -1e3, ceiling))
-        return heights * paths.unit + paths.overshoot, monotone
+        log_tails = np.clip([known[h] for h in heights.tolist()], -1e3, ceiling)
+        return heights * paths.unit + paths.overshoot, log_tails

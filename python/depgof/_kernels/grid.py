@@ -25,6 +25,16 @@ class FitEffect(NamedTuple):
     noise: Floats  # [series, parameter, parameter]: its covariance
 
 
+class FlatGrid(NamedTuple):
+    """The fields of LimitGrids, in cpp/core/limit_laws.hpp."""
+
+    nodes: Floats
+    weights: Floats
+    gradient: Floats
+    influence: Floats
+    noise: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     """Arrays with one row a series, or one row for all. Equal grids share cached null laws."""
@@ -59,9 +69,9 @@ class Grid:
     def shared(self) -> bool:
         return len(self.nodes) == 1 and (self.fit is None or len(self.fit.noise) == 1)
 
-    def row(self, series: int) -> "Grid":
+    def take(self, rows: Any) -> "Grid":
         def pick(array: Any) -> Any:
-            return array if len(array) == 1 else array[series : series + 1].copy()
+            return array if len(array) == 1 else array[rows]
 
         if self.shared:
             return self
@@ -70,6 +80,15 @@ class Grid:
         return Grid(
             *arrays, pick(self.plain), fit, None if self.shares is None else pick(self.shares)
         )
+
+    @property
+    def copies(self) -> int:
+        """Of the process, that are independent. The processes of k samples sum to zero."""
+        return 1 if self.shares is None else self.shares.shape[1] - 1
+
+    def flat(self, weights: Floats) -> "FlatGrid":
+        fit = self.fit or [np.empty((1, 0))] * 3
+        return FlatGrid(self.nodes, weights, *(array.reshape(len(array), -1) for array in fit))
 
     @functools.cached_property
     def _key(self) -> bytes:

@@ -4,16 +4,19 @@ None stands for the covariance of independent data.
 """
 
 import functools
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from .._base.types import Ints
+from .._base import _core
+from .._base.types import Floats, Ints
+from .chi2 import WeightedChi2
 from .classical import LimitLaw
-from .covariance import Covariance
+from .covariance import Covariance, parts
 from .draws import MonteCarlo
 from .grid import Grid
-from .statistics import Statistic
+from .statistics import LARGEST_IN_CORE, CramerVonMises, Statistic
 
 KNOWN_DRAWS = 200_000
 
@@ -28,27 +31,61 @@ def limit_law(
     return statistic.limit_law(covariance, grid, monte_carlo)
 
 
-def limit_laws(
+def limit_tails(
     covariance: Covariance | None,
     grid: Grid,
-    rows: Ints,
+    statistic: Statistic,
+    values: Floats,
+    monte_carlo: MonteCarlo,
+    threads: int,
+) -> Floats:
+    """The p-value of each series' value on its row of the grid, and the 95% point of its law."""
+    tails = np.empty((2, len(values)))
+    plain = np.broadcast_to(grid.plain & (covariance is None), len(values))
+    laws: Iterable[tuple[Ints, LimitLaw]] = []
+    if plain.any():
+        laws = [(np.flatnonzero(plain), statistic.classical_law())]
+    if len(own := np.flatnonzero(~plain)):
+        grid = grid.take(own)
+        if found := statistic.tails_in_core(covariance, grid, values[own], threads):
+            tails[:, own] = found
+        else:
+            laws = itertools.chain(laws, _laws(covariance, grid, own, statistic, monte_carlo))
+    for rows, law in laws:
+        tails[0, rows], tails[1, rows] = law.sf(values[rows]), _point_95(law)
+    return tails
+
+
+def limit_eigenvalues(
+    covariance: Covariance | None, grid: Grid, series: int, threads: int
+) -> Floats:
+    """Of Cramér-von Mises for each series: the eight largest, and the sum of the others."""
+    if grid.nodes.shape[1] <= LARGEST_IN_CORE:
+        return _core.limit_eigenvalues(
+            grid.flat(grid.cvm), series, **parts(covariance), threads=threads
+        )
+    found = np.zeros((series, 9))
+    for rows, law in _laws(covariance, grid, np.arange(series), CramerVonMises(), MonteCarlo(0, 0)):
+        assert isinstance(law, WeightedChi2)
+        found[rows] = np.add.reduceat(np.pad(law.weights, (0, 9)), range(9))
+    return found
+
+
+def _laws(
+    covariance: Covariance | None,
+    grid: Grid,
+    series: Ints,
     statistic: Statistic,
     monte_carlo: MonteCarlo,
 ) -> Iterator[tuple[Ints, LimitLaw]]:
-    """The laws of these rows of the grid, each with the rows that share it."""
-    if grid.shared:
-        yield rows, limit_law(covariance, grid, statistic, monte_carlo)
-        return
-    if covariance is None and (plain := grid.plain[rows % len(grid.plain)]).any():
-        yield rows[plain], statistic.classical_law()
-        rows = rows[~plain]
+    """The law of each distinct row of the grid, with the series that share it."""
     groups: dict[Grid, list[int]] = {}
-    for row in rows.tolist():
-        groups.setdefault(grid.row(row), []).append(row)
+    for row, member in enumerate(series.tolist()):
+        groups.setdefault(grid.take([row]), []).append(member)
     for row_grid, members in groups.items():
         yield np.array(members), limit_law(covariance, row_grid, statistic, monte_carlo)
 
 
 @functools.lru_cache(maxsize=16)
-def point_95(law: LimitLaw) -> float:
+def _point_95(law: LimitLaw) -> float:
     return float(law.isf(0.05))

@@ -10,17 +10,18 @@ import numpy as np
 from scipy import special
 
 from .._base import _core, checks
-from .._base.types import Alternative, Floats
+from .._base.types import Alternative, Floats, Ints
 from .._data.sorting import SortedSample
 from .._laws.law import Knots, Law
 from .chi2 import WeightedChi2
-from .classical import ClassicalQuadratic, ClassicalSupremum, LimitLaw
-from .covariance import Covariance, limit_paths, tested_covariance, tested_weights
+from .classical import BridgeSupremum, ClassicalQuadratic, ClassicalSupremum, LimitLaw
+from .covariance import Covariance, limit_paths, parts, tested_covariance, tested_weights
 from .draws import MonteCarlo, SupremumLaw
 from .grid import Grid
 
 _SIDES = {"two-sided": 0, "greater": 1, "less": -1}
 _CLASSICAL_TERMS = 100
+LARGEST_IN_CORE = 256  # Nodes. On more, LAPACK finds eigenvalues faster than the core does.
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,8 @@ class Statistic(abc.ABC):
         return _core.one_sample_distances(sample, levels, statistic=self, threads=threads)
 
     @abc.abstractmethod
-    def against_knots(self, knots: Knots, n: int) -> tuple[float, float, float]:
-        """The exact value, its location and its sign, with each atom counted at its own level."""
+    def against_knots(self, knots: Knots, n: Ints) -> tuple[Floats, Any, Any]:
+        """The exact values, their locations and signs, with each atom counted at its own level."""
 
     def weights(self, grid: Grid) -> Floats:
         """What each node counts for: zero outside the tested range."""
@@ -77,6 +78,12 @@ class Statistic(abc.ABC):
         self, covariance: Covariance | None, grid: Grid, monte_carlo: MonteCarlo
     ) -> LimitLaw: ...
 
+    def tails_in_core(
+        self, covariance: Covariance | None, grid: Grid, values: Floats, threads: int
+    ) -> tuple[Floats, Floats] | None:
+        """The p-values and 95% points of `limit_law` for all rows at once, where the core can."""
+        return None
+
     @abc.abstractmethod
     def point_95(self, tested: "_core.ShortMemoryTest") -> Floats:
         """On the grid, for Gaussian paths with the covariance of each series' cosine terms."""
@@ -88,7 +95,7 @@ class Statistic(abc.ABC):
         masses = at.mass if self.whole else np.clip(at.cdf, low, high) - np.clip(feet, low, high)
         starts = np.clip(np.append(0.0, at.cdf), low, high)
         ends = np.maximum(starts, np.clip(np.append(feet, 1.0), low, high))
-        return masses, starts, ends, np.append(0.0, at.after)
+        return masses, starts, ends, at.flats
 
 
 class KolmogorovSmirnov(Statistic):
@@ -97,15 +104,15 @@ class KolmogorovSmirnov(Statistic):
     precision = 1e-4  # Draws are far noisier than this.
     fit_correction = 0.65
 
-    def against_knots(self, knots: Knots, n: int) -> tuple[float, float, float]:
+    def against_knots(self, knots: Knots, n: Ints) -> tuple[Floats, Any, Any]:
         (masses, starts, ends, flats), x = self._pieces(knots), knots.x
         inside = self.whole | np.concatenate([masses > 1e-14, *[ends - starts > 1e-14] * 2])
-        gaps = np.concatenate([knots.after - knots.cdf, flats - starts, flats - ends]) * inside
+        gaps = np.hstack([knots.after - knots.cdf, flats - starts, flats - ends]) * inside
         gaps[np.abs(gaps) < 1e-14] = 0.0
         size = self.side * gaps if self.side else np.abs(gaps)
-        peak = int(size.argmax())
-        location = np.concatenate([x, x[:1], x, x, x[-1:]])[peak]
-        return max(0.0, size[peak]), location, self.side or (1 if gaps[peak] > 0 else -1)
+        peak = np.arange(len(size)), size.argmax(axis=1)
+        location = np.concatenate([x, x[:1], x, x, x[-1:]])[peak[1]]
+        return np.maximum(size[peak], 0), location, self.side or np.where(gaps[peak] > 0, 1, -1)
 
     def missed(self, grid: Grid) -> Floats:
         return grid.overshoot
@@ -122,7 +129,19 @@ class KolmogorovSmirnov(Statistic):
     def limit_law(
         self, covariance: Covariance | None, grid: Grid, monte_carlo: MonteCarlo
     ) -> LimitLaw:
-        return SupremumLaw(limit_paths(covariance, grid, two_sided=self.side == 0), monte_carlo)
+        return self._of_bridge(covariance, grid) or SupremumLaw(
+            limit_paths(covariance, grid, two_sided=self.side == 0), monte_carlo
+        )
+
+    def tails_in_core(
+        self, covariance: Covariance | None, grid: Grid, values: Floats, threads: int
+    ) -> tuple[Floats, Floats] | None:
+        law = self._of_bridge(covariance, grid)
+        return law.tails(values, threads) if law else None
+
+    def _of_bridge(self, covariance: Covariance | None, grid: Grid) -> BridgeSupremum | None:
+        markov = covariance is None and grid.fit is None and grid.shares is None
+        return BridgeSupremum(grid, self.side == 0) if markov else None
 
     def point_95(self, tested: "_core.ShortMemoryTest") -> Floats:
         return tested.peak_95
@@ -147,7 +166,7 @@ class Quadratic(Statistic):
         if grid.fit is None:
             return np.zeros(1)
         gradient, _, noise = grid.fit
-        variance = (gradient[:, :, None] * noise[..., None] * gradient[:, None]).sum(axis=(1, 2))
+        variance = (noise @ gradient * gradient).sum(axis=1)
         return np.asarray((self.weights(grid) * variance).sum(axis=1))
 
     def limit_scale(self, root: Any) -> Any:
@@ -161,8 +180,21 @@ class Quadratic(Statistic):
     ) -> LimitLaw:
         root = np.sqrt(tested_weights(self.weights(grid)))
         weights = np.linalg.eigvalsh(tested_covariance(covariance, grid) * np.outer(root, root))
-        copies = max(1, len(grid.correlation()) - 1)  # The processes of k samples sum to zero.
-        return WeightedChi2(np.maximum(weights[::-1], 0.0).repeat(copies))
+        return WeightedChi2(np.maximum(weights[::-1], 0.0).repeat(grid.copies))
+
+    def tails_in_core(
+        self, covariance: Covariance | None, grid: Grid, values: Floats, threads: int
+    ) -> tuple[Floats, Floats] | None:
+        if grid.nodes.shape[1] > LARGEST_IN_CORE:
+            return None
+        found = _core.quadratic_limits(
+            grid.flat(self.weights(grid)),
+            values,
+            **parts(covariance),
+            copies=grid.copies,
+            threads=threads,
+        )
+        return found.pvalue, found.point_95
 
     def point_95(self, tested: "_core.ShortMemoryTest") -> Floats:
         """That of the shifted chi-square with the same first three cumulants."""
@@ -180,10 +212,15 @@ class CramerVonMises(Quadratic):
     def classical_eigenvalue(j: Floats) -> Floats:
         return np.asarray((j * math.pi) ** -2)
 
-    def against_knots(self, knots: Knots, n: int) -> tuple[float, float, float]:
+    def against_knots(self, knots: Knots, n: Ints) -> tuple[Floats, Any, Any]:
         masses, starts, ends, flats = self._pieces(knots)
-        between = ((ends - flats) ** 3 - (starts - flats) ** 3).sum() / 3
-        return n * float(masses @ (knots.after - knots.cdf) ** 2 + between), 0, 0
+        widths = ends - starts
+        between = widths * (np.square(flats - (starts + ends) / 2) + widths**2 / 12)
+        return (
+            n * ((masses * (knots.after - knots.cdf) ** 2).sum(axis=1) + between.sum(axis=1)),
+            0,
+            0,
+        )
 
 
 class AndersonDarling(Quadratic):
@@ -202,16 +239,14 @@ class AndersonDarling(Quadratic):
     def against_law(
         self, sample: SortedSample, law: Law, levels: Floats, threads: int
     ) -> "_core.Distances":
-        levels, log_tails = law.with_log_tails(sample.values, levels)
+        levels, log_tails = law.with_log_tails(sample.values, levels, threads)
         return _core.one_sample_distances(
             sample, levels, statistic=self, log_tails=log_tails, threads=threads
         )
 
-    def against_knots(self, knots: Knots, n: int) -> tuple[float, float, float]:
+    def against_knots(self, knots: Knots, n: Ints) -> tuple[Floats, Any, Any]:
         low, high, cdf, sf = self.low, self.high, knots.cdf, knots.sf
         outside = ((cdf == 0) & (low == 0)) | ((sf + knots.mass == 0) & (high == 1))
-        if np.any(outside & (knots.after > knots.before)):
-            return np.inf, 0, 0
         masses, starts, ends, flats = self._pieces(knots)
         above_starts = np.clip(np.append(1.0, sf), 1 - high, 1 - low)
         above_ends = np.clip(np.append(sf + knots.mass, 0.0), 1 - high, 1 - low)
@@ -220,7 +255,8 @@ class AndersonDarling(Quadratic):
             lower = np.where(ends > starts, special.xlogy(flats**2, ends / starts), 0.0)
             upper = special.xlogy((1 - flats) ** 2, above_starts / above_ends)
         between = lower + np.where(above_starts > above_ends, upper, 0.0) - (ends - starts)
-        return n * max(0.0, float(atoms.sum() + between.sum())), 0, 0
+        value = n * np.maximum(atoms.sum(axis=1) + between.sum(axis=1), 0)
+        return np.where((outside & (knots.after > knots.before)).any(axis=1), np.inf, value), 0, 0
 
 
 STATISTICS: dict[str, type[Statistic]] = {

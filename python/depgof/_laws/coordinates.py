@@ -8,12 +8,12 @@ Loc and scale then follow.
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from scipy import special
 
-from .._base.types import Floats
+from .._base.types import Floats, floats
 from .distribution import Domain, Theta
 from .likelihood import Likelihood
 from .scipy_laws import Continuous, SciPyDistribution
@@ -25,10 +25,10 @@ EDGES: tuple[Landmark, Landmark] = ("lower", "upper")
 class Extent(NamedTuple):
     """Where the data lie."""
 
-    lower: float  # The support must reach past these two.
-    upper: float
-    centre: float
-    width: float
+    lower: Any  # The support must reach past these two.
+    upper: Any
+    centre: Any
+    width: Any
 
     @classmethod
     def of(cls, likelihood: Likelihood) -> "Extent":
@@ -38,13 +38,13 @@ class Extent(NamedTuple):
         return cls(*likelihood.reach(), float(first + third) / 2, float(width))
 
 
-def bounded(t: float, domain: Domain) -> float:
+def bounded(t: Floats, domain: Domain) -> Floats:
     low, high, _ = domain
     if math.isfinite(low) and math.isfinite(high):
-        return low + (high - low) * float(special.expit(t))
+        return floats(low + (high - low) * special.expit(t))
     if math.isfinite(low) or math.isfinite(high):
-        return low + math.exp(t) if math.isfinite(low) else high - math.exp(t)
-    return math.sinh(t)
+        return low + np.exp(t) if math.isfinite(low) else high - np.exp(t)
+    return np.sinh(t)
 
 
 def unbounded(value: float, domain: Domain) -> float:
@@ -58,10 +58,13 @@ def unbounded(value: float, domain: Domain) -> float:
 
 @dataclass
 class Coordinates:
-    """One for each free shape, then one for each landmark that is not pinned to the data."""
+    """One for each free shape, then one for each landmark that is not pinned to the data.
+
+    `thetas` also serves many series at once, given `known` and `extent` for each of its points.
+    """
 
     family: SciPyDistribution
-    known: Mapping[str, float]
+    known: Mapping[str, Any]
     extent: Extent
     edges: Sequence[Landmark] = ()  # Those that should be landmarks, if loc and scale allow it.
     pinned: Sequence[Landmark] = ()
@@ -74,19 +77,17 @@ class Coordinates:
         others: list[Landmark] = ["centre", "width"] if self.loc is None else ["width"]
         self.landmarks = [*self.edges, *others][:room]
         self.moving = [mark for mark in self.landmarks if mark not in self.pinned]
-        self._places: dict[tuple[float, ...], dict[Landmark, float]] = {}
 
-    def _place(self, shapes: Theta) -> dict[Landmark, float]:
-        """The landmarks of the standard law."""
+    def _place(self, thetas: Floats) -> dict[Landmark, Floats]:
+        """The landmarks of standard laws: NaN where the shapes are not valid."""
         assert isinstance(self.family, Continuous)
-        if (key := tuple(shapes)) not in self._places:
-            low, high = self.family.standard_support(shapes)
-            needed = not (math.isnan(low) or set(self.landmarks) <= set(EDGES))
-            centre, width = self.family.landmarks(shapes) if needed else (math.nan, math.nan)
-            if self.loc is not None:  # The law can only stretch away from loc.
-                width = math.hypot(centre, width)
-            self._places[key] = {"lower": low, "upper": high, "centre": centre, "width": width}
-        return self._places[key]
+        (low, high), middle = self.family.supports(thetas).T, np.full((len(thetas), 2), np.nan)
+        if not set(self.landmarks) <= set(EDGES) and (valid := ~np.isnan(low)).any():
+            middle[valid] = self.family.all_landmarks(thetas[valid, :-2])
+        centre, width = middle.T
+        if self.loc is not None:  # The law can only stretch away from loc.
+            width = np.hypot(centre, width)
+        return {"lower": low, "upper": high, "centre": centre, "width": width}
 
     def _origin(self, mark: Landmark) -> tuple[float, float]:
         """A landmark is origin + unit t if it is the centre, and otherwise origin + unit exp(t)."""
@@ -94,29 +95,35 @@ class Coordinates:
         if mark == "centre":
             return centre, width
         if mark == "width":
-            return 0.0, width if self.loc is None else math.hypot(centre - self.loc, width)
+            return 0.0, width if self.loc is None else np.hypot(centre - self.loc, width)
         edge, sign = (lower, -1) if mark == "lower" else (upper, 1)
         return edge + sign * (
             1e-15 * abs(edge) + 1e-14 * width * (mark in self.pinned)
         ), sign * width / 20
 
-    def theta(self, point: Floats) -> Theta:
-        names, coordinates = self.family.names, iter(point.tolist())
-        shapes = [self.known.get(name, math.nan) for name in names[: self.family.shapes]]
+    def thetas(self, points: Floats) -> Floats:
+        """The parameters, one row a point."""
+        coordinates, thetas = iter(points.T), np.empty((len(points), len(self.family.names)))
+        for column, name in zip(thetas.T, self.family.names, strict=True):
+            column[:] = self.known.get(name, math.nan)
         for i in self.shapes:
-            shapes[i] = bounded(next(coordinates), self.family.domains[i])
-        if not self.landmarks:
-            return (*shapes, *(self.known[name] for name in names[len(shapes) :]))
-        targets = {}
+            thetas[:, i] = bounded(next(coordinates), self.family.domains[i])
+        targets: dict[Landmark, Any] = {}
         for mark in self.landmarks:
             origin, unit = self._origin(mark)
             t = -math.inf if mark in self.pinned else next(coordinates)
-            targets[mark] = origin + unit * (t if mark == "centre" else math.exp(t))
-        return (*shapes, *self._loc_and_scale(self._place(shapes), targets))
+            targets[mark] = origin + unit * (t if mark == "centre" else np.exp(t))
+        if targets:
+            thetas[:, -2:] = 0, 1
+            thetas[:, -2], thetas[:, -1] = self._loc_and_scale(self._place(thetas), targets)
+        return thetas
+
+    def theta(self, point: Floats) -> Theta:
+        return tuple(self.thetas(point[None])[0].tolist())
 
     def _loc_and_scale(
-        self, place: Mapping[Landmark, float], targets: Mapping[Landmark, float]
-    ) -> tuple[float, float]:
+        self, place: Mapping[Landmark, Floats], targets: Mapping[Landmark, Any]
+    ) -> tuple[Any, Any]:
         first, last = self.landmarks[0], self.landmarks[-1]
         if self.scale is not None:
             scale = self.scale
@@ -135,9 +142,12 @@ class Coordinates:
 
     def point(self, theta: Theta) -> Floats:
         point = self.start(theta)
+        if not self.moving:
+            return point
+        *shapes, loc, scale = theta
+        place = self._place(np.array([[*shapes, 0, 1]]))
         for i, mark in enumerate(self.moving, len(self.shapes)):
-            *shapes, loc, scale = theta
             origin, unit = self._origin(mark)
-            t = (loc * (mark != "width") + scale * self._place(shapes)[mark] - origin) / unit
+            t = (loc * (mark != "width") + scale * place[mark][0] - origin) / unit
             point[i] = t if mark == "centre" else math.log(max(t, 1e-12))
         return point

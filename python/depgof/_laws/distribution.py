@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from scipy import special
 
 from .._base.types import Floats, floats
 from .likelihood import Likelihood
@@ -65,10 +66,22 @@ class Distribution(abc.ABC):
         return np.maximum(chance, 0)
 
     def ppf(self, q: Floats, theta: Theta) -> Floats:
-        return solve_levels(lambda x: self.cdf(x, theta), q, *self.support(theta))
+        with np.errstate(all="ignore"):
+            return solve_levels(lambda x: self.cdf(x, theta), q, *self.support(theta))
 
     def likelihood(self, values: Floats) -> Likelihood:
         return Likelihood(self, values, np.ones_like(values))
+
+    # For several points, one a row. A search asks for these, and a law may do them in one go.
+
+    def supports(self, thetas: Floats) -> Floats:
+        return np.reshape([self.support(theta) for theta in thetas.tolist()], (-1, 2))
+
+    def log_densities(self, x: Floats, thetas: Floats) -> Floats:
+        return np.array([self.log_density(x, theta) for theta in thetas.tolist()])
+
+    def betweens(self, low: Floats, high: Floats, thetas: Floats) -> Floats:
+        return np.array([self.between(low, high, theta) for theta in thetas.tolist()])
 
     # What follows matters only to a law with atoms.
 
@@ -93,7 +106,10 @@ class Distribution(abc.ABC):
 
 
 def solve_levels(cdf: Callable[[Floats], Floats], q: Floats, low: float, high: float) -> Floats:
-    """Quantiles, by bisecting all at once on a scale that spans the support."""
+    """Quantiles, all at once, by secants of the log odds on a scale that spans the support.
+
+    Bisection keeps them safe where the cdf jumps or is flat.
+    """
 
     def point(t: Floats) -> Floats:
         if math.isfinite(low) and math.isfinite(high):
@@ -102,17 +118,33 @@ def solve_levels(cdf: Callable[[Floats], Floats], q: Floats, low: float, high: f
             return low + np.exp(t) if math.isfinite(low) else high - np.exp(-t)
         return np.sinh(t)
 
-    mesh, wanted = np.linspace(-60, 60, 241), q.ravel()
-    found = np.fmax.accumulate(np.nan_to_num(cdf(point(mesh))))
+    mesh, wanted = np.sinh(np.linspace(-4.8, 4.8, 49)), q.ravel()
+    found = np.nan_to_num(cdf(point(mesh)))
+    if len(wanted) > 8:  # Many levels share a finer mesh.
+        span = np.searchsorted(np.maximum.accumulate(found), [wanted.min(), wanted.max()])
+        first, last = mesh[np.clip(span - [1, 0], 0, len(mesh) - 1)]
+        finer = np.linspace(first, last, 100)[1:-1]
+        order = np.argsort(mesh := np.append(mesh, finer))
+        mesh, found = mesh[order], np.append(found, np.nan_to_num(cdf(point(finer))))[order]
+    found = np.maximum.accumulate(found)
     after = np.clip(np.searchsorted(found, wanted), 1, len(mesh) - 1)
-    left, right, below, above = mesh[after - 1], mesh[after], found[after - 1], found[after]
-    for step in range(80):
-        share = np.clip((wanted - below) / np.maximum(above - below, 1e-300), 0.001, 0.999)
-        middle = left + (right - left) * (share if step % 3 else 0.5)
-        level = cdf(point(middle))
-        if np.all(np.abs(level - wanted) <= 1e-8 * np.minimum(wanted, 1 - wanted) + 1e-12):
-            return point(middle).reshape(q.shape)
-        short = level < wanted
-        left, below = np.where(short, middle, left), np.where(short, level, below)
-        right, above = np.where(short, right, middle), np.where(short, above, level)
+    left, right, goal = mesh[after - 1], mesh[after], special.logit(wanted)
+    older, newer = (np.array([mesh[i], special.logit(found[i]) - goal]) for i in (after - 1, after))
+    tolerance, unsettled = 1e-8 * np.minimum(wanted, 1 - wanted) + 1e-12, np.arange(len(wanted))
+    for step in range(96):
+        secant = newer[0] - newer[1] * (newer[0] - older[0]) / (newer[1] - older[1])
+        safe = (
+            (secant > left[unsettled]) & (secant < right[unsettled]) & (step < 6 or step % 3 == 2)
+        )
+        t = np.where(safe, secant, (left + right)[unsettled] / 2)
+        level = cdf(point(t))
+        going = ~(np.abs(level - wanted[unsettled]) <= tolerance[unsettled])
+        short = going & (level < wanted[unsettled])
+        left[unsettled[short]], right[unsettled[~short]] = t[short], t[~short]
+        older, newer = (
+            newer[:, going],
+            np.array([t, special.logit(level) - goal[unsettled]])[:, going],
+        )
+        if not len(unsettled := unsettled[going]):
+            break
     return point(right).reshape(q.shape)

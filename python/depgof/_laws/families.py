@@ -8,22 +8,25 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import stats
 
-from .._base import checks
+from .._base import _core, checks
 from .._base.doubts import Doubt
-from .._base.types import Bools, Floats, floats
+from .._base.types import Bools, Floats, Ints, floats
+from .._data.sorting import SortedSample
+from .broadcasting import Broadcasting
+from .common import CommonLaw, common_name
 from .distribution import Distribution
 from .given import is_family, named_family, per_series
 from .gradient import cdf_gradient
-from .law import Family, Law, SeriesFit
+from .law import Family, Fit, Law, SeriesFit
 from .likelihood import Likelihood
-from .parametric import NormalLaw, ParametricLaw
+from .lockstep import plain_fits
+from .parametric import ParametricLaw
 from .recorded import Recorded, with_recording
 from .recording import RecordedDistribution
 from .scipy_laws import SciPyDistribution, is_one_of
-from .search import NoFit, Search
+from .search import FAULTS, NoFit, Search
 from .special import VonMises, as_distribution
 from .starts import best_whole_numbers
-from .student import fit_student
 
 # SciPy finds each value of their density by an integral or a long sum: a fit would take minutes.
 _TOO_SLOW = ("ksone", "kstwo", "levy_stable", "studentized_range")
@@ -63,11 +66,47 @@ class SciPyFamily(Family):
             standard[:, -2:], units[:, -2:] = (0, 1), parameters[:, -1:]
         return standard, units
 
-    def fit_series(self, values: Floats, series: int) -> SeriesFit:
-        known, guessed = (
+    def fit(self, sample: SortedSample, series: Ints, threads: int) -> Fit:
+        with np.errstate(all="ignore"):
+            searches = {
+                row: search
+                for row, s in enumerate(series.tolist())
+                if (search := self._single_search(sample.series(row), s))
+            }
+            rows = list(searches)
+            fits = {rows[i]: fit for i, fit in plain_fits(list(searches.values()))}
+        return Fit.of(
+            [
+                fits.get(row) or self.fit_series(sample.series(row), s)
+                for row, s in enumerate(series)
+            ]
+        )
+
+    def _single_search(self, values: Floats, series: int) -> Search | None:
+        """Unless the fit takes none, or several, or fails: `fit_series` then says why."""
+        known, guessed = self._given(series)
+        if not (isinstance(self.distribution, Broadcasting) and any(self.fitted)) or self._whole(
+            known
+        ):
+            return None
+        try:
+            self._check(values)
+            return Search(self.distribution, self.distribution.likelihood(values), known, guessed)
+        except (NoFit, *FAULTS):
+            return None
+
+    def _given(self, series: int) -> list[dict[str, float]]:
+        return [
             {name: float(v[series % len(v)]) for name, v in given.items()}
             for given in (self.known, self.guessed)
-        )
+        ]
+
+    def _whole(self, known: dict[str, float]) -> list[str]:
+        domains = zip(self.names, self.latent.domains, strict=False)
+        return [name for name, domain in domains if domain.whole and name not in known]
+
+    def fit_series(self, values: Floats, series: int) -> SeriesFit:
+        known, guessed = self._given(series)
         try:
             with np.errstate(all="ignore"):
                 if not any(self.fitted):
@@ -103,8 +142,7 @@ class SciPyFamily(Family):
             raise NoFit("all the values are equal")
 
     def _fit(self, values: Floats, known: dict[str, float], guessed: dict[str, float]) -> SeriesFit:
-        likelihood, domains = self.distribution.likelihood(values), self.latent.domains
-        whole = [n for n, d in zip(self.names, domains, strict=False) if d.whole and n not in known]
+        likelihood, whole = self.distribution.likelihood(values), self._whole(known)
         if len(whole) > _MOST_WHOLE:
             raise NoFit(f"{', '.join(whole)} must be whole numbers; give them in known_params")
         numbers = self._whole_numbers(likelihood, whole, known, guessed) if whole else {}
@@ -138,8 +176,47 @@ class SciPyFamily(Family):
         )
 
 
-class NormalFamily(SciPyFamily):
-    law_type: ClassVar = NormalLaw
+class CommonFamily(SciPyFamily):
+    """The core fits all series at once. Those that it declines go through the general search."""
+
+    law_type: ClassVar = CommonLaw
+
+    def fit(self, sample: SortedSample, series: Ints, threads: int) -> Fit:
+        if not any(self.fitted):
+            return super().fit(sample, series, threads)
+        given = (self.known.get(name, np.full(1, np.nan)) for name in self.names)
+        known = np.column_stack([values[series % len(values)] for values in given])
+        found = _core.fit_laws(common_name(self.latent.family), known, sample, threads=threads)
+        free, at_limit = np.isnan(known), found.at_limit
+        free[:, 0] &= ~at_limit
+        fit = Fit(
+            found.parameters,
+            free,
+            found.log_likelihood,
+            found.moves_edge,
+            at_limit * int(Doubt.BOUNDARY),
+            np.where(at_limit, self.names[0], "").astype(object),
+        )
+        if (declined := ~np.isfinite(fit.log_likelihood)).any():
+            searched = super().fit(sample.take(declined), series[declined], threads)
+            for ours, theirs in zip(fit, searched, strict=True):
+                ours[declined] = theirs
+        return fit
+
+    def gradients(
+        self, parameters: Floats, free: Bools, levels: Floats, threads: int
+    ) -> tuple[Floats, Floats]:
+        found = _core.law_gradients(
+            common_name(self.latent.family), parameters, levels, threads=threads
+        )
+        found[~free] = 0
+        if (lost := np.isnan(found).any(axis=(1, 2))).any():
+            found[lost] = super().gradients(parameters[lost], free[lost], levels[lost], threads)[1]
+        return levels, found
+
+
+class NormalFamily(CommonFamily):
+    fit = Family.fit
 
     def _fit(self, values: Floats, known: dict[str, float], guessed: dict[str, float]) -> SeriesFit:
         """As in `scipy.stats.goodness_of_fit`, the variance is the unbiased one."""
@@ -154,17 +231,9 @@ class NormalFamily(SciPyFamily):
         return SeriesFit([loc, scale], self.fitted, -spread - squares * (unit / scale) ** 2 / 2)
 
 
-class StudentFamily(SciPyFamily):
-    def _fit(self, values: Floats, known: dict[str, float], guessed: dict[str, float]) -> SeriesFit:
-        if known.get("df") == math.inf:
-            return super()._fit(values, known, guessed)
-        theta, stuck = fit_student(values, known, guessed)
-        fit = SeriesFit(theta, self.fitted, self.distribution.likelihood(values)(theta))
-        free = False, *self.fitted[1:]
-        return fit._replace(free=free, doubt=Doubt.BOUNDARY, remark="df") if stuck else fit
-
-
 class LaplaceFamily(SciPyFamily):
+    fit = Family.fit
+
     def _fit(self, values: Floats, known: dict[str, float], guessed: dict[str, float]) -> SeriesFit:
         loc = known.get("loc", float(np.median(values)))
         theta = [loc, known.get("scale", float(np.abs(values - loc).mean()))]
@@ -173,6 +242,8 @@ class LaplaceFamily(SciPyFamily):
 
 class FailedFamily(SciPyFamily):
     """Stands in for one whose test raised an error."""
+
+    fit = Family.fit
 
     def __init__(self, family: SciPyFamily, cause: str) -> None:
         super().__init__(family.distribution, family.known, family.guessed)
@@ -184,7 +255,6 @@ class FailedFamily(SciPyFamily):
 
 FAMILIES: dict[type, type[SciPyFamily]] = {
     type(stats.norm): NormalFamily,
-    type(stats.t): StudentFamily,
     type(stats.laplace): LaplaceFamily,
 }
 
@@ -224,7 +294,8 @@ def as_family(dist: Any, known: Any, guessed: Any, n_series: int) -> SciPyFamily
         _check_together(known, latent, n_series)
     if isinstance(dist, Recorded):
         return SciPyFamily(with_recording(latent, dist), known, guessed)
-    return FAMILIES.get(type(source), SciPyFamily)(latent, known, guessed)
+    kind = CommonFamily if common_name(source) else SciPyFamily
+    return FAMILIES.get(type(source), kind)(latent, known, guessed)
 
 
 def _named(

@@ -1,6 +1,5 @@
 """The law that a caller gives, in any of the forms that SciPy's tests take."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,7 +8,8 @@ from scipy import special, stats
 
 from .._base.types import Floats, floats
 from .cdf import ObjectDistribution
-from .parametric import NormalLaw, ParametricLaw, ProbedLaw
+from .common import CommonLaw, common_name
+from .parametric import ParametricLaw, ProbedLaw
 from .scipy_laws import Continuous, is_one_of
 from .special import as_distribution
 
@@ -90,13 +90,13 @@ def _of_family(
         raise TypeError(f"args must be numbers, for {', '.join(names)}, not {args!r}") from None
     parameters = per_series(values, n_series, "each parameter of cdf")
     with np.errstate(all="ignore"):
-        edges = [distribution.support(theta)[0] for theta in parameters.tolist()]
-    if any(map(math.isnan, edges)) or not np.isfinite(parameters[:, distribution.shapes :]).all():
+        edges = distribution.supports(parameters)
+    if np.isnan(edges).any() or not np.isfinite(parameters[:, distribution.shapes :]).all():
         raise ValueError(
             f"the parameters ({', '.join(names)}) are not valid for this cdf; check args"
         )
-    if is_one_of(family, "norm"):
-        return NormalLaw(distribution, parameters)
+    if common_name(family):
+        return CommonLaw(distribution, parameters)
     ours = type(family).__module__.startswith(("scipy.", "depgof."))
     may_jump = type(distribution) is Continuous and not ours
     return (ProbedLaw if may_jump else ParametricLaw)(distribution, parameters)

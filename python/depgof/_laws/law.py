@@ -1,35 +1,42 @@
 """What a test needs of a law, and of a family of laws."""
 
 import abc
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
 
 from .._base.doubts import Doubt
 from .._base.types import Bools, Floats, Ints
 from .._data.sorting import SortedSample
+from .edges import Extremes
 
-_ROUNDING = 1e-9
-_BY_CHANCE = 1e-5
+_LEAST_UPPER = 1e-5  # Below this, 1 - level has lost too many digits.
 
 
 class Knots(NamedTuple):
-    """One series' values and a law's atoms, in order. Between them the law is continuous."""
+    """A law's atoms and the values of some series, in order. Between them the law is continuous."""
 
     x: Floats
     mass: Floats  # The law's, at x.
     cdf: Floats
     sf: Floats
-    before: Floats  # The ECDF just below x,
+    before: Floats  # One row a series: the ECDF just below x,
     after: Floats  # and at x.
+    impossible: float = math.nan  # A value that a `discrete` law cannot give.
+
+    @property
+    def flats(self) -> Floats:
+        """The ECDF before the first knot, and after each."""
+        return np.hstack([np.zeros((len(self.after), 1)), self.after])
 
     @classmethod
     def of(cls, values: Floats, x: Floats, mass: Floats, cdf: Floats, sf: Floats) -> "Knots":
+        """For one series."""
         before, after = (
-            np.searchsorted(values, x, side) / len(values) for side in ("left", "right")
+            np.searchsorted(values, x[None], side) / len(values) for side in ("left", "right")
         )
         return cls(x, np.minimum(mass, cdf), cdf, sf, before, after)
 
@@ -38,6 +45,11 @@ class Law(abc.ABC):
     """A law for each series, which may have atoms. `values` are sorted, one series a row."""
 
     trusted = False  # Its cdf is known to be one, and needs no check.
+
+    @property
+    def discrete(self) -> bool:
+        """It has atoms whatever the data, and its `knots` tell all."""
+        return False
 
     @property
     def label(self) -> str:
@@ -64,71 +76,38 @@ class Law(abc.ABC):
         """Which series must be compared with the law at its `knots`."""
 
     @abc.abstractmethod
-    def knots(self, values: Floats) -> Knots:
-        """Of one series' law, and a flat array of its values."""
+    def knots(self, sample: SortedSample, rows: Ints) -> Iterator[tuple[Ints, Knots]]:
+        """For these series, in groups that share them."""
 
     @abc.abstractmethod
     def frozen(self) -> Any:
         """One series' law, as a user would hold it."""
 
-    def impossible(self, values: Floats, levels: Floats) -> Floats:
-        """For each series, a value that the law cannot give, or NaN."""
-        found = np.full(len(values), np.nan)
-        extreme = ((levels <= 0) | (levels >= 1)) & ~np.isnan(values)
-        for row in np.flatnonzero(extreme.any(axis=1)):
-            x, (low, high) = values[row, extreme[row]], self.take([row]).support()
-            slack = _slack(values[row], x)
-            outside = x[(x < low - slack) | (x > high + slack)]
-            found[row] = outside[0] if len(outside) else self.take([row])._crowded_edge(values[row])
+    def supports(self, rows: Ints) -> Floats:
+        """The two edges for each of these series."""
+        return np.reshape([self.take([row]).support() for row in rows], (-1, 2))
+
+    def log_tails(self, rows: Ints, x: Floats, *, upper: bool) -> Floats:
+        """At each value, under the law of its row. The rows are in order."""
+        found, (series, starts) = np.empty_like(x), np.unique(rows, return_index=True)
+        for row, (start, stop) in zip(series, itertools.pairwise([*starts, len(x)]), strict=True):
+            found[start:stop] = self.take([row]).log_tail(x[start:stop], upper=upper)
         return found
 
-    def with_log_tails(self, values: Floats, levels: Floats) -> tuple[Floats, Floats]:
+    def impossible(self, values: Floats, levels: Floats) -> Floats:
+        """For each series, a value that a law which is not `discrete` cannot give, or NaN."""
+        if ((levels <= 0) | (levels >= 1)).any():
+            return Extremes(self, values, levels).impossible()
+        return np.full(len(values), np.nan)
+
+    def with_log_tails(self, values: Floats, levels: Floats, threads: int) -> tuple[Floats, Floats]:
         """The levels, moved off the edges, and log min(level, 1 - level) to full precision."""
         tails = np.subtract(1, levels)
         np.minimum(tails, levels, out=tails)
+        lost = tails.min() < _LEAST_UPPER
         with np.errstate(divide="ignore"):
             np.log(tails, out=tails)
-        lost = ((levels < _ROUNDING) | (levels > 1 - 1e-5)) & ~np.isnan(values)
-        levels = levels.copy() if lost.any() else levels
-        for row in np.flatnonzero(lost.any(axis=1)):
-            self.take([row])._mend_tails(values[row], levels[row], tails[row])
-        return levels, tails
-
-    def _on_edges(self, x: Floats) -> Iterator[tuple[bool, Bools, float]]:
-        """Whether an edge is the upper one; the values on it; and the log of their tail.
-
-        Such a value has fixed the edge, or was rounded onto it. It is taken to lie halfway to the
-        next value.
-        """
-        for upper, edge in zip((False, True), self.support(), strict=True):
-            on_edge = np.abs(x - edge) <= _slack(x, x) if math.isfinite(edge) else np.isinf(x[:0])
-            if on_edge.any():
-                on_edge[on_edge] = ~(self.log_tail(x[on_edge], upper=upper) > math.log(_ROUNDING))
-            if on_edge.any() and (others := x[np.isfinite(x) & ~on_edge]).size:
-                halfway = (edge + others[-1:] if upper else edge + others[:1]) / 2
-                yield upper, on_edge, min(self.log_tail(halfway, upper=upper).item(), -math.log(2))
-
-    def _crowded_edge(self, x: Floats) -> float:
-        """An edge that holds far more values than rounding could have put there, or NaN."""
-        for _, on_edge, log_level in self._on_edges(x):
-            if special.gammainc(on_edge.sum(), len(x) * math.exp(log_level)) < _BY_CHANCE:
-                return float(x[on_edge][0])
-        return math.nan
-
-    def _mend_tails(self, x: Floats, levels: Floats, tails: Floats) -> None:
-        for upper, lost in ((False, levels < 1e-300), (True, levels > 1 - 1e-5)):
-            if (lost := lost & ~np.isnan(x)).any():
-                exact = self.log_tail(x[lost], upper=upper)
-                tails[lost] = np.where(np.isnan(exact), tails[lost], exact)
-        for upper, on_edge, log_level in self._on_edges(x):
-            levels[on_edge], tails[on_edge] = abs(upper - math.exp(log_level)), log_level
-
-
-def _slack(series: Floats, x: Floats) -> Floats:
-    """How far from an edge rounding may have put these values of a series."""
-    finite = series[np.isfinite(series)]
-    spread = finite[-1] - finite[0] if len(finite) and finite[-1] < 1e300 > -finite[0] else 0
-    return np.where(np.isfinite(x), 1e-12 * np.abs(x) + 1e-12 * spread, 0)
+        return Extremes(self, values, levels).mend(tails, _LEAST_UPPER) if lost else levels, tails
 
 
 class SeriesFit(NamedTuple):
@@ -173,7 +152,7 @@ class Family(abc.ABC):
     def fit_series(self, values: Floats, series: int) -> SeriesFit:
         """To the sorted values of the series with this place in the panel."""
 
-    def fit(self, sample: SortedSample, series: Ints) -> Fit:
+    def fit(self, sample: SortedSample, series: Ints, threads: int) -> Fit:
         return Fit.of([self.fit_series(sample.series(row), s) for row, s in enumerate(series)])
 
     @abc.abstractmethod
@@ -184,6 +163,16 @@ class Family(abc.ABC):
     def gradient(self, parameters: Floats, free: Bools, levels: Floats) -> tuple[Floats, Floats]:
         """For one law: the first level that it attains from each of these on, and the gradient of
         its cdf there, with one row for each free parameter."""
+
+    def gradients(
+        self, parameters: Floats, free: Bools, levels: Floats, threads: int
+    ) -> tuple[Floats, Floats]:
+        """The same with one row of each argument a law. A parameter that is not free has zeros."""
+        attained, found = levels.copy(), np.zeros((*free.shape, levels.shape[1]))
+        with np.errstate(all="ignore"):
+            for row, arguments in enumerate(zip(parameters, free, levels, strict=True)):
+                attained[row], found[row, free[row]] = self.gradient(*arguments)
+        return attained, found
 
     def standardised(self, parameters: Floats) -> tuple[Floats, Floats]:
         """The parameters of a law of the same shape, which series may share, and their units."""

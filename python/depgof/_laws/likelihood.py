@@ -1,6 +1,6 @@
 """The likelihood of independent values, of which some are known only to a cell."""
 
-import dataclasses
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,12 +8,16 @@ from typing import Protocol
 
 import numpy as np
 
+from .._base import _core
 from .._base.types import Floats, Ints
+
+_FEW = 400
+_AT_ONCE = 10_000  # More terms go one point at a time, which saves memory and costs no time.
 
 
 class Latent(Protocol):
-    def log_density(self, x: Floats, theta: Sequence[float]) -> Floats: ...
-    def between(self, low: Floats, high: Floats, theta: Sequence[float]) -> Floats: ...
+    def log_densities(self, x: Floats, thetas: Floats) -> Floats: ...
+    def betweens(self, low: Floats, high: Floats, thetas: Floats) -> Floats: ...
 
 
 @dataclass(frozen=True)
@@ -27,19 +31,28 @@ class Likelihood:
     in_cell: Ints = field(default_factory=lambda: np.empty(0, int))  # and their terms.
     window: tuple[float, float] = (-math.inf, math.inf)  # Outside it, nothing is observed.
 
-    def terms(self, theta: Sequence[float]) -> Floats:
-        exact = len(self.in_cell) < len(self.values)
-        terms = self.latent.log_density(self.values, theta) if exact else np.empty_like(self.values)
+    def terms(self, thetas: Floats) -> Floats:
+        """One row for each row of parameters."""
+        if len(self.in_cell) < len(self.values):
+            terms = self.latent.log_densities(self.values, thetas)
+        else:
+            terms = np.empty((len(thetas), len(self.values)))
         if len(self.in_cell):
-            terms[self.in_cell] = np.log(self.latent.between(self.cells[0], self.cells[1], theta))
+            terms[:, self.in_cell] = np.log(
+                self.latent.betweens(self.cells[0], self.cells[1], thetas)
+            )
         if self.window != (-math.inf, math.inf):
             low, high = np.reshape(self.window, (2, 1))
-            terms -= np.log(self.latent.between(low, high, theta))
+            terms -= np.log(self.latent.betweens(low, high, thetas))
         return terms
 
+    def totals(self, thetas: Floats) -> Floats:
+        parts = np.array_split(thetas, len(thetas)) if len(self.values) > _AT_ONCE else [thetas]
+        totals = np.concatenate([(self.counts * self.terms(part)).sum(axis=1) for part in parts])
+        return np.where(np.isfinite(totals), totals, -np.inf)
+
     def __call__(self, theta: Sequence[float]) -> float:
-        total = float((self.counts * self.terms(theta)).sum())
-        return total if math.isfinite(total) else -math.inf
+        return float(self.totals(np.array([theta]))[0])
 
     def reach(self) -> tuple[float, float]:
         """The support must start before the first, and end after the second."""
@@ -55,9 +68,33 @@ class Likelihood:
 
     def with_cell(self, value: float, low: float, high: float) -> "Likelihood":
         """Exact observations of this value now stand for an interval."""
-        terms = np.setdiff1d(np.flatnonzero(self.values == value), self.in_cell)
-        cells = np.hstack([self.cells, np.tile([[low], [high]], len(terms))])
-        return dataclasses.replace(self, cells=cells, in_cell=np.append(self.in_cell, terms))
+        terms = np.flatnonzero(self.values == value)
+        if not len(terms) or self.is_cell(terms[0]):
+            return self
+        counts = np.delete(self.counts, terms[1:])  # They become one term.
+        counts[terms[0]] = self.counts[terms].sum()
+        in_cell = np.append(self.in_cell - (len(terms) - 1) * (self.in_cell > terms[0]), terms[0])
+        cells = np.hstack([self.cells, [[low], [high]]])
+        return Likelihood(
+            self.latent, np.delete(self.values, terms[1:]), counts, cells, in_cell, self.window
+        )
+
+    @functools.cached_property
+    def condensed(self) -> "Likelihood":
+        """Nearly the same for a smooth density, from few terms: see cpp/core/likelihood.hpp."""
+        exact = np.ones(len(self.values), bool)
+        exact[self.in_cell] = False
+        if np.count_nonzero(exact) < _FEW:
+            return self
+        points, counts = _core.condense(self.values[exact].repeat(self.counts[exact].astype(int)))
+        order = np.argsort(values := np.append(self.values[self.in_cell], points), kind="stable")
+        counts, in_cell = (
+            np.append(self.counts[self.in_cell], counts),
+            order.argsort()[: len(self.in_cell)],
+        )
+        return Likelihood(
+            self.latent, values[order], counts[order], self.cells, in_cell, self.window
+        )
 
     def thinned(self, size: int) -> "Likelihood":
         """Evenly spaced quantiles in place of all the terms, and the two extremes."""

@@ -1,14 +1,16 @@
 """A `Distribution` with its parameters, as the law of each series."""
 
 import dataclasses
+import functools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
 
-from .._base import _core
-from .._base.types import Bools, Floats
+from .._base.types import Bools, Floats, Ints
+from .._data.sorting import SortedSample
 from . import atoms
 from .distribution import Distribution, Theta
 from .law import Knots, Law
@@ -26,6 +28,10 @@ class ParametricLaw(Law):
     @property
     def label(self) -> str:
         return self.distribution.label
+
+    @property
+    def discrete(self) -> bool:
+        return self.distribution.atomic
 
     @property
     def theta(self) -> Theta:
@@ -56,39 +62,57 @@ class ParametricLaw(Law):
         with np.errstate(all="ignore"):
             return self.distribution.log_tail(x, self.theta, upper=upper)
 
+    def supports(self, rows: Ints) -> Floats:
+        with np.errstate(all="ignore"):
+            return np.broadcast_to(
+                self.distribution.supports(self.take(rows).parameters), (len(rows), 2)
+            )
+
     def has_atoms(self, values: Floats) -> Bools:
-        return np.full(len(values), self.distribution.atomic)
+        return np.full(len(values), self.discrete)
 
-    def impossible(self, values: Floats, levels: Floats) -> Floats:
-        if not self.distribution.atomic:
-            return super().impossible(values, levels)
-        found = np.full(len(values), np.nan)
-        for row, series in enumerate(values):
-            x, theta = np.unique(series[~np.isnan(series)]), self.take([row]).theta
-            with np.errstate(all="ignore"):
-                possible = self.distribution.can_give(self.distribution.snapped(x, theta), theta)
-            found[row] = next(iter(x[~possible]), np.nan)
-        return found
+    def knots(self, sample: SortedSample, rows: Ints) -> Iterator[tuple[Ints, Knots]]:
+        """Series that have one law, and no value off its atoms, go together."""
+        for sharing in [rows] if len(self.parameters) == 1 else rows[:, None]:
+            law = self.take(sharing)
+            x, mass, cdf, sf = law._at(law._atoms)
+            slack = 1e-15 * np.abs(x)  # A multiple of a step has several spellings.
+            for group in np.array_split(
+                sharing, min(len(sharing), 1 + len(sharing) * len(x) // _CHUNK)
+            ):
+                before = np.array([sample.series(row).searchsorted(x - slack) for row in group])
+                after = np.array(
+                    [sample.series(row).searchsorted(x + slack, "right") for row in group]
+                )
+                counts = sample.counts[group, None]
+                on = (after - before)[:, mass > 0].sum(axis=1) == counts[:, 0]
+                if on.any():
+                    yield (
+                        group[on],
+                        Knots(x, mass, cdf, sf, (before / counts)[on], (after / counts)[on]),
+                    )
+                for row in group[~on]:
+                    yield np.array([row]), law._own_knots(sample.series(row))
 
-    def knots(self, values: Floats) -> Knots:
+    @functools.cached_property
+    def _atoms(self) -> Floats:
+        with np.errstate(all="ignore"):
+            return self.distribution.atoms(self.theta)
+
+    def _at(self, x: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         law, theta = self.distribution, self.theta
         with np.errstate(all="ignore"):
-            values = np.sort(law.snapped(values, theta))
-            x = np.union1d(values, law.atoms(theta))
-            return Knots.of(values, x, law.mass(x, theta), law.cdf(x, theta), law.sf(x, theta))
+            cdf = law.cdf(x, theta)
+            return x, np.minimum(law.mass(x, theta), cdf), cdf, law.sf(x, theta)
 
-
-class NormalLaw(ParametricLaw):
-    """SciPy's normal law, with the core's cdf."""
-
-    trusted = True
-
-    def levels(self, values: Floats, threads: int) -> Floats:
-        loc, scale = self.parameters.T[:, :, None]
-        return _core.normal_levels(values, loc=loc, scale=scale, threads=threads)
-
-    def impossible(self, values: Floats, levels: Floats) -> Floats:
-        return np.full(len(values), np.nan)
+    def _own_knots(self, values: Floats) -> Knots:
+        law, theta, distinct = self.distribution, self.theta, np.unique(values)
+        with np.errstate(all="ignore"):
+            snapped = law.snapped(distinct, theta)
+            impossible = distinct[~law.can_give(snapped, theta)]
+        values = np.sort(snapped[np.searchsorted(distinct, values)])
+        knots = Knots.of(values, *self._at(np.union1d(snapped, self._atoms)))
+        return knots._replace(impossible=next(iter(impossible), math.nan))
 
 
 class ProbedLaw(ParametricLaw):
@@ -103,9 +127,12 @@ class ProbedLaw(ParametricLaw):
             found[row] = self.take([row])._jumps(ties, values[row])[0].any()
         return found
 
-    def knots(self, values: Floats) -> Knots:
-        if self.distribution.atomic:
-            return super().knots(values)
+    def knots(self, sample: SortedSample, rows: Ints) -> Iterator[tuple[Ints, Knots]]:
+        if self.discrete:
+            return super().knots(sample, rows)
+        return ((row, self.take(row)._probed_knots(sample.series(row[0]))) for row in rows[:, None])
+
+    def _probed_knots(self, values: Floats) -> Knots:
         x = np.union1d(values, atoms.lattice_between(np.unique(values)))
         mass, cdf = self._jumps(x, x)
         with np.errstate(all="ignore"):

@@ -84,7 +84,7 @@ class RecordedDistribution(Distribution):
         return self._chance(*self._cells(x), theta)
 
     def log_density(self, x: Floats, theta: Theta) -> Floats:
-        return self._likelihood_of(x, np.ones_like(x)).terms(theta)
+        return floats(self._likelihood_of(x, np.ones_like(x)).terms(np.array([theta]))[0])
 
     def ppf(self, q: Floats, theta: Theta) -> Floats:
         low, high = self.base.cdf(floats(self.window), theta)

@@ -42,7 +42,7 @@ class SciPyDistribution(Distribution):
 
     def standard_support(self, shapes: Theta) -> tuple[float, float]:
         arrays = [np.asarray(shape) for shape in shapes]
-        if not np.all(self.family._argcheck(*arrays)):
+        if not np.asarray(self.family._argcheck(*arrays)).all():
             return math.nan, math.nan
         low, high = self.family._get_support(*arrays)
         return float(low), float(high)
@@ -138,3 +138,7 @@ class Continuous(SciPyDistribution):
         low, high = self.standard_support(shapes)
         width = min(1.0, (high - low) / 2)
         return min(max(0.0, low + width), high - width), width
+
+    def all_landmarks(self, shapes: Floats) -> Floats:
+        """For one row of valid shapes a law."""
+        return np.reshape([self.landmarks(row) for row in shapes.tolist()], (-1, 2))

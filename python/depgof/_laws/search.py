@@ -6,6 +6,7 @@ of spacings (Cheng and Amin, 1983) keeps the fit consistent.
 """
 
 import dataclasses
+import functools
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,11 +20,15 @@ from .coordinates import EDGES, Coordinates, Extent, Landmark
 from .distribution import Theta
 from .law import SeriesFit
 from .likelihood import Likelihood
-from .newton import newton, simplex
+from .newton import Objective, newton, simplex
 from .scipy_laws import SciPyDistribution
 from .starts import candidate_shapes
 
-_THINNED = 48
+FAULTS = ArithmeticError, RuntimeError, ValueError, Warning
+THINNED = 48
+STARTS = 3
+CLEAR_POWER = 1.6  # Of a tail at its edge: the likelihood itself then has a maximum.
+SMOOTH = 3e-3  # A condensed likelihood that is this near has the same maximum.
 _SETTLED = 0.1  # The score statistic below which a fit counts as a maximum,
 _SETTLED_AT_A_KINK = 3.0  # and where the simplex has stopped too.
 
@@ -60,7 +65,7 @@ class Search:
             self._survey_edges()
 
     def _survey_edges(self) -> None:
-        supports = np.array([self.family.standard_support(s) for s in self.candidates])
+        supports = self.family.supports(np.array([(*shapes, 0, 1) for shapes in self.candidates]))
         for side, mark in enumerate(EDGES):
             finite = np.isfinite(edges := supports[:, side])
             if not finite.any():
@@ -80,7 +85,7 @@ class Search:
                 and all(self._is_cliff(s, side) for s in self.candidates[::3][:4])
             ):
                 self.pinned.append(mark)
-        self.pinned = [m for m in self.pinned if m in self._by_edges(self.lasting).landmarks]
+        self.pinned = [m for m in self.pinned if m in self.by_edges(self.lasting).landmarks]
         self.bounded = self.likelihood
         for mark in set(self.moving) - set(self.pinned):
             value = self.likelihood.values[0 if mark == "lower" else -1]
@@ -101,31 +106,36 @@ class Search:
             halfway = (edge + values[values != edge][0]) / 2
             self.likelihood = self.likelihood.with_cell(edge, *sorted([edge, halfway]))
 
-    def _by_edges(self, edges: Sequence[Landmark]) -> Coordinates:
+    def by_edges(self, edges: Sequence[Landmark]) -> Coordinates:
         return dataclasses.replace(self.central, edges=edges, pinned=self.pinned)
 
-    def _value(self, likelihood: Likelihood, coordinates: Coordinates, point: Floats) -> float:
+    def _values(self, likelihood: Likelihood, coordinates: Coordinates, points: Floats) -> Floats:
+        values = np.full(len(points), -np.inf)
         try:
-            theta = coordinates.theta(point)
-            valid = not math.isnan(self.family.support(theta)[0])
-            return likelihood(theta) if valid else -math.inf
-        except (ArithmeticError, RuntimeError, ValueError, Warning) as error:
+            thetas = coordinates.thetas(points)
+            if (valid := ~np.isnan(self.family.supports(thetas)[:, 0])).any():
+                values[valid] = likelihood.totals(thetas[valid])
+        except FAULTS as error:
             self.error = self.error or error
-            return -math.inf
+            if len(points) > 1:  # The fault may be that of one point.
+                return np.hstack([self._values(likelihood, coordinates, p[None]) for p in points])
+        return values
 
     def _starts(self) -> Iterator[Theta]:
         """The most promising first."""
-        thinned, by_edges = self.bounded.thinned(_THINNED), self._by_edges(self.lasting)
+        thinned, by_edges = self.bounded.thinned(THINNED), self.by_edges(self.lasting)
         systems = [by_edges] if self.pinned or not self.lasting else [by_edges, self.central]
         if self.moving != self.lasting:
             systems += [
-                self._by_edges([*self.lasting, m]) for m in self.moving if m not in self.lasting
+                self.by_edges([*self.lasting, m]) for m in self.moving if m not in self.lasting
             ]
-        scored = []
-        for shapes, system in itertools.product(self.candidates, systems):
-            point = system.start(shapes)
-            if (value := self._value(thinned, system, point)) > -math.inf:
-                scored.append((value, system.theta(point)))
+        scored: list[tuple[float, Theta]] = []
+        for system in systems:
+            points = np.array([system.start(shapes) for shapes in self.candidates])
+            values = self._values(thinned, system, points)
+            if (allowed := values > -np.inf).any():
+                thetas = map(tuple, system.thetas(points[allowed]).tolist())
+                scored += zip(values[allowed].tolist(), thetas, strict=True)
         if not scored:
             raise NoFit(self._obstacle()) from self.error
         scored.sort(reverse=True)
@@ -136,12 +146,12 @@ class Search:
         yield from dict.fromkeys([tuple(guess), *(theta for _, theta in scored)])
 
     def _obstacle(self) -> str:
-        likelihood, system = self.likelihood, self._by_edges(self.lasting)
+        likelihood, system = self.likelihood, self.by_edges(self.lasting)
         possible = np.zeros(len(likelihood.values), bool)
         for shapes in self.candidates:
             try:
-                possible |= likelihood.terms(system.theta(system.start(shapes))) > -np.inf
-            except (ArithmeticError, RuntimeError, ValueError, Warning):
+                possible |= likelihood.terms(system.thetas(system.start(shapes)[None]))[0] > -np.inf
+            except FAULTS:
                 continue
         if not possible.any() and self.error is not None:
             return f"its density raises {self.error!r}"
@@ -158,31 +168,37 @@ class Search:
     def _climb(
         self, likelihood: Likelihood, system: Coordinates, theta: Theta, *, rough: bool = False
     ) -> _Found:
-        def f(point: Floats) -> float:
-            return self._value(likelihood, system, point)
+        def on(terms: Likelihood) -> Objective:
+            return functools.partial(self._values, terms, system)
 
-        point = system.point(theta)
-        point, value = newton(f, simplex(f, point)[0] if rough else point)
+        point, few = system.point(theta), likelihood if rough else likelihood.condensed
+        point, value = newton(on(few), simplex(on(few), point)[0] if rough else point)
+        if few is not likelihood:
+            near, value = value, on(likelihood)(point[None]).item()
+            if abs(value - near) < SMOOTH:
+                likelihood = few
+            else:
+                point, value = newton(on(likelihood), point)
         if value == -math.inf:
             return _Found(theta, value, None)
-        return _Found(
-            system.theta(point), value, self._stuck_shapes(likelihood, system, point, rough)
-        )
+        try:
+            stuck = self._stuck_shapes(likelihood, system, point, rough)
+        except FAULTS:  # The law cannot be evaluated right beside this point.
+            stuck = None
+        return _Found(system.theta(point), value, stuck)
 
     def _stuck_shapes(
         self, likelihood: Likelihood, system: Coordinates, point: Floats, rough: bool
     ) -> list[int] | None:
         """The fewest shapes without which the scores vanish, or None."""
-        root, scores = np.sqrt(likelihood.counts), np.empty((len(likelihood.values), len(point)))
-        middle = likelihood.terms(system.theta(point))
-        for i, step in enumerate(1e-5 * np.eye(len(point))):
-            sides = [
-                sign * step
-                for sign in (1, -1)
-                if self._value(likelihood, system, point + sign * step) > -math.inf
-            ]
-            moved = [likelihood.terms(system.theta(point + side)) - middle for side in sides]
-            scores[:, i] = root * sum(side[i] * m for side, m in zip(sides, moved, strict=True))
+        root, scores = np.sqrt(likelihood.counts), np.zeros((len(likelihood.values), len(point)))
+        steps = 1e-5 * np.vstack([np.eye(len(point)), -np.eye(len(point))])
+        thetas = system.thetas(np.vstack([point, point + steps]))
+        valid = ~np.isnan(self.family.supports(thetas)[:, 0])
+        middle, *moved = likelihood.terms(thetas[valid])
+        for step, terms in zip(steps[valid[1:]], moved, strict=True):
+            if np.isfinite(terms).all():
+                scores += np.outer(root * (terms - middle), step)
         scores /= np.maximum(np.linalg.norm(scores, axis=0), 1e-300)
         # Beyond a truncation, loc can run off like a shape.
         runners = system.shapes + [self.family.shapes] * (
@@ -205,12 +221,12 @@ class Search:
     def _from(self, start: Theta) -> _Found:
         """Its value is that of the bounded likelihood, whichever was climbed."""
         walled = self.bounded is not self.likelihood
-        if walled and self._edge_power(start) > 1.6 and (regular := self._regular(start)):
+        if walled and self.edge_power(start) > CLEAR_POWER and (regular := self._regular(start)):
             return regular
         found = self._climb_suited(self.bounded, start)
         if found.stuck is None:
             found = self._climb(self.bounded, self._suited(found.theta), found.theta, rough=True)
-        if walled and found.stuck == [] and self._edge_power(found.theta) > 1.02:
+        if walled and found.stuck == [] and self.edge_power(found.theta) > 1.02:
             return self._regular(found.theta) or found
         return found
 
@@ -224,20 +240,20 @@ class Search:
     def _regular(self, start: Theta) -> _Found | None:
         """The maximum of the likelihood itself, if it has one nearby."""
         found = self._climb_suited(self.likelihood, start)
-        if found.stuck is None or self._edge_power(found.theta) <= 1.02:
+        if found.stuck is None or self.edge_power(found.theta) <= 1.02:
             return None
         return found._replace(value=self.bounded(found.theta))
 
     def _suited(self, theta: Theta) -> Coordinates:
         """An edge that only some shapes have is a landmark while it is near the data."""
         near = [m for m in self.moving if self._gap(theta, m) < self.central.extent.width / 2]
-        return self._by_edges([m for m in self.moving if m in self.lasting or m in near])
+        return self.by_edges([m for m in self.moving if m in self.lasting or m in near])
 
     def _gap(self, theta: Theta, mark: Landmark) -> float:
         side = EDGES.index(mark)
         return float(abs(self.central.extent[side] - self.family.support(theta)[side]))
 
-    def _edge_power(self, theta: Theta) -> float:
+    def edge_power(self, theta: Theta) -> float:
         """The least power with which a tail leaves an edge that moves freely. Above 1, the density
         falls to zero there."""
         powers = [math.inf]
@@ -248,7 +264,7 @@ class Search:
             powers.append(power.item())
         return min(powers)
 
-    def _misfits(self, theta: Theta) -> bool:
+    def misfits(self, theta: Theta) -> bool:
         """By so much that the search may have ended on the wrong hill."""
         values, counts = self.likelihood.values, self.likelihood.counts
         if len(self.likelihood.in_cell) > 2 or not self.family.plain:
@@ -259,11 +275,11 @@ class Search:
 
     def run(self) -> SeriesFit:
         best = None
-        for start in itertools.islice(self._starts(), 3):
+        for start in itertools.islice(self._starts(), STARTS):
             found = self._from(start)
             if found.stuck is not None and (best is None or found.value > best.value + 1e-3):
                 best = found
-            if best and not (len(self.central.shapes) > 1 and self._misfits(best.theta)):
+            if best and not (len(self.central.shapes) > 1 and self.misfits(best.theta)):
                 break
         if best is None:
             ties = np.unique(self.likelihood.values).size < self.likelihood.counts.sum() / 2

@@ -9,8 +9,9 @@ from scipy import special
 
 from .._base.types import Floats, floats
 from . import quadrature
+from .broadcasting import Broadcasting, broadcasts
 from .discrete import Discrete, Table
-from .distribution import Distribution, Theta
+from .distribution import Distribution, Theta, solve_levels
 from .scipy_laws import Continuous, SciPyDistribution, is_one_of
 
 # SciPy integrates the density of these from scratch, for each value.
@@ -32,6 +33,37 @@ class Integrated(Continuous):
         )
         tail = above if method.endswith("sf") else below
         return np.log(tail) if method.startswith("log") else tail
+
+
+class BroadcastingIntegrated(Integrated, Broadcasting):
+    def betweens(self, low: Floats, high: Floats, thetas: Floats) -> Floats:
+        ends = (np.broadcast_to(end, (len(thetas), end.shape[-1])) for end in (low, high))
+        return np.array(list(map(self.between, *ends, thetas.tolist())))
+
+
+class SkewNormal(Broadcasting):
+    """By Owen's function. That cancels in the thin tail, where SciPy takes an integral for each
+    value, and does so from 1e-6 on."""
+
+    def _standard(self, method: str, z: Floats, theta: Theta) -> Floats:
+        if method not in ("cdf", "sf"):
+            return super()._standard(method, z, theta)
+        sign = 1 if method == "cdf" else -1
+        tail = self._by_owen(sign * z, sign * theta[0])
+        if (lost := tail < 1e-8 * special.ndtr(sign * z)).any():
+            tail[lost] = super()._standard(method, z[lost], theta)
+        return tail
+
+    def ppf(self, q: Floats, theta: Theta) -> Floats:
+        shape, loc, scale = theta
+        with np.errstate(all="ignore"):
+            return loc + scale * solve_levels(
+                lambda z: self._by_owen(z, shape), q, -math.inf, math.inf
+            )
+
+    @staticmethod
+    def _by_owen(z: Floats, shape: float) -> Floats:
+        return floats(np.clip(special.ndtr(z) - 2 * special.owens_t(z, shape), 0, 1))
 
 
 class PearsonThree(Continuous):
@@ -114,8 +146,12 @@ def as_distribution(family: Any) -> SciPyDistribution:
         return Table(family) if hasattr(family, "xk") else Discrete(family)
     if is_one_of(family, "pearson3"):
         return PearsonThree(family)
+    if is_one_of(family, "skewnorm"):
+        return SkewNormal(family)
     if is_one_of(family, "genextreme"):
         return ExtremeValue(family)
     plain = Continuous(family)
     slow = is_one_of(family, *_SLOW_CDF) or plain.own.isdisjoint({"_cdf", "cdf"})
+    if broadcasts(plain):
+        return BroadcastingIntegrated(family) if slow else Broadcasting(family)
     return Integrated(family) if slow else plain

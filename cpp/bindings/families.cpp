@@ -1,0 +1,131 @@
+// The common families, their fits, and Newton's method for the others.
+#include "bindings/arguments.hpp"
+#include "core/fit.hpp"
+#include "core/likelihood.hpp"
+#include "core/newton.hpp"
+
+namespace depgof::bindings {
+namespace {
+
+Laws as_laws(const std::string& name, const Doubles& parameters, Index series) {
+  using enum simd::Family;
+  static const std::map<std::string, simd::Family> families{{"norm", normal},
+                                                            {"t", student},
+                                                            {"gamma", gamma},
+                                                            {"weibull_min", weibull},
+                                                            {"lognorm", lognormal},
+                                                            {"genpareto", pareto},
+                                                            {"genextreme", extreme_value},
+                                                            {"johnsonsu", johnson},
+                                                            {"lognormal_mixture", mixture}};
+  require(families.contains(name), "no such family");
+  const Laws laws{families.at(name), rows(parameters, series)};
+  require(laws.parameters.columns == shape_count(laws.family) + 2, "mismatched parameters");
+  return laws;
+}
+
+py::object levels_of(const std::string& family, const Doubles& parameters, const Doubles& values,
+                     int threads) {
+  const auto x = rows(values);
+  const Laws laws = as_laws(family, parameters, x.rows);
+  Output<double> out(x.rows, x.columns);
+  const auto lost =
+      released(threads, [&](const Team& team) { return law_levels(laws, x, out.view, team); });
+  return named("values"_a = out.array, "lost"_a = lost);
+}
+
+py::object log_tails_of(const std::string& family, const Doubles& parameters, const Doubles& values,
+                        const Doubles& levels, int threads) {
+  const auto x = rows(values), u = rows(levels);
+  require(u.rows == x.rows && u.columns == x.columns, "expected one level a value");
+  const Laws laws = as_laws(family, parameters, x.rows);
+  Output<double> out(x.rows, x.columns);
+  const auto lost = released(
+      threads, [&](const Team& team) { return law_log_tails(laws, x, u, out.view, team); });
+  return named("values"_a = out.array, "lost"_a = lost);
+}
+
+py::array gradients_of(const std::string& family, const Doubles& parameters, const Doubles& levels,
+                       int threads) {
+  const auto u = rows(levels);
+  const Laws laws = as_laws(family, parameters, u.rows);
+  Output<double> out(u.rows, laws.parameters.columns * u.columns);
+  released(threads, [&](const Team& team) { law_gradients(laws, u, out.view, team); });
+  return out.array.reshape({u.rows, laws.parameters.columns, u.columns});
+}
+
+py::object fit(const std::string& family, const Doubles& known, py::handle sample, int threads) {
+  Attributes read;
+  const SortedPanel panel = as_sorted(sample, read);
+  const Laws laws = as_laws(family, known, panel.values.rows);
+  require(laws.family != simd::Family::normal, "the normal law has a fit in closed form");
+  Output<double> parameters(panel.values.rows, laws.parameters.columns);
+  std::vector<FitOutcome> outcomes(panel.values.rows);
+  released(threads,
+           [&](const Team& team) { fit_laws(panel, laws, parameters.view, outcomes, team); });
+  return named("parameters"_a = parameters.array,
+               "log_likelihood"_a = column(outcomes, &FitOutcome::log_likelihood),
+               "at_limit"_a = column(outcomes, &FitOutcome::at_limit),
+               "moves_edge"_a = column(outcomes, &FitOutcome::moves_edge));
+}
+
+py::tuple condense(const Doubles& sorted) {
+  Condensed few;
+  few.assign(items(sorted));
+  return py::make_tuple(Doubles(std::ssize(few.points), few.points.data()),
+                        Doubles(std::ssize(few.counts), few.counts.data()));
+}
+
+// One climb a row of `starts`. The objective gets the points of all, with the row of each.
+py::object climb(const py::function& objective, const Doubles& starts) {
+  const auto from = rows(starts);
+  std::vector<Newton> climbs;
+  for (Index i = 0; i < from.rows; ++i)
+    climbs.emplace_back(from[i],
+                        Newton::Manner{.difference = 0.05, .looks_ahead = true, .patient = false});
+  while (std::ranges::any_of(climbs, &Newton::climbing)) {
+    std::vector<Index> owners;
+    std::vector<double> points;
+    for (Index i = 0; i < from.rows; ++i) {
+      const auto asked = climbs[i].question();
+      for (Index k = 0; k < asked.rows && climbs[i].climbing(); ++k) {
+        owners.push_back(i);
+        points.insert(points.end(), asked[k].begin(), asked[k].end());
+      }
+    }
+    const Index count = std::ssize(owners);
+    const auto values = objective(copy_of({points.data(), count, from.columns, from.columns}),
+                                  Array<Index>(count, owners.data()))
+                            .cast<Doubles>();
+    require(values.size() == count, "expected one value a point");
+    for (Index at = 0, size = 0; at < count; at += size) {
+      size = climbs[owners[at]].question().rows;
+      climbs[owners[at]].answer(items(values).subspan(at, size));
+    }
+  }
+  Output<double> points(from.rows, from.columns);
+  std::vector<double> values;
+  std::vector<bool> settled;
+  for (Index i = 0; i < from.rows; ++i) {
+    std::ranges::copy(climbs[i].point(), points.view[i].begin());
+    values.push_back(climbs[i].value());
+    settled.push_back(climbs[i].settled());
+  }
+  return named("points"_a = points.array, "values"_a = values, "settled"_a = settled);
+}
+
+}  // namespace
+
+void bind_families(py::module_& module) {
+  module.def("law_levels", levels_of, "family"_a, "parameters"_a, "values"_a, py::kw_only(),
+             "threads"_a);
+  module.def("law_log_tails", log_tails_of, "family"_a, "parameters"_a, "values"_a, "levels"_a,
+             py::kw_only(), "threads"_a);
+  module.def("law_gradients", gradients_of, "family"_a, "parameters"_a, "levels"_a, py::kw_only(),
+             "threads"_a);
+  module.def("fit_laws", fit, "family"_a, "known"_a, "sample"_a, py::kw_only(), "threads"_a);
+  module.def("condense", condense, "values"_a);
+  module.def("newton", climb, "objective"_a, "starts"_a);
+}
+
+}  // namespace depgof::bindings

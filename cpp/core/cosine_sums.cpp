@@ -1,0 +1,71 @@
+#include "core/cosine_sums.hpp"
+
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+#include "simd/dispatch.hpp"
+
+namespace depgof {
+namespace {
+
+constexpr Index kWhole = 1536, kPiece = 1024;  // A series up to the first is one piece.
+constexpr Index kShortestStretch = 1 << 15, kMostStretches = 16;
+
+simd::Waves waves_at(double angle) {
+  simd::Waves waves;
+  for (Index j = 0; j < simd::kFrequencies; ++j) {
+    const Index half = simd::kBand / 2, whole = j < half ? j : (j - half) * simd::kBand + half;
+    waves.cos[j] = std::cos((double(whole) + 0.5) * angle);
+    waves.sin[j] = std::sin((double(whole) + 0.5) * angle);
+  }
+  return waves;
+}
+
+}  // namespace
+
+void CosineSums::Stretch::tabulate(Index length, Index begin, Index size) {
+  if (std::exchange(tabulated_, {length, begin}) == std::pair{length, begin}) return;
+  const double angle = std::numbers::pi / double(length);
+  waves_.resize(size);
+  waves_[0] = waves_at(angle * (double(begin) + 0.5));
+  simd::kernels().turn_waves(waves_at(angle), waves_.data(), size);
+}
+
+// The times in order of their bins. Those that are missing come last.
+void CosineSums::Stretch::group(std::span<const std::uint16_t> bins, Index rows) {
+  ends_.assign(rows + 2, 0);
+  for (const std::uint16_t bin : bins) ++ends_[bin + 1];
+  std::partial_sum(ends_.begin(), ends_.end(), ends_.begin());
+  order_.assign(bins.size() + simd::kWavesAhead, 0);
+  for (std::size_t t = 0; t < bins.size(); ++t) order_[ends_[bins[t]]++] = std::uint16_t(t);
+}
+
+void CosineSums::Stretch::compute(std::span<const std::uint16_t> bins, Index begin, Index end,
+                                  Matrix& sums) {
+  const auto add_piece = [&](Index first, Index last) {
+    tabulate(std::ssize(bins), begin + first, last - first);
+    group(bins.subspan(begin + first, last - first), sums.rows());
+    simd::kernels().cosine_sums(waves_.data(), order_.data(), ends_.data(), sums.rows(),
+                                sums.stride(), first > 0, sums[0]);
+  };
+  in_chunks(end - begin, add_piece, std::ssize(bins) <= kWhole ? kWhole : kPiece);
+}
+
+// The stretches depend on the length alone, so the number of threads changes no bit.
+const Matrix& CosineSums::compute(std::span<const std::uint16_t> bins, Index rows, Index count,
+                                  const Team& team) {
+  const Index n = std::ssize(bins),
+              stretches = std::clamp<Index>(n / kShortestStretch, 1, kMostStretches);
+  workspaces_.resize(team.size_for(stretches));
+  sums_.resize(stretches);
+  share(team, stretches, [&](Index i, int thread) {
+    sums_[i].reshape(rows, round_up(count, simd::kBand));
+    workspaces_[thread].compute(bins, n * i / stretches, n * (i + 1) / stretches, sums_[i]);
+  });
+  for (Index i = 1; i < stretches; ++i)
+    simd::kernels().add_multiple(1, sums_[i][0], sums_[0][0], rows * sums_[0].stride());
+  return sums_[0];
+}
+
+}  // namespace depgof

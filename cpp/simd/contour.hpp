@@ -1,0 +1,30 @@
+// The kernels of contour.inc.
+#pragma once
+
+#include "simd/basics.hpp"
+
+namespace depgof::simd {
+
+inline constexpr int kContourPoints = 2 * kPad;
+
+// The hyperbola s = 1 + width (bend (cosh t - 1) + i sinh t), and on it the integrand
+// (det(1 - T) / det(1 - s T))^(copies / 2) exp(-q (s - 1)) ds/dt, for a tridiagonal T.
+struct Contour {
+  const double *diagonal, *off;
+  Index size;
+  double copies, log_det, q, width, bend;
+};
+
+struct ContourPoints {
+  double exp_t[kContourPoints];    // Given.
+  double density[kContourPoints];  // The imaginary part of the integrand,
+  double tail[kContourPoints];     // and of the integrand over s.
+  double square[kContourPoints];   // Its squared modulus,
+  double growth[kContourPoints];   // and that over |s ds/dt|^2.
+};
+
+struct ContourKernels {
+  void (*contour_points)(const Contour& contour, ContourPoints& points);
+};
+
+}  // namespace depgof::simd

@@ -1,0 +1,34 @@
+// The kernels of cosine.inc.
+//
+// The terms go in bands of 16 frequencies, k = c - b and k = c + b around a centre c. The sums of
+// cos(c x) cos(b x) and of sin(c x) sin(b x) give both, so each product serves a term in full.
+#pragma once
+
+#include "simd/basics.hpp"
+
+namespace depgof::simd {
+
+inline constexpr Index kBand = 16, kBands = 16;
+inline constexpr Index kFrequencies = kBand / 2 + kBands;  // The offsets b, then the centres c.
+
+inline constexpr Index kWavesAhead =
+    8;  // An order of times has this many more, to be fetched early.
+
+// At one time.
+struct alignas(64) Waves {
+  double cos[kFrequencies], sin[kFrequencies];
+};
+
+struct CosineKernels {
+  // waves[t] = waves[t - 1] turned by `turn`, for t in [1, n).
+  void (*turn_waves)(const Waves& turn, Waves* waves, Index n);
+  // sums[g][k - 1] = the sum of cos(k x) over the times order[0], ..., order[ends[g] - 1], plus its
+  // former value if `add`. The rows hold whole bands.
+  void (*cosine_sums)(const Waves* waves, const std::uint16_t* order, const Index* ends, Index rows,
+                      Index width, bool add, double* sums);
+  // terms[g] = scales[g] (sums[g] - means[g] sums[nodes]), plus its former value if `add`.
+  void (*centre_sums)(const double* sums, Index width, Index nodes, const double* means,
+                      const double* scales, bool add, double* terms, Index stride);
+};
+
+}  // namespace depgof::simd

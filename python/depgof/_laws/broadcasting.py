@@ -1,0 +1,84 @@
+"""SciPy's own continuous families, whose methods take many points of the parameters in one call.
+
+A call costs far more than a value does. A user's subclass may not broadcast, and is not asked to.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .._base.types import Floats, floats
+from .scipy_laws import Continuous, is_one_of
+
+# SciPy searches for each of their quantiles apart, which can take milliseconds.
+_SLOW_PPF = ("invgauss", "ncx2", "skewnorm", "wald")
+
+
+def broadcasts(law: Continuous) -> bool:
+    own = type(law.family).__module__ == "scipy.stats._continuous_distns"
+    return own and law.own.isdisjoint({"pdf", "logpdf", "cdf", "sf", "ppf"})
+
+
+class Broadcasting(Continuous):
+    """Here `x`, `low` and `high` may also have one row for each point."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if is_one_of(self.family, *_SLOW_PPF):
+            self.own -= {"_ppf"}
+
+    def supports(self, thetas: Floats) -> Floats:
+        *shapes, loc, scale = thetas.T
+        edges = np.empty((len(thetas), 2))
+        edges[:, 0], edges[:, 1] = self.family._get_support(*shapes)
+        valid = np.logical_and(self.family._argcheck(*shapes), scale > 0)
+        return np.where(valid[:, None], loc[:, None] + scale[:, None] * edges, np.nan)
+
+    def all_landmarks(self, shapes: Floats) -> Floats:
+        if "_ppf" not in self.own:
+            found = self._moments(shapes)
+            if (lacking := ~(np.isfinite(found).all(axis=1) & (found[:, 1] > 0))).any():
+                found[lacking] = super().all_landmarks(shapes[lacking])
+            return found
+        levels = np.tile([0.25, 0.75], len(shapes))
+        first, third = (
+            floats(self.family._ppf(levels, *shapes.repeat(2, axis=0).T)).reshape(-1, 2).T
+        )
+        return np.array([(first + third) / 2, third - first]).T
+
+    def log_densities(self, x: Floats, thetas: Floats) -> Floats:
+        z, low, high = self._standardised(x, thetas)
+        if (inside := (z >= low) & (z <= high)).all():
+            found = self.family._logpdf(z, *thetas.T[:-2, :, None])
+        else:
+            found = self._filled(np.full(z.shape, -np.inf), self.family._logpdf, z, inside, thetas)
+        return floats(found - np.log(thetas[:, -1:]))
+
+    def betweens(self, low: Floats, high: Floats, thetas: Floats) -> Floats:
+        z, first, last = self._standardised(np.concatenate([low, high], axis=-1), thetas)
+        inside, size = (z > first) & (z < last), low.shape[-1]
+        cdf = self._filled(floats(z >= last), self.family._cdf, z, inside, thetas)
+        chance = cdf[:, size:] - cdf[:, :size]
+        if (far := cdf[:, :size] > 0.999).any():
+            sf = self._filled(1 - cdf, self.family._sf, z, inside & np.tile(far, 2), thetas)
+            chance = np.where(far, sf[:, :size] - sf[:, size:], chance)
+        return np.maximum(chance, 0)
+
+    def _moments(self, shapes: Floats) -> Floats:
+        found = np.full((len(shapes), 2), np.nan)
+        if "_stats" in self.own:
+            asked = {"moments": "mv"} if self.family._stats_has_moments else {}
+            mean, variance = self.family._stats(*shapes.T, **asked)[:2]
+            found[:, 0], found[:, 1] = floats(mean), 1.35 * np.sqrt(floats(variance))
+        return found
+
+    def _standardised(self, x: Floats, thetas: Floats) -> tuple[Floats, Any, Any]:
+        """The values, and the edges of the standard laws."""
+        *shapes, loc, scale = thetas.T[:, :, None]
+        return ((x - loc) / scale, *self.family._get_support(*shapes))
+
+    @staticmethod
+    def _filled(out: Floats, method: Any, z: Floats, where: Any, thetas: Floats) -> Floats:
+        if len(rows := np.nonzero(where)[0]):
+            out[where] = method(z[where], *thetas[rows, :-2].T)
+        return out

@@ -1,0 +1,82 @@
+"""The limit laws on each series' own grid, against LAPACK, SciPy and closed forms."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import special, stats
+
+import depgof
+from depgof._kernels.classical import BridgeSupremum
+from depgof._kernels.covariance import process_covariance
+from depgof._kernels.grid import FitEffect, attained_grid, bridge, regular_grid
+from depgof._kernels.limit import limit_eigenvalues
+from depgof._kernels.statistics import AndersonDarling
+from support import assert_rate
+
+
+def on_atoms(*levels):
+    nodes = np.atleast_2d(levels)
+    return attained_grid(nodes, np.diff(nodes, prepend=0), 0, 1, np.zeros(len(nodes), bool))
+
+
+@pytest.mark.usefixtures("target")
+@pytest.mark.parametrize("levels", [(0.3,), (0.2, 0.6), (0.5, 0.503), (0.01, 0.4, 0.97)])
+@pytest.mark.parametrize("two_sided", [True, False])
+def test_supremum_over_a_few_levels(levels, two_sided):
+    normal = stats.multivariate_normal(
+        cov=bridge(np.array(levels)), abseps=1e-7, releps=1e-7, seed=0
+    )
+    for x in (0.1, 0.6, 1.3):
+        inside = normal.cdf([x] * len(levels), lower_limit=[-x if two_sided else -9] * len(levels))
+        assert BridgeSupremum(on_atoms(*levels), two_sided).sf(x) == pytest.approx(
+            1 - inside, rel=1e-3
+        )
+
+
+@pytest.mark.parametrize("x", [0.9, 1.358, 3, 6])
+def test_supremum_on_a_fine_grid_is_kolmogorovs(x):
+    assert BridgeSupremum(regular_grid(1000), True).sf(x) == pytest.approx(
+        special.kolmogorov(x), rel=0.02
+    )
+
+
+def test_supremum_far_in_the_tail_is_that_of_the_likeliest_level():
+    assert BridgeSupremum(on_atoms(0.1, 0.5), True).sf(15) == pytest.approx(
+        2 * special.ndtr(-30), rel=1e-3, abs=0
+    )
+
+
+@pytest.mark.parametrize(("low", "high"), [(0, 0.02), (0.49, 0.51), (0.9, 1)])
+def test_95_point_of_a_range_holds_on_simulated_bridges(rng, low, high):
+    grid = regular_grid(20, low, high)
+    point = BridgeSupremum(grid, True).tails(np.ones(1), 1)[1] - grid.overshoot
+    paths = rng.multivariate_normal(0 * grid.nodes[0], bridge(grid.nodes[0]), 100_000)
+    assert_rate(np.abs(paths).max(axis=1) > point, 0.05)
+
+
+@pytest.mark.usefixtures("target")
+@pytest.mark.parametrize("known", [False, True])
+@pytest.mark.parametrize("kind", ["plain", "fitted", "four samples"])
+def test_quadratic_laws_are_those_of_lapack(rng, known, kind):
+    grid = on_atoms(*np.sort(rng.uniform(size=(3, 21)).round(2).clip(0.01, 0.99)))
+    if kind == "fitted":
+        grid = grid.fitted(
+            FitEffect(
+                *rng.normal(0, 0.2, (2, 3, 2, 21)), np.tile([[0.2, 0.1], [0.1, 0.3]], (3, 1, 1))
+            )
+        )
+    if kind == "four samples":
+        grid = dataclasses.replace(grid, shares=np.full((3, 4), 0.25))
+    covariance = depgof.models.GaussianAR1(0.5).kernel(500, grid=30)._covariance if known else None
+    values, statistic = np.array([0.5, 4, 90]), AndersonDarling()
+    found = np.transpose(statistic.tails_in_core(covariance, grid, values, 2))
+    leading = limit_eigenvalues(covariance, grid, 3, 2)
+    for row in range(3):
+        one = grid.take([row])
+        law = statistic.limit_law(covariance, one, None)
+        assert_allclose(found[row], [law.sf(values[row]), law.isf(0.05)], rtol=1e-5)
+        weighted = process_covariance(covariance, one) * np.sqrt(np.outer(one.cvm, one.cvm))
+        expected = np.add.reduceat(np.linalg.eigvalsh(weighted)[::-1], range(9))
+        assert_allclose(leading[row], expected, atol=1e-8)
