@@ -34,6 +34,7 @@ format: $(VENV)/extra-lint
 # Without these two variables, OpenBLAS picks its best kernel for the peers.
 bench: $(VENV)/extra-bench
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python bench/speed.py
+	$(BIN)/python bench/returns.py
 
 study: $(VENV)/extra-bench
 	$(BIN)/python bench/study.py

@@ -11,6 +11,7 @@ import subprocess
 import tempfile
 import time
 import timeit
+import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -35,7 +36,7 @@ def best_times(calls: Sequence[Callable[[], Any]]) -> list[float]:
     best = [math.inf] * len(calls)
     for _ in range(ROUNDS):
         for i, call in enumerate(calls):
-            deadline = time.perf_counter() + 0.8
+            deadline = time.perf_counter() + 0.4
             while (start := time.perf_counter()) < deadline:
                 call()
                 best[i] = min(best[i], time.perf_counter() - start)
@@ -45,7 +46,7 @@ def best_times(calls: Sequence[Callable[[], Any]]) -> list[float]:
 def two_thread_gain(call: Callable[[int], Any]) -> float:
     """The median ratio over calls made in pairs, which drifts less than a ratio of best times."""
     ratios = []
-    deadline = time.perf_counter() + 12
+    deadline = time.perf_counter() + 5
     while time.perf_counter() < deadline:
         one, two = (timeit.timeit(partial(call, threads), number=1) for threads in (1, 2))
         ratios.append(one / two)
@@ -70,6 +71,7 @@ def on_target(target: str, call: Callable[[int], Any]) -> None:
 
 
 def main() -> None:
+    warnings.simplefilter("ignore", depgof.DependenceWarning)
     depgof.show_config()
     print("BLAS:", {pool.get("architecture") for pool in threadpool_info()} - {None})
     targets = _core.targets()[::-1]

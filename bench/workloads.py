@@ -2,6 +2,7 @@
 
 import importlib.util
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ import peers
 
 PANEL = np.random.default_rng(0).normal(size=(1256, 376))
 SERIES = PANEL[:, 0].copy()
+RETURNS = np.random.default_rng(0).standard_t(4, PANEL.shape)
 LAGS = range(1, 513)
 KERNEL = depgof.Kernel.independent()
 DRAWS = 1_000_000
@@ -54,13 +56,15 @@ def same_statistic(ours: depgof.Result, theirs: Any) -> None:
     assert_allclose(ours.statistic, theirs.statistic, rtol=1e-9)
 
 
-def bootstrap_panel() -> list[float]:
-    return [
-        bootstrap.pvalues(
-            row, bootstrap.resample_times(len(row), bootstrap.block_length(row), 999, 0)
-        )[1]
-        for row in special.ndtr(PANEL.T)
-    ]
+def same_fit(ours: depgof.Result, theirs: Any) -> None:
+    assert_allclose([values[0] for values in ours.params.values()], theirs, atol=1e-3)
+
+
+def bootstrap_panel(*, dense: bool) -> Any:
+    """A few series choose the length of the blocks for all."""
+    levels = special.ndtr(np.ascontiguousarray(PANEL.T))
+    block = round(np.median([bootstrap.block_length(row) for row in levels[:9]]))
+    return bootstrap.shared_pvalues(levels, block, dense=dense)
 
 
 def draw_peers() -> list[Peer]:
@@ -100,9 +104,15 @@ WORKLOADS = [
         "cramervonmises",
         lambda threads: depgof.cramervonmises(PANEL, "norm", workers=threads),
         [
-            Peer("arch bootstrap", bootstrap_panel, similar_pvalues),
+            Peer("bootstrap, dense", partial(bootstrap_panel, dense=True), similar_pvalues),
+            Peer("bootstrap, sparse", partial(bootstrap_panel, dense=False), similar_pvalues),
             Peer("SciPy, classical", lambda: stats.cramervonmises(PANEL, "norm"), same_statistic),
         ],
+    ),
+    Workload(
+        "goodness_of_fit, t",
+        lambda threads: depgof.goodness_of_fit("t", RETURNS, workers=threads),
+        [Peer("SciPy, the fit of one series", lambda: stats.t.fit(RETURNS[:, 0]), same_fit)],
     ),
     one_call(
         "KS",
