@@ -40,6 +40,14 @@ py::object one_sample(py::handle sample, const Doubles& levels, py::handle stati
   return by_name(distances);
 }
 
+Doubles middles(py::handle sample, int threads) {
+  Attributes read;
+  const SortedPanel panel = as_sorted(sample, read);
+  Output<double> levels(panel.values.rows, panel.values.columns);
+  released(threads, [&](const Team& team) { middle_levels(panel, levels.view, team); });
+  return levels.array;
+}
+
 Doubles process_at(py::handle sample, const Doubles& levels, const Doubles& nodes, int threads) {
   Attributes read;
   const SortedPanel panel = as_sorted(sample, read);
@@ -73,6 +81,7 @@ py::object pooled(const py::sequence& samples, py::handle statistic, const Doubl
 void bind_distances(py::module_& module) {
   module.def("one_sample_distances", one_sample, "sample"_a, "levels"_a, py::kw_only(),
              "statistic"_a, "log_tails"_a = py::none(), "threads"_a);
+  module.def("middle_levels", middles, "sample"_a, py::kw_only(), "threads"_a);
   module.def("empirical_process", process_at, "sample"_a, "levels"_a, py::kw_only(), "nodes"_a,
              "threads"_a);
   module.def("pooled_distances", pooled, "samples"_a, py::kw_only(), "statistic"_a, "targets"_a,

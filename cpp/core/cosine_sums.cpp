@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numbers>
 #include <numeric>
+#include <tuple>
 
 #include "simd/dispatch.hpp"
 
@@ -22,18 +23,33 @@ simd::Waves waves_at(double angle) {
   return waves;
 }
 
-}  // namespace
+// The sums over one stretch of time, a piece at a time so that its waves stay in the cache.
+class Stretch {
+ public:
+  void compute(std::span<const std::uint16_t> bins, Index begin, Index end, Matrix& sums);
 
-void CosineSums::Stretch::tabulate(Index length, Index begin, Index size) {
-  if (std::exchange(tabulated_, {length, begin}) == std::pair{length, begin}) return;
+ private:
+  void tabulate(Index length, Index begin, Index size);
+  void group(std::span<const std::uint16_t> bins, Index rows);
+
+  std::vector<simd::Waves> waves_;
+  std::pair<Index, Index> tabulated_{};  // The length, the first time and the target.
+  std::vector<std::uint16_t> order_;
+  std::vector<Index> ends_;
+};
+
+void Stretch::tabulate(Index length, Index begin, Index size) {
+  const std::tuple wanted{length, begin, simd::kernels().name};
+  if (tabulated_ == wanted) return;
   const double angle = std::numbers::pi / double(length);
   waves_.resize(size);
   waves_[0] = waves_at(angle * (double(begin) + 0.5));
   simd::kernels().turn_waves(waves_at(angle), waves_.data(), size);
+  tabulated_ = wanted;
 }
 
 // The times in order of their bins. Those that are missing come last.
-void CosineSums::Stretch::group(std::span<const std::uint16_t> bins, Index rows) {
+void Stretch::group(std::span<const std::uint16_t> bins, Index rows) {
   ends_.assign(rows + 2, 0);
   for (const std::uint16_t bin : bins) ++ends_[bin + 1];
   std::partial_sum(ends_.begin(), ends_.end(), ends_.begin());
@@ -41,8 +57,7 @@ void CosineSums::Stretch::group(std::span<const std::uint16_t> bins, Index rows)
   for (std::size_t t = 0; t < bins.size(); ++t) order_[ends_[bins[t]]++] = std::uint16_t(t);
 }
 
-void CosineSums::Stretch::compute(std::span<const std::uint16_t> bins, Index begin, Index end,
-                                  Matrix& sums) {
+void Stretch::compute(std::span<const std::uint16_t> bins, Index begin, Index end, Matrix& sums) {
   const auto add_piece = [&](Index first, Index last) {
     tabulate(std::ssize(bins), begin + first, last - first);
     group(bins.subspan(begin + first, last - first), sums.rows());
@@ -52,16 +67,18 @@ void CosineSums::Stretch::compute(std::span<const std::uint16_t> bins, Index beg
   in_chunks(end - begin, add_piece, std::ssize(bins) <= kWhole ? kWhole : kPiece);
 }
 
+}  // namespace
+
 // The stretches depend on the length alone, so the number of threads changes no bit.
 const Matrix& CosineSums::compute(std::span<const std::uint16_t> bins, Index rows, Index count,
                                   const Team& team) {
   const Index n = std::ssize(bins),
               stretches = std::clamp<Index>(n / kShortestStretch, 1, kMostStretches);
-  workspaces_.resize(team.size_for(stretches));
   sums_.resize(stretches);
-  share(team, stretches, [&](Index i, int thread) {
+  share(team, stretches, [&](Index i, int) {
+    thread_local Stretch stretch;  // The next series, or the next call, often has the same waves.
     sums_[i].reshape(rows, round_up(count, simd::kBand));
-    workspaces_[thread].compute(bins, n * i / stretches, n * (i + 1) / stretches, sums_[i]);
+    stretch.compute(bins, n * i / stretches, n * (i + 1) / stretches, sums_[i]);
   });
   for (Index i = 1; i < stretches; ++i)
     simd::kernels().add_multiple(1, sums_[i][0], sums_[0][0], rows * sums_[0].stride());

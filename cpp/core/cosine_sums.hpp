@@ -15,24 +15,7 @@ class CosineSums {
                         const Team& team);
 
  private:
-  // The sums over one stretch of time, a piece at a time so that its waves stay in the cache.
-  class Stretch {
-   public:
-    void compute(std::span<const std::uint16_t> bins, Index begin, Index end, Matrix& sums);
-
-   private:
-    void tabulate(Index length, Index begin, Index size);
-    void group(std::span<const std::uint16_t> bins, Index rows);
-
-    std::vector<simd::Waves> waves_;
-    std::pair<Index, Index>
-        tabulated_{};  // The length and the first time: a panel's series share them.
-    std::vector<std::uint16_t> order_;
-    std::vector<Index> ends_;
-  };
-
-  std::vector<Stretch> workspaces_;
-  std::vector<Matrix> sums_;
+  std::vector<Matrix> sums_;  // One for each stretch of time.
 };
 
 }  // namespace depgof

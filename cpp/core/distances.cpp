@@ -102,6 +102,20 @@ void one_sample_distances(const SortedPanel& panel, Rows<const double> levels,
   });
 }
 
+void middle_levels(const SortedPanel& panel, Rows<double> levels, const Team& team) {
+  parallel_for(team, panel.values.rows, [&](Index s, int) {
+    const Doubles x = panel[s].values;
+    const Index n = std::ssize(x);
+    const double half = 0.5 / double(n);
+    double* out = levels[s].data();
+    for (Index begin = 0, end = 0; begin < n;) {
+      while (++end < n && x[end] == x[begin]) continue;
+      for (const double level = double(begin + end) * half; begin < end;) out[begin++] = level;
+    }
+    std::fill(out + n, out + levels.columns, 0.5);
+  });
+}
+
 void empirical_process(const SortedPanel& panel, Rows<const double> levels, Doubles nodes,
                        Rows<double> process, const Team& team) {
   const Index run = round_up(2 * levels.columns / std::ssize(nodes) + 1, simd::kPad);

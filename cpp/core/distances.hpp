@@ -12,6 +12,9 @@ void one_sample_distances(const SortedPanel& panel, Rows<const double> levels,
                           Rows<const double> log_tails, const Statistic& statistic,
                           std::span<Distance> distances, const Team& team);
 
+// The levels under the continuous law that fits best: each run of equal values at its mid-rank.
+void middle_levels(const SortedPanel& panel, Rows<double> levels, const Team& team);
+
 // process[s][g] = sqrt(n) (ECDF - nodes[g])
 void empirical_process(const SortedPanel& panel, Rows<const double> levels,
                        std::span<const double> nodes, Rows<double> process, const Team& team);

@@ -19,6 +19,7 @@ struct Cursor {
   double next() const { return passed < count() ? values[passed] : INFINITY; }
 
   Index pass(double value) {
+    passed += (passed < count()) & (next() == value);  // The usual step, without a branch to miss.
     while (passed < count() && values[passed] == value) ++passed;
     return passed;
   }
@@ -68,13 +69,13 @@ Distance compare(std::span<Cursor> cursors, Index total, const Statistic& statis
     for (Cursor& cursor : cursors) passed += cursor.pass(value);
     const double level = double(passed) / double(total);
     const double mass = std::min(level, statistic.high) - std::max(before, statistic.low);
+    const double weight = statistic.kind == Statistic::ad ? mass / (level * (1 - level)) : mass;
     for (Cursor& cursor : followed) {
       if (passed == total) break;  // The gaps stay as they were at the foot of the last step.
       const double gap = cursor.gap = cursor.gap_at(passed);
       if (!(mass > 0)) continue;
-      extremes.see(cursor.height * gap, -cursor.height * gap, value);
-      integral += cursor.share * gap * gap * mass /
-                  (statistic.kind == Statistic::ad ? level * (1 - level) : 1);
+      if (statistic.is_supremum()) extremes.see(cursor.height * gap, -cursor.height * gap, value);
+      integral += cursor.share * gap * gap * weight;
     }
     for (; node < targets.size() && targets[node] <= level + 1e-12; ++node) {
       grid.nodes[s][node] = level;

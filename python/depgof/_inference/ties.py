@@ -5,8 +5,8 @@ import dataclasses
 import numpy as np
 from scipy import stats
 
-from .._base.types import Bools, Floats
-from .._data.sorting import SortedSample
+from .._base import _core
+from .._base.types import Bools
 from .._laws.recorded import as_law
 from .dependence import Significance
 from .hypotheses import ObservedProcess
@@ -20,7 +20,8 @@ _OF_THE_STATISTIC = 0.02  # Below this, the rejection has other grounds.
 def rejected_by_ties(observed: ObservedProcess, found: Significance) -> Bools:
     doubted = (found.pvalue <= 0.05) & observed.continuous
     sample = observed.block.samples[0]
-    doubted[doubted] = (sample.values[doubted, 2:] == sample.values[doubted, :-2]).any(axis=1)
+    if doubted.any():
+        doubted &= (sample.values[:, 2:] == sample.values[:, :-2]).any(axis=1)
     if not doubted.any():
         return doubted
     # A fit carries the effect of a tie into every range.
@@ -28,7 +29,7 @@ def rejected_by_ties(observed: ObservedProcess, found: Significance) -> Bools:
     if observed.grid.fit is not None:
         statistic = dataclasses.replace(statistic, low=0.0, high=1.0)
     tied = sample.take(doubted)
-    levels = _middle_levels(tied)
+    levels = _core.middle_levels(tied, threads=observed.block.threads)
     best_case = statistic.against_law(
         tied._replace(values=levels), as_law(stats.uniform, (), 1), levels, observed.block.threads
     )
@@ -38,15 +39,3 @@ def rejected_by_ties(observed: ObservedProcess, found: Significance) -> Bools:
         statistic.size_ratio(least / value) > _OF_THE_STATISTIC
     )
     return doubted
-
-
-def _middle_levels(sample: SortedSample) -> Floats:
-    """Under the continuous law that fits best, each run of equal values sits at its mid-rank."""
-    values = sample.values
-    starts = np.ones(values.shape, bool)
-    np.not_equal(values[:, 1:], values[:, :-1], out=starts[:, 1:])
-    first = np.flatnonzero(starts)
-    sizes = np.diff(first, append=values.size)
-    middles = (first + sizes / 2).repeat(sizes).reshape(values.shape)
-    middles -= np.arange(0, values.size, values.shape[1])[:, None]
-    return np.minimum(middles / sample.counts[:, None], 1 - 1e-12)
