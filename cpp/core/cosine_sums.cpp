@@ -33,7 +33,7 @@ class Stretch {
   void group(std::span<const std::uint16_t> bins, Index rows);
 
   std::vector<simd::Waves> waves_;
-  std::pair<Index, Index> tabulated_{};  // The length, the first time and the target.
+  std::tuple<Index, Index, const char*> tabulated_{};  // The length, the first time and the target.
   std::vector<std::uint16_t> order_;
   std::vector<Index> ends_;
 };
