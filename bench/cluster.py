@@ -63,7 +63,7 @@ def profile(client: Client, idle: Clocks, amount: int, call: Callable[[], Any]) 
     }
 
 
-def measure(client: Client, chunks_per_thread: int, fit_every: int) -> dict[str, Any]:
+def measure(client: Client, chunks_per_thread: int) -> dict[str, Any]:
     client.wait_for_workers(1, timeout=60)
     threads = client.nthreads()
     chunks = max(FEWEST_CHUNKS, chunks_per_thread * sum(threads.values()))
@@ -88,7 +88,7 @@ def measure(client: Client, chunks_per_thread: int, fit_every: int) -> dict[str,
         "length": LENGTH,
         "dask_array": {
             "cramervonmises": on(panel, given),
-            "fitted_t": on(panel[:, ::fit_every], fitted),
+            "fitted_t": on(panel, fitted),
             "estimate_kernel": on(
                 panel, partial(depgof.estimate_kernel, max_lag=512, window="flat")
             ),
@@ -96,7 +96,7 @@ def measure(client: Client, chunks_per_thread: int, fit_every: int) -> dict[str,
         },
         "numpy_array": {
             "cramervonmises": on(here, given),
-            "fitted_t": on(here[:, ::fit_every], fitted),
+            "fitted_t": on(here, fitted),
         },
         "draws": profile(client, idle, draws, simulate),
     }
@@ -118,12 +118,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scheduler", nargs="?", help="the scheduler's address")
     parser.add_argument("--chunks", type=int, default=16, help=f"chunks of {CHUNK} series a thread")
-    parser.add_argument("--fit-every", type=int, default=1, help="fit one series in so many")
     parser.add_argument("--out", type=Path, help="a file for the JSON, which is also printed")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", depgof.DependenceWarning)
     with connected(arguments.scheduler) as client:
-        text = json.dumps(measure(client, arguments.chunks, arguments.fit_every), indent=2)
+        text = json.dumps(measure(client, arguments.chunks), indent=2)
     print(text)
     if arguments.out:
         arguments.out.write_text(text + "\n")
