@@ -60,6 +60,7 @@ class Doubt(enum.IntEnum):
     ROUNDED_CDF = 1 << 10
     TIES = 1 << 11
     STEP = 1 << 12
+    COARSE_KERNEL = 1 << 13
 
 
 # The gravest first. {} stands for the details of the series that are named.
@@ -114,6 +115,11 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         SparseDataWarning,
         "fewer than 10 observations are expected in quantile_range, too few for the limit law. "
         "Widen the range, or use a longer series.",
+    ),
+    Doubt.COARSE_KERNEL: (
+        SparseDataWarning,
+        "quantile_range spans too few cells of the kernel's grid, so the p-value may be too "
+        "small. Make the kernel with a larger grid, pass a model, or widen the range.",
     ),
     Doubt.SHORT_FOR_LAG: (
         SparseDataWarning,
