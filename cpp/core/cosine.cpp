@@ -44,29 +44,29 @@ void CosineTerms::Binned::fill(const Sample& sample, std::span<const double> nod
   });
 }
 
-void CosineTerms::add(const Binned& binned, bool first, std::span<const double> nodes,
-                      Matrix& terms, const Team& team) {
-  const Matrix& sums = sums_.compute(binned.bins, binned.missing, terms.columns(), team);
+// One sample's terms, times `weight`. Over all times a cosine sums to zero, so only a sample with
+// gaps has a total to take out, which needs a row of its own.
+void CosineTerms::measure(const Binned& binned, std::span<const double> nodes, double weight,
+                          Matrix& terms, const Team& team) {
   const Index size = std::ssize(nodes);
+  const bool gaps = binned.size < std::ssize(binned.bins);
   const double n = double(binned.size);
   double slow = 0, variance = 0;
-  means_.resize(size);
-  scales_.assign(size, 0.0);
+  scales_.assign(size + 1, 1.0);
   for (Index g = 0; g < size; ++g) {
-    const double u = nodes[g], mean = means_[g] = double(binned.cuts[g]) / n;
-    if (mean == 1) continue;
-    scales_[g] = std::sqrt(2 * u * (1 - u) / (n * mean * (1 - mean)));
-    variance += n * u * (1 - u);
-    for (Index k = 0; k < 4; ++k)
-      slow += std::pow(scales_[g] * (sums[g][k] - mean * sums[size][k]), 2);
+    const double u = nodes[g], mean = double(binned.cuts[g]) / n;
+    scales_[g] = mean < 1 ? weight * std::sqrt(2 * u * (1 - u) / (n * mean * (1 - mean))) : 0;
+    variance += mean < 1 ? n * u * (1 - u) : 0;
   }
-  for (Index p = 0; p < std::ssize(weights_); ++p) {
-    weighted_ = scales_;
-    for (double& scale : weighted_) scale *= weights_[p];
-    simd::kernels().centre_sums(sums[0], sums.stride(), size, means_.data(), weighted_.data(),
-                                !first, terms[p * size], terms.stride());
+  terms.reshape(size + gaps, terms.columns());
+  sums_.compute(binned.bins, scales_, terms, team);
+  for (Index g = 0; g < size; ++g) {
+    const double share = scales_[g] * double(binned.cuts[g]) / n;
+    if (gaps) simd::kernels().add_multiple(-share, terms[size], terms[g], terms.stride());
+    slow += std::inner_product(terms[g], terms[g] + 4, terms[g], 0.0);
   }
-  if (variance > 0) slow_share_ = std::max(slow_share_, slow / variance);
+  terms.reshape(size, terms.columns());
+  if (variance > 0) slow_share_ = std::max(slow_share_, slow / (weight * weight * variance));
 }
 
 // On one clock, only the times that all samples miss are dropped.
@@ -109,16 +109,27 @@ void CosineTerms::compute(std::span<const SortedPanel> samples, Index s,
   }
   close_gaps();
 
-  weights_.assign(process_count(std::ssize(samples)), 1.0);
-  terms.reshape(std::ssize(weights_) * std::ssize(nodes), count);
+  // Of sample i in the process that sets sample p against the others.
+  const auto weight = [&](Index p, Index i) {
+    const double own = double(binned_[p].size), others = pooled - own;
+    if (others == 0) return 1.0;
+    return p == i ? std::sqrt(others / pooled)
+                  : -std::sqrt(own / pooled) * std::sqrt(double(binned_[i].size) / others);
+  };
+  const Index processes = process_count(std::ssize(samples)), size = std::ssize(nodes);
+  Index i = 0;
   slow_share_ = 0;
-  for (std::size_t i = 0; i < samples.size(); ++i) {
-    for (std::size_t p = 0; p < weights_.size() && samples.size() > 1; ++p) {
-      const double own = double(binned_[p].size), others = pooled - own;
-      weights_[p] = p == i ? std::sqrt(others / pooled)
-                           : -std::sqrt(own / pooled) * std::sqrt(double(binned_[i].size) / others);
-    }
-    add(binned_[i], i == 0, nodes, terms, team);
+  if (processes == 1) {  // The first sample needs no copy.
+    terms.reshape(size, count);
+    measure(binned_[i++], nodes, weight(0, 0), terms, team);
+  } else {
+    terms.reset(processes * size, count);
+  }
+  for (; i < std::ssize(samples); ++i) {
+    own_.reshape(size, count);
+    measure(binned_[i], nodes, 1, own_, team);
+    for (Index p = 0; p < processes; ++p)
+      simd::kernels().add_multiple(weight(p, i), own_[0], terms[p * size], size * terms.stride());
   }
 }
 
@@ -131,12 +142,12 @@ void CosineTerms::remove_step(Index before, std::span<const double> nodes, Matri
     const double angle = std::numbers::pi * double(k + 1);
     step[k] = std::sqrt(0.5 / n) * std::sin(angle * share) / std::sin(angle / (2 * n));
   }
-  weights_.assign(nodes.size() + 1, 0.0);
-  for (Index t = 0; t < before; ++t) ++weights_[binned.bins[t]];
+  early_.assign(nodes.size() + 1, 0.0);
+  for (Index t = 0; t < before; ++t) ++early_[binned.bins[t]];
   double below = 0, slow = 0, variance = 0;
   for (std::size_t g = 0; g < nodes.size(); ++g) {
     const double u = nodes[g], mean = double(binned.cuts[g]) / n;
-    below += weights_[g];
+    below += early_[g];
     if (mean == 1) continue;
     const double height = (below / double(before) - mean) / (1 - share) *
                           std::sqrt(u * (1 - u) / (mean * (1 - mean)));

@@ -40,12 +40,12 @@ class CosineTerms {
   };
 
   void close_gaps();
-  void add(const Binned& binned, bool first, std::span<const double> nodes, Matrix& terms,
-           const Team& team);
+  void measure(const Binned& binned, std::span<const double> nodes, double weight, Matrix& terms,
+               const Team& team);
 
   std::vector<Binned> binned_;
-  std::vector<double> weights_;  // Of the sample being added, in each process.
-  std::vector<double> means_, scales_, weighted_, step_;
+  std::vector<double> scales_, step_, early_;
+  Matrix own_;
   CosineSums sums_;
   double slow_share_ = 0;
 };

@@ -26,7 +26,8 @@ simd::Waves waves_at(double angle) {
 // The sums over one stretch of time, a piece at a time so that its waves stay in the cache.
 class Stretch {
  public:
-  void compute(std::span<const std::uint16_t> bins, Index begin, Index end, Matrix& sums);
+  void compute(std::span<const std::uint16_t> bins, Index begin, Index end,
+               std::span<const double> scales, Matrix& sums);
 
  private:
   void tabulate(Index length, Index begin, Index size);
@@ -48,21 +49,22 @@ void Stretch::tabulate(Index length, Index begin, Index size) {
   tabulated_ = wanted;
 }
 
-// The times in order of their bins. Those that are missing come last.
+// The times in order of their bins. Up to two bins beyond the rows are not summed.
 void Stretch::group(std::span<const std::uint16_t> bins, Index rows) {
-  ends_.assign(rows + 2, 0);
+  ends_.assign(rows + 3, 0);
   for (const std::uint16_t bin : bins) ++ends_[bin + 1];
   std::partial_sum(ends_.begin(), ends_.end(), ends_.begin());
   order_.assign(bins.size() + simd::kWavesAhead, 0);
   for (std::size_t t = 0; t < bins.size(); ++t) order_[ends_[bins[t]]++] = std::uint16_t(t);
 }
 
-void Stretch::compute(std::span<const std::uint16_t> bins, Index begin, Index end, Matrix& sums) {
+void Stretch::compute(std::span<const std::uint16_t> bins, Index begin, Index end,
+                      std::span<const double> scales, Matrix& sums) {
   const auto add_piece = [&](Index first, Index last) {
     tabulate(std::ssize(bins), begin + first, last - first);
     group(bins.subspan(begin + first, last - first), sums.rows());
-    simd::kernels().cosine_sums(waves_.data(), order_.data(), ends_.data(), sums.rows(),
-                                sums.stride(), first > 0, sums[0]);
+    simd::kernels().cosine_sums(waves_.data(), order_.data(), ends_.data(), scales.data(),
+                                sums.rows(), sums.stride(), first > 0, sums[0]);
   };
   in_chunks(end - begin, add_piece, std::ssize(bins) <= kWhole ? kWhole : kPiece);
 }
@@ -70,19 +72,19 @@ void Stretch::compute(std::span<const std::uint16_t> bins, Index begin, Index en
 }  // namespace
 
 // The stretches depend on the length alone, so the number of threads changes no bit.
-const Matrix& CosineSums::compute(std::span<const std::uint16_t> bins, Index rows, Index count,
-                                  const Team& team) {
+void CosineSums::compute(std::span<const std::uint16_t> bins, std::span<const double> scales,
+                         Matrix& sums, const Team& team) {
   const Index n = std::ssize(bins),
               stretches = std::clamp<Index>(n / kShortestStretch, 1, kMostStretches);
-  sums_.resize(stretches);
+  later_.resize(stretches - 1);
+  for (Matrix& part : later_) part.reshape(sums.rows(), sums.columns());
   share(team, stretches, [&](Index i, int) {
     thread_local Stretch stretch;  // The next series, or the next call, often has the same waves.
-    sums_[i].reshape(rows, round_up(count, simd::kBand));
-    stretch.compute(bins, n * i / stretches, n * (i + 1) / stretches, sums_[i]);
+    stretch.compute(bins, n * i / stretches, n * (i + 1) / stretches, scales,
+                    i ? later_[i - 1] : sums);
   });
-  for (Index i = 1; i < stretches; ++i)
-    simd::kernels().add_multiple(1, sums_[i][0], sums_[0][0], rows * sums_[0].stride());
-  return sums_[0];
+  for (const Matrix& part : later_)
+    simd::kernels().add_multiple(1, part[0], sums[0], sums.rows() * sums.stride());
 }
 
 }  // namespace depgof

@@ -9,13 +9,13 @@ class CosineSums {
  public:
   static constexpr Index kMostTerms = simd::kBands * simd::kBand;
 
-  // Row b, column k - 1: the sum of cos(pi k (t + 1/2) / n) over the times t whose bin is at most
-  // b, for b below `rows` and k up to `count` at least. The team shares out a long series.
-  const Matrix& compute(std::span<const std::uint16_t> bins, Index rows, Index count,
-                        const Team& team);
+  // Fills row b, column k - 1 of `sums` with scales[b] times the sum of cos(pi k (t + 1/2) / n)
+  // over the times t whose bin is at most b. The team shares out a long series.
+  void compute(std::span<const std::uint16_t> bins, std::span<const double> scales, Matrix& sums,
+               const Team& team);
 
  private:
-  std::vector<Matrix> sums_;  // One for each stretch of time.
+  std::vector<Matrix> later_;  // One for each stretch of time but the first.
 };
 
 }  // namespace depgof

@@ -9,7 +9,6 @@ namespace depgof {
 namespace {
 
 using Doubles = std::span<const double>;
-using Scratch = std::vector<double>;
 
 // The observations [first, last) whose levels lie in the statistic's range, out of n.
 struct Stretch {
@@ -55,22 +54,26 @@ double cramer_von_mises(Doubles levels, const Statistic& statistic) {
          in.n * (end(statistic.high, in.last) - end(statistic.low, in.first));
 }
 
-double anderson_darling(Doubles levels, Doubles log_tails, const Statistic& statistic,
-                        Scratch& bulk) {
+double anderson_darling(Doubles levels, Doubles log_tails, const Statistic& statistic) {
   const Stretch in(levels, statistic);
   const double step = 1 / in.n;
   long double total = 0;  // The terms are of order one and their sum cancels down from n.
-  in_chunks(in.last - in.first, [&](Index begin, Index end) {
+  const auto add = [&](Index begin, Index end) {
+    std::array<double, 256> bulk, outer, inner;
     const Index first = in.first + begin, size = end - begin;
-    bulk.resize(size);
-    for (Index i = 0; i < size; ++i) bulk[i] = std::max(levels[first + i], 1 - levels[first + i]);
-    simd::kernels().log(bulk.data(), size);
-    for (Index i = first; i < first + size; ++i) {
-      const double rank = (double(i) + 0.5) * step;
-      const double outer = levels[i] <= 0.5 ? rank : 1 - rank;
-      total -= 2 * (outer * log_tails[i] + (1 - outer) * bulk[i - first]);
+    const double *u = &levels[first], middle = double(first) + 0.5;
+    for (int i = 0; i < size; ++i) {
+      const double rank = (middle + i) * step, rest = 1 - rank;
+      bulk[i] = std::max(u[i], 1 - u[i]);
+      outer[i] = u[i] <= 0.5 ? rank : rest;
+      inner[i] = 1 - outer[i];
     }
-  });
+    const auto& kernels = simd::kernels();
+    kernels.log(bulk.data(), size);
+    total -= 2 * (kernels.dot(outer.data(), &log_tails[first], size) +
+                  kernels.dot(inner.data(), bulk.data(), size));
+  };
+  in_chunks(in.last - in.first, add, 256);
   const auto end = [&](double level, Index i) {
     const double below = in.ecdf(i), above = 1 - below;
     return (below > 0 ? below * below * std::log(level) : 0) -
@@ -84,7 +87,7 @@ double anderson_darling(Doubles levels, Doubles log_tails, const Statistic& stat
 void one_sample_distances(const SortedPanel& panel, Rows<const double> levels,
                           Rows<const double> log_tails, const Statistic& statistic,
                           std::span<Distance> distances, const Team& team) {
-  for_each_series<Scratch>(team, panel.values.rows, [&](Index s, Scratch& scratch) {
+  parallel_for(team, panel.values.rows, [&](Index s, int) {
     const Doubles values = panel[s].values, u = levels[s].first(values.size());
     switch (statistic.kind) {
       case Statistic::ks:
@@ -94,7 +97,7 @@ void one_sample_distances(const SortedPanel& panel, Rows<const double> levels,
         distances[s] = {cramer_von_mises(u, statistic), 0, 0};
         break;
       case Statistic::ad:
-        distances[s] = {anderson_darling(u, log_tails[s], statistic, scratch), 0, 0};
+        distances[s] = {anderson_darling(u, log_tails[s], statistic), 0, 0};
         break;
       case Statistic::other:
         break;

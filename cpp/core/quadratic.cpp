@@ -212,7 +212,7 @@ double quadratic_point_95(const Tridiagonal& form) {
     const Tails at = quadratic_tails(form, point);
     const double step = (at.log_sf - std::log(0.05)) * std::exp(at.log_sf) / at.pdf;
     point += step;
-    if (std::abs(step) < 1e-3 * point) break;  // The error left is below its square.
+    if (std::abs(step) < 1e-2 * point) break;  // The error left is below its square.
   }
   return point;
 }

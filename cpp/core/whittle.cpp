@@ -29,11 +29,8 @@ void posterior_weights(const double* scales, const SpectrumTable& table, Index b
   const double* prior = table.log_prior[bands - 1].data();
   std::copy_n(scales, shapes, log_scales);
   simd::kernels().log(log_scales, shapes);
-  double top = -INFINITY;
-  for (Index m = 0; m < shapes; ++m) {
-    weights[m] = prior[m] - count / 2 * log_scales[m];
-    top = std::max(top, weights[m]);
-  }
+  for (Index m = 0; m < shapes; ++m) weights[m] = prior[m] - count / 2 * log_scales[m];
+  const double top = simd::kernels().largest(weights, shapes);
   for (Index m = 0; m < shapes; ++m) weights[m] -= top;
   simd::kernels().exp(weights, shapes);
 }

@@ -7,6 +7,7 @@ namespace depgof::simd {
 
 struct AlgebraKernels {
   double (*dot)(const double* x, const double* y, Index n);
+  double (*largest)(const double* x, Index n);
   Index (*count_outside)(const double* x, Index n, double low, double high);
   void (*add_multiple)(double factor, const double* x, double* y, Index n);
   void (*multiply)(const double* a, Index a_row, Index a_column, const double* b, Index b_row,

@@ -13,6 +13,14 @@ double dot(const double* x, const double* y, Index n) {
   return total;
 }
 
+// Over whole vectors.
+double largest(const double* x, Index n) {
+  F64 top = load(x);
+  for (Index i = kDoubles; i < n; i += kDoubles) top = larger(top, load(x + i));
+  for (int lane = 1; lane < kDoubles; ++lane) top[0] = top[lane] > top[0] ? top[lane] : top[0];
+  return top[0];
+}
+
 Index count_outside(const double* x, Index n, double low, double high) {
   Index count = 0;
   for (Index i = 0; i < n; ++i) count += (x[i] <= low) | (x[i] >= high);
@@ -123,6 +131,7 @@ void tridiagonalize(double* a, Index n, Index stride, double* scratch, double* d
 
 constexpr AlgebraKernels kAlgebra = {
     .dot = dot,
+    .largest = largest,
     .count_outside = count_outside,
     .add_multiple = add_multiple,
     .multiply = multiply,

@@ -22,13 +22,10 @@ struct alignas(64) Waves {
 struct CosineKernels {
   // waves[t] = waves[t - 1] turned by `turn`, for t in [1, n).
   void (*turn_waves)(const Waves& turn, Waves* waves, Index n);
-  // sums[g][k - 1] = the sum of cos(k x) over the times order[0], ..., order[ends[g] - 1], plus its
-  // former value if `add`. The rows hold whole bands.
-  void (*cosine_sums)(const Waves* waves, const std::uint16_t* order, const Index* ends, Index rows,
-                      Index width, bool add, double* sums);
-  // terms[g] = scales[g] (sums[g] - means[g] sums[nodes]), plus its former value if `add`.
-  void (*centre_sums)(const double* sums, Index width, Index nodes, const double* means,
-                      const double* scales, bool add, double* terms, Index stride);
+  // sums[g][k - 1] = scales[g] times the sum of cos(k x) over the times order[0], ...,
+  // order[ends[g] - 1], plus its former value if `add`.
+  void (*cosine_sums)(const Waves* waves, const std::uint16_t* order, const Index* ends,
+                      const double* scales, Index rows, Index width, bool add, double* sums);
 };
 
 }  // namespace depgof::simd

@@ -1,4 +1,4 @@
-// Sums of cosines over the times in each bin, and the terms that follow from them.
+// Sums of cosines over the times in each bin.
 
 void turn_waves(const Waves& turn, Waves* waves, Index n) {
   for (Index t = 1; t < n; ++t) {
@@ -19,8 +19,8 @@ DEPGOF_INLINE F64 reversed(F64 v) {
 
 // The bands from First on. A constant place in the table keeps the addresses short.
 template <int First>
-void sum_bands(const Waves* waves, const std::uint16_t* order, const Index* ends, Index rows,
-               Index width, bool add, double* sums) {
+void sum_bands(const Waves* waves, const std::uint16_t* order, const Index* ends,
+               const double* scales, Index rows, Index width, bool add, double* sums) {
   constexpr int kAtOnce = kBytes == 64 ? 8 : 4;  // Their sums stay in registers.
   constexpr int kCentre = kBand / 2 + First;
   const auto put = [add](double* to, F64 sum) { store(to, add ? load(to) + sum : sum); };
@@ -38,35 +38,24 @@ void sum_bands(const Waves* waves, const std::uint16_t* order, const Index* ends
           sines[c] += at.sin[kCentre + c] * sin;
         }
       }
+      const double scale = scales[g];
       DEPGOF_UNROLL
       for (int c = 0; c < kAtOnce; ++c) {
         if ((First + c) * kBand >= width) break;
         double* centre = sums + g * width + (First + c) * kBand + kBand / 2;
-        put(centre + offset, cosines[c] - sines[c]);
-        put(centre - offset - kDoubles, reversed(cosines[c] + sines[c]));
+        put(centre - offset - kDoubles, scale * reversed(cosines[c] + sines[c]));
+        if ((First + c) * kBand + kBand / 2 >= width) break;
+        put(centre + offset, scale * (cosines[c] - sines[c]));
       }
     }
   }
   if constexpr (First + kAtOnce < kBands) {
     if ((First + kAtOnce) * kBand < width)
-      sum_bands<First + kAtOnce>(waves, order, ends, rows, width, add, sums);
-  }
-}
-
-void centre_sums(const double* sums, Index width, Index nodes, const double* means,
-                 const double* scales, bool add, double* terms, Index stride) {
-  const double* total = sums + nodes * width;
-  for (Index g = 0; g < nodes; ++g, sums += width, terms += stride) {
-    const double mean = means[g], scale = scales[g];
-    for (Index k = 0; k < stride; k += kDoubles) {
-      const F64 term = scale * (load(sums + k) - mean * load(total + k));
-      store(terms + k, add ? load(terms + k) + term : term);
-    }
+      sum_bands<First + kAtOnce>(waves, order, ends, scales, rows, width, add, sums);
   }
 }
 
 constexpr CosineKernels kCosines = {
     .turn_waves = turn_waves,
     .cosine_sums = sum_bands<0>,
-    .centre_sums = centre_sums,
 };
