@@ -56,7 +56,7 @@ def goodness_of_fit(
         for each series. Unless given, the loc of a discrete family is 0, and the scale of
         ``vonmises`` is 1.
     guessed_params : dict, optional
-        Where the search for the others starts.
+        Where the search for the others starts. No fit needs it, and it slows the common families.
     statistic : {"ad", "cvm", "ks"}, default "ad"
         Anderson-Darling, Cramér-von Mises or Kolmogorov-Smirnov.
     ...

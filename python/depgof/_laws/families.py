@@ -177,12 +177,13 @@ class SciPyFamily(Family):
 
 
 class CommonFamily(SciPyFamily):
-    """The core fits all series at once. Those that it declines go through the general search."""
+    """The core fits all series at once. Those that it declines go through the general search,
+    as all do if the caller says where to start."""
 
     law_type: ClassVar = CommonLaw
 
     def fit(self, sample: SortedSample, series: Ints, threads: int) -> Fit:
-        if not any(self.fitted):
+        if self.guessed or not any(self.fitted):
             return super().fit(sample, series, threads)
         given = (self.known.get(name, np.full(1, np.nan)) for name in self.names)
         known = np.column_stack([values[series % len(values)] for values in given])
