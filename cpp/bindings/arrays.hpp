@@ -5,19 +5,33 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include "bindings/gil.hpp"
 #include "core/parallel.hpp"
 
 namespace depgof::bindings {
 
-namespace py = pybind11;
 using namespace py::literals;
 
 template <class T>
 using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 using Doubles = Array<double>;
 
+// The value as such an array, or a null one. NumPy gives up the GIL to make a copy.
+template <class T>
+Array<T> converted(py::handle value) {
+  auto array = py::reinterpret_steal<Array<T>>(py::handle());
+  or_sleep([&] { array = Array<T>::ensure(value); });
+  return array;
+}
+
 inline void require(bool condition, const char* what) {
   if (!condition) throw py::value_error(std::string("depgof._core: ") + what);
+}
+
+template <class T>
+Array<T> as_array(py::handle value) {
+  const Array<T> array = converted<T>(value);
+  return array ? array : value.cast<Array<T>>();  // A second failure raises NumPy's error.
 }
 
 template <class T>
@@ -43,7 +57,7 @@ class Attributes {
  public:
   template <class T = double>
   Array<T> array(py::handle owner, const char* name) {
-    auto value = owner.attr(name).cast<Array<T>>();
+    auto value = as_array<T>(owner.attr(name));
     kept_.push_back(value);
     return value;
   }
@@ -61,6 +75,14 @@ struct Output {
   Output(Index n_rows, Index columns)
       : array({n_rows, columns}), view{array.mutable_data(), n_rows, columns, columns} {}
 };
+
+// Not by pybind11's constructor from a pointer, which gives up the GIL.
+template <class Values>
+auto array_of(const Values& values) {
+  Array<typename Values::value_type> out(std::ssize(values));
+  std::ranges::copy(values, out.mutable_data());
+  return out;
+}
 
 inline Doubles copy_of(Rows<const double> matrix) {
   Output<double> out(matrix.rows, matrix.columns);
@@ -87,12 +109,18 @@ py::object named(Fields&&... fields) {
 template <class Work>
 auto released(int threads, Work&& work) {
   require(threads >= 1, "threads must be positive");
-  const Team team{threads, [] {
-                    py::gil_scoped_acquire gil;
-                    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-                  }};
-  py::gil_scoped_release no_gil;
-  return work(team);
+  const ReleasedGil gil;
+  return work(Team{threads, [&] { gil.check_signals(); }});
 }
 
 }  // namespace depgof::bindings
+
+// Arguments are converted in the same way.
+template <class T>
+struct pybind11::detail::pyobject_caster<depgof::bindings::Array<T>> {
+  using Array = depgof::bindings::Array<T>;
+  PYBIND11_TYPE_CASTER(Array, handle_type_name<Array>::name);
+
+  bool load(handle given, bool) { return bool(value = depgof::bindings::converted<T>(given)); }
+  static handle cast(handle array, return_value_policy, handle) { return array.inc_ref(); }
+};

@@ -19,8 +19,7 @@ py::object scan(py::handle sample, const Doubles& fractions, bool keep_first, in
   return named("statistic"_a = column(scans, &ChangeScan::statistic),
                "before"_a = column(scans, &ChangeScan::before),
                "time"_a = column(scans, &ChangeScan::time),
-               "on_grid"_a = column(scans, &ChangeScan::on_grid),
-               "curve"_a = Doubles(std::ssize(curve), curve.data()));
+               "on_grid"_a = column(scans, &ChangeScan::on_grid), "curve"_a = array_of(curve));
 }
 
 py::object terms_of_change(py::handle fields, const Array<std::int64_t>& before,

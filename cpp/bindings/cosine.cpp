@@ -66,7 +66,7 @@ py::object long_memory(py::handle fields, bool keep_first, int threads) {
                "point_95"_a = column(results, &Result::point_95),
                "n_terms"_a = column(results, &Result::terms), "variances"_a = variances,
                "slow_share"_a = column(results, &Result::slow_share), "factor"_a = copy_of(factor),
-               "spreads"_a = Doubles(std::ssize(spreads), spreads.data()));
+               "spreads"_a = array_of(spreads));
 }
 
 py::object directions(py::handle fields, py::handle rule) {

@@ -47,8 +47,8 @@ py::object copula_counts(const Array<std::int32_t>& early, const Array<std::int3
   require(grid >= 2 && grid < 1 << 15 && precision >= 0 && precision < 61, "bad grid or precision");
   const CopulaRequest request{items(lags), grid, bias_correction, diagonals_only, precision};
   // Fresh zero pages are first touched by the threads that fill them.
-  Array<std::int64_t> sums = py::module_::import("numpy").attr("zeros")(
-      py::make_tuple(lags.size(), request.values()), "int64");
+  Array<std::int64_t> sums = call(py::module_::import("numpy").attr("zeros"),
+                                  py::make_tuple(lags.size(), request.values()), "int64");
   const Rows<std::int64_t> view{sums.mutable_data(), lags.size(), request.values(),
                                 request.values()};
   Output<std::int32_t> pairs(a.rows, lags.size());

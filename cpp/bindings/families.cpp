@@ -72,8 +72,7 @@ py::object fit(const std::string& family, const Doubles& known, py::handle sampl
 py::tuple condense(const Doubles& sorted) {
   Condensed few;
   few.assign(items(sorted));
-  return py::make_tuple(Doubles(std::ssize(few.points), few.points.data()),
-                        Doubles(std::ssize(few.counts), few.counts.data()));
+  return py::make_tuple(array_of(few.points), array_of(few.counts));
 }
 
 // One climb a row of `starts`. The objective gets the points of all, with the row of each.
@@ -94,9 +93,8 @@ py::object climb(const py::function& objective, const Doubles& starts) {
       }
     }
     const Index count = std::ssize(owners);
-    const auto values = objective(copy_of({points.data(), count, from.columns, from.columns}),
-                                  Array<Index>(count, owners.data()))
-                            .cast<Doubles>();
+    const Doubles asked = copy_of({points.data(), count, from.columns, from.columns});
+    const auto values = as_array<double>(call(objective, asked, array_of(owners)));
     require(values.size() == count, "expected one value a point");
     for (Index at = 0, size = 0; at < count; at += size) {
       size = climbs[owners[at]].question().rows;

@@ -17,6 +17,8 @@ PYBIND11_MODULE(_core, module) {
   using namespace depgof;
   if (const char* forced = std::getenv("DEPGOF_TARGET"); forced && *forced) simd::select(forced);
   unbind_calling_thread();
+  pybind11::dtype::of<double>();  // pybind11 gives up the GIL when it first meets NumPy. See
+                                  // gil.hpp.
 
   module.def("targets", simd::targets);
   module.def("target", [] { return simd::kernels().name; });
