@@ -1,15 +1,19 @@
 #include "core/parallel.hpp"
 
-#include <pthread.h>
 #include <sched.h>
 
 #include <array>
 #include <atomic>
 #include <chrono>
+#include <cstdlib>
 #include <exception>
+#include <mutex>
 #include <optional>
 #include <utility>
 #include <vector>
+
+#include "core/forks.hpp"
+#include "core/headroom.hpp"
 
 #ifdef _OPENMP
 #include <omp.h>
@@ -20,10 +24,6 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 constexpr auto kPollInterval = std::chrono::milliseconds(100);
-
-// GNU OpenMP hangs in a child whose parent had a thread pool, so a forked child stays serial.
-std::atomic<bool> forked = false;
-[[maybe_unused]] const int fork_handler = pthread_atfork(nullptr, nullptr, [] { forked = true; });
 
 struct Cancelled {};
 
@@ -114,11 +114,63 @@ struct LeadersPlace {};
 
 #endif
 
+#ifdef _OPENMP
+
+// Held from the count of spare threads until they have started, so that no two teams count the
+// same.
+std::mutex hiring;
+
+// Runs work(thread) on up to `wanted` threads, of a team that may have `most`.
+void lead(int wanted, int most, const std::function<void(int)>& work) {
+  // OpenMP keeps the helpers of this thread's last team, unless that was nested in another.
+  thread_local int pooled = 0;
+  int none = 0;
+  int& helpers = omp_get_level() == 0 ? pooled : none;
+
+  std::unique_lock lock(hiring, std::defer_lock);
+  const bool grows = helpers < wanted - 1;
+  if (grows) {
+    // At most half of what the system would give, so that the work and the program have room too.
+    lock.lock();
+    helpers = std::max(helpers, (helpers + spare_threads(2 * (wanted - 1) - helpers)) / 2);
+  }
+  // Helpers with no task come along, for OpenMP would end them and the next loop start them anew.
+  helpers = std::min(helpers, most - 1);
+
+  [[maybe_unused]] const LeadersPlace place;
+#pragma omp parallel num_threads(helpers + 1)
+  {
+    const int thread = omp_get_thread_num();
+    if (grows) {
+      void* volatile first = std::malloc(1);  // Reserves the thread's heap before the next count.
+      std::free(first);
+#pragma omp barrier
+      if (thread == 0) lock.unlock();
+    }
+    if (thread < wanted) work(thread);
+  }
+}
+
+void on_threads(int wanted, int most, const std::function<void(int)>& work) {
+  if (wanted == 1 || forked_since_load()) return work(0);
+  if (!may_have_inherited_pool()) return lead(wanted, most, work);
+#pragma omp parallel num_threads(1)  // A nested team has threads of its own, not the pool's.
+  lead(wanted, most, work);
+}
+
+#else
+
+void on_threads(int, int, const std::function<void(int)>& work) { work(0); }
+
+#endif
+
 }  // namespace
 
 #ifdef _OPENMP
 bool has_openmp() { return true; }
-int available_threads() { return forked ? 1 : std::min(omp_get_max_threads(), cpus_for_a_team()); }
+int available_threads() {
+  return forked_since_load() ? 1 : std::min(omp_get_max_threads(), cpus_for_a_team());
+}
 void unbind_calling_thread() { unbind(); }
 #else
 bool has_openmp() { return false; }
@@ -155,16 +207,7 @@ void parallel_for(const Team& team, Index tasks, const std::function<void(Index,
     member = outer;
   };
 
-  const int threads = forked || !has_openmp() ? 1 : team.size_for(tasks);
-  if (threads == 1) {
-    work(0);
-  } else {
-#ifdef _OPENMP
-    [[maybe_unused]] const LeadersPlace place;
-#pragma omp parallel num_threads(threads)
-    work(omp_get_thread_num());
-#endif
-  }
+  on_threads(team.size_for(tasks), team.threads, std::cref(work));
   if (error) std::rethrow_exception(error);
 }
 

@@ -26,7 +26,7 @@ int available_threads();
 void unbind_calling_thread();
 
 // Runs body(task, thread) for each task, with thread < team.size_for(tasks). The first exception
-// stops the other threads and is rethrown here.
+// stops the other threads and is rethrown here. Where the system is short of threads, fewer run.
 void parallel_for(const Team& team, Index tasks, const std::function<void(Index, int)>& body);
 
 // Lets a long task be stopped. Cheap enough to call every few microseconds.
