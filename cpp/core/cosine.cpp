@@ -3,12 +3,27 @@
 #include <cmath>
 #include <numbers>
 #include <numeric>
+#include <utility>
 
 #include "core/pooled.hpp"
 #include "simd/dispatch.hpp"
 
 namespace depgof {
 namespace {
+
+constexpr Index kLeastOverlap = 25, kLeastShare = 4;  // As one part in so many of the times.
+
+bool is_constant(const Sample& sample) { return sample.values.front() == sample.values.back(); }
+
+// Turns pairs of neighbouring terms by a right angle. Each is then independent of the one that it
+// replaces, and of those from any other `turn` below simd::kPad.
+void turn_terms(Matrix& terms, Index turn) {
+  for (Index g = 0; g < terms.rows(); ++g) {
+    for (Index k = 0; k < terms.stride(); ++k) {
+      if (k < (k ^ turn)) terms[g][k] = std::exchange(terms[g][k ^ turn], -terms[g][k]);
+    }
+  }
+}
 
 // The number of values below the change of value nearest to the level u.
 Index cut_near(std::span<const double> values, double u) {
@@ -69,7 +84,8 @@ void CosineTerms::measure(const Binned& binned, std::span<const double> nodes, d
   if (variance > 0) slow_share_ = std::max(slow_share_, slow / (weight * weight * variance));
 }
 
-// On one clock, only the times that all samples miss are dropped.
+// On one clock, only the times that all samples miss are dropped. It is worth its gaps if the
+// samples meet often enough to bear on each other, and none is crowded into a small part of it.
 void CosineTerms::close_gaps() {
   const std::uint16_t missing = binned_[0].missing;
   const Index length = std::ssize(binned_[0].bins);
@@ -78,15 +94,16 @@ void CosineTerms::close_gaps() {
   const auto present = [&](Index t) {
     return std::ranges::count_if(binned_, [&](const Binned& b) { return b.bins[t] != missing; });
   };
-  Index in_all = 0, in_any = 0;
+  Index in_several = 0, in_any = 0;
   if (std::ranges::all_of(binned_, [&](const Binned& b) { return std::ssize(b.bins) == length; })) {
     for (Index t = 0; t < length; ++t) {
       const Index samples = present(t);
-      in_all += samples == std::ssize(binned_);
+      in_several += samples > 1;
       in_any += samples > 0;
     }
   }
-  if (in_all == 0 || 2 * in_all < in_any) {
+  const Index fewest = std::ranges::min_element(binned_, {}, &Binned::size)->size;
+  if (kLeastOverlap * in_several <= in_any || kLeastShare * fewest < in_any) {
     for (Binned& b : binned_) std::erase(b.bins, missing);
     return;
   }
@@ -117,17 +134,22 @@ void CosineTerms::compute(std::span<const SortedPanel> samples, Index s,
                   : -std::sqrt(own / pooled) * std::sqrt(double(binned_[i].size) / others);
   };
   const Index processes = process_count(std::ssize(samples)), size = std::ssize(nodes);
+  const auto varies = [s](const SortedPanel& panel) { return !is_constant(panel[s]); };
+  const Index donor = std::ranges::find_if(samples, varies) - samples.begin();
   Index i = 0;
   slow_share_ = 0;
-  if (processes == 1) {  // The first sample needs no copy.
+  if (processes == 1 && donor == 0) {  // The first sample needs no copy.
     terms.reshape(size, count);
     measure(binned_[i++], nodes, weight(0, 0), terms, team);
   } else {
     terms.reset(processes * size, count);
   }
-  for (; i < std::ssize(samples); ++i) {
+  for (Index turns = 0; i < std::ssize(samples); ++i) {
+    // A constant sample shows no dependence, and under the null it has that of the others.
+    const bool borrows = !varies(samples[i]) && donor < std::ssize(samples);
     own_.reshape(size, count);
-    measure(binned_[i], nodes, 1, own_, team);
+    measure(binned_[borrows ? donor : i], nodes, 1, own_, team);
+    if (borrows) turn_terms(own_, 1 + turns++ % (simd::kPad - 1));
     for (Index p = 0; p < processes; ++p)
       simd::kernels().add_multiple(weight(p, i), own_[0], terms[p * size], size * terms.stride());
   }

@@ -5,7 +5,7 @@ from ._api.change import change_point, k_sample
 from ._api.comparison import Comparison
 from ._api.components import Components
 from ._api.fitted import compare_laws, goodness_of_fit
-from ._api.one_sample import anderson_darling, cramervonmises, kstest
+from ._api.one_sample import anderson_darling, cramervonmises, ks_1samp, kstest
 from ._api.result import Band, NotOneSeries, Result
 from ._api.two_sample import anderson_darling_2samp, cramervonmises_2samp, ks_2samp
 from ._base import legacy as _legacy
@@ -69,6 +69,7 @@ __all__ = [
     "estimate_kernel",
     "goodness_of_fit",
     "k_sample",
+    "ks_1samp",
     "ks_2samp",
     "kstest",
     "models",

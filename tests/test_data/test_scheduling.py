@@ -138,8 +138,8 @@ def test_worker_killed_midway(client, tmp_path):
 
 def test_errors_name_the_series_from_a_worker(processes):
     x = X.copy()
-    x[:, 17] = 1
-    with pytest.raises(ValueError, match="series 17 of rvs is constant"):
+    x[5, 17] = np.nan
+    with pytest.raises(ValueError, match="series 17 of rvs has 1 NaN"):
         depgof.kstest(x, "norm", executor=processes)
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from .._base import checks
 from .._base.docstrings import shared_parameters
-from .._base.types import NanPolicy, StatisticName
-from .._data.panel import as_panel
+from .._base.types import Axis, NanPolicy, StatisticName
+from .._data.matching import as_panels
 from .._data.scheduling import Runner
 from .._inference import change
 from .._inference.hypotheses import NoChange, SameLaw
@@ -24,7 +24,7 @@ def change_point(
     *,
     trim: float = 0.05,
     dependence: Dependence = "auto",
-    axis: int = 0,
+    axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
     grid: int = 100,
     n_draws: int | None = None,
@@ -68,7 +68,8 @@ def change_point(
         as_statistic("cvm"), dependence, axis, nan_policy, grid, draws, rng
     )
     options.dependence.check_samples(1)
-    panel = as_panel(x, "x", axis, executor=executor)
+    (panel,) = as_panels({"x": x}, axis, ordinal=True, executor=executor)
+    panel = panel.with_axis_checked().in_time_order()
     return run_test(options, hypothesis, [panel], Runner(workers, executor, progress))
 
 
@@ -79,7 +80,7 @@ def k_sample(
     statistic: StatisticName = "ad",
     dependence: Dependence = "auto",
     quantile_range: tuple[float, float] | None = None,
-    axis: int = 0,
+    axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
     grid: int = 100,
     n_draws: int | None = None,
@@ -90,9 +91,8 @@ def k_sample(
 ) -> Result:
     """Test that several stationary series follow one law: periods, assets or MCMC chains.
 
-    Ties are allowed for. Where the dependence is measured, samples of equal length may depend on
-    each other. In every other case they are taken as independent. Two samples give the two-sample
-    test.
+    Ties are allowed for. Where the dependence is measured, samples may depend on each other, as in
+    `ks_2samp`. Two samples give the two-sample test.
 
     Parameters
     ----------

@@ -6,7 +6,7 @@ from typing import Any
 from .._base import checks
 from .._base.docstrings import shared_parameters
 from .._base.doubts import Note, gravest_first, warn
-from .._base.types import Alternative, NanPolicy, StatisticName
+from .._base.types import Alternative, Axis, NanPolicy, StatisticName
 from .._data.scheduling import Runner
 from .._inference.hypotheses import FittedLaw
 from .._inference.options import Dependence, TestOptions
@@ -28,7 +28,7 @@ def goodness_of_fit(
     alternative: Alternative = "two-sided",
     dependence: Dependence = "auto",
     quantile_range: tuple[float, float] | None = None,
-    axis: int = 0,
+    axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
     grid: int = 100,
     n_draws: int | None = None,
@@ -36,6 +36,9 @@ def goodness_of_fit(
     workers: int | None = None,
     executor: Any = None,
     progress: bool = False,
+    fit_params: Mapping[str, Any] | None = None,
+    n_mc_samples: int | None = None,
+    random_state: Any = None,
 ) -> Result:
     """Test that a stationary series follows some law of a family.
 
@@ -59,6 +62,12 @@ def goodness_of_fit(
         Where the search for the others starts. No fit needs it, and it slows the common families.
     statistic : {"ad", "cvm", "ks"}, default "ad"
         Anderson-Darling, Cramér-von Mises or Kolmogorov-Smirnov.
+    fit_params : dict, optional
+        Stands in for `guessed_params`. As in SciPy, the statistic is that of a new fit.
+    n_mc_samples : int, optional
+        Accepted from SciPy calls, and without effect.
+    random_state : int or numpy.random.Generator, optional
+        SciPy's older name for `rng`.
     ...
 
     Returns
@@ -73,11 +82,14 @@ def goodness_of_fit(
     >>> depgof.goodness_of_fit("norm", x).pvalue < 0.01 < depgof.goodness_of_fit("t", x).pvalue
     True
     """
+    if random_state is not None and rng is not None:
+        raise TypeError("random_state is another name for rng; pass one of them")
+    rng = rng if random_state is None else random_state
     measure = as_statistic(statistic, alternative, quantile_range)
     options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
     panels = options.read(executor, data=data)
-    known, guessed = map(panels[0].names.in_order, (known_params, guessed_params))
-    hypothesis = FittedLaw(as_family(dist, known, guessed, panels[0].n_series))
+    guessed = fit_params if guessed_params is None else guessed_params
+    hypothesis = FittedLaw(as_family(dist, known_params, guessed, panels[0].names))
     return run_test(options, hypothesis, panels, Runner(workers, executor, progress))
 
 
@@ -90,7 +102,7 @@ def compare_laws(
     known_params: Mapping[str, Mapping[str, Any]] | None = None,
     dependence: Dependence = "auto",
     quantile_range: tuple[float, float] | None = None,
-    axis: int = 0,
+    axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
     grid: int = 100,
     n_draws: int | None = None,
@@ -137,10 +149,7 @@ def compare_laws(
         checks.choice("each key of known_params", k, named): v
         for k, v in (known_params or {}).items()
     }
-    families = [
-        as_family(d, panels[0].names.in_order(known.get(name)), None, panels[0].n_series)
-        for name, d in named.items()
-    ]
+    families = [as_family(d, known.get(name), None, panels[0].names) for name, d in named.items()]
 
     results, notes = [], []
     for name, family in zip(named, families, strict=True):

@@ -1,24 +1,27 @@
 """The tests against a given law. Their signatures are written out, for `help` and for editors."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
+from .._base import checks
 from .._base.docstrings import shared_parameters
-from .._base.types import Alternative, NanPolicy
+from .._base.types import Alternative, Axis, NanPolicy
 from .._data.scheduling import Runner
 from .._inference.hypotheses import GivenLaw, SameLaw
 from .._inference.options import Dependence, TestOptions
 from .._kernels.statistics import as_statistic
+from .._laws.given import named_family
 from .._laws.recorded import as_law
 from .result import Result
 from .run import run_test
 
 
 def _against_law(
-    options: TestOptions, rvs: Any, cdf: Any, args: Sequence[Any], runner: Runner
+    options: TestOptions, cdf: Any, args: Any, runner: Runner, keepdims: bool, **sample: Any
 ) -> Result:
-    panels = options.read(runner.executor, rvs=rvs)
-    return run_test(options, GivenLaw(as_law(cdf, args, panels[0].n_series)), panels, runner)
+    panels = options.read(runner.executor, **sample)
+    return run_test(options, GivenLaw(as_law(cdf, args, panels[0].names)), panels, runner, keepdims)
 
 
 @shared_parameters
@@ -26,12 +29,13 @@ def kstest(
     rvs: Any,
     cdf: Any,
     args: Sequence[Any] = (),
-    *,
+    N: int = 20,
     alternative: Alternative = "two-sided",
     method: str = "auto",
+    *,
     dependence: Dependence = "auto",
     quantile_range: tuple[float, float] | None = None,
-    axis: int = 0,
+    axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
     grid: int = 100,
     n_draws: int | None = None,
@@ -39,6 +43,8 @@ def kstest(
     workers: int | None = None,
     executor: Any = None,
     progress: bool = False,
+    keepdims: bool = False,
+    mode: str | None = None,
 ) -> Result:
     """Kolmogorov-Smirnov test that a stationary series follows a given law.
 
@@ -49,6 +55,8 @@ def kstest(
 
     Parameters
     ----------
+    N : int, default 20
+        As in SciPy, the size of the sample to draw if `rvs` is a sampler or a distribution's name.
     ...
 
     Returns
@@ -71,9 +79,57 @@ def kstest(
     measure = as_statistic("ks", alternative, quantile_range)
     options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
     runner = Runner(workers, executor, progress)
+    if isinstance(rvs, str):
+        rvs = functools.partial(named_family(rvs, "rvs").rvs, random_state=checks.generator(rng))
+    if callable(rvs):
+        rvs = rvs(*args, size=checks.integer("N", N, 1, checks.MAX_LENGTH))
     if hasattr(cdf, "__len__") and not (isinstance(cdf, str) or callable(cdf)):
-        return run_test(options, SameLaw(), options.read(executor, rvs=rvs, cdf=cdf), runner)
-    return _against_law(options, rvs, cdf, args, runner)
+        panels = options.read(executor, rvs=rvs, cdf=cdf)
+        return run_test(options, SameLaw(), panels, runner, keepdims)
+    return _against_law(options, cdf, args, runner, keepdims, rvs=rvs)
+
+
+@shared_parameters
+def ks_1samp(
+    x: Any,
+    cdf: Any,
+    args: Sequence[Any] = (),
+    alternative: Alternative = "two-sided",
+    method: str = "auto",
+    *,
+    dependence: Dependence = "auto",
+    quantile_range: tuple[float, float] | None = None,
+    axis: Axis = 0,
+    nan_policy: NanPolicy = "raise",
+    grid: int = 100,
+    n_draws: int | None = None,
+    rng: Any = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool = False,
+    keepdims: bool = False,
+    mode: str | None = None,
+) -> Result:
+    """`kstest` of one sample against a law, under SciPy's other name for it.
+
+    Parameters
+    ----------
+    ...
+
+    Returns
+    -------
+    Result
+        As from `kstest`.
+
+    Examples
+    --------
+    >>> x = depgof.models.GaussianAR1(0.9).simulate(2000, rng=0)
+    >>> depgof.ks_1samp(x, "norm").pvalue == depgof.kstest(x, "norm").pvalue
+    True
+    """
+    measure = as_statistic("ks", alternative, quantile_range)
+    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
+    return _against_law(options, cdf, args, Runner(workers, executor, progress), keepdims, x=x)
 
 
 @shared_parameters
@@ -84,7 +140,7 @@ def cramervonmises(
     *,
     dependence: Dependence = "auto",
     quantile_range: tuple[float, float] | None = None,
-    axis: int = 0,
+    axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
     grid: int = 100,
     n_draws: int | None = None,
@@ -92,6 +148,7 @@ def cramervonmises(
     workers: int | None = None,
     executor: Any = None,
     progress: bool = False,
+    keepdims: bool = False,
 ) -> Result:
     """Cramér-von Mises test that a stationary series follows a given law.
 
@@ -115,7 +172,7 @@ def cramervonmises(
     """
     measure = as_statistic("cvm", "two-sided", quantile_range)
     options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
-    return _against_law(options, rvs, cdf, args, Runner(workers, executor, progress))
+    return _against_law(options, cdf, args, Runner(workers, executor, progress), keepdims, rvs=rvs)
 
 
 @shared_parameters
@@ -126,7 +183,7 @@ def anderson_darling(
     *,
     dependence: Dependence = "auto",
     quantile_range: tuple[float, float] | None = None,
-    axis: int = 0,
+    axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
     grid: int = 100,
     n_draws: int | None = None,
@@ -134,6 +191,7 @@ def anderson_darling(
     workers: int | None = None,
     executor: Any = None,
     progress: bool = False,
+    keepdims: bool = False,
 ) -> Result:
     """Anderson-Darling test that a stationary series follows a given law.
 
@@ -157,4 +215,4 @@ def anderson_darling(
     """
     measure = as_statistic("ad", "two-sided", quantile_range)
     options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
-    return _against_law(options, rvs, cdf, args, Runner(workers, executor, progress))
+    return _against_law(options, cdf, args, Runner(workers, executor, progress), keepdims, rvs=rvs)

@@ -30,7 +30,7 @@ class Shown(NamedTuple):
         """Of the law, or failing that of all the values."""
         if self.law is None:
             return np.quantile(np.concatenate(self.detail.values), levels, method="inverted_cdf")
-        law = as_law(self.law, (), 1)
+        law = as_law(self.law)
         with np.errstate(all="ignore"):
             return law.distribution.ppf(levels, law.theta)
 

@@ -61,7 +61,7 @@ def report(
 def frame(settings: Settings, columns: Mapping[str, Any]) -> Any:
     pandas, names = optional("pandas", "pandas"), settings.names
     index = names.labels
-    if len(names.shape) > 1:
+    if index is None and len(names.shape) > 1:
         index = pandas.MultiIndex.from_product([range(size) for size in names.shape])
     doubts = {"doubts": doubt_names(settings.flags), "pvalue_long": settings.pvalue_long}
     doubts = {name: values for name, values in doubts.items() if values is not None}

@@ -11,7 +11,7 @@ import numpy as np
 from .._base import checks
 from .._base.public import State, Stored
 from .._base.types import Floats
-from .._data.panel import Names
+from .._data.names import Names
 from .._inference.components import projections
 from .._inference.dependence import ProcessNull
 from .._inference.engine import SeriesDetail
@@ -122,6 +122,11 @@ class Result(Stored):
     def __len__(self) -> int:
         return 2
 
+    def _asdict(self) -> dict[str, Any]:
+        """The fields that SciPy's result of the same test has."""
+        names = ("statistic", "pvalue", "statistic_location", "statistic_sign")
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
+
     @property
     def law(self) -> Any:
         """The tested or fitted law, frozen. None for two samples, and where a pickle lacks it."""
@@ -138,7 +143,8 @@ class Result(Stored):
         """The value of `statistic` from which the p-value is at most `alpha`."""
         detail, statistic = self._single("critical_value"), self._settings.statistic
         alpha, scale = checks.real("alpha", alpha, 0, 1), statistic.limit_scale(detail.root)
-        return float(detail.null.critical_value(statistic, alpha, self.statistic * scale) / scale)
+        observed = np.asarray(self.statistic).item() * scale
+        return float(detail.null.critical_value(statistic, alpha, observed) / scale)
 
     def confidence_band(self, level: float = 0.95) -> Band:
         """A band around the ECDF that holds the whole true cdf with probability `level`.
@@ -259,7 +265,7 @@ class Result(Stored):
             return figures.pvalues_in_time(
                 ax, labels, self.pvalue.ravel(), self.pvalue_iid.ravel(), title
             )
-        detail, title = self._single("plot"), f"{title}: p = {self.pvalue:.2g}"
+        detail, title = self._single("plot"), f"{title}: p = {np.asarray(self.pvalue).item():.2g}"
         if kind == "time":
             return figures.change_curve(
                 ax, settings.index, detail.process, self.critical_value(), title
@@ -268,7 +274,7 @@ class Result(Stored):
         return (plots.qq if kind == "qq" else plots.deviation)(shown, ax)
 
     def __repr__(self) -> str:
-        show = str if self._settings.names.shape else number
+        show = str if np.ndim(self.pvalue) else number
         with np.printoptions(precision=4, threshold=6, edgeitems=2):
             fields = (f"{name}={show(getattr(self, name))}" for name in _HEADLINE)
             return f"Result({', '.join(fields)})"
@@ -295,7 +301,7 @@ class Result(Stored):
 
     def _departure(self, x: Floats) -> Floats:
         """The ECDF less the law's cdf, at these sorted values."""
-        (values,), law = self._single("plot").values, as_law(self.law, (), 1)
+        (values,), law = self._single("plot").values, as_law(self.law)
         with np.errstate(all="ignore"):
             levels = law.levels(law.distribution.snapped(x, law.theta)[None], 1)[0]
         return np.asarray(np.searchsorted(values, x, "right") / len(values) - levels)

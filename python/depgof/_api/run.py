@@ -8,6 +8,8 @@ import numpy as np
 
 from .._base.doubts import Doubt, Note, warn
 from .._base.types import Floats, Ints, frozen
+from .._data.clock import shared_clock
+from .._data.ordinal import originals
 from .._data.panel import Panel
 from .._data.scheduling import Runner
 from .._inference import engine
@@ -18,9 +20,13 @@ from .settings import Settings
 
 
 def run_test(
-    options: TestOptions, hypothesis: Hypothesis, panels: Sequence[Panel], runner: Runner
+    options: TestOptions,
+    hypothesis: Hypothesis,
+    panels: Sequence[Panel],
+    runner: Runner,
+    keepdims: bool = False,
 ) -> Result:
-    result, notes = run_quietly(options, hypothesis, panels, runner)
+    result, notes = run_quietly(options, hypothesis, panels, runner, keepdims)
     names, causes = result._settings.names, result._settings.causes
     if causes and not names.shape:
         raise ValueError(f"the fit to {names.argument} failed: {causes[0]}")
@@ -29,18 +35,30 @@ def run_test(
 
 
 def run_quietly(
-    options: TestOptions, hypothesis: Hypothesis, panels: Sequence[Panel], runner: Runner
+    options: TestOptions,
+    hypothesis: Hypothesis,
+    panels: Sequence[Panel],
+    runner: Runner,
+    keepdims: bool = False,
 ) -> tuple[Result, list[Note]]:
-    table = engine.run(options, hypothesis, panels, runner)
+    clock = None
+    if options.dependence.measured_samples(len(panels)) > 1:
+        panels, clock = shared_clock(panels)
+    table = engine.run(options, hypothesis, panels, clock, runner)
     fields, flags = table.fields, table.flags
-    names = next((p.names for p in panels if p.names.labels is not None), panels[0].names)
     names = dataclasses.replace(
-        names,
+        panels[0].names,
         argument=" and ".join(p.names.argument for p in panels) if len(panels) < 3 else "samples",
     )
 
+    shape = (
+        *names.shape[: names.time_axis],
+        *[1] * bool(keepdims),
+        *names.shape[names.time_axis :],
+    )
+
     def shaped(values: Any) -> Any:
-        return frozen(values.reshape(names.shape)) if names.shape else values.item()
+        return frozen(values.reshape(shape)) if shape else values.item()
 
     def whole(name: str) -> Any:
         return shaped(np.where(np.isnan(fields[name]), 0, fields[name]).astype(np.int64))
@@ -51,6 +69,9 @@ def run_quietly(
     statistic, dependence = options.statistic, options.dependence
     law, scanned = hypothesis.tested_law(table.parameters), isinstance(hypothesis, NoChange)
     location, time = _dated(fields["location"], panels[0]) if scanned else (None, None)
+    peaks = fields["location"]
+    if statistic.signed and panels[0].ranked:
+        peaks = originals(peaks, panels[0].ranked)
     settings = Settings(
         statistic=statistic,
         hypothesis=hypothesis.statement,
@@ -74,7 +95,7 @@ def run_quietly(
         n_eff=shaped(fields["n_eff"]),
         n_terms=whole("n_terms") if dependence.measured else None,
         params=by_name(table.parameters),
-        statistic_location=shaped(fields["location"]) if statistic.signed else None,
+        statistic_location=shaped(peaks) if statistic.signed else None,
         statistic_sign=whole("sign") if statistic.signed else None,
         warnings=tuple(note.text for note in notes),
         stderr=by_name(table.stderr),
@@ -105,7 +126,8 @@ def _dated(times: Floats, panel: Panel) -> tuple[Ints, Any]:
     """The positions in the caller's input, and their labels. A series with no answer has -1."""
     found = ~np.isnan(times)
     places = np.where(found, times, 0).astype(np.int64)
-    location = np.where(found, panel.length - 1 - places if panel.reversed else places, -1)
+    rows = np.arange(panel.length)[panel.timeline.rows][places] if panel.timeline else places
+    location = np.where(found, rows, -1)
     index, step = panel.origin or (panel.index, 0)
     if index is None:
         return location, location.copy()

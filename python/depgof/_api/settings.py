@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from .._base.doubts import Doubt, Note, notes_for
 from .._base.public import State
 from .._base.types import Floats, Ints
-from .._data.panel import Names
+from .._data.names import Names
 from .._data.sorting import SortedSample
 from .._inference.change import ChangeNull
 from .._inference.dependence import NullDistribution

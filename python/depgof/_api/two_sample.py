@@ -3,7 +3,7 @@
 from typing import Any
 
 from .._base.docstrings import shared_parameters
-from .._base.types import Alternative, NanPolicy
+from .._base.types import Alternative, Axis, NanPolicy
 from .._data.scheduling import Runner
 from .._inference.hypotheses import SameLaw
 from .._inference.options import Dependence, TestOptions
@@ -21,7 +21,7 @@ def ks_2samp(
     *,
     dependence: Dependence = "auto",
     quantile_range: tuple[float, float] | None = None,
-    axis: int = 0,
+    axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
     grid: int = 100,
     n_draws: int | None = None,
@@ -29,17 +29,21 @@ def ks_2samp(
     workers: int | None = None,
     executor: Any = None,
     progress: bool = False,
+    keepdims: bool = False,
+    mode: str | None = None,
 ) -> Result:
     """Kolmogorov-Smirnov test that two stationary series follow the same law.
 
-    The statistic is SciPy's, and ties are allowed for. Where the dependence is measured, series of
-    equal length may depend on each other, as two assets on the same dates do. In every other case
-    the two are taken as independent of each other.
+    The statistic is SciPy's, and ties are allowed for. Where the dependence is measured, the two
+    may depend on each other, as two assets do: rows are matched by their dates or other labels, and
+    failing those by position if the lengths are equal. In every other case the two are taken as
+    independent of each other.
 
     Parameters
     ----------
     data1, data2 : array_like
         The two samples, oldest first: two series, two panels of the same series, or one of each.
+        Any ordered values will do, such as ordered categories, times or text.
     ...
 
     Returns
@@ -55,12 +59,8 @@ def ks_2samp(
     """
     measure = as_statistic("ks", alternative, quantile_range)
     options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
-    return run_test(
-        options,
-        SameLaw(),
-        options.read(executor, data1=data1, data2=data2),
-        Runner(workers, executor, progress),
-    )
+    panels = options.read(executor, data1=data1, data2=data2)
+    return run_test(options, SameLaw(), panels, Runner(workers, executor, progress), keepdims)
 
 
 @shared_parameters
@@ -71,7 +71,7 @@ def cramervonmises_2samp(
     *,
     dependence: Dependence = "auto",
     quantile_range: tuple[float, float] | None = None,
-    axis: int = 0,
+    axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
     grid: int = 100,
     n_draws: int | None = None,
@@ -79,6 +79,7 @@ def cramervonmises_2samp(
     workers: int | None = None,
     executor: Any = None,
     progress: bool = False,
+    keepdims: bool = False,
 ) -> Result:
     """Cramér-von Mises test that two stationary series follow the same law.
 
@@ -89,6 +90,7 @@ def cramervonmises_2samp(
     ----------
     x, y : array_like
         The two samples, oldest first: two series, two panels of the same series, or one of each.
+        Any ordered values will do, such as ordered categories, times or text.
     ...
 
     Returns
@@ -105,7 +107,7 @@ def cramervonmises_2samp(
     measure = as_statistic("cvm", "two-sided", quantile_range)
     options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
     panels = options.read(executor, x=x, y=y)
-    return run_test(options, SameLaw(), panels, Runner(workers, executor, progress))
+    return run_test(options, SameLaw(), panels, Runner(workers, executor, progress), keepdims)
 
 
 @shared_parameters
@@ -115,7 +117,7 @@ def anderson_darling_2samp(
     *,
     dependence: Dependence = "auto",
     quantile_range: tuple[float, float] | None = None,
-    axis: int = 0,
+    axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
     grid: int = 100,
     n_draws: int | None = None,
@@ -123,6 +125,7 @@ def anderson_darling_2samp(
     workers: int | None = None,
     executor: Any = None,
     progress: bool = False,
+    keepdims: bool = False,
 ) -> Result:
     """Anderson-Darling test that two stationary series follow the same law.
 
@@ -133,6 +136,7 @@ def anderson_darling_2samp(
     ----------
     x, y : array_like
         The two samples, oldest first: two series, two panels of the same series, or one of each.
+        Any ordered values will do, such as ordered categories, times or text.
     ...
 
     Returns
@@ -149,4 +153,4 @@ def anderson_darling_2samp(
     measure = as_statistic("ad", "two-sided", quantile_range)
     options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
     panels = options.read(executor, x=x, y=y)
-    return run_test(options, SameLaw(), panels, Runner(workers, executor, progress))
+    return run_test(options, SameLaw(), panels, Runner(workers, executor, progress), keepdims)

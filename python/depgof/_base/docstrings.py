@@ -16,12 +16,17 @@ cdf : str, distribution or callable
     variable; or a vectorised cdf. It may have atoms. If its parameters come from the same data,
     use `goodness_of_fit`.
 args : tuple, optional
-    The law's parameters. For a SciPy distribution, each may hold one value for each series.
+    The law's parameters. For a SciPy distribution, each may hold one value for each series: by
+    label if both have labels, and otherwise by NumPy's rules.
 alternative : {"two-sided", "less", "greater"}, default "two-sided"
     For KS alone. "greater" looks for an ECDF above the law, or above that of the second sample,
     and "less" for one below it.
 method : str, optional
     Accepted from SciPy calls, and without effect.
+mode : str, optional
+    SciPy's older name for `method`.
+keepdims : bool, default False
+    Keep the time axis in the result's arrays, with a length of one.
 dependence : {"auto", "long", "reference", "iid"}, Kernel or model, default "auto"
     "auto" measures it on each series, and needs a memory that is short beside the series. "long"
     also allows for long memory, as in daily returns, at a price in power. "reference", for two
@@ -36,8 +41,8 @@ lags : int or sequence of int
 bias_correction : bool, default True
     With n pairs, multiply by ``n u / floor(n u)`` on each side, which removes the bias under
     independence. It needs n >= `grid`.
-axis : int, default 0
-    The time axis. Each position along the other axes is a series.
+axis : int or str, default 0
+    The time axis, by number or by name. Each position along the other axes is a series.
 nan_policy : {"raise", "omit", "propagate"}, default "raise"
     What to do with NaN inside a series. NaN at either end is always dropped.
 grid : int, default 100

@@ -61,6 +61,10 @@ class Doubt(enum.IntEnum):
     TIES = 1 << 11
     STEP = 1 << 12
     COARSE_KERNEL = 1 << 13
+    TOO_SHORT = 1 << 14
+    CONSTANT = 1 << 15
+    UNMEASURED = 1 << 16
+    INVALID_LAW = 1 << 17
 
 
 # The gravest first. {} stands for the details of the series that are named.
@@ -81,6 +85,16 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         "large. Date it with change_point, or test the later window against a steady one with "
         "dependence='reference'.",
     ),
+    Doubt.TOO_SHORT: (
+        SparseDataWarning,
+        "empty or too short, and left out. A series needs 16 observations, or 2 if the dependence "
+        "is given.",
+    ),
+    Doubt.CONSTANT: (
+        SparseDataWarning,
+        "constant, so its dependence cannot be measured, and left out.",
+    ),
+    Doubt.INVALID_LAW: (FitWarning, "the given parameters are not valid, so the result is NaN."),
     Doubt.FAILED_FIT: (FitWarning, "the fit failed, so the result is NaN: {}."),
     Doubt.IMPOSSIBLE: (
         SupportWarning,
@@ -105,6 +119,11 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         PersistenceWarning,
         "the data are too persistent for their length, so the p-value may be too small. Use a "
         "longer series, or pass 'long', a model or a pooled kernel as dependence.",
+    ),
+    Doubt.UNMEASURED: (
+        PersistenceWarning,
+        "the values are constant, so their dependence cannot be measured. The p-value is that of "
+        "independent data, and too small if values come in runs; pass a model for that.",
     ),
     Doubt.BOUNDARY: (
         FitWarning,

@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 
 from .._base.runtime import optional
+from .._base.types import Axis
 from .containers import (
     Contents,
-    as_dates,
+    axes_of,
     check_dask_types,
     is_dask,
     is_dask_frame,
     is_xarray,
-    unpack,
 )
 from .executors import Backend, backend_of
 
 
-def resolved(samples: Mapping[str, Any], axis: int | None, executor: Any) -> dict[str, Any]:
+def resolved(samples: Mapping[str, Any], axis: Axis | None, executor: Any) -> dict[str, Any]:
     """The samples, with `Contents` for each Dask collection whose shape or index was unknown.
 
     They are computed together, so that columns of one frame share its partitions.
@@ -38,7 +38,7 @@ def resolved(samples: Mapping[str, Any], axis: int | None, executor: Any) -> dic
         if is_dask_frame(data):
             found[name] = _from_frame(data, backend)
         else:
-            found[name] = Contents(_sized(data, backend), unpack(samples[name], name).labels)
+            found[name] = Contents(_sized(data, backend), *axes_of(samples[name]))
     return found
 
 
@@ -46,19 +46,28 @@ def _is_unknown(data: Any) -> bool:
     return is_dask(data) and (is_dask_frame(data) or bool(np.isnan(data.size)))
 
 
-def _is_worth_keeping(data: Any, axis: int | None, backend: Backend) -> bool:
+def _is_worth_keeping(data: Any, axis: Axis | None, backend: Backend) -> bool:
     """Series that are split in time must all be held anyway. Whole ones can pass through memory."""
     if backend.spills or is_dask_frame(data):
         return True
-    return any(n > 1 for i, n in enumerate(data.numblocks) if axis in (None, i, i - data.ndim))
+    cut = [i for i, n in enumerate(data.numblocks) if n > 1]
+    return any(not isinstance(axis, int) or axis in (i, i - data.ndim) for i in cut)
 
 
 def _from_frame(frame: Any, backend: Backend) -> Contents:
-    # Only the index comes back to this machine. A default one restarts in each partition.
+    # Only the index comes back to this machine.
     index, lengths = backend.compute([frame.index, frame.map_partitions(len)])
-    labels = [index if as_dates(index) is not None else None, getattr(frame, "columns", None)]
+    labels = [None if _restarts(index, lengths) else index, getattr(frame, "columns", None)]
     values = frame.astype("float64").to_dask_array(lengths=tuple(lengths))
     return Contents(values, labels[: frame.ndim])
+
+
+def _restarts(index: Any, lengths: Any) -> bool:
+    """A default index numbers each partition afresh, and says nothing of the rows' order."""
+    if index.dtype.kind not in "iu" or index.is_unique:
+        return False
+    parts = np.split(index.to_numpy(), np.cumsum(lengths)[:-1])
+    return all(np.all(part[1:] > part[:-1]) for part in parts)
 
 
 def _sized(array: Any, backend: Backend) -> Any:

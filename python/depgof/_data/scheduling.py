@@ -15,7 +15,8 @@ import numpy as np
 from .._base.runtime import optional, thread_count
 from .containers import is_dask
 from .executors import Backend, backend_of
-from .panel import Names, Panel, RawBlock
+from .names import Names
+from .panel import Panel, RawBlock
 
 T = TypeVar("T")
 

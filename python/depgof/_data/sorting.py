@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 from .._base import _core, checks
 from .._base.doubts import Doubt
 from .._base.types import Bools, Floats, Ints, NanPolicy
-from .panel import Names, RawBlock
+from .clock import Clock
+from .names import Names
+from .panel import RawBlock
 
 SHORTEST = 16  # Fewer observations say nothing about their dependence.
 
@@ -29,6 +31,14 @@ class SortedSample(NamedTuple):
 
     def series(self, row: int) -> Floats:
         return self.values[row, : self.counts[row]]
+
+    def on(self, ticks: NDArray[np.int32], length: int) -> "SortedSample":
+        """With its times told by a longer clock."""
+        padding = (0, 0), (0, length - len(ticks))
+        times = np.pad(np.append(ticks, np.int32(-1))[self.times], padding, constant_values=-1)
+        return SortedSample(
+            np.pad(self.values, padding, constant_values=np.nan), times, self.counts
+        )
 
 
 @dataclass(frozen=True)
@@ -78,10 +88,15 @@ class SortedBlock:
 
 
 class Survey(NamedTuple):
+    """Of each series of a block."""
+
     counts: Ints
     spans: Ints  # The times from the first value to the last.
-    void: Bools  # Under nan_policy="propagate", the series whose result is NaN.
+    void: Bools  # Under nan_policy="propagate", its result is NaN.
     flags: Ints
+
+    def has(self, doubts: int) -> Bools:
+        return np.asarray((self.flags & int(doubts)) > 0)
 
 
 def checked_nan_policy(policy: NanPolicy) -> NanPolicy:
@@ -89,31 +104,54 @@ def checked_nan_policy(policy: NanPolicy) -> NanPolicy:
 
 
 def sort_samples(
-    blocks: Sequence[RawBlock], policy: NanPolicy, threads: int, measured: int
+    blocks: Sequence[RawBlock], policy: NanPolicy, threads: int, measured: int, clock: Clock | None
 ) -> tuple[SortedBlock, Bools, Ints]:
     """A block of each sample, sorted; the series whose result is NaN; and the doubts about each.
 
-    The dependence will be estimated from the first `measured` samples.
+    The dependence will be estimated from the first `measured` samples. A series counts as constant
+    if all of these are.
     """
     samples, surveys = [], []
     for i, block in enumerate(blocks):
         done = _core.sort(block.values, threads=threads)
         surveys.append(_review(block, done.survey, policy, i < measured))
-        samples.append(SortedSample(done.values, done.times, done.survey.counts))
+        sample = SortedSample(done.values, done.times, done.survey.counts)
+        samples.append(sample.on(clock.ticks[i], clock.length) if clock else sample)
     series = blocks[0].start + np.arange(len(samples[0].counts))
     spans = tuple(survey.spans for survey in surveys)
-    return (
-        SortedBlock(tuple(samples), spans, series, blocks[0].names, threads),
-        functools.reduce(np.logical_or, [survey.void for survey in surveys]),
-        functools.reduce(np.bitwise_or, [survey.flags for survey in surveys]),
-    )
+    void = np.any([survey.void | survey.has(Doubt.TOO_SHORT) for survey in surveys], axis=0)
+    varied = np.any([~survey.has(Doubt.CONSTANT) for survey in surveys[:measured]], axis=0)
+    flags = np.bitwise_or.reduce([survey.flags for survey in surveys])
+    flags[varied | void] &= ~int(Doubt.CONSTANT)
+    return SortedBlock(tuple(samples), spans, series, blocks[0].names, threads), void, flags
 
 
 def rank(
     block: RawBlock, policy: NanPolicy, seed: int, threads: int
 ) -> tuple[NDArray[np.int32], Survey]:
+    """A series that is constant or too short is left out, as if all its values were missing."""
     done = _core.rank(block.values, seed=seed, threads=threads)
-    return done.ranks, _review(block, done.survey, policy, True)
+    survey = _review(block, done.survey, policy, True)
+    if not block.names.shape and survey.has(Doubt.CONSTANT).any():
+        raise constant_error(block.names)
+    if (unusable := survey.has(Doubt.CONSTANT | Doubt.TOO_SHORT)).any():
+        done.ranks[unusable] = -1
+        survey = survey._replace(counts=survey.counts * ~unusable, spans=survey.spans * ~unusable)
+    return done.ranks, survey
+
+
+def constant_error(names: Names) -> ValueError:
+    return ValueError(
+        f"{names.argument} is constant, so its dependence cannot be measured; pass data that vary"
+    )
+
+
+def check_some_usable(flags: Ints, names: Names) -> None:
+    if np.all(flags & int(Doubt.CONSTANT | Doubt.TOO_SHORT)):
+        raise ValueError(
+            f"every series of {names.argument} is constant or has fewer than {SHORTEST} "
+            "observations; pass data that vary, and check that axis is the time axis"
+        )
 
 
 def _review(block: RawBlock, found: "_core.Survey", policy: NanPolicy, measured: bool) -> Survey:
@@ -127,15 +165,13 @@ def _review(block: RawBlock, found: "_core.Survey", policy: NanPolicy, measured:
         )
     void = (gaps | (counts == 0)) & (policy == "propagate")
     fewest = SHORTEST if measured else 2
-    if (short := (counts < fewest) & ~void).any():
+    short = (counts < fewest) & ~void
+    if short.any() and (not block.names.shape or block.raw.shape[1] < fewest):
         row = int(short.argmax())
         raise ValueError(
             f"{block.describe(row)} is too short: it has {counts[row]} observations and needs at "
             f"least {fewest}; pass a longer series, and check that axis is the time axis"
         )
-    if measured and (flat := found.constant & ~void).any():
-        raise ValueError(
-            f"{block.describe(int(flat.argmax()))} is constant, so its dependence cannot be "
-            "measured; drop it, or pass data that vary"
-        )
-    return Survey(counts, spans, void, (found.monotone & measured & ~void) * int(Doubt.SORTED))
+    unmeasurable = np.where(found.constant, int(Doubt.CONSTANT), found.monotone * int(Doubt.SORTED))
+    flags = np.where(short, int(Doubt.TOO_SHORT), unmeasurable * (measured & ~void))
+    return Survey(counts, spans, void, flags)

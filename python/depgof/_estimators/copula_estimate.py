@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,9 +15,11 @@ from numpy.typing import ArrayLike
 from .._base import _core, checks
 from .._base.docstrings import shared_parameters
 from .._base.doubts import Doubt, notes_for, warn
-from .._base.types import Floats, Ints, NanPolicy, frozen
+from .._base.types import Axis, Floats, Ints, NanPolicy, frozen
 from .._data import sorting
-from .._data.panel import Panel, RawBlock, as_panels
+from .._data.clock import Clock, paired_rows
+from .._data.matching import as_panels
+from .._data.panel import Panel, RawBlock, as_panel
 from .._data.scheduling import Job, Runner
 from .._kernels.grid import uniform_levels
 from .copula import Copula, CopulaDiagonals
@@ -28,6 +32,7 @@ class _Request:
     diagonals_only: bool
     policy: NanPolicy
     seed: int
+    clock: Clock | None = None
 
     def __post_init__(self) -> None:
         checks.grid_size(self.grid)
@@ -53,23 +58,38 @@ class _Counts:
         return self
 
 
-def checked_lags(lags: ArrayLike, *, signed: bool = False) -> Ints:
-    if isinstance(lags, range):
-        checks.output_size(len(lags), "lags", "ask for fewer")
-    given = np.atleast_1d(lags)
+def lag_bounds(lags: ArrayLike, *, signed: bool = False) -> tuple[int, int]:
+    """The least and the greatest, checked. A range is not written out."""
+    given = np.atleast_1d([*lags[:1], *lags[-1:]] if isinstance(lags, range) else lags)
     if given.dtype.kind not in "iuf":
         raise TypeError(f"lags must be integers, not {given.dtype} values")
-    if given.ndim != 1 or given.size == 0 or np.any(given != np.round(given)):
+    if (
+        given.ndim != 1
+        or given.size == 0
+        or (given.dtype.kind == "f" and np.any(given != np.round(given)))
+    ):
         raise ValueError("lags must be a whole number, or a non-empty flat sequence of them")
-    if not signed and given.min() < 0:
+    least, greatest = float(given.min()), float(given.max())
+    if not signed and least < 0:
         raise ValueError(
             "lags must not be negative; the copula at -t is the transpose of that at t"
         )
-    if max(float(given.max()), -float(given.min())) > checks.MAX_LENGTH:
+    if max(greatest, -least) > checks.MAX_LENGTH:
         raise ValueError(
             f"lags must be at most {checks.MAX_LENGTH:,}, the limit on a series' length"
         )
-    return frozen(given.astype(np.int64))
+    return int(least), int(greatest)
+
+
+def checked_lags(lags: ArrayLike, *, signed: bool = False, each: int = 1) -> Ints:
+    """`each` is the number of values that a lag adds to the answer."""
+    lag_bounds(lags, signed=signed)
+    count = len(lags) if isinstance(lags, range) else np.size(lags)
+    cure = "ask for fewer lags" + " or a coarser grid, or use copula_diagonals" * (each > 1)
+    checks.output_size(count * each, "the copula" if each > 1 else "lags", cure)
+    if isinstance(lags, range):
+        return frozen(np.arange(lags.start, lags.stop, lags.step, dtype=np.int64))
+    return frozen(np.array(lags, dtype=np.int64, ndmin=1))
 
 
 def _count(
@@ -80,6 +100,8 @@ def _count(
         sorting.rank(b, request.policy, request.seed ^ i, threads) for i, b in enumerate(blocks)
     ]
     (early, first), (late, last) = ranked[0], ranked[-1]
+    if request.clock:
+        early, late = request.clock.placed([early, late])
     counted = _core.copula_counts(
         early,
         late,
@@ -91,7 +113,8 @@ def _count(
         threads=threads,
     )
     sums, pairs = counted.sums, counted.pairs
-    flags = first.flags | last.flags | (pairs.min(axis=1) == 0) * int(Doubt.SHORT_FOR_LAG)
+    short = (pairs.min(axis=1) == 0) & (first.counts > 0) & (last.counts > 0)
+    flags = first.flags | last.flags | short * int(Doubt.SHORT_FOR_LAG)
     return _Counts(
         sums, pairs.sum(axis=0, dtype=np.int64), bool((first.void | last.void).any()), [flags]
     )
@@ -102,20 +125,24 @@ def _estimate(
 ) -> tuple[Floats, Ints, Floats]:
     """The levels, the lags and the values."""
     panel = panels[0]
-    wanted = checked_lags(lags, signed=len(panels) == 2)
-    if (longest := int(np.abs(wanted).max())) >= panel.length:
+    names = dataclasses.replace(
+        panel.names, argument=" and ".join(p.names.argument for p in panels)
+    )
+    length = request.clock.length if request.clock else panel.length
+    if (longest := max(map(abs, lag_bounds(lags, signed=len(panels) == 2)))) >= length:
         raise ValueError(
-            f"lags reach {longest:,}, past the end of x, whose length is {panel.length:,}; ask for "
+            f"lags reach {longest:,}, past the end of x, whose length is {length:,}; ask for "
             "shorter lags, and check that axis is the time axis"
         )
-    cure = "ask for fewer lags or a coarser grid, or use copula_diagonals"
-    checks.output_size(len(wanted) * request.shape[0] * request.shape[1], "the copula", cure)
+    wanted = checked_lags(lags, signed=True, each=math.prod(request.shape))
     distinct, positions = np.unique(wanted, return_inverse=True)
     # The bias correction is under 4, so the sums stay below 2 ** 63.
     precision = 60 - (panel.n_series * panel.length).bit_length()
     task = functools.partial(_count, request, distinct, precision)
     counts = runner.run(Job(task, _Counts.absorb), panels)
 
+    flags = np.concatenate(counts.flags)
+    sorting.check_some_usable(flags, names)
     if counts.void:
         values = np.full(counts.sums.shape, np.nan)
     elif not counts.pairs.all():
@@ -129,7 +156,7 @@ def _estimate(
         values = _core.divide_in_place(
             sums, np.ldexp(counts.pairs, precision), threads=runner.threads
         )
-        notes = notes_for(np.concatenate(counts.flags), panel.names.describe)
+        notes = notes_for(flags, names.describe)
         warn([*(note for p in panels for note in p.notes), *notes])
     if not np.array_equal(distinct, wanted):
         values = values[positions]
@@ -143,7 +170,7 @@ def self_copula(
     *,
     grid: int = 100,
     bias_correction: bool = True,
-    axis: int = 0,
+    axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
     rng: Any = None,
     workers: int | None = None,
@@ -171,7 +198,7 @@ def self_copula(
     (2, 19, 19)
     """
     request = _Request(grid, bool(bias_correction), False, nan_policy, checks.seed(rng))
-    panels = as_panels({"x": x}, axis, executor=executor)
+    panels = [as_panel(x, "x", axis, executor=executor)]
     return Copula(*_estimate(panels, lags, request, Runner(workers, executor, progress)))
 
 
@@ -182,7 +209,7 @@ def copula_diagonals(
     *,
     grid: int = 100,
     bias_correction: bool = True,
-    axis: int = 0,
+    axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
     rng: Any = None,
     workers: int | None = None,
@@ -207,7 +234,7 @@ def copula_diagonals(
     array([0.8, 0.5])
     """
     request = _Request(grid, bool(bias_correction), True, nan_policy, checks.seed(rng))
-    panels = as_panels({"x": x}, axis, executor=executor)
+    panels = [as_panel(x, "x", axis, executor=executor)]
     return CopulaDiagonals(*_estimate(panels, lags, request, Runner(workers, executor, progress)))
 
 
@@ -219,7 +246,7 @@ def cross_copula(
     *,
     grid: int = 100,
     bias_correction: bool = True,
-    axis: int = 0,
+    axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
     rng: Any = None,
     workers: int | None = None,
@@ -231,7 +258,8 @@ def cross_copula(
     Parameters
     ----------
     x, y : array_like
-        Two series or panels, observed at the same times, oldest first.
+        Two series or panels. If both have an index, their rows are matched by it, and lags count
+        the times of either. Otherwise they go row by row, oldest first.
     lags : int or sequence of int
         A positive lag shows x leading y, and a negative one y leading x.
     ...
@@ -248,12 +276,8 @@ def cross_copula(
     >>> abs(depgof.cross_copula(x, y, [-2, 2]).blomqvist_rho()).round(1)
     array([0., 1.])
     """
-    first, second = as_panels({"x": x, "y": y}, axis, executor=executor)
-    dated = first.dates is not None and second.dates is not None
-    if first.length != second.length or (dated and not np.array_equal(first.dates, second.dates)):
-        raise ValueError(
-            f"x and y must cover the same times, but their lengths ({first.length:,} and "
-            f"{second.length:,}) or their dates differ; align them, padding with NaN"
-        )
-    request = _Request(grid, bool(bias_correction), False, nan_policy, checks.seed(rng))
-    return Copula(*_estimate([first, second], lags, request, Runner(workers, executor, progress)))
+    matched = as_panels({"x": x, "y": y}, axis, executor=executor)
+    panels = [panel.with_axis_checked().in_time_order() for panel in matched]
+    clock = paired_rows(*panels)
+    request = _Request(grid, bool(bias_correction), False, nan_policy, checks.seed(rng), clock)
+    return Copula(*_estimate(panels, lags, request, Runner(workers, executor, progress)))

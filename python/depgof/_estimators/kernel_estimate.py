@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .._base import _core, checks
 from .._base.docstrings import shared_parameters
 from .._base.doubts import DependenceWarning, Note, PersistenceWarning, notes_for, warn
-from .._base.types import Floats, Ints, NanPolicy
+from .._base.types import Axis, Floats, Ints, NanPolicy
 from .._data import sorting
 from .._data.panel import Panel, RawBlock, as_panel
 from .._data.scheduling import Job, Runner
@@ -107,7 +107,9 @@ class _LagCounter:
 
     def pool(self, window: str, lags: Sequence[int], grid: int) -> _Pool:
         task = functools.partial(_count, window, lags, grid, self.ranker)
-        return self.runner.run(Job(task, _Pool.absorb), [self.panel])
+        pool = self.runner.run(Job(task, _Pool.absorb), [self.panel])
+        sorting.check_some_usable(np.concatenate(pool.flags), self.panel.names)
+        return pool
 
 
 def _count(
@@ -122,7 +124,7 @@ def _count(
     windows = [WINDOWS[window].differenced(lag) for lag in lags]
     found = _core.lag_sums(ranks, counts=survey.counts, grid=grid, windows=windows, threads=threads)
     sums = [_LagSums(counted.cells, counted.margins) for counted in found]
-    lengths = collections.Counter(survey.counts.tolist())
+    lengths = collections.Counter(survey.counts[survey.counts > 0].tolist())
     return _Pool(sums, lengths, int(survey.spans.max()), bool(survey.void.any()), [survey.flags])
 
 
@@ -163,7 +165,7 @@ def estimate_kernel(
     *,
     window: Literal["bartlett", "flat", "parzen"] = "bartlett",
     grid: int = 100,
-    axis: int = 0,
+    axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
     rng: Any = None,
     workers: int | None = None,

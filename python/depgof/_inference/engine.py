@@ -1,5 +1,6 @@
 """A test from end to end, block by block: sort, fit, observe, and find the p-values."""
 
+import dataclasses
 import functools
 import operator
 from collections.abc import Sequence
@@ -8,10 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.doubts import Doubt
-from .._base.types import Floats, Ints
+from .._base.types import Bools, Floats, Ints
+from .._data.clock import Clock
 from .._data.panel import Panel, RawBlock
 from .._data.scheduling import Job, Runner
-from .._data.sorting import sort_samples
+from .._data.sorting import SortedBlock, constant_error, sort_samples
 from .dependence import NullDistribution
 from .hypotheses import Hypothesis, ObservedProcess
 from .known import Independent
@@ -56,9 +58,13 @@ class SeriesTable(NamedTuple):
 
 
 def run(
-    options: TestOptions, hypothesis: Hypothesis, panels: Sequence[Panel], runner: Runner
+    options: TestOptions,
+    hypothesis: Hypothesis,
+    panels: Sequence[Panel],
+    clock: Clock | None,
+    runner: Runner,
 ) -> SeriesTable:
-    task = functools.partial(_test_block, options, hypothesis)
+    task = functools.partial(_test_block, options, hypothesis, clock)
     tables = runner.run(Job(task, operator.iadd), panels)
     return SeriesTable(
         fields={name: np.concatenate([t.fields[name] for t in tables]) for name in _FIELDS},
@@ -72,10 +78,15 @@ def run(
 
 
 def _test_block(
-    options: TestOptions, hypothesis: Hypothesis, raw: Sequence[RawBlock], threads: int
+    options: TestOptions,
+    hypothesis: Hypothesis,
+    clock: Clock | None,
+    raw: Sequence[RawBlock],
+    threads: int,
 ) -> list[SeriesTable]:
     measured = options.dependence.measured_samples(len(raw))
-    block, void, flags = sort_samples(raw, options.nan_policy, threads, measured)
+    block, void, flags = sort_samples(raw, options.nan_policy, threads, measured, clock)
+    constant = _screen(hypothesis, block, void, flags)
     fields = {name: np.full(len(flags), np.nan) for name in _FIELDS}
     parameters = np.full((len(flags), len(hypothesis.parameter_names)), np.nan)
     stderr, remarks = parameters.copy(), np.full(len(flags), "", dtype=object)
@@ -87,14 +98,36 @@ def _test_block(
         flags[rows] |= fit.flags
         fitted = (fit.flags & int(Doubt.FAILED_FIT)) == 0
         rows, fit = rows[fitted], fit.take(fitted)
-    if len(rows):
-        observed = hypothesis.observe(block.take(rows), fit, options.statistic, options.cells)
-        figures, stderr[rows], doubts, detail = _assess(observed, options)
-        for name, values in figures.items():
-            fields[name][rows] = values
-        in_order = (flags[rows] & int(Doubt.SORTED)) == 0
-        flags[rows] |= np.where(in_order, doubts, doubts & ~_ABOUT_DEPENDENCE)
+        classical = dataclasses.replace(options, dependence=Independent())
+        for group, how in ((~constant[rows], options), (constant[rows], classical)):
+            if not len(at := rows[group]):
+                continue
+            observed = hypothesis.observe(block.take(at), fit.take(group), how.statistic, how.cells)
+            figures, stderr[at], doubts, detail = _assess(observed, how)
+            for name, values in figures.items():
+                fields[name][at] = values
+            in_order = (flags[at] & int(Doubt.SORTED)) == 0
+            flags[at] |= np.where(in_order, doubts, doubts & ~_ABOUT_DEPENDENCE)
+    flags[constant & (fields["pvalue"] <= 0.05)] |= int(Doubt.UNMEASURED)
     return [SeriesTable(fields, parameters, stderr, remarks, block.total, flags, detail)]
+
+
+def _screen(hypothesis: Hypothesis, block: SortedBlock, void: Bools, flags: Ints) -> Bools:
+    """Adds to `void` and `flags` the series that have no answer. Returns the constant ones that do.
+
+    These are tested as independent data. Runs would only raise their p-values.
+    """
+    constant = (flags & int(Doubt.CONSTANT)) > 0
+    invalid = ~hypothesis.is_valid(block.series) & ~void
+    answered = constant & ~invalid
+    if answered.any():
+        answered[answered] = hypothesis.allows_constant(block.take(np.flatnonzero(answered)))
+    if block.single and constant[0] and not answered[0]:
+        raise constant_error(block.names)
+    flags[answered] &= ~int(Doubt.CONSTANT)
+    flags[invalid & ~constant] |= int(Doubt.INVALID_LAW)
+    void |= invalid | (constant & ~answered)
+    return np.asarray(answered)
 
 
 def _assess(

@@ -60,6 +60,14 @@ class Hypothesis(abc.ABC):
     def parameter_names(self) -> tuple[str, ...]:
         return ()
 
+    def is_valid(self, series: Ints) -> Bools:
+        """Whether the parameters that were given for these series make a law."""
+        return np.ones(len(series), dtype=bool)
+
+    def allows_constant(self, block: SortedBlock) -> Bools | bool:
+        """Whether it says anything of these series, whose values are all equal."""
+        return False
+
     def fit(self, block: SortedBlock) -> Fit:
         nothing, zeros = np.empty((len(block.series), 0)), np.zeros_like(block.series)
         return Fit(
@@ -85,6 +93,12 @@ class GivenLaw(Hypothesis):
     law: Law
     statement = "the data follow the given law"
 
+    def is_valid(self, series: Ints) -> Bools:
+        return self.law.is_valid(series)
+
+    def allows_constant(self, block: SortedBlock) -> Bools:
+        return self.law.take(block.series).has_atoms(block.samples[0].values)
+
     def tested_law(self, parameters: Floats) -> Law:
         return self.law
 
@@ -103,6 +117,14 @@ class FittedLaw(Hypothesis):
     @property
     def parameter_names(self) -> tuple[str, ...]:
         return self.family.names
+
+    def is_valid(self, series: Ints) -> Bools:
+        return self.family.is_valid(series)
+
+    def allows_constant(self, block: SortedBlock) -> Bools | bool:
+        if any(self.family.fitted):
+            return False
+        return self.family.law(self.fit(block).parameters).has_atoms(block.samples[0].values)
 
     def fit(self, block: SortedBlock) -> Fit:
         return self.family.fit(block.samples[0], block.series, block.threads)
@@ -129,6 +151,9 @@ class SameLaw(Hypothesis):
     @property
     def statement(self) -> str:
         return f"{'both' if self.samples == 2 else f'all {self.samples}'} samples follow one law"
+
+    def allows_constant(self, block: SortedBlock) -> bool:
+        return True
 
     def observe(
         self, block: SortedBlock, fit: Fit, statistic: Statistic, cells: int

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 from .._base import checks
-from .._base.types import NanPolicy
-from .._data.panel import Panel, as_panels
+from .._base.types import Axis, NanPolicy
+from .._data.matching import as_panels
+from .._data.panel import Panel
 from .._data.sorting import checked_nan_policy
 from .._kernels.draws import MonteCarlo
 from .._kernels.kernel import Kernel
@@ -46,7 +47,7 @@ def _as_method(dependence: Any) -> DependenceMethod:
 class TestOptions:
     statistic: Statistic
     dependence: DependenceMethod
-    axis: int
+    axis: Axis
     nan_policy: NanPolicy
     cells: int
     monte_carlo: MonteCarlo
@@ -56,7 +57,7 @@ class TestOptions:
         cls,
         statistic: Statistic,
         dependence: Dependence,
-        axis: int,
+        axis: Axis,
         nan_policy: NanPolicy,
         grid: int,
         n_draws: int | None,
@@ -71,4 +72,7 @@ class TestOptions:
     def read(self, executor: Any = None, /, **samples: Any) -> Sequence[Panel]:
         """The samples, by the names of their arguments. `executor` prepares any that are lazy."""
         self.dependence.check_samples(len(samples))
-        return as_panels(samples, self.axis, ordered=self.dependence.measured, executor=executor)
+        panels = as_panels(samples, self.axis, ordinal=len(samples) > 1, executor=executor)
+        if not self.dependence.classical:
+            panels = [panel.with_axis_checked() for panel in panels]
+        return [panel.in_time_order() for panel in panels] if self.dependence.measured else panels

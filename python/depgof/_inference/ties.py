@@ -31,7 +31,7 @@ def rejected_by_ties(observed: ObservedProcess, found: Significance) -> Bools:
     tied = sample.take(doubted)
     levels = _core.middle_levels(tied, threads=observed.block.threads)
     best_case = statistic.against_law(
-        tied._replace(values=levels), as_law(stats.uniform, (), 1), levels, observed.block.threads
+        tied._replace(values=levels), as_law(stats.uniform), levels, observed.block.threads
     )
     least = best_case.value * statistic.limit_scale(observed.block.root[doubted])
     critical, value = np.maximum([found.point_95[doubted], observed.on_limit_scale[doubted]], 1e-50)

@@ -46,7 +46,7 @@ class Extremes:
         series, place = np.unique(self.rows, return_inverse=True)
         self.edges = law.supports(series)[place].T
         # How far from an edge rounding may have put a value.
-        self.slack = 1e-12 * (np.abs(np.nan_to_num(self.x)) + self._spreads(series)[place])
+        self.slack = 1e-12 * np.abs(np.nan_to_num(self.x)) + 1e-12 * self._spreads(series)[place]
 
     def impossible(self) -> Floats:
         """For each series, its first value outside the support, or NaN. An edge counts as outside

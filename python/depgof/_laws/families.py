@@ -11,11 +11,12 @@ from scipy import stats
 from .._base import _core, checks
 from .._base.doubts import Doubt
 from .._base.types import Bools, Floats, Ints, floats
+from .._data.names import Names
 from .._data.sorting import SortedSample
 from .broadcasting import Broadcasting
 from .common import CommonLaw, common_name
 from .distribution import Distribution
-from .given import is_family, named_family, per_series
+from .given import is_family, named_family, side_by_side
 from .gradient import cdf_gradient
 from .law import Family, Fit, Law, SeriesFit
 from .likelihood import Likelihood
@@ -40,7 +41,7 @@ class SciPyFamily(Family):
 
     distribution: Distribution
     # Neither enters `gradient`, so families that differ only in these share their corrections.
-    known: dict[str, Floats] = field(compare=False)  # One value, or one for each series.
+    known: dict[str, Floats] = field(compare=False)  # One, or one a series: NaN if invalid.
     guessed: dict[str, Floats] = field(compare=False)
 
     law_type: ClassVar = ParametricLaw
@@ -53,6 +54,10 @@ class SciPyFamily(Family):
     def latent(self) -> SciPyDistribution:
         assert isinstance(self.distribution.latent, SciPyDistribution)
         return self.distribution.latent
+
+    def is_valid(self, series: Ints) -> Bools:
+        known = [values[series % len(values)] for values in self.known.values()]
+        return np.asarray(~np.isnan(known).reshape(-1, len(series)).any(axis=0))
 
     def law(self, parameters: Floats) -> Law:
         return self.law_type(self.distribution, parameters)
@@ -97,7 +102,7 @@ class SciPyFamily(Family):
 
     def _given(self, series: int) -> list[dict[str, float]]:
         return [
-            {name: float(v[series % len(v)]) for name, v in given.items()}
+            {name: x for name, v in given.items() if not math.isnan(x := float(v[series % len(v)]))}
             for given in (self.known, self.guessed)
         ]
 
@@ -266,7 +271,7 @@ def family_name(dist: Any) -> str:
     return str(type(source).__name__ if name in (None, "Distribution") else name)
 
 
-def as_family(dist: Any, known: Any, guessed: Any, n_series: int) -> SciPyFamily:
+def as_family(dist: Any, known: Any, guessed: Any, series: Names) -> SciPyFamily:
     dist = named_family(dist, "dist") if isinstance(dist, str) else dist
     source = dist.latent if isinstance(dist, Recorded) else dist
     if isinstance(source, type):
@@ -286,13 +291,13 @@ def as_family(dist: Any, known: Any, guessed: Any, n_series: int) -> SciPyFamily
     circular = is_one_of(source, "vonmises")
     latent = VonMises(source) if circular else as_distribution(source)
     usual = {"scale": 1} if circular else {"loc": 0} if latent.atomic else {}
-    known = _named("known_params", usual, latent, 1) | _named(
-        "known_params", known, latent, n_series
+    known = {name: floats([value]) for name, value in usual.items()} | _named(
+        "known_params", known, latent, series
     )
-    guessed = _named("guessed_params", guessed, latent, n_series)
+    guessed = _named("guessed_params", guessed, latent, series)
     guessed = {name: value for name, value in guessed.items() if name not in known}
     if len(known) == len(latent.names):
-        _check_together(known, latent, n_series)
+        _check_together(known, latent)
     if isinstance(dist, Recorded):
         return SciPyFamily(with_recording(latent, dist), known, guessed)
     kind = CommonFamily if common_name(source) else SciPyFamily
@@ -300,8 +305,9 @@ def as_family(dist: Any, known: Any, guessed: Any, n_series: int) -> SciPyFamily
 
 
 def _named(
-    argument: str, given: Any, family: SciPyDistribution, n_series: int
+    argument: str, given: Any, family: SciPyDistribution, series: Names
 ) -> dict[str, Floats]:
+    given = dict(given.items()) if hasattr(given, "iloc") else given
     if not isinstance(given, Mapping | None):
         raise TypeError(f"{argument} must be a dictionary such as {{'loc': 0}}, not {given!r}")
     ranges = {"loc": (-math.inf, math.inf), "scale": (0.0, math.inf)}
@@ -311,7 +317,7 @@ def _named(
         what = f"{argument}[{name!r}]"
         if np.asarray(value).dtype.kind not in "iuf":
             raise TypeError(f"{what} must be a number, or one for each series, not {value!r}")
-        values = found[name] = per_series([floats(value)], n_series, what)[:, 0]
+        values = series.spread(value, what)
         if name in ranges:
             low, high = ranges[name]
             valid = (low < values) & (values < high)
@@ -320,7 +326,8 @@ def _named(
             valid = (low <= values) & (values <= high)
             if family.shapes == 1:
                 valid = ~np.isnan([family.standard_support([v])[0] for v in values])
-        if not valid.all():
+        found[name] = np.where(valid, values, np.nan)
+        if not valid.any():
             raise ValueError(
                 f"{what} is {values[~valid][0]:g}, which {family.family.name} does not allow: its "
                 f"range is from {low:g} to {high:g}"
@@ -328,8 +335,8 @@ def _named(
     return found
 
 
-def _check_together(known: dict[str, Floats], family: SciPyDistribution, n_series: int) -> None:
-    for theta in per_series([known[name] for name in family.names], n_series, "").tolist():
-        if math.isnan(family.support(theta)[0]):
+def _check_together(known: dict[str, Floats], family: SciPyDistribution) -> None:
+    for theta in side_by_side([known[name] for name in family.names]).tolist():
+        if not np.isnan(theta).any() and math.isnan(family.support(theta)[0]):
             given = dict(zip(family.names, theta, strict=True))
             raise ValueError(f"known_params={given} is no valid law of {family.family.name}")

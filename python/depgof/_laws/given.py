@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special, stats
 
 from .._base.types import Floats, floats
+from .._data.names import Names
 from .cdf import ObjectDistribution
 from .common import CommonLaw, common_name
 from .parametric import ParametricLaw, ProbedLaw
@@ -35,23 +36,24 @@ def unbound(cdf: Any) -> Any:
     return cdf.__self__ if bound else cdf
 
 
-def plain_law(cdf: Any, args: Sequence[Any], n_series: int) -> ParametricLaw:
-    if isinstance(args, str) or not isinstance(args, Sequence | np.ndarray):
+def plain_law(cdf: Any, args: Any, series: Names) -> ParametricLaw:
+    listed = isinstance(args, Sequence | np.ndarray) or _is_series(args)
+    if isinstance(args, str) or not listed:
         raise TypeError(f"args must be a tuple of the law's parameters, not {args!r}")
     cdf = named_family(cdf, "cdf") if isinstance(cdf, str) else unbound(cdf)
     if is_family(getattr(cdf, "dist", None)) and hasattr(cdf, "kwds"):
         if len(args):
             raise TypeError("cdf is a frozen distribution, which has its parameters; drop args")
-        return _of_family(cdf.dist, cdf.args, cdf.kwds, n_series)
+        return _of_family(cdf.dist, cdf.args, cdf.kwds, series)
     if is_family(cdf):
-        return _of_family(cdf, args, {}, n_series)
+        return _of_family(cdf, args, {}, series)
     if isinstance(cdf, type) or not (hasattr(cdf, "cdf") or callable(cdf)):
         raise TypeError(
             "cdf must be a distribution's name, a distribution with its parameters, or a callable, "
             f"not {cdf!r:.60}"
         )
     if not len(args) and _acts_normal(cdf):
-        return _of_family(stats.norm, (cdf.mu, cdf.sigma), {}, n_series)
+        return _of_family(stats.norm, (cdf.mu, cdf.sigma), {}, series)
     return ProbedLaw(ObjectDistribution(cdf, tuple(args)), np.empty((1, 0)))
 
 
@@ -64,34 +66,40 @@ def _acts_normal(law: Any) -> bool:
     )
 
 
-def per_series(values: Sequence[Floats], n_series: int, what: str) -> Floats:
+def _is_series(args: Any) -> bool:
+    return hasattr(args, "iloc") and args.ndim == 1
+
+
+def side_by_side(values: Sequence[Floats]) -> Floats:
     """One column for each of the values, and one row a series or one for all."""
-    if any(value.size not in (1, n_series) for value in values):
-        raise ValueError(f"{what} must be one number, or one for each of the {n_series} series")
-    table = np.empty((max((value.size for value in values), default=1), len(values)))
-    for column, value in zip(table.T, values, strict=True):
-        column[:] = value.ravel()
-    return table
+    return np.column_stack(np.broadcast_arrays(*values))
 
 
-def _of_family(
-    family: Any, args: Sequence[Any], keywords: dict[str, Any], n_series: int
-) -> ParametricLaw:
+def _of_family(family: Any, args: Any, keywords: dict[str, Any], series: Names) -> ParametricLaw:
     if is_one_of(family, "poisson_binom"):  # Its one parameter is a vector.
         return ProbedLaw(ObjectDistribution(family(*args, **keywords)), np.empty((1, 0)))
     distribution = as_distribution(family)
     names = distribution.names
+    if _is_series(args) and args.index.isin(names).any():
+        if unknown := [key for key in args.index if key not in names]:
+            raise ValueError(f"args names {unknown[0]!r}, which is not among {', '.join(names)}")
+        args, keywords = (), dict(args.items())
     given = {"loc": 0.0, "scale": 1.0, **dict(zip(names, args, strict=False)), **keywords}
     if len(args) > len(names) or any(name not in given for name in names):
         raise TypeError(f"args must give the law's parameters ({', '.join(names)}), not {args!r}")
     try:
-        values = [floats(given[name]) for name in names]
+        for name in names:
+            floats(given[name])
     except (TypeError, ValueError):
         raise TypeError(f"args must be numbers, for {', '.join(names)}, not {args!r}") from None
-    parameters = per_series(values, n_series, "each parameter of cdf")
+    parameters = side_by_side([series.spread(given[n], f"the parameter {n} of cdf") for n in names])
     with np.errstate(all="ignore"):
         edges = distribution.supports(parameters)
-    if np.isnan(edges).any() or not np.isfinite(parameters[:, distribution.shapes :]).all():
+    valid = np.isfinite(parameters[:, distribution.shapes :]).all(axis=1) & ~np.isnan(edges).any(
+        axis=1
+    )
+    parameters[~valid] = np.nan
+    if not valid.any():
         raise ValueError(
             f"the parameters ({', '.join(names)}) are not valid for this cdf; check args"
         )

@@ -55,6 +55,10 @@ class Law(abc.ABC):
     def label(self) -> str:
         return "the given law"
 
+    def is_valid(self, series: Ints) -> Bools:
+        """Whether the parameters of these series make a law."""
+        return np.ones(len(series), dtype=bool)
+
     @abc.abstractmethod
     def take(self, rows: Any) -> "Law":
         """The law of these series alone."""
@@ -147,6 +151,10 @@ class Family(abc.ABC):
 
     names: tuple[str, ...]
     fitted: tuple[bool, ...]
+
+    def is_valid(self, series: Ints) -> Bools:
+        """Whether the known parameters of these series are allowed."""
+        return np.ones(len(series), dtype=bool)
 
     @abc.abstractmethod
     def fit_series(self, values: Floats, series: int) -> SeriesFit:

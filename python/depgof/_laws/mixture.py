@@ -11,7 +11,7 @@ from scipy import interpolate, special, stats
 
 from .._base import checks
 from .._base.docstrings import shared_parameters
-from .._base.types import Floats, floats
+from .._base.types import Axis, Floats, floats
 from .._data.panel import RawBlock, as_panel
 from .._data.scheduling import Job, Runner
 
@@ -104,7 +104,7 @@ def _moments(blocks: Sequence[RawBlock], threads: int) -> list[Floats]:
     return [np.column_stack([np.where(ratio > 0, s, np.nan), counts])]
 
 
-def shapes_and_counts(x: Any, axis: int, runner: Runner) -> tuple[Floats, Floats]:
+def shapes_and_counts(x: Any, axis: Axis, runner: Runner) -> tuple[Floats, Floats]:
     """For each series, the moment estimate of s and the number of observations."""
     panel = as_panel(x, "x", axis, ordered=False)
     table = np.concatenate(runner.run(Job(_moments, operator.iadd), [panel]))
@@ -121,7 +121,7 @@ class _LogNormalMixture(stats.rv_continuous):  # type: ignore[misc]
     __module__ = "depgof.models"  # Pickles find the class there.
 
     @shared_parameters
-    def moment_estimate(self, x: Any, axis: int = 0) -> Any:
+    def moment_estimate(self, x: Any, axis: Axis = 0) -> Any:
         """For each centred series, s from ``exp(s**2) = (2 / pi) mean(x**2) / mean(abs(x))**2``.
 
         Parameters

@@ -23,7 +23,7 @@ _CHUNK = 2**18  # SciPy makes several copies of its argument.
 @dataclass(frozen=True)
 class ParametricLaw(Law):
     distribution: Distribution
-    parameters: Floats  # One row a series, or one row for all.
+    parameters: Floats  # One row a series, or one row for all. Invalid ones are NaN.
 
     @property
     def label(self) -> str:
@@ -36,6 +36,9 @@ class ParametricLaw(Law):
     @property
     def theta(self) -> Theta:
         return tuple(self.parameters[0].tolist())
+
+    def is_valid(self, series: Ints) -> Bools:
+        return np.asarray(~np.isnan(self.parameters[series % len(self.parameters)]).any(axis=1))
 
     def take(self: _Law, rows: Any) -> _Law:
         if len(self.parameters) == 1:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from .._base import checks
 from .._base.public import State, Stored
 from .._base.types import Floats, floats
+from .._data.names import ONE_SERIES, Names
 from .distribution import Theta
 from .given import is_family, named_family, plain_law, unbound
 from .parametric import ParametricLaw
@@ -60,7 +61,7 @@ class Recorded(Stored):
     def _evaluate(
         self, method: Callable[[RecordedDistribution, Floats, Theta], Floats], x: ArrayLike
     ) -> Any:
-        law, points = as_law(self, (), 1), floats(x)
+        law, points = as_law(self), floats(x)
         assert isinstance(law.distribution, RecordedDistribution)
         with np.errstate(all="ignore"):
             found = method(law.distribution, points.ravel(), law.theta)
@@ -157,15 +158,17 @@ def with_recording(distribution: Any, source: Recorded) -> RecordedDistribution:
     return _Distribution(distribution, source._recording)
 
 
-def as_law(cdf: Any, args: Sequence[Any], n_series: int) -> ParametricLaw:
+def as_law(cdf: Any, args: Any = (), series: Names = ONE_SERIES) -> ParametricLaw:
     if not isinstance(cdf := unbound(cdf), Recorded):
-        return plain_law(cdf, args, n_series)
-    latent = plain_law(cdf.latent, args, n_series)
+        return plain_law(cdf, args, series)
+    latent = plain_law(cdf.latent, args, series)
     distribution = with_recording(latent.distribution, cdf)
     low, high = np.reshape(distribution.window, (2, 1))
     with np.errstate(all="ignore"):
         kept = [
-            latent.distribution.between(low, high, theta) for theta in latent.parameters.tolist()
+            latent.distribution.between(low, high, theta)
+            for theta in latent.parameters.tolist()
+            if not np.isnan(theta).any()
         ]
     if not np.min(kept) > 0:
         raise ValueError(f"the law has no mass within truncated={cdf._recording.truncated}")

@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 from .._base import checks
 from .._base.docstrings import shared_parameters
 from .._base.public import Stored
-from .._base.types import Floats, Ints, NanPolicy, frozen
+from .._base.types import Axis, Floats, Ints, NanPolicy, frozen
 from .._data.lazy import resolved
 from .._data.scheduling import Runner
 from .._estimators.copula import Copula, CopulaDiagonals
-from .._estimators.copula_estimate import checked_lags, copula_diagonals, self_copula
+from .._estimators.copula_estimate import copula_diagonals, lag_bounds, self_copula
 from .._laws.mixture import checked_s, shapes_and_counts
 from .._render import dependence as figures
 from ._first_order import patterns
@@ -112,7 +112,7 @@ def fit_lognormal_copula(
     s: float | None = None,
     method: Literal["diagonal", "square"] = "diagonal",
     grid: int = 100,
-    axis: int = 0,
+    axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
     rng: Any = None,
     workers: int | None = None,
@@ -146,7 +146,7 @@ def fit_lognormal_copula(
     """
     checks.choice("method", method, ("diagonal", "square"))
     checks.integer("grid", grid, 4, checks.MAX_GRID)
-    if checked_lags(lags).min() == 0:
+    if lag_bounds(lags)[0] == 0:
         raise ValueError("lags must be at least 1: the expansion does not hold at lag 0")
     x = resolved({"x": x}, axis, executor)["x"]  # Once, for all the passes.
     if s is None:

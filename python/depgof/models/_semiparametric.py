@@ -7,9 +7,10 @@ import numpy as np
 
 from .._base import checks
 from .._base.docstrings import shared_parameters
-from .._base.types import Floats, Ints, NanPolicy
+from .._base.types import Axis, Floats, Ints, NanPolicy
 from .._data.lazy import resolved
 from .._data.scheduling import Runner
+from .._data.sorting import SHORTEST
 from .._estimators.kernel_estimate import estimate_kernel
 from .._kernels.kernel import Kernel, clipped_kernel
 from .._laws.mixture import shapes_and_counts
@@ -57,7 +58,7 @@ def semiparametric_kernel(
     short_lag: int | None = None,
     *,
     grid: int = 100,
-    axis: int = 0,
+    axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
     rng: Any = None,
     workers: int | None = None,
@@ -89,6 +90,8 @@ def semiparametric_kernel(
     """
     x = resolved({"x": x}, axis, executor)["x"]  # Once, for all the passes.
     shapes, counts = shapes_and_counts(x, axis, Runner(workers, executor))
+    usable = np.isfinite(shapes).ravel() & (counts >= SHORTEST)
+    counts = counts[usable] if usable.any() else counts.max(keepdims=True)
     n, grid = int(np.median(counts)), checks.grid_size(grid)
     if n < 2.5 * grid:
         raise ValueError(

@@ -1,0 +1,142 @@
+"""One clock for samples whose rows are labelled, so that equal times meet."""
+
+import dataclasses
+import functools
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .panel import Panel
+from .times import is_default
+
+_LONGEST = 4  # Times the shortest sample. On a longer clock, the core would part them again.
+
+
+class Clock(NamedTuple):
+    length: int
+    ticks: tuple[NDArray[np.int32], ...]  # For each sample, the time of each of its rows.
+
+    def placed(self, ranks: Sequence[NDArray[np.int32]]) -> list[NDArray[np.int32]]:
+        """Each sample's ranks at their times, with -1 between."""
+        tables = [np.full((len(each), self.length), -1, np.int32) for each in ranks]
+        for table, ticks, each in zip(tables, self.ticks, ranks, strict=True):
+            table[:, ticks] = each
+        return tables
+
+
+def paired_rows(first: Panel, second: Panel) -> Clock | None:
+    """For two series that must be observed together. None if they go row by row."""
+    a, b = first.names.argument, second.names.argument
+    if _by_position([first, second]):
+        if first.length != second.length:
+            raise ValueError(
+                f"{a} and {b} must cover the same times, but their lengths are {first.length:,} "
+                f"and {second.length:,}; give both an index, or pad them with NaN"
+            )
+        if moved := [p.names.argument for p in (first, second) if p.timeline and p.timeline.moved]:
+            raise ValueError(
+                f"the rows of {moved[0]} are not oldest first, and the other has no dates to be "
+                "matched by; give both their index, or put both in time order"
+            )
+        return None
+    keys = _comparable([first, second])
+    if keys[0].equals(keys[1]):
+        return None
+    if not (keys[0].is_unique and keys[1].is_unique):
+        raise ValueError(
+            f"the indexes of {a} and {b} differ and have duplicates, so their rows cannot be "
+            "matched; keep one row a label, or pass the bare values"
+        )
+    if (clock := _joined([first, second], keys)) is None:
+        raise ValueError(
+            f"{a} and {b} must cover the same times, but their indexes have no label in common; "
+            "align them, or pass the bare values to pair the rows by position"
+        )
+    return clock
+
+
+def shared_clock(panels: Sequence[Panel]) -> tuple[list[Panel], Clock | None]:
+    """For samples that may depend on each other. None if they go row by row, or are independent."""
+    if _by_position(panels) or all(map(_is_bare, panels)):
+        return [_like(panel, panels) if _is_bare(panel) else panel for panel in panels], None
+    keys = _comparable(panels)
+    if all(keys[0].equals(each) for each in keys) or not all(each.is_unique for each in keys):
+        return list(panels), None
+    if (clock := _joined(panels, keys)) is None:
+        return _with_days_checked(panels, keys), None
+    return list(panels), clock if clock.length <= _LONGEST * min(map(len, keys)) else None
+
+
+def _is_bare(panel: Panel) -> bool:
+    return panel.timeline is None or is_default(panel.index)
+
+
+def _by_position(panels: Sequence[Panel]) -> bool:
+    """A default index can only be matched with other numbers."""
+    if any(panel.timeline is None for panel in panels):
+        return True
+    return any(map(_is_bare, panels)) and any(p.index.dtype.kind not in "iuf" for p in panels)
+
+
+def _like(bare: Panel, panels: Sequence[Panel]) -> Panel:
+    """Bare values as many as a labelled sample's are likeliest to be in the order of its rows."""
+    for other in panels:
+        if other.length == bare.length and other.timeline and other.timeline.moved:
+            return dataclasses.replace(bare, values=bare.values[..., other.timeline.rows]).doubting(
+                "it has no dates, and its rows were taken to be in the order of those of "
+                f"{other.names.argument}, which are not oldest first. Give both an index."
+            )
+    return bare
+
+
+def _comparable(panels: Sequence[Panel]) -> list[Any]:
+    """The keys. Times with a zone and times without can only be the same, or far apart."""
+    keys = [panel.timeline.keys for panel in panels if panel.timeline]
+    zoned = [getattr(each, "tz", None) is not None for each in keys]
+    if not any(zoned) or all(zoned) or not all(hasattr(each, "tz") for each in keys):
+        return keys
+    local = [each.tz_localize(None) for each in keys]
+    for i, j in np.argwhere(np.greater.outer(zoned, zoned)):
+        if (
+            local[i][0] < local[j][-1]
+            and local[j][0] < local[i][-1]
+            and not local[i].equals(local[j])
+        ):
+            raise ValueError(
+                f"the dates of {panels[i].names.argument} have a time zone and those of "
+                f"{panels[j].names.argument} have none, so they cannot be matched; use tz_localize"
+            )
+    return local
+
+
+def _joined(panels: Sequence[Panel], keys: Sequence[Any]) -> Clock | None:
+    """None if no two share a label."""
+    if len({each.nlevels for each in keys}) > 1:
+        return None
+    labels = functools.reduce(lambda a, b: a.append(b), keys).unique()
+    if len(labels) == sum(map(len, keys)):
+        return None
+    if isinstance(labels[0], str):
+        raise ValueError(
+            f"{' and '.join(panel.names.argument for panel in panels)} have text indexes that "
+            "differ, and that give no common order; convert them with pandas.to_datetime"
+        )
+    labels = labels.sort_values(ascending=not keys[0].is_monotonic_decreasing)
+    return Clock(len(labels), tuple(labels.get_indexer(each).astype(np.int32) for each in keys))
+
+
+def _with_days_checked(panels: Sequence[Panel], keys: Sequence[Any]) -> list[Panel]:
+    """Daily closes that bear different hours share no label, but are hardly independent."""
+    first, *others = panels
+    if all(hasattr(each, "tz") for each in keys):
+        days, *other_days = (each.tz_localize(None).normalize() for each in keys)
+        for other, theirs in zip(others, other_days, strict=True):
+            if days.is_unique and not days.equals(theirs) and days.isin(theirs).mean() > 0.1:
+                doubted = first.doubting(
+                    f"it shares days with {other.names.argument}, but at other hours, so their "
+                    "rows were not matched. Index both by the day alone."
+                )
+                return [doubted, *others]
+    return list(panels)

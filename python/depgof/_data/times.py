@@ -1,0 +1,152 @@
+"""What an index says of the order of its rows in time."""
+
+import contextlib
+import datetime
+import itertools
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.runtime import optional
+from .._base.types import Ints
+
+_ISO_DATE = re.compile(r"\d{4}-\d\d")
+_SEPARATORS = re.compile(r"[-/.,:\s]+")
+_NUMBER = re.compile(r"\d+")
+_DAYS = (
+    *("%Y %m %d", "%m %d %Y", "%d %m %Y", "%m %d %y", "%d %m %y", "%y %m %d"),
+    *("%d %b %Y", "%d %b %y", "%b %d %Y", "%d %B %Y", "%B %d %Y", "%d%b%Y"),
+)
+_MONTHS = ("%Y %m", "%m %Y", "%b %Y", "%B %Y", "%b %y")
+_HOURS = ("", " %H %M", " %H %M %S", " %I %M %p", " %I %M %S %p")
+
+
+class Timeline(NamedTuple):
+    """The rows of a labelled series, in time order."""
+
+    keys: Any  # An index by which they are matched with those of another series.
+    rows: slice | Ints = slice(None)  # Their places in the caller's data.
+    doubted: bool = False  # The index does not vouch for their order.
+
+    @property
+    def moved(self) -> bool:
+        return not isinstance(self.rows, slice) or self.rows.step == -1
+
+
+def is_dated(index: Any) -> bool:
+    return index is not None and any(map(_readings, _levels(index)))
+
+
+def is_default(index: Any) -> bool:
+    """It only numbers the rows, as pandas does where there are no labels."""
+    if getattr(index, "nlevels", 0) != 1 or index.dtype.kind not in "iu":
+        return False
+    return bool(index[0] == 0 and np.array_equal(index, np.arange(len(index))))
+
+
+def timeline(index: Any, name: str) -> Timeline:
+    levels = _levels(index)
+    dated = ((i, readings) for i, level in enumerate(levels) if (readings := _readings(level)))
+    at, readings = next(dated, (0, []))
+    if not readings:
+        return Timeline(index, doubted=not _counts_steps(index))
+    # Levels such as the hour divide a date. Those such as a ticker mean that series were stacked.
+    finer = [level for i, level in enumerate(levels) if i != at and _divides_a_date(level)]
+    keys = [
+        type(index).from_arrays([dates, *finer]) if finer and not dates.is_unique else dates
+        for dates in readings
+    ]
+    if len(keys) > 1:
+        return _whatever_the_reading(index, keys, name)
+    if readings[0].hasnans:
+        raise ValueError(f"the index of {name} has missing dates; drop those rows")
+    if not keys[0].is_unique:
+        raise ValueError(
+            f"the index of {name} has duplicate dates; keep one row a date, or pass the bare "
+            "values if they are in time order"
+        )
+    if step := _direction(keys[0]):
+        return Timeline(keys[0][::step], slice(None, None, step))
+    if not isinstance(levels[at][0], str):
+        raise ValueError(f"the index of {name} is not in time order; sort it with sort_index()")
+    if not _direction(index):
+        raise ValueError(
+            f"the index of {name} is not in time order; convert it with pandas.to_datetime, and "
+            "sort it with sort_index()"
+        )
+    rows = keys[0].argsort()  # The caller did sort them, but as text.
+    return Timeline(keys[0][rows], rows)
+
+
+def _whatever_the_reading(index: Any, readings: list[Any], name: str) -> Timeline:
+    step, *others = {_direction(keys) for keys in readings}
+    if others or not step:
+        raise ValueError(
+            f"the index of {name} holds text such as {index[0]!r}, which can be read as dates in "
+            "more than one order; convert it with pandas.to_datetime(index, format=...)"
+        )
+    return Timeline(index[::step], slice(None, None, step))
+
+
+def _levels(index: Any) -> list[Any]:
+    return [index.get_level_values(i) for i in range(getattr(index, "nlevels", 0))]
+
+
+def _direction(index: Any) -> int:
+    if not index.is_unique:
+        return 0
+    return 1 if index.is_monotonic_increasing else -int(index.is_monotonic_decreasing)
+
+
+def _readings(index: Any) -> list[Any]:
+    """The index as times, in each way in which it can be read."""
+    if len(index) == 0:
+        return []
+    pandas, first = optional("pandas", "pandas"), index[0]
+    if isinstance(index, pandas.PeriodIndex):
+        return [index.to_timestamp()]
+    if isinstance(index, pandas.DatetimeIndex | pandas.TimedeltaIndex):
+        return [index]
+    if hasattr(first, "calendar"):  # The dates of climate models, which pandas cannot hold.
+        return [index]
+    if isinstance(first, datetime.date) or (isinstance(first, str) and _ISO_DATE.match(first)):
+        with contextlib.suppress(TypeError, ValueError):
+            zoned = pandas.Timestamp(first).tz is not None
+            return [pandas.to_datetime(list(index), utc=zoned, format="ISO8601")]
+    if not (isinstance(first, str) and len(first) >= 6 and _NUMBER.search(first)):
+        return []
+    layouts = _layouts(_SEPARATORS.sub(" ", first).strip())
+    texts = [_SEPARATORS.sub(" ", str(label)).strip() for label in index] if layouts else []
+    found: list[Any] = []
+    for layout in layouts:
+        with contextlib.suppress(ValueError):
+            dates = pandas.to_datetime(texts, format=layout)
+            found += [] if any(map(dates.equals, found)) else [dates]
+    return found
+
+
+def _layouts(text: str) -> list[str]:
+    found = []
+    for layout in (*map("".join, itertools.product(_DAYS, _HOURS)), *_MONTHS):
+        if layout.count(" ") == text.count(" "):
+            with contextlib.suppress(ValueError):
+                datetime.datetime.strptime(text, layout)
+                found.append(layout)
+    return found
+
+
+def _divides_a_date(level: Any) -> bool:
+    return not isinstance(level[0], str) or bool(re.fullmatch(r"\d\d(:\d\d)*", level[0]))
+
+
+def _counts_steps(index: Any) -> bool:
+    """Sorted text is in no time order, unless it only differs in numbers that count up or down."""
+    first = index[0]
+    if not isinstance(first, str):
+        return not hasattr(index, "is_unique") or bool(_direction(index))
+    texts, widths = list(map(str, index)), [len(number) for number in _NUMBER.findall(first)]
+    if len({_NUMBER.sub("0", text) for text in texts}) > 1 or 4 in widths[1:]:  # A year comes late.
+        return False
+    numbers = [tuple(map(int, _NUMBER.findall(text))) for text in texts]
+    return len(set(numbers)) == len(numbers) and sorted(numbers) in (numbers, numbers[::-1])
