@@ -1,5 +1,6 @@
 import os
 import pickle
+import zipfile
 
 import numpy as np
 import pytest
@@ -73,4 +74,30 @@ def test_foreign_newer_and_pickled_files(tmp_path):
             Kernel.load(path)
     path.write_bytes(pickle.dumps(INDEPENDENT))
     with pytest.raises(ValueError, match="not a depgof kernel"):
+        Kernel.load(path)
+
+
+def test_other_members_are_not_read(tmp_path):
+    INDEPENDENT.save(path := tmp_path / "k")
+    with zipfile.ZipFile(path, "a") as archive:
+        archive.writestr("notes.txt", "no array")
+    assert Kernel.load(path) == INDEPENDENT
+
+
+def test_compressed_copy_loads(tmp_path):
+    with np.load(ROOT / "tests/data/kernel_v1.npz") as entries:
+        np.savez_compressed(tmp_path / "k.npz", **entries)
+    assert Kernel.load(tmp_path / "k.npz") == Kernel.load(ROOT / "tests/data/kernel_v1.npz")
+
+
+@pytest.mark.parametrize(
+    ("rows", "fault"), [(2000, r"\(2000, 2000\), over the limit of 1,999"), (1999, "truncated")]
+)
+def test_size_is_judged_by_the_header_alone(tmp_path, rows, fault):
+    with np.load(ROOT / "tests/data/kernel_v1.npz") as entries:
+        np.savez(path := tmp_path / "k.npz", **{k: v for k, v in entries.items() if k != "matrix"})
+    with zipfile.ZipFile(path, "a") as archive, archive.open("matrix.npy", "w") as member:
+        header = {"descr": "<f8", "fortran_order": False, "shape": (rows, rows)}
+        np.lib.format.write_array_header_1_0(member, header)
+    with pytest.raises(ValueError, match=fault):
         Kernel.load(path)
