@@ -1,11 +1,25 @@
-// Null laws: weighted chi-squares, Gaussian draws and their far tail.
+// Null laws: the products that make their covariances, weighted chi-squares, Gaussian draws and
+// their far tail.
 #include "bindings/arrays.hpp"
+#include "core/algebra.hpp"
 #include "core/draws.hpp"
 #include "core/far_tail.hpp"
 #include "core/quadratic.hpp"
 
 namespace depgof::bindings {
 namespace {
+
+// Unlike a threaded BLAS, it always adds in the same order.
+Doubles product(const Doubles& a, const Doubles& b) {
+  const auto left = rows(a), right = rows(b);
+  require(left.columns == right.rows, "mismatched matrices");
+  Matrix padded, out;
+  released(1, [&](const Team&) {
+    padded.assign(right);
+    multiply(left, padded, out);
+  });
+  return copy_of(out.view());
+}
 
 py::object chi2_tails(const Doubles& weights, const Doubles& points, int threads) {
   std::vector<Tails> tails(points.size());
@@ -44,6 +58,7 @@ double far_tail(const Doubles& factor, double level, bool two_sided, std::uint64
 }  // namespace
 
 void bind_laws(py::module_& module) {
+  module.def("product", product, "a"_a, "b"_a);
   module.def("chi2_tails", chi2_tails, "weights"_a, "points"_a, py::kw_only(), "threads"_a);
   module.def("draw", draw, "factor"_a, py::kw_only(), "cvm"_a, "ad"_a, "two_sided"_a, "seed"_a,
              "first"_a, "count"_a, "threads"_a);

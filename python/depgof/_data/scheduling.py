@@ -12,6 +12,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from .._base import caching
 from .._base.runtime import optional, thread_count
 from .containers import is_dask
 from .executors import Backend, backend_of
@@ -21,6 +22,7 @@ from .panel import Panel, RawBlock
 T = TypeVar("T")
 
 _BLOCK_VALUES = 2**20  # Bounds the working memory, whatever the number of series.
+_BLOCK_CELLS = 2**19  # The same for what follows the grid: some 300 bytes a cell.
 _BLOCK_SERIES = 2**11
 _PROGRESS_STEPS = 20
 _FIRST_SHARE = 64  # Where workers may yet join, the first blocks take one part in so many.
@@ -33,6 +35,7 @@ class Job(Generic[T]):
 
     task: Callable[[Sequence[RawBlock], int], T]
     combine: Callable[[T, T], T]
+    cells: int = 1  # Of the grid, if the task keeps one for each sample of each series.
 
 
 @dataclass(frozen=True)
@@ -70,11 +73,13 @@ class Runner:
         if any(is_dask(panel.values) for panel in panels):
             return self._run_on_chunks(job, panels)
         n_series, threads = panels[0].n_series, self.threads
-        fitting = min(_BLOCK_SERIES, _BLOCK_VALUES // sum(panel.length for panel in panels))
+        values, cells = sum(panel.length for panel in panels), job.cells * len(panels)
+        fitting = min(_BLOCK_SERIES, _BLOCK_VALUES // values, _BLOCK_CELLS // cells)
         spans, finished = itertools.tee(self._cut(n_series, threads, fitting))
         blocks = ([panel.block(span.start, span.stop) for panel in panels] for span in spans)
         results = self._backend.map(functools.partial(job.task, b, threads) for b in blocks)
-        return functools.reduce(job.combine, self._shown(results, map(len, finished), n_series))
+        with caching.job():
+            return functools.reduce(job.combine, self._shown(results, map(len, finished), n_series))
 
     def _cut(self, n_series: int, fewest: int, most: int) -> Iterator[range]:
         """The series of each block. It is sized when its turn comes, for the workers there are."""

@@ -12,7 +12,6 @@ A step looks like persistence, so K is also chosen without it. That choice is to
 null, and is scaled down.
 """
 
-import functools
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -21,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from .._base import _core
+from .._base import _core, caching
 from .._base.types import Floats, Ints
 from .._kernels.chi2 import WeightedChi2
 from .._kernels.draws import MonteCarlo
@@ -72,7 +71,7 @@ def predicted_law(terms: "_core.ChangeTerms", on_grid: Floats, rows: Ints) -> Ch
     return ChangeLaw(on_grid[rows], eigenvalues, np.zeros_like(rows))
 
 
-@functools.lru_cache(maxsize=8)
+@caching.Cache
 def _squares(n_terms: int, trim: float, monte_carlo: MonteCarlo) -> tuple[_Table, _Table]:
     """[draw, direction, fraction]: the squared process along each eigenvector, then the rest.
 
@@ -156,4 +155,5 @@ class ChangeNull(NullDistribution):
             law = ChangeLaw(np.array([value * self.share]), self.eigenvalues, self.n_terms)
             return float(pvalues(law, self.trim, self.monte_carlo, 1).item())
 
-        return self.invert(pvalue, alpha, observed, 1e-4)
+        with caching.job():
+            return self.invert(pvalue, alpha, observed, 1e-4)

@@ -65,7 +65,7 @@ def run(
     runner: Runner,
 ) -> SeriesTable:
     task = functools.partial(_test_block, options, hypothesis, clock)
-    tables = runner.run(Job(task, operator.iadd), panels)
+    tables = runner.run(Job(task, operator.iadd, options.cells), panels)
     return SeriesTable(
         fields={name: np.concatenate([t.fields[name] for t in tables]) for name in _FIELDS},
         parameters=np.concatenate([table.parameters for table in tables]),

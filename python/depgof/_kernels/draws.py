@@ -66,6 +66,16 @@ class Paths:
         drawn.ks += self.overshoot
         return Draws(drawn.ks, drawn.cvm, drawn.ad)
 
+    def sorted_peaks(self, monte_carlo: MonteCarlo) -> Floats:
+        """The draws of KS alone."""
+        total, seed = monte_carlo
+        peaks = np.empty(total)
+        for start in range(0, total, _LARGEST_PIECE):
+            piece = peaks[start : start + _LARGEST_PIECE]
+            piece[:] = self.draw(seed, start, len(piece), 1).ks
+        peaks.sort()
+        return peaks
+
     def simulate(self, monte_carlo: MonteCarlo, runner: Runner) -> Draws:
         total, seed = monte_carlo
         pieces, threads = runner.pieces, runner.threads
@@ -110,7 +120,7 @@ class SupremumLaw(Stored):
     def __init__(self, _paths: Paths, _monte_carlo: MonteCarlo) -> None:
         self._paths = _paths
         self._seed = _monte_carlo.seed
-        self._draws = np.sort(_paths.simulate(_monte_carlo, Runner(1)).ks)
+        self._draws = _paths.sorted_peaks(_monte_carlo)
         self._few = min(_FEW_EXCEEDANCES, len(self._draws) // 50)
         self._far = float(self._draws[-1 - self._few])
 
@@ -123,7 +133,9 @@ class SupremumLaw(Stored):
 
     def var(self) -> float:
         """The variance."""
-        return float(self._draws.var())
+        mean, total = self.mean(), len(self._draws)
+        pieces = np.array_split(self._draws, -(-total // _LARGEST_PIECE))
+        return sum(float(np.square(piece - mean).sum()) for piece in pieces) / total
 
     def sf(self, x: ArrayLike) -> Any:
         """The chance of a value of `x` or more."""

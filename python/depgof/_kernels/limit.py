@@ -3,13 +3,14 @@
 None stands for the covariance of independent data.
 """
 
-import functools
 import itertools
+import weakref
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from .._base import _core
+from .._base.caching import Cache
 from .._base.types import Floats, Ints
 from .chi2 import WeightedChi2
 from .classical import LimitLaw
@@ -19,9 +20,10 @@ from .grid import Grid
 from .statistics import LARGEST_IN_CORE, CramerVonMises, Statistic
 
 KNOWN_DRAWS = 200_000
+_POINTS_95: "weakref.WeakKeyDictionary[LimitLaw, float]" = weakref.WeakKeyDictionary()
 
 
-@functools.lru_cache(maxsize=16)
+@Cache
 def limit_law(
     covariance: Covariance | None, grid: Grid, statistic: Statistic, monte_carlo: MonteCarlo
 ) -> LimitLaw:
@@ -86,6 +88,7 @@ def _laws(
         yield np.array(members), limit_law(covariance, row_grid, statistic, monte_carlo)
 
 
-@functools.lru_cache(maxsize=16)
 def _point_95(law: LimitLaw) -> float:
-    return float(law.isf(0.05))
+    if (point := _POINTS_95.get(law)) is None:
+        point = _POINTS_95[law] = float(law.isf(0.05))
+    return point
