@@ -195,3 +195,17 @@ def test_semiparametric_kernel(rng, short_lag):
 def test_bad_models(make, fault):
     with pytest.raises(ValueError, match=fault):
         make()
+
+
+def test_sums_run_on_across_pieces_of_lags_and_of_modes():
+    """At the median, Sheppard's formula gives the copula. A power law needs every lag."""
+    model, lags = models.GaussianAR1(0.99), np.arange(1, 500)
+    excess = np.arcsin(0.99**lags) / (2 * np.pi)
+    assert_allclose(model.copula(lags[:3], grid=2).values.ravel(), 0.25 + excess[:3], rtol=1e-12)
+    assert_allclose(model.kernel(500, grid=2).matrix, 0.25 + 2 * (1 - lags / 500) @ excess)
+
+    # The variance of a sum of fractional noise is known, and it scales the first mode.
+    def first_mode(n):
+        return models.LogNormalFGN(0.4, 1.0).kernel(n, grid=4, order=1).matrix[0, 0] - 3 / 16
+
+    assert_allclose(first_mode(600_000) / first_mode(2), (600_000**0.6 - 1) / (2**0.6 - 1))

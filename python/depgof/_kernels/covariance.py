@@ -6,9 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from .._base import _core
 from .._base.types import Floats, floats
 from .draws import Paths, triangular_factor
 from .grid import Grid, bridge, uniform_levels
+
+_MOST_POINTS = 10_000  # Of a path. Its factor and far tail take some 30 bytes for each pair.
+
+
+def _mapped(covariance: Floats, linear_map: Floats) -> Floats:
+    return _core.product(_core.product(linear_map, covariance), linear_map.T)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +53,19 @@ class Covariance:
         if np.array_equal(levels, nodes / size):
             return matrix
         chords = np.maximum(0, 1 - np.abs(levels[:, None] * size - nodes))
-        return np.asarray(chords @ self.smooth @ chords.T + self.roughness * bridge(levels))
+        return _mapped(self.smooth, chords) + self.roughness * bridge(levels)
+
+    def variances(self, levels: Floats) -> tuple[Floats, Floats]:
+        """The diagonal of `at`, and what it lacks if the smooth part is rough inside the cells.
+
+        Next to 0 and 1 it is: extreme values come in clusters, however extreme.
+        """
+        smooth = np.pad(self.smooth, 1)
+        ends, rises = smooth.diagonal(), np.diff(np.diff(smooth), axis=0).diagonal()
+        cell, beyond = np.divmod(levels * len(rises), 1)
+        hidden = beyond * (1 - beyond) * rises.take(cell.astype(int), mode="clip")
+        whole = np.interp(levels, np.linspace(0, 1, len(ends)), ends)
+        return whole + self.roughness * levels * (1 - levels) - hidden, hidden
 
     def __hash__(self) -> int:
         return hash(float(self.matrix.trace()))
@@ -68,7 +87,7 @@ def process_covariance(covariance: Covariance | None, grid: Grid) -> Floats:
     if grid.fit is not None:
         gradient, influence, noise = (array[0] for array in grid.fit)
         projection = np.eye(len(matrix)) - gradient.T @ influence
-        matrix = projection @ matrix @ projection.T + gradient.T @ noise @ gradient
+        matrix = _mapped(matrix, projection) + _mapped(noise, gradient.T)
     return matrix
 
 
@@ -86,5 +105,10 @@ def limit_paths(covariance: Covariance | None, grid: Grid, *, two_sided: bool) -
     overshoot = float(grid.overshoot[0]) * (1 if covariance is None else covariance.roughness**0.5)
     factor, unit = triangular_factor(tested_covariance(covariance, grid))
     mixing = triangular_factor(grid.correlation())[0][:, : grid.copies]
+    if len(mixing) * len(factor) > _MOST_POINTS:
+        raise ValueError(
+            f"KS on {len(mixing)} samples needs a grid of at most {_MOST_POINTS // len(mixing):,} "
+            "cells; lower grid, or use statistic='cvm'"
+        )
     cvm, ad = (np.tile(tested_weights(w), len(mixing)) for w in (grid.cvm, grid.ad))
     return Paths(floats(np.kron(mixing, factor)), unit, cvm, ad, overshoot, two_sided)

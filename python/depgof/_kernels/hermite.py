@@ -5,12 +5,16 @@ r^k a_k(u) a_k(v). The functions here give the modes a_k, one a row.
 """
 
 import functools
+import itertools
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special, stats
 
+from .._base import _core
+from .._base.caching import Cache
 from .._base.types import Floats, frozen
 from .._laws.mixture import lognormal_mixture
 from .grid import uniform_levels
@@ -27,13 +31,12 @@ class Basis(NamedTuple):
     residual: Floats  # R
 
 
-def _hermite(x: Floats, count: int) -> Floats:
+def _hermite(x: Floats) -> Iterator[Floats]:
     """He_k(x) / sqrt(k!), for k from 0."""
-    rows = np.ones((count + 1, len(x)))
-    rows[1] = x
-    for k in range(1, count):
-        rows[k + 1] = (x * rows[k] - math.sqrt(k) * rows[k - 1]) / math.sqrt(k + 1)
-    return rows
+    before, row = np.zeros_like(x), np.ones_like(x)
+    for k in itertools.count():
+        yield row
+        before, row = row, (x * row - math.sqrt(k) * before) / math.sqrt(k + 1)
 
 
 def _residuals(s: float, grid: int) -> Floats:
@@ -41,19 +44,22 @@ def _residuals(s: float, grid: int) -> Floats:
     return np.outer(np.exp(s * s - s * _W), lognormal_mixture.ppf(uniform_levels(grid), s))
 
 
-def gaussian_modes(count: int, grid: int) -> Floats:
+def gaussian_modes(grid: int) -> Iterator[Floats]:
+    """They have no end."""
     q = special.ndtri(uniform_levels(grid))
-    return np.asarray(
-        _hermite(q, count)[:-1] * stats.norm.pdf(q) / np.sqrt(np.arange(1, count + 1))[:, None]
-    )
+    density = stats.norm.pdf(q)
+    return (row * density / math.sqrt(k) for k, row in enumerate(_hermite(q), 1))
 
 
-@functools.lru_cache(maxsize=8)
+def volatility_count(s: float) -> int:
+    """Of the modes that matter, which decay like exp(-c sqrt(k) / s)."""
+    return 60 + int(200 * s * s)
+
+
+@Cache
 def volatility_modes(s: float, grid: int) -> Floats:
-    count = 60 + int(200 * s * s)  # The modes decay like exp(-c sqrt(k) / s).
-    return frozen(
-        np.asarray((_hermite(_W, count)[1:] * _WEIGHTS) @ special.ndtr(_residuals(s, grid)))
-    )
+    polynomials = np.array(list(itertools.islice(_hermite(_W), 1, volatility_count(s) + 1)))
+    return frozen(_core.product(polynomials * _WEIGHTS, special.ndtr(_residuals(s, grid))))
 
 
 @functools.lru_cache(maxsize=8)

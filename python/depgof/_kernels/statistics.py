@@ -58,6 +58,10 @@ class Statistic(abc.ABC):
         """What each node counts for: zero outside the tested range."""
         return grid.cvm
 
+    def spread(self, grid: Grid, variances: Floats) -> Floats:
+        """How far a process with these variances at the nodes moves it, up to a factor."""
+        return np.asarray((self.weights(grid) * variances).sum(axis=1))
+
     @abc.abstractmethod
     def missed(self, grid: Grid) -> Floats:
         """How much of the exact value the grid is expected to miss."""
@@ -114,6 +118,9 @@ class KolmogorovSmirnov(Statistic):
         location = np.concatenate([x, x[:1], x, x, x[-1:]])[peak[1]]
         return np.maximum(size[peak], 0), location, self.side or np.where(gaps[peak] > 0, 1, -1)
 
+    def spread(self, grid: Grid, variances: Floats) -> Floats:
+        return np.asarray(((grid.cvm > 0) * variances).max(axis=1))
+
     def missed(self, grid: Grid) -> Floats:
         return grid.overshoot
 
@@ -166,8 +173,7 @@ class Quadratic(Statistic):
         if grid.fit is None:
             return np.zeros(1)
         gradient, _, noise = grid.fit
-        variance = (noise @ gradient * gradient).sum(axis=1)
-        return np.asarray((self.weights(grid) * variance).sum(axis=1))
+        return self.spread(grid, (noise @ gradient * gradient).sum(axis=1))
 
     def limit_scale(self, root: Any) -> Any:
         return 1.0

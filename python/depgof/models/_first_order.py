@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
-from .._base.types import Floats, floats, frozen
+from .._base.types import Floats, Ints, floats, frozen
 from .._estimators.copula import Copula
 from .._kernels.grid import bridge, uniform_levels
 from .._kernels.hermite import basis
@@ -35,6 +36,11 @@ def patterns(s: float, grid: int) -> Floats:
     """What a unit of alpha, of beta and of rho adds to C(u, v)."""
     a, r = basis(s, grid)
     return np.array([np.outer(a, a), -np.outer(r, a), np.outer(r, r)])
+
+
+def _mixed(coefficients: Floats, shapes: Floats) -> Floats:
+    """The patterns, each by the sum of its row of coefficients."""
+    return floats(np.einsum("k,kuv->uv", coefficients.sum(axis=1), shapes))
 
 
 class FirstOrder(_Model):
@@ -71,17 +77,19 @@ class FirstOrder(_Model):
         """The self-copulas at these `lags`, on `grid` cells."""
         shapes = patterns(self._s, checks.grid_size(grid))
         return model_copula(
-            lags,
-            grid,
-            lambda lag: np.tensordot(self._coefficients[:, lag - 1 : lag].sum(axis=1), shapes, 1),
+            lags, grid, [lambda lag: _mixed(self._coefficients[:, lag - 1 : lag], shapes)]
         )
 
     def kernel(self, n: int, grid: int = 100) -> Kernel:
         """The kernel of `n` observations. Any negative eigenvalues are clipped."""
         n = checks.integer("n", n, 1, checks.MAX_LENGTH)
-        shapes = patterns(self._s, checks.grid_size(grid))
+        return self._weighted_kernel(n, lambda lags: 1 - lags / n, checks.grid_size(grid))
+
+    def _weighted_kernel(self, n: int, weights: Callable[[Ints], Floats], grid: int) -> Kernel:
         within = self._coefficients[:, :n]
-        one_way = np.tensordot(within @ (1 - np.arange(1, within.shape[1] + 1) / n), shapes, 1)
+        one_way = _mixed(
+            within * weights(np.arange(1, within.shape[1] + 1)), patterns(self._s, grid)
+        )
         return clipped_kernel(bridge(uniform_levels(grid)) + (one_way + one_way.T))
 
     def correlations(self) -> Correlations:

@@ -8,6 +8,7 @@ from scipy import fft, linalg
 from .._base.types import Floats, Ints
 
 _LARGEST_DIRECT = 4_000
+_AT_ONCE = 2**20  # Values.
 
 
 def autoregression(phi: float, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
@@ -19,16 +20,25 @@ def autoregression(phi: float, shape: tuple[int, int], rng: np.random.Generator)
     return np.asarray(signal.lfilter([1.0], [1.0, -phi], noise, axis=1))
 
 
+def _filtered(gains: Floats, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
+    """The start of white noise on a circle, with each frequency multiplied by its gain."""
+    series, rows = np.empty(shape), max(1, _AT_ONCE // len(gains))
+    for part in np.split(series, range(rows, len(series), rows)):
+        noise = fft.rfft(rng.standard_normal((len(part), 2 * len(gains) - 2)))
+        noise *= gains
+        part[:] = fft.irfft(noise)[:, : shape[1]]
+    return series
+
+
 def stationary(
     acov: Callable[[Ints], Floats], shape: tuple[int, int], rng: np.random.Generator
 ) -> Floats:
     """By circulant embedding, or for a short series that has none, from the covariance matrix."""
-    n_series, n = shape
+    n = shape[1]
     for reach in (max(n - 1, 1), 2 * n, 8 * n):
         spectrum = fft.dct(acov(np.arange(reach + 1)), type=1)
         if spectrum.min() >= -1e-10 * spectrum.max():
-            noise = fft.rfft(rng.standard_normal((n_series, 2 * reach)))
-            return np.asarray(fft.irfft(noise * np.sqrt(np.maximum(spectrum, 0)))[:, :n])
+            return _filtered(np.sqrt(np.maximum(spectrum, 0)), shape, rng)
     if n <= _LARGEST_DIRECT:
         values, vectors = np.linalg.eigh(linalg.toeplitz(acov(np.arange(n))))
         if values[0] >= -1e-10 * values[-1]:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import abc
+import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,12 +13,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from .._base import checks
+from .._base import _core, checks
 from .._base.docstrings import shared_parameters
 from .._base.public import Stored
 from .._base.types import Floats, Ints, floats, frozen
 from .._estimators.copula import Copula
 from .._estimators.copula_estimate import checked_lags
+from .._inference.gaps import LagModel
 from .._kernels import hermite
 from .._kernels.grid import bridge, uniform_levels
 from .._kernels.kernel import Kernel, clipped_kernel
@@ -25,19 +27,24 @@ from .._laws.mixture import LARGEST_S, lognormal_mixture
 from . import _gaussian
 
 _MOST_GAUSSIAN_MODES = 100_000
+_MODES_AT_ONCE, _LAGS_AT_ONCE = 2**10, 2**18
 
 
-def model_copula(lags: ArrayLike, grid: int, excess: Callable[[int], Floats]) -> Copula:
-    """The copula with this C - u v at each positive lag."""
+def model_copula(lags: ArrayLike, grid: int, parts: Iterable[Callable[[int], Floats]]) -> Copula:
+    """The copula whose C - u v at each positive lag is the sum of these parts."""
     wanted, u = checked_lags(lags), uniform_levels(grid)
     checks.output_size(
         len(wanted) * len(u) ** 2, "the copula", "ask for fewer lags or a coarser grid"
     )
-    values = np.array([excess(lag) if lag else bridge(u) for lag in wanted.tolist()])
-    return Copula(frozen(u), wanted, frozen(values + np.outer(u, u)))
+    values = np.tile(np.outer(u, u), (len(wanted), 1, 1))
+    values[wanted == 0] = np.minimum.outer(u, u)
+    for part in parts:
+        for row in np.flatnonzero(wanted):
+            values[row] += part(int(wanted[row]))
+    return Copula(frozen(u), wanted, frozen(values))
 
 
-class _Model(Stored, abc.ABC):
+class _Model(Stored, LagModel):
     @abc.abstractmethod
     def kernel(self, n: int, grid: int = 100) -> Kernel: ...
 
@@ -53,7 +60,10 @@ class _Process(_Model):
         """Of the driving Gaussian series."""
 
     @abc.abstractmethod
-    def _modes(self, grid: int) -> Floats: ...
+    def _mode_count(self) -> int: ...
+
+    @abc.abstractmethod
+    def _modes(self, grid: int) -> Iterable[Floats]: ...
 
     @abc.abstractmethod
     def _draw(self, shape: tuple[int, int], rng: np.random.Generator) -> Floats: ...
@@ -94,10 +104,15 @@ class _Process(_Model):
         -------
         Copula
         """
-        modes = self._modes_to(order, grid)
-        powers = np.arange(1, len(modes) + 1)
+
+        def part(powers: Ints, modes: Floats) -> Callable[[int], Floats]:
+            return lambda lag: _core.product(
+                modes.T * self._correlation(np.array([lag])) ** powers, modes
+            )
+
+        grid = checks.grid_size(grid)
         return model_copula(
-            lags, grid, lambda lag: (modes.T * self._correlation(np.array([lag])) ** powers) @ modes
+            lags, grid, itertools.starmap(part, self._batches(self._order(order), grid))
         )
 
     @shared_parameters
@@ -113,25 +128,46 @@ class _Process(_Model):
         Kernel
         """
         n = checks.integer("n", n, 1, checks.MAX_LENGTH)
-        modes = self._modes_to(order, grid)
-        lags = np.arange(1, n)
-        correlation, terms = self._correlation(lags), 2 * (1 - lags / n)
-        sums = np.zeros(len(modes))
-        for k in range(len(modes)):
-            terms = terms * correlation
-            sums[k] = terms.sum()
-            alive = np.abs(terms) > 1e-18
-            correlation, terms = correlation[alive], terms[alive]
-        matrix = bridge(uniform_levels(grid)) + (modes.T * sums) @ modes
+        return self._weighted_kernel(n, lambda lags: 1 - lags / n, checks.grid_size(grid), order)
+
+    def _weighted_kernel(
+        self, n: int, weights: Callable[[Ints], Floats], grid: int, order: int | None = None
+    ) -> Kernel:
+        sums = np.zeros(self._order(order))
+        for start in range(1, n, _LAGS_AT_ONCE):
+            lags = np.arange(start, min(n, start + _LAGS_AT_ONCE))
+            _add_powers(sums, 2 * weights(lags), self._correlation(lags))
+        matrix = bridge(uniform_levels(grid))
+        for powers, modes in self._batches(len(sums), grid):
+            matrix += _core.product(modes.T * sums[powers - 1], modes)
         return clipped_kernel((matrix + matrix.T) / 2)
 
-    def _modes_to(self, order: int | None, grid: int) -> Floats:
-        modes = self._modes(checks.grid_size(grid))
+    def _order(self, order: int | None) -> int:
+        """The number of modes to sum."""
+        most = self._mode_count()
         return (
-            modes
+            most
             if order is None
-            else modes[: checks.integer("order", order, 1, checks.MAX_VALUES)]
+            else min(most, checks.integer("order", order, 1, checks.MAX_VALUES))
         )
+
+    def _batches(self, count: int, grid: int) -> Iterator[tuple[Ints, Floats]]:
+        """The first modes, a few at a time, with the power of the correlation that each takes."""
+        modes = iter(self._modes(grid))
+        for powers in np.split(
+            np.arange(1, count + 1), range(_MODES_AT_ONCE, count, _MODES_AT_ONCE)
+        ):
+            yield powers, np.array(list(itertools.islice(modes, len(powers))))
+
+
+def _add_powers(sums: Floats, terms: Floats, correlation: Floats) -> None:
+    """To each sum, that of the terms times the next power of the correlation."""
+    for k in range(len(sums)):
+        terms = terms * correlation
+        sums[k] += terms.sum()
+        if not (alive := np.abs(terms) > 1e-18).any():
+            return
+        correlation, terms = correlation[alive], terms[alive]
 
 
 @dataclass(frozen=True)
@@ -163,9 +199,11 @@ class GaussianAR1(_Process):
     def _correlation(self, lags: Ints) -> Floats:
         return floats(float(self.phi) ** lags)
 
-    def _modes(self, grid: int) -> Floats:
-        needed = math.ceil(-30 / math.log(max(abs(self.phi), 1e-3)))
-        return hermite.gaussian_modes(min(needed, _MOST_GAUSSIAN_MODES), grid)
+    def _mode_count(self) -> int:
+        return min(math.ceil(-30 / math.log(max(abs(self.phi), 1e-3))), _MOST_GAUSSIAN_MODES)
+
+    def _modes(self, grid: int) -> Iterable[Floats]:
+        return hermite.gaussian_modes(grid)
 
     def _draw(self, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
         return _gaussian.autoregression(self.phi, shape, rng)
@@ -202,6 +240,9 @@ class _LogNormal(_Process):
     def _correlation(self, lags: Ints) -> Floats:
         return self._covariance(lags) / self.s**2
 
+    def _mode_count(self) -> int:
+        return hermite.volatility_count(self.s)
+
     def _modes(self, grid: int) -> Floats:
         return hermite.volatility_modes(self.s, grid)
 
@@ -209,7 +250,9 @@ class _LogNormal(_Process):
         return _gaussian.stationary(self._covariance, shape, rng)
 
     def _draw(self, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
-        return np.exp(self._log_volatility(shape, rng) - self.s**2) * rng.standard_normal(shape)
+        x = np.exp(self._log_volatility(shape, rng) - self.s**2)
+        x *= rng.standard_normal(shape)
+        return x
 
 
 @dataclass(frozen=True)
