@@ -4,6 +4,7 @@ project(depgof LANGUAGES CXX)
 option(DEPGOF_OPENMP "Use OpenMP where the compiler has it" ON)
 option(DEPGOF_WERROR "Treat compiler warnings as errors" OFF)
 option(DEPGOF_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(DEPGOF_FINGERPRINT "Build the core into scripts/fingerprint.cpp, without Python" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -12,12 +13,10 @@ set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
-find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
-find_package(pybind11 CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
 include_directories(cpp)
-add_compile_options(-Wall -Wextra -Wshadow -fno-math-errno)
+add_compile_options(-Wall -Wextra -Wshadow -Wno-psabi -fno-math-errno)
 if(DEPGOF_WERROR)
   add_compile_options(-Werror)
 endif()
@@ -29,13 +28,20 @@ endif()
 
 # No link-time optimisation: it could move wide instructions into code that every CPU runs.
 file(GLOB core CONFIGURE_DEPENDS cpp/core/*.cpp)
-file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
-pybind11_add_module(_core NO_EXTRAS ${bindings} ${core} cpp/simd/dispatch.cpp)
-target_link_libraries(_core PRIVATE Threads::Threads)
+if(DEPGOF_FINGERPRINT)
+  add_executable(_core scripts/fingerprint.cpp ${core} cpp/simd/dispatch.cpp)
+  set_target_properties(_core PROPERTIES OUTPUT_NAME fingerprint)
+else()
+  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(pybind11 CONFIG REQUIRED)
+  file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+  pybind11_add_module(_core NO_EXTRAS ${bindings} ${core} cpp/simd/dispatch.cpp)
 
-# pybind11's headers take most of the build, so the bindings are compiled as one unit.
-set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP bindings)
+  # pybind11's headers take most of the build, so the bindings are compiled as one unit.
+  set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP bindings)
+endif()
+target_link_libraries(_core PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
 
 function(add_vector_target name)
   add_library(simd_${name} OBJECT cpp/simd/kernels.cpp)

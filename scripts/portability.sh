@@ -1,17 +1,55 @@
 #!/usr/bin/env bash
-# Runs the core's tests built with Clang, and as older CPUs under emulation, which shows a wide
-# instruction that has leaked into shared code. Needs Debian's clang, libomp-dev and qemu-user.
+# Checks the core with other compilers and on other processors. Takes the names of the checks to
+# run, or runs them all. Needs Debian's clang, libomp-dev, clang-19, libc++-19-dev,
+# libc++abi-19-dev, g++-aarch64-linux-gnu and qemu-user.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 make .venv/extra-test
 export PATH="$PWD/.venv/bin:$PATH"
+tests=(tests/test_core tests/test_kernels/test_chi2.py)
 
-CXX=clang++ pip install --quiet --no-build-isolation --no-deps --upgrade --target build/clang/site \
-  -Cbuild-dir=build/clang/cmake -Ccmake.define.DEPGOF_WERROR=ON .
-PYTHONPATH=build/clang/site pytest -q tests/test_core tests/test_kernels/test_chi2.py tests/test_kernels/test_statistics.py
+# Builds in build/$1, with any more options of pip's, and runs the core's tests.
+build_and_test() {
+  pip install --quiet --no-build-isolation --no-deps --upgrade --target "build/$1/site" \
+    -Cbuild-dir="build/$1/cmake" -Ccmake.define.DEPGOF_WERROR=ON "${@:2}" .
+  PYTHONPATH="build/$1/site" pytest -q "${tests[@]}" tests/test_kernels/test_statistics.py \
+    tests/test_base/test_{runtime,survival}.py
+}
 
-# Nehalem has no AVX. Emulation is slow, so the largest cases stay out.
-emulate() { env -u OPENBLAS_CORETYPE qemu-x86_64 -cpu Nehalem .venv/bin/python "$@"; }
-emulate -c 'import depgof; depgof.show_config()' | grep 'this CPU runs baseline)'
-emulate -m pytest -q tests/test_core tests/test_kernels/test_chi2.py \
-  -k 'not (five_sigma or no_correlation or 30011 or 70001 or 2000 or 512 or supremum or students)'
+# Builds fingerprint.cpp in build/$1, with any more options of CMake's.
+build_fingerprint() {
+  cmake -S . -B "build/$1" -G Ninja -DCMAKE_BUILD_TYPE=Release -DDEPGOF_FINGERPRINT=ON \
+    -DDEPGOF_WERROR=ON "${@:2}" >/dev/null
+  ninja --quiet -C "build/$1"
+}
+
+check_clang() { CXX=clang++ build_and_test clang; }
+
+# As on macOS: libc++, and no OpenMP.
+check_libcxx() {
+  CXX=clang++-19 CXXFLAGS=-stdlib=libc++ build_and_test libcxx -Ccmake.define.DEPGOF_OPENMP=OFF
+}
+
+# Nehalem has no AVX, so it shows a wide instruction that has leaked into shared code. Emulation is
+# slow, so the largest cases stay out.
+check_nehalem() {
+  local python=(env -u OPENBLAS_CORETYPE qemu-x86_64 -cpu Nehalem .venv/bin/python)
+  "${python[@]}" -c 'import depgof; depgof.show_config()' | grep 'this CPU runs baseline)'
+  "${python[@]}" -m pytest -q "${tests[@]}" \
+    -k 'not (five_sigma or no_correlation or 30011 or 70001 or 2000 or 512 or supremum or students)'
+}
+
+check_arm() {
+  build_fingerprint native
+  CXX=aarch64-linux-gnu-g++ build_fingerprint arm -DCMAKE_SYSTEM_NAME=Linux \
+    -DCMAKE_SYSTEM_PROCESSOR=aarch64
+  build/native/fingerprint >build/native/results
+  qemu-aarch64 -L /usr/aarch64-linux-gnu build/arm/fingerprint >build/arm/results
+  python scripts/compare_fingerprints.py build/{native,arm}/results
+}
+
+(($#)) || set -- clang libcxx nehalem arm
+for check; do
+  echo "== $check"
+  "check_$check"
+done

@@ -116,8 +116,7 @@ struct LeadersPlace {};
 
 #ifdef _OPENMP
 
-// Held from the count of spare threads until they have started, so that no two teams count the
-// same.
+// Held from counting the spare threads to starting them, so that no two teams count the same.
 std::mutex hiring;
 
 // Runs work(thread) on up to `wanted` threads, of a team that may have `most`.
