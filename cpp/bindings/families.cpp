@@ -3,6 +3,7 @@
 #include "core/fit.hpp"
 #include "core/likelihood.hpp"
 #include "core/newton.hpp"
+#include "simd/dispatch.hpp"
 
 namespace depgof::bindings {
 namespace {
@@ -43,6 +44,18 @@ py::object log_tails_of(const std::string& family, const Doubles& parameters, co
   const auto lost = released(
       threads, [&](const Team& team) { return law_log_tails(laws, x, u, out.view, team); });
   return named("values"_a = out.array, "lost"_a = lost);
+}
+
+// For the search of one series, which asks for few values at a time.
+py::array log_densities_of(const std::string& family, const Doubles& parameters,
+                           const Doubles& values) {
+  const auto x = items(values);
+  const Index count = rows(parameters).rows;
+  const Laws laws = as_laws(family, parameters, count);
+  Output<double> out(count, std::ssize(x));
+  for (Index i = 0; i < count; ++i)
+    simd::kernels().log_densities(laws[i], x.data(), std::ssize(x), out.view[i].data());
+  return out.array;
 }
 
 py::array gradients_of(const std::string& family, const Doubles& parameters, const Doubles& levels,
@@ -119,6 +132,7 @@ void bind_families(py::module_& module) {
              "threads"_a);
   module.def("law_log_tails", log_tails_of, "family"_a, "parameters"_a, "values"_a, "levels"_a,
              py::kw_only(), "threads"_a);
+  module.def("law_log_densities", log_densities_of, "family"_a, "parameters"_a, "values"_a);
   module.def("law_gradients", gradients_of, "family"_a, "parameters"_a, "levels"_a, py::kw_only(),
              "threads"_a);
   module.def("fit_laws", fit, "family"_a, "known"_a, "sample"_a, py::kw_only(), "threads"_a);

@@ -143,7 +143,8 @@ class Fitter {
     if (!starts_at_loc(known.family) || known.loc < x[0]) return regular(known);
     if (known.family == Family::pareto && known.loc == x[0]) {
       known.loc -= 1e-15 * std::abs(x[0]) + 1e-14 * width;  // Its density is positive on the edge.
-      return regular(known);
+      const auto found = regular(known);  // Ties on the edge can draw the whole law onto them.
+      return found && found->law.scale > 1e3 * (x[0] - known.loc) ? found : std::nullopt;
     }
     // A value on a fixed edge was rounded onto it. Beside a free edge, the lowest is only a bound.
     likelihood_.assign(x, ties, std::isnan(known.loc) ? x[0] : (x[0] + x[ties]) / 2);

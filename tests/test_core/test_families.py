@@ -7,7 +7,7 @@ from scipy import stats
 
 import depgof
 from depgof import _core, goodness_of_fit
-from depgof._laws import families
+from depgof._laws import families, mixture
 from depgof._laws.gradient import cdf_gradient
 from depgof._laws.special import as_distribution
 from support import doubts_allowed
@@ -84,6 +84,7 @@ def test_fit_is_that_of_the_general_search(rng, monkeypatch, name, shapes, known
         patch.setattr(families.SciPyFamily, "fit_series", None)  # The core declines none.
         ours = goodness_of_fit(family(name), x, known_params=known)
     monkeypatch.setattr(families, "common_name", lambda family: "")
+    monkeypatch.setattr(families, "FAMILIES", {})
     searched = goodness_of_fit(family(name), x, known_params=known)
     assert_allclose(ours.log_likelihood, searched.log_likelihood, atol=0.02)
     assert_allclose([ours.statistic, ours.pvalue], [searched.statistic, searched.pvalue], rtol=0.01)
@@ -103,6 +104,37 @@ def test_no_series_bears_on_the_fit_of_another(rng, name, known):
     assert_array_equal(
         [panel.pvalue, panel.pvalue_iid], np.transpose([(r.pvalue, r.pvalue_iid) for r in alone])
     )
+
+
+@pytest.mark.parametrize("guess", [None, {"c": 0.1}])
+def test_a_law_that_collapses_onto_its_edge_is_no_fit(rng, guess):
+    rain = rng.exponential(size=1000) * (rng.random(1000) < 0.4)
+    with pytest.raises(ValueError, match="no maximum"):
+        goodness_of_fit("genpareto", rain, known_params={"loc": 0}, guessed_params=guess)
+
+
+@doubts_allowed
+@pytest.mark.parametrize("name", ["expon", "genpareto"])
+def test_ties_on_a_fitted_edge_far_from_zero(rng, name):
+    x = np.ceil(rng.exponential(20, 600)) / 4
+    near, far = (goodness_of_fit(name, x + offset) for offset in (0, 2.0**28))
+    assert far.statistic == pytest.approx(near.statistic, rel=1e-3)
+
+
+def test_johnson_at_its_log_normal_limit(rng):
+    x = 10 + rng.gamma(1.5, size=800)
+    with pytest.warns(depgof.FitWarning, match="a ran to a limit"):
+        result = goodness_of_fit("johnsonsu", x)
+    best = stats.lognorm.logpdf(x, *stats.lognorm.fit(x)).sum()
+    assert result.log_likelihood == pytest.approx(best, abs=0.05)
+
+
+@doubts_allowed
+def test_a_search_for_the_mixture_makes_no_table_for_each_shape(rng):
+    x = rng.normal(size=250) * (rng.random(250) < 0.64)
+    before = mixture._table.cache_info().misses
+    goodness_of_fit(mixture.lognormal_mixture, x[:, None])
+    assert mixture._table.cache_info().misses - before < 20
 
 
 @pytest.mark.parametrize("n", [1, 7, 1000, 50_000])

@@ -9,7 +9,7 @@ from scipy import special
 
 from .._base.types import Bools, Floats, Ints
 
-_ROUNDING = 1e-9
+_ROUNDING = 1e-5  # Of a level, where the values are up to 1e10 times their spread.
 _BY_CHANCE = 1e-5
 
 

@@ -182,13 +182,15 @@ class SciPyFamily(Family):
 
 
 class CommonFamily(SciPyFamily):
-    """The core fits all series at once. Those that it declines go through the general search,
-    as all do if the caller says where to start."""
+    """The core fits all series at once. Those that it declines go through the general search.
+
+    So do all if the caller says where to start, and a sound fit from there stands.
+    """
 
     law_type: ClassVar = CommonLaw
 
     def fit(self, sample: SortedSample, series: Ints, threads: int) -> Fit:
-        if self.guessed or not any(self.fitted):
+        if not any(self.fitted):
             return super().fit(sample, series, threads)
         given = (self.known.get(name, np.full(1, np.nan)) for name in self.names)
         known = np.column_stack([values[series % len(values)] for values in given])
@@ -203,10 +205,12 @@ class CommonFamily(SciPyFamily):
             at_limit * int(Doubt.BOUNDARY),
             np.where(at_limit, self.names[0], "").astype(object),
         )
-        if (declined := ~np.isfinite(fit.log_likelihood)).any():
-            searched = super().fit(sample.take(declined), series[declined], threads)
+        declined = ~np.isfinite(fit.log_likelihood)
+        if len(rows := np.flatnonzero(declined | bool(self.guessed))):
+            searched = super().fit(sample.take(rows), series[rows], threads)
+            kept = declined[rows] | (searched.flags == 0)
             for ours, theirs in zip(fit, searched, strict=True):
-                ours[declined] = theirs
+                ours[rows[kept]] = theirs[kept]
         return fit
 
     def gradients(
@@ -219,6 +223,21 @@ class CommonFamily(SciPyFamily):
         if (lost := np.isnan(found).any(axis=(1, 2))).any():
             found[lost] = super().gradients(parameters[lost], free[lost], levels[lost], threads)[1]
         return levels, found
+
+
+class JohnsonFamily(CommonFamily):
+    def fit(self, sample: SortedSample, series: Ints, threads: int) -> Fit:
+        """With all the values far to one side of loc, the law is log-normal to four digits."""
+        fit = super().fit(sample, series, threads)
+        loc, scale = fit.parameters[:, 2:].T
+        highest = sample.values[np.arange(len(series)), sample.counts - 1]
+        far = (
+            fit.free[:, 0]
+            & fit.free[:, 3]
+            & (np.maximum(sample.values[:, 0] - loc, loc - highest) > 50 * scale)
+        )
+        fit.free[far, 0], fit.flags[far], fit.remarks[far] = False, Doubt.BOUNDARY, "a"
+        return fit
 
 
 class NormalFamily(CommonFamily):
@@ -262,6 +281,7 @@ class FailedFamily(SciPyFamily):
 FAMILIES: dict[type, type[SciPyFamily]] = {
     type(stats.norm): NormalFamily,
     type(stats.laplace): LaplaceFamily,
+    type(stats.johnsonsu): JohnsonFamily,
 }
 
 

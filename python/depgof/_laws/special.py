@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from .._base import _core
 from .._base.types import Floats, floats
 from . import quadrature
 from .broadcasting import Broadcasting, broadcasts
 from .discrete import Discrete, Table
 from .distribution import Distribution, Theta, solve_levels
+from .mixture import lognormal_mixture
 from .scipy_laws import Continuous, SciPyDistribution, is_one_of
 
 # SciPy integrates the density of these from scratch, for each value.
@@ -140,6 +142,17 @@ class VonMises(Continuous):
     log_tail, ppf = Distribution.log_tail, Distribution.ppf
 
 
+class Mixture(Continuous):
+    """The family itself makes a table for each new shape, which a search cannot afford."""
+
+    def landmarks(self, shapes: Theta) -> tuple[float, float]:
+        return 0.0, 1.35 * math.exp(-(shapes[0] ** 2))
+
+    def log_density(self, x: Floats, theta: Theta) -> Floats:
+        found = _core.law_log_densities("lognormal_mixture", np.array([theta]), x)[0]
+        return np.where(np.isnan(found), -np.inf, found)
+
+
 @functools.lru_cache(maxsize=64)
 def as_distribution(family: Any) -> SciPyDistribution:
     if hasattr(family, "pmf"):
@@ -150,6 +163,8 @@ def as_distribution(family: Any) -> SciPyDistribution:
         return SkewNormal(family)
     if is_one_of(family, "genextreme"):
         return ExtremeValue(family)
+    if type(family) is type(lognormal_mixture):
+        return Mixture(family)
     plain = Continuous(family)
     slow = is_one_of(family, *_SLOW_CDF) or plain.own.isdisjoint({"_cdf", "cdf"})
     if broadcasts(plain):
