@@ -1,6 +1,7 @@
 #include "core/far_tail.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <numbers>
@@ -51,13 +52,13 @@ double log_exceedance(Rows<const double> factor, double level, bool two_sided, V
                       std::uint64_t seed) {
   const Index nodes = factor.rows;
   const Coordinate coordinate{law, double(factor.columns)};
-  Matrix transposed, covariance, z, paths;
+  Matrix transposed, z, paths;
   transpose(factor, transposed);
-  gram(transposed, covariance);
 
-  std::vector<double> cumulative(nodes);
+  std::vector<double> sigmas(nodes), cumulative(nodes);
   for (Index g = 0; g < nodes; ++g) {
-    cumulative[g] = coordinate.log_mass(level / std::sqrt(covariance[g][g]));
+    sigmas[g] = std::sqrt(dot(factor[g], factor[g].data()));
+    cumulative[g] = coordinate.log_mass(level / sigmas[g]);
   }
   const double log_unit = std::ranges::max(cumulative);
   if (!(log_unit > kNever)) return kNever;
@@ -66,23 +67,27 @@ double log_exceedance(Rows<const double> factor, double level, bool two_sided, V
 
   double total = 0;
   for (Index first = 0, g = 0; first < kDraws; first += kBatch) {
+    checkpoint();
     z.reset(kBatch, factor.columns);
     standard_normals(seed, first, {z[0], kBatch, z.columns(), z.stride()});
-    multiply(z.view(), transposed, paths);
+    std::array<double, kBatch> coordinates, heights;
     for (Index i = 0; i < kBatch; ++i) {
       // The nodes are stratified by their mass.
       while (g + 1 < nodes && cumulative[g] < mass * (double(first + i) + 0.5) / kDraws) ++g;
-      const double sigma = std::sqrt(covariance[g][g]), drawn = paths[i][g] / sigma;
+      const double sigma = sigmas[g], drawn = dot(factor[g], z[i]) / sigma;
       const double uniform = (double(hash(seed, first + i) >> 12) + 0.5) * 0x1p-52;
-      const double x = coordinate.sample(level / sigma, uniform);
+      const double x = coordinates[i] = coordinate.sample(level / sigma, uniform);
       const double norm = dot(z.view()[i], z[i]);
       const double shrink = std::max(1e-100, coordinate.shrink(x, norm - drawn * drawn));
-      const double push = (x - shrink * drawn) / sigma;
-      double* path = paths[i];
-      simd::kernels().add_multiple(push / shrink, covariance[g], path, paths.stride());
-      const double high = level / shrink, low = two_sided ? -high : kNever;
-      const Index over = simd::kernels().count_outside(path, nodes, low, high);
-      total += 1 / (x * double(std::max<Index>(over, 1)));
+      const double push = (x / shrink - drawn) / sigma, *row = factor[g].data();
+      for (Index k = 0; k < factor.columns; ++k) z[i][k] += push * row[k];
+      heights[i] = level / shrink;
+    }
+    multiply(z.view(), transposed, paths);
+    for (Index i = 0; i < kBatch; ++i) {
+      const double high = heights[i], low = two_sided ? -high : kNever;
+      const Index over = simd::kernels().count_outside(paths[i], nodes, low, high);
+      total += 1 / (coordinates[i] * double(std::max<Index>(over, 1)));
     }
   }
   return log_unit + std::log((two_sided ? 2 : 1) * mass * total / kDraws);

@@ -275,8 +275,14 @@ STATISTICS: dict[str, type[Statistic]] = {
 def as_statistic(
     name: str, alternative: Alternative = "two-sided", levels: Any = None
 ) -> Statistic:
-    kind = STATISTICS[checks.choice("statistic", name, STATISTICS)]
-    side = _SIDES[checks.choice("alternative", alternative, _SIDES)]
+    kind = STATISTICS[checks.choice("statistic", str(name).lower(), STATISTICS)]
+    # As in SciPy, the first letter decides.
+    spelt = (
+        side
+        for side in _SIDES
+        if side[0] == str(alternative)[:1].lower() and isinstance(alternative, str)
+    )
+    side = _SIDES[checks.choice("alternative", next(spelt, alternative), _SIDES)]
     if side and not kind.signed:
         raise ValueError("only statistic='ks' has a one-sided alternative")
     try:
