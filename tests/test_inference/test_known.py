@@ -186,3 +186,11 @@ def test_model_is_asked_for_the_cells_that_a_tail_needs():
     assert result.critical_value(0.05) == pytest.approx(
         8e-4 * variance * stats.chi2.isf(0.05, 1), rel=0.03
     )
+
+
+def test_paths_of_three_samples_have_their_joint_covariance():
+    """Of equal samples, two processes have the correlation -1/2, as all three sum to zero."""
+    null = depgof.k_sample(np.split(LONG, 3), dependence=depgof.Kernel.independent(4))._detail.null
+    paths, bridge = null.paths(20_000), np.array([[3, 2, 1], [2, 4, 2], [1, 2, 3]]) / 16
+    error = 0.25 * np.sqrt(2 / 20_000)
+    assert_allclose(np.cov(paths), np.kron(1.5 * np.eye(3) - 0.5, bridge), atol=4 * error)

@@ -165,9 +165,10 @@ def _add_powers(sums: Floats, terms: Floats, correlation: Floats) -> None:
     for k in range(len(sums)):
         terms = terms * correlation
         sums[k] += terms.sum()
-        if not (alive := np.abs(terms) > 1e-18).any():
-            return
+        alive = np.abs(terms) > 1e-18
         correlation, terms = correlation[alive], terms[alive]
+        if not len(terms):
+            return
 
 
 @dataclass(frozen=True)
