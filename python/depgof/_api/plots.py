@@ -15,7 +15,7 @@ from .settings import Settings
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_PATHS = 4000
+_PATHS, _FEWEST_PATHS, _MOST_VALUES = 4000, 400, 20_000_000
 _MOST_POINTS = 2000
 
 
@@ -40,7 +40,8 @@ def _band(null: ProcessNull, settings: Settings, scales: Floats) -> float:
     statistic = settings.statistic
     if statistic.signed:
         return null.critical_value(statistic, 0.05)
-    paths = null.paths(_PATHS).reshape(-1, len(scales), _PATHS)
+    count = min(_PATHS, max(_FEWEST_PATHS, _MOST_VALUES // (len(scales) * (null.grid.copies + 1))))
+    paths = null.paths(count).reshape(-1, len(scales), count)
     return float(np.quantile(np.abs(paths * scales[:, None]).max(axis=(0, 1)), 0.95))
 
 

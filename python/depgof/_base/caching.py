@@ -18,9 +18,8 @@ _caches: "weakref.WeakSet[Cache[Any]]" = weakref.WeakSet()
 _lock = threading.RLock()
 _jobs = 0
 
-if hasattr(
-    os, "register_at_fork"
-):  # Or a child could inherit the lock from a thread that it lacks.
+# Or a child could inherit the lock from a thread that it lacks.
+if hasattr(os, "register_at_fork"):
     os.register_at_fork(
         before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
     )

@@ -138,7 +138,8 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
     Doubt.COARSE_KERNEL: (
         SparseDataWarning,
         "quantile_range spans too few cells of the kernel's grid, so the p-value may be too "
-        "small. Make the kernel with a larger grid, pass a model, or widen the range.",
+        "small. Widen the range, or if the kernel has under 2,000 cells, make it with a larger "
+        "grid or pass a model.",
     ),
     Doubt.SHORT_FOR_LAG: (
         SparseDataWarning,

@@ -69,11 +69,6 @@ class SortedBlock:
         """Of the sample size that scales the empirical process."""
         return np.asarray(np.sqrt(1 / sum(1 / sample.counts for sample in self.samples)))
 
-    def lengths(self, row: int) -> tuple[tuple[int, int], ...]:
-        """For each sample, its number of observations and the time that they span."""
-        pairs = zip(self.samples, self.spans, strict=True)
-        return tuple((int(sample.counts[row]), int(spans[row])) for sample, spans in pairs)
-
     def describe(self, row: int) -> str:
         return self.names.describe([self.series[row]])
 

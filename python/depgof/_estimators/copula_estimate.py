@@ -85,7 +85,7 @@ def checked_lags(lags: ArrayLike, *, signed: bool = False, each: int = 1) -> Int
     """`each` is the number of values that a lag adds to the answer."""
     lag_bounds(lags, signed=signed)
     count = len(lags) if isinstance(lags, range) else np.size(lags)
-    cure = "ask for fewer lags" + " or a coarser grid, or use copula_diagonals" * (each > 1)
+    cure = "ask for fewer lags" + " or a coarser grid, or estimate copula_diagonals" * (each > 1)
     checks.output_size(count * each, "the copula" if each > 1 else "lags", cure)
     if isinstance(lags, range):
         return frozen(np.arange(lags.start, lags.stop, lags.step, dtype=np.int64))

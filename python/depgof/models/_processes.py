@@ -32,10 +32,8 @@ _MODES_AT_ONCE, _LAGS_AT_ONCE = 2**10, 2**18
 
 def model_copula(lags: ArrayLike, grid: int, parts: Iterable[Callable[[int], Floats]]) -> Copula:
     """The copula whose C - u v at each positive lag is the sum of these parts."""
-    wanted, u = checked_lags(lags), uniform_levels(grid)
-    checks.output_size(
-        len(wanted) * len(u) ** 2, "the copula", "ask for fewer lags or a coarser grid"
-    )
+    u = uniform_levels(grid)
+    wanted = checked_lags(lags, each=len(u) ** 2)
     values = np.tile(np.outer(u, u), (len(wanted), 1, 1))
     values[wanted == 0] = np.minimum.outer(u, u)
     for part in parts:
