@@ -25,9 +25,11 @@ build_fingerprint() {
 
 check_clang() { CXX=clang++ build_and_test clang; }
 
-# As on macOS: libc++, and no OpenMP.
+# As on macOS: libc++, and no OpenMP. glibc ends a thread with GCC's unwinder, and libc++ would
+# crash on that if it found LLVM's first.
 check_libcxx() {
-  CXX=clang++-19 CXXFLAGS=-stdlib=libc++ build_and_test libcxx -Ccmake.define.DEPGOF_OPENMP=OFF
+  CXX=clang++-19 CXXFLAGS=-stdlib=libc++ LDFLAGS=-lgcc_s \
+    build_and_test libcxx -Ccmake.define.DEPGOF_OPENMP=OFF
 }
 
 # Nehalem has no AVX, so it shows a wide instruction that has leaked into shared code. Emulation is

@@ -68,9 +68,18 @@ class Cpus {
   Mask mask_{};
 };
 
-bool binds_threads() {
-  return omp_get_proc_bind() != omp_proc_bind_false && omp_get_num_places() > 0;
+// LLVM's OpenMP binds each thread that first asks about places or threads, so this undoes that.
+bool has_places() {
+  thread_local const bool answer = [] {
+    const Cpus before = Cpus::of_this_thread();
+    const int places = omp_get_num_places();
+    if (!before.same_as(Cpus::of_this_thread())) before.confine_this_thread();
+    return places > 0;
+  }();
+  return answer;
 }
+
+bool binds_threads() { return has_places() && omp_get_proc_bind() != omp_proc_bind_false; }
 
 // The calling thread's CPUs, had OpenMP not bound it.
 Cpus unbound_cpus() {
@@ -90,13 +99,14 @@ int cpus_for_a_team() {
   return count ? count : omp_get_num_procs();
 }
 
-// Where OpenMP binds threads, holds the calling one in the first place while it leads a team.
+// Where OpenMP binds threads, holds the calling one in its place while it leads a team.
 class LeadersPlace {
  public:
   LeadersPlace() {
     if (!binds_threads()) return;
     before_ = Cpus::of_this_thread();
-    Cpus::of_places(0, 1).confine_this_thread();
+    const int place = std::max(0, omp_get_place_num());  // GNU's gives it one with its first team.
+    Cpus::of_places(place, place + 1).confine_this_thread();
   }
   ~LeadersPlace() {
     if (before_) before_->confine_this_thread();
@@ -168,7 +178,9 @@ void on_threads(int, int, const std::function<void(int)>& work) { work(0); }
 #ifdef _OPENMP
 bool has_openmp() { return true; }
 int available_threads() {
-  return forked_since_load() ? 1 : std::min(omp_get_max_threads(), cpus_for_a_team());
+  if (forked_since_load()) return 1;
+  const int cpus = cpus_for_a_team();  // First: see has_places.
+  return std::min(omp_get_max_threads(), cpus);
 }
 void unbind_calling_thread() { unbind(); }
 #else

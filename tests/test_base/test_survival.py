@@ -68,12 +68,12 @@ def test_first_import_in_the_child_of_a_user_of_openmp():
             os._exit(os.waitstatus_to_exitcode(os.wait()[1]))
         signal.alarm(60)
         import depgof
+        alone = len(os.listdir("/proc/self/task"))
         print(depgof.Kernel.independent().simulate(20_000, rng=0, workers=2).ks.sum(), flush=True)
 
         def stop_once_helped(*_):  # The core runs signal handlers from inside its loop.
             if len(os.listdir("/proc/self/task")) > alone + 1:
                 os._exit(0)
-        alone = len(os.listdir("/proc/self/task"))
         signal.signal(signal.SIGPROF, stop_once_helped)
         signal.setitimer(signal.ITIMER_PROF, 0.05, 0.05)
         depgof.Kernel.independent().simulate(10**7, workers=3)
