@@ -56,6 +56,7 @@ FORMS = {
     "read-only and unaligned": unaligned,
     "strided": lambda: np.repeat(CLEAN[::-1], 2, axis=0)[::-2],
     "masked": lambda: np.ma.masked_equal(np.nan_to_num(padded(), nan=999).astype(int), 999),
+    "masked rows": lambda: list(FORMS["masked"]()),
     "NaN at the ends": padded,
     "pandas": pandas_frame,
     "nullable": lambda: pandas_frame(padded()).astype({"a": "Int64", "b": "Float32", "c": object}),

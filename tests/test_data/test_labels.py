@@ -41,6 +41,7 @@ INDEXES = {
     "dates": lambda x: x,
     "newest first": lambda x: x[::-1],
     "text": lambda x: x.set_axis(x.index.strftime("%m/%d/%Y")),
+    "whole numbers": lambda x: x.set_axis(x.index.strftime("%Y%m%d").astype(int))[::-1],
     "periods": lambda x: x.to_period("D"),
     "seconds": lambda x: x.set_axis(x.index.as_unit("s")),
 }
@@ -101,7 +102,8 @@ def test_the_same_days_at_other_hours():
 
 
 @pytest.mark.parametrize(
-    "layout", ["%m/%d/%Y", "%d.%m.%Y", "%d-%b-%y", "%B %d, %Y", "%m/%d/%y %H:%M"]
+    "layout",
+    ["%m/%d/%Y", "%d.%m.%Y", "%d-%b-%y", "%B %d, %Y", "%m/%d/%y %H:%M", "%d%m%Y", "%a %b %d %Y"],
 )
 def test_text_dates_sorted_as_text(layout):
     x = A + 2 * (np.arange(800) >= 500)
@@ -132,13 +134,13 @@ def test_text_that_is_no_date():
             depgof.kstest(x.sort_index(), "norm")
 
 
-@pytest.mark.parametrize("hours", [range(20), [f"{hour:02}:30" for hour in range(20)]])
+@pytest.mark.parametrize("hours", [range(20), [f"{hour}:30" for hour in range(20)]])
 def test_dates_with_hours(hours):
     x = A.set_axis(pd.MultiIndex.from_product([DAYS[:40], hours]))
     for form in (x, x[::-1], x.swaplevel()):
         assert_array_equal(depgof.self_copula(form, 1).values, depgof.self_copula(A, 1).values)
     assert rho(x[3:], x[:-3]) == pytest.approx(1, abs=0.01)
-    with pytest.raises(ValueError, match="not in time order"):
+    with pytest.raises(ValueError, match=r"not in time order.*level=1"):
         depgof.kstest(x.swaplevel().sort_index(), "norm")
 
 
@@ -155,6 +157,44 @@ def test_parameters_go_by_name():
         assert_allclose(result.statistic, expected)
     with pytest.raises(ValueError, match="no value for the series 'a'"):
         depgof.kstest(x, "norm", (0, scales[:3]))
+
+
+def test_parameters_in_other_containers():
+    polars, frames = pytest.importorskip("polars"), pytest.importorskip("dask.dataframe")
+    x, scales = FRAME * [1, 2, 3], pd.Series({"c": 3, "b": 2, "a": 1})
+    expected = stats.cramervonmises(Z, "norm").statistic
+    for given in (
+        scales.to_frame(),
+        scales.to_frame().T,
+        polars.DataFrame({name: [value] for name, value in scales.items()}),
+        frames.from_pandas(scales, 1, sort=False),
+    ):
+        assert_allclose(depgof.cramervonmises(x, "norm", (0, given)).statistic, expected)
+        assert_allclose(depgof.cramervonmises(x["b"], "norm", (0, given)).statistic, expected[1])
+
+
+def test_pandas_parameters_find_their_dimension():
+    x = cube()
+    expected = depgof.kstest(x, "norm", axis="time").statistic
+    scale = x["lat"] / 10 * (x[0, :, 0].drop_vars(["lat", "time"]) * 0 + [1, 2, 3])
+    for given in (scale.to_pandas().T, scale.to_series()[::-1], scale.T.to_series()):
+        found = depgof.kstest(x * scale, "norm", (0, given), axis="time")
+        assert_allclose(found.statistic, expected)
+    found = depgof.kstest(x * x["lat"], "norm", (0, pd.Series({20: 20, 10: 10})), axis="time")
+    assert_allclose(found.statistic, expected)
+
+
+def test_labels_that_leave_a_doubt_are_refused():
+    with pytest.raises(ValueError, match="only in their type"):
+        depgof.kstest(FRAME.set_axis([7, 8, 9], axis=1), "norm", (pd.Series(0, ["9", "8", "7"]),))
+    with pytest.raises(ValueError, match=r"samples\[0\] have no labels"):
+        depgof.k_sample([Z, FRAME.iloc[:, ::-1], FRAME])
+
+
+def test_a_slice_of_windows_keeps_its_dates():
+    windows = depgof.windows(A + 3 * (np.arange(800) >= 500), 300, 50)
+    whole, part = (depgof.change_point(w, dependence="iid") for w in (windows, windows[:, 5::2]))
+    assert part.to_frame().equals(whole.to_frame().iloc[5::2])
 
 
 def test_bare_parameters_follow_numpy():

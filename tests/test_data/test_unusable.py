@@ -60,8 +60,9 @@ def test_parameters_that_came_from_such_series():
     ],
 )
 def test_estimators_leave_them_out(estimate):
-    with pytest.warns(depgof.SparseDataWarning, match="left out"):
+    with pytest.warns(depgof.SparseDataWarning, match="left out") as issued:
         assert_allclose(estimate(PANEL[:, [0, 1, 3, 4]]), estimate(GOOD), atol=1e-12)
+    assert len(issued) == 1
     with pytest.raises(ValueError, match=r"every series of x.* is constant or"):
         estimate(PANEL[:, 1:4])
 
@@ -93,6 +94,10 @@ def test_a_persistent_flag_may_well_be_silent(samples):
     assert silent.sum() > 50
     assert_rate(result.pvalue[silent] <= 0.05, 0, 0.05)
     assert_rate(result.pvalue_iid[silent] <= 0.05, 0.3, 1)
+
+
+def test_a_first_breach_is_no_sign_of_sorting():
+    assert depgof.kstest(np.arange(250) == 249, stats.bernoulli(0.01)).warnings == ()
 
 
 def test_no_breach():

@@ -126,7 +126,7 @@ def k_sample(
     elif hasattr(samples, "columns") or isinstance(samples, str) or not hasattr(samples, "__len__"):
         raise TypeError(
             f"samples must be a list or a dictionary of series, not a {type(samples).__name__}; "
-            "for the columns of a data frame, pass dict(frame)"
+            "for the columns of a data frame, pass dict(frame), or in Polars frame.to_dict()"
         )
     else:
         named = {f"samples[{i}]": x for i, x in enumerate(samples)}

@@ -1,10 +1,12 @@
 """Doubts about an answer's validity, and the warnings that voice them."""
 
+import contextlib
+import contextvars
 import enum
 import os
 import sys
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -148,6 +150,7 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
     ),
 }
 _NAMED = 10
+_held: contextvars.ContextVar[list["Note"]] = contextvars.ContextVar("held")
 
 
 class Note(NamedTuple):
@@ -193,9 +196,21 @@ def doubt_names(flags: Ints) -> list[str]:
     return [words[bits] for bits in flags.tolist()]
 
 
+@contextlib.contextmanager
+def holding() -> Iterator[list[Note]]:
+    """Keeps back the notes of the public functions that another one calls, for one warning."""
+    token = _held.set(notes := list[Note]())
+    try:
+        yield notes
+    finally:
+        _held.reset(token)
+
+
 def warn(notes: Sequence[Note]) -> None:
     """Issue one warning for all the notes, in the first one's category, at the caller's line."""
-    if not notes:
+    if (held := _held.get(None)) is not None:
+        held += notes
+    if held is not None or not notes:
         return
     package, level = os.path.dirname(os.path.dirname(__file__)) + os.sep, 1
     while sys._getframe(level - 1).f_code.co_filename.startswith(package):

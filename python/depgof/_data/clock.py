@@ -75,9 +75,8 @@ def _is_bare(panel: Panel) -> bool:
 
 def _by_position(panels: Sequence[Panel]) -> bool:
     """A default index can only be matched with other numbers."""
-    if any(panel.timeline is None for panel in panels):
-        return True
-    return any(map(_is_bare, panels)) and any(p.index.dtype.kind not in "iuf" for p in panels)
+    kinds = [panel.timeline.keys.dtype.kind for panel in panels if panel.timeline]
+    return len(kinds) < len(panels) or (any(map(_is_bare, panels)) and not {*kinds} <= {*"iuf"})
 
 
 def _like(bare: Panel, panels: Sequence[Panel]) -> Panel:

@@ -46,11 +46,20 @@ class Windows(np.ndarray[Any, Any]):
     Attributes
     ----------
     labels : sequence or None
-        Of each window's last observation. An array that is derived from this one has none.
+        Of each window's last observation. A slice of whole windows keeps them.
     """
 
     labels: Any = None
     _origin: tuple[Any, int] | None = None  # The labels of the whole series, and the step.
+
+    def __getitem__(self, key: Any) -> Any:
+        part = super().__getitem__(key)
+        whole = type(key) is tuple and [*map(type, key)] == [slice, slice] and key[0] == slice(None)
+        if whole and self._origin and (kept := range(self.shape[1])[key[1]]).step > 0:
+            labels, step = self._origin
+            part.labels = self.labels[key[1]]
+            part._origin = labels[kept.start * step :], step * kept.step
+        return part
 
     def __reduce__(self) -> tuple[Any, ...]:
         return np.ndarray.view, (np.array(self), Windows), dict(vars(self))
@@ -83,6 +92,8 @@ def axes_of(data: Any) -> tuple[Sequence[Any], tuple[Any, ...]]:
     """The labels of each axis, and for xarray their names."""
     if is_xarray(data):
         return [data.indexes.get(dim) for dim in data.dims], tuple(data.dims)
+    if hasattr(data, "get_columns"):
+        return [None, data.columns], ()
     return data.axes if hasattr(data, "iloc") else [None] * np.ndim(data), ()
 
 
@@ -130,7 +141,8 @@ def _not_numbers(name: str, column: Any, dtype: Any) -> TypeError:
 def _array(data: Any, name: str, ordinal: bool = False) -> NDArray[Any]:
     """It is a view wherever it can be."""
     try:
-        array = data if np.ma.isMaskedArray(data) else np.asarray(data)
+        rows = data if isinstance(data, list | tuple) and data and np.ndim(data[0]) else [data]
+        array = np.ma.asarray(data) if any(map(np.ma.isMaskedArray, rows)) else np.asarray(data)
     except ValueError as error:
         raise ValueError(f"{name} has rows of unequal length; pad them with NaN") from error
     if array.dtype.kind in _REAL_KINDS:

@@ -68,19 +68,31 @@ def _matched(panels: Sequence[Panel]) -> list[Panel]:
                 f"{lead.argument} has series of shape {lead.shape} and {panel.names.argument} of "
                 f"shape {panel.names.shape}; pass as many of each, or a single series for one"
             ) from None
+    bare = [p.names for p in panels if p.names.labels is None and p.names.count > 1]
+    if bare and len({tuple(p.names.labels) for p in panels if _shares_labels(p.names, lead)}) > 1:
+        raise ValueError(
+            f"the series of {bare[0].argument} have no labels, and those of the others are in "
+            "different orders; label them all"
+        )
     if shape != lead.shape:
         lead = Names(lead.argument, shape, time_axis=lead.time_axis)
     return [
-        dataclasses.replace(panel, values=_broadcast(values, shape), names=_renamed(panel, lead))
+        dataclasses.replace(
+            panel, values=_broadcast(values, shape), names=_renamed(panel.names, lead)
+        )
         for panel, values in zip(panels, arranged, strict=True)
     ]
 
 
-def _renamed(panel: Panel, lead: Names) -> Names:
+def _shares_labels(names: Names, lead: Names) -> bool:
+    labelled = names.labels is not None and lead.labels is not None
+    return labelled and names.count == lead.count and not {*names.labels}.isdisjoint(lead.labels)
+
+
+def _renamed(own: Names, lead: Names) -> Names:
     """Series whose labels are wholly different keep their own."""
-    own = panel.names
-    labelled = own.labels is not None and lead.labels is not None
-    if labelled and own.shape == lead.shape == (own.count,) and not {*own.labels} & {*lead.labels}:
+    labelled = own.labels is not None and own.shape == lead.shape == (own.count,)
+    if labelled and not _shares_labels(own, lead):
         return own
     return dataclasses.replace(lead, argument=own.argument)
 

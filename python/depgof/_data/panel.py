@@ -124,6 +124,7 @@ def laid_out(contents: Contents, name: str, axis: Axis | None, data: Any) -> Pan
         timed=isinstance(data, Windows) and time == 0,
         dims=tuple(dims[i] for i in others if dims),
         time_axis=time,
+        column=data.name if hasattr(data, "iloc") and not others else None,
     )
     return Panel(values, names, index=labels[time], origin=data._origin if names.timed else None)
 

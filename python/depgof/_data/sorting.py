@@ -111,6 +111,7 @@ def sort_samples(
         done = _core.sort(block.values, threads=threads)
         surveys.append(_review(block, done.survey, policy, i < measured))
         sample = SortedSample(done.values, done.times, done.survey.counts)
+        surveys[-1].flags[_all_but_constant(sample)] &= ~int(Doubt.SORTED)
         samples.append(sample.on(clock.ticks[i], clock.length) if clock else sample)
     series = blocks[0].start + np.arange(len(samples[0].counts))
     spans = tuple(survey.spans for survey in surveys)
@@ -119,6 +120,14 @@ def sort_samples(
     flags = np.bitwise_or.reduce([survey.flags for survey in surveys])
     flags[varied | void] &= ~int(Doubt.CONSTANT)
     return SortedBlock(tuple(samples), spans, series, blocks[0].names, threads), void, flags
+
+
+def _all_but_constant(sample: SortedSample) -> Bools:
+    """A first breach on the last day or two is no sign of sorting."""
+    last = np.maximum(sample.counts - 1, 2)[:, None]
+    places = np.minimum(last * [0, 1, 0, 1] + [0, -2, 2, 0], sample.values.shape[1] - 1)
+    ends = np.take_along_axis(sample.values, places, axis=1)
+    return np.asarray((ends[:, 0] == ends[:, 1]) | (ends[:, 2] == ends[:, 3]))
 
 
 def rank(
@@ -153,10 +162,10 @@ def _review(block: RawBlock, found: "_core.Survey", policy: NanPolicy, measured:
     counts, spans = found.counts, found.spans
     gaps = counts < spans
     if policy == "raise" and gaps.any():
-        row = int(gaps.argmax())
+        row, masked = int(gaps.argmax()), np.ma.isMaskedArray(block.raw)
         raise ValueError(
-            f"{block.describe(row)} has {spans[row] - counts[row]:,} NaN between its first and "
-            "last value; fill them, or pass nan_policy='omit' or 'propagate'"
+            f"{block.describe(row)} has {spans[row] - counts[row]:,} NaN{' or masked' * masked} "
+            "between its first and last value; fill them, or pass nan_policy='omit' or 'propagate'"
         )
     void = (gaps | (counts == 0)) & (policy == "propagate")
     fewest = SHORTEST if measured else 2

@@ -4,6 +4,7 @@ import contextlib
 import datetime
 import itertools
 import re
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,13 +13,15 @@ from .._base.runtime import optional
 from .._base.types import Ints
 
 _ISO_DATE = re.compile(r"\d{4}-\d\d")
-_SEPARATORS = re.compile(r"[-/.,:\s]+")
+_SEPARATORS = re.compile(r"(?:[-/.,:\s]|\b(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*)+")
 _NUMBER = re.compile(r"\d+")
 _DAYS = (
     *("%Y %m %d", "%m %d %Y", "%d %m %Y", "%m %d %y", "%d %m %y", "%y %m %d"),
     *("%d %b %Y", "%d %b %y", "%b %d %Y", "%d %B %Y", "%B %d %Y", "%d%b%Y"),
 )
 _MONTHS = ("%Y %m", "%m %Y", "%b %Y", "%B %Y", "%b %y")
+_PACKED = {8: ("%Y%m%d", "%d%m%Y", "%m%d%Y"), 12: ("%Y%m%d%H%M",), 14: ("%Y%m%d%H%M%S",)}
+_YEARS = range(1600, 2260)
 _HOURS = ("", " %H %M", " %H %M %S", " %I %M %p", " %I %M %S %p")
 
 
@@ -52,7 +55,7 @@ def timeline(index: Any, name: str) -> Timeline:
     if not readings:
         return Timeline(index, doubted=not _counts_steps(index))
     # Levels such as the hour divide a date. Those such as a ticker mean that series were stacked.
-    finer = [level for i, level in enumerate(levels) if i != at and _divides_a_date(level)]
+    finer = [hours for level in levels[:at] + levels[at + 1 :] for hours in _as_hours(level)]
     keys = [
         type(index).from_arrays([dates, *finer]) if finer and not dates.is_unique else dates
         for dates in readings
@@ -69,7 +72,8 @@ def timeline(index: Any, name: str) -> Timeline:
     if step := _direction(keys[0]):
         return Timeline(keys[0][::step], slice(None, None, step))
     if not isinstance(levels[at][0], str):
-        raise ValueError(f"the index of {name} is not in time order; sort it with sort_index()")
+        call = f"sort_index(level={at})" if at else "sort_index()"
+        raise ValueError(f"the index of {name} is not in time order; sort it with {call}")
     if not _direction(index):
         raise ValueError(
             f"the index of {name} is not in time order; convert it with pandas.to_datetime, and "
@@ -114,19 +118,27 @@ def _readings(index: Any) -> list[Any]:
         with contextlib.suppress(TypeError, ValueError):
             zoned = pandas.Timestamp(first).tz is not None
             return [pandas.to_datetime(list(index), utc=zoned, format="ISO8601")]
-    if not (isinstance(first, str) and len(first) >= 6 and _NUMBER.search(first)):
-        return []
-    layouts = _layouts(_SEPARATORS.sub(" ", first).strip())
+    if index.dtype.kind in "iu" and _direction(index) and first // 10**4 in _YEARS:
+        return _read_text(index.astype(str), _PACKED[8][:1])
+    if isinstance(first, str) and len(first) >= 6 and _NUMBER.search(first):
+        return _read_text(index, _layouts(_SEPARATORS.sub(" ", first).strip()))
+    return []
+
+
+def _read_text(index: Any, layouts: Sequence[str]) -> list[Any]:
     texts = [_SEPARATORS.sub(" ", str(label)).strip() for label in index] if layouts else []
     found: list[Any] = []
     for layout in layouts:
         with contextlib.suppress(ValueError):
-            dates = pandas.to_datetime(texts, format=layout)
-            found += [] if any(map(dates.equals, found)) else [dates]
+            dates = optional("pandas", "pandas").to_datetime(texts, format=layout)
+            if dates.year.isin(_YEARS).all() and not any(map(dates.equals, found)):
+                found.append(dates)
     return found
 
 
-def _layouts(text: str) -> list[str]:
+def _layouts(text: str) -> Sequence[str]:
+    if text.isdigit():
+        return _PACKED.get(len(text), ())
     found = []
     for layout in (*map("".join, itertools.product(_DAYS, _HOURS)), *_MONTHS):
         if layout.count(" ") == text.count(" "):
@@ -136,8 +148,12 @@ def _layouts(text: str) -> list[str]:
     return found
 
 
-def _divides_a_date(level: Any) -> bool:
-    return not isinstance(level[0], str) or bool(re.fullmatch(r"\d\d(:\d\d)*", level[0]))
+def _as_hours(level: Any) -> list[Any]:
+    """The level in a form that sorts as time does, unless it is other text."""
+    if not isinstance(level[0], str):
+        return [level]
+    padded = level.str.replace(r"^(\d)\b", r"0\1", regex=True)
+    return [padded] if re.fullmatch(r"\d\d(:\d\d)*", padded[0]) else []
 
 
 def _counts_steps(index: Any) -> bool:

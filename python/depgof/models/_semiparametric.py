@@ -7,6 +7,7 @@ import numpy as np
 
 from .._base import checks
 from .._base.docstrings import shared_parameters
+from .._base.doubts import holding, warn
 from .._base.types import Axis, Floats, Ints, NanPolicy
 from .._data.lazy import resolved
 from .._data.scheduling import Runner
@@ -102,10 +103,12 @@ def semiparametric_kernel(
     options: dict[str, Any] = {"grid": grid, "axis": axis, "nan_policy": nan_policy, "rng": rng}
     options |= {"workers": workers, "executor": executor, "progress": progress}
     lags = np.unique(np.geomspace(1, 0.6 * n, 40).astype(np.int64))
-    fit = fit_lognormal_copula(x, lags, s=mean_shape(shapes), **options)
-    if short_lag is None:
-        short_lag = _short_lag(fit, counts.sum(), n // 10)
-    short = estimate_kernel(x, short_lag, window="flat", **options)
+    with holding() as notes:
+        fit = fit_lognormal_copula(x, lags, s=mean_shape(shapes), **options)
+        if short_lag is None:
+            short_lag = _short_lag(fit, counts.sum(), n // 10)
+        short = estimate_kernel(x, short_lag, window="flat", **options)
+    warn(list(dict.fromkeys(notes)))
     if np.isnan(short.matrix).any():
         return short
 
