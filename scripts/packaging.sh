@@ -20,6 +20,7 @@ done
 
 if [[ -n "${FLOOR_PYTHON:-}" ]]; then
   "$FLOOR_PYTHON" -m venv --clear venv
-  venv/bin/pip install --quiet dist/*.tar.gz numpy==1.24.0 scipy==1.11.1 pytest hypothesis
+  venv/bin/pip install --quiet dist/*.tar.gz numpy==1.24.0 scipy==1.11.1 pytest hypothesis \
+    pandas arch
   venv/bin/pytest -q -r fE "$root/tests"
 fi
