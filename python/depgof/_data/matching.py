@@ -8,6 +8,7 @@ import numpy as np
 
 from .._base import checks
 from .._base.types import Axis
+from . import pairing
 from .containers import Contents, as_floats, is_dask, unpack
 from .lazy import resolved
 from .names import Names
@@ -59,7 +60,10 @@ def _matched(panels: Sequence[Panel]) -> list[Panel]:
         (panel.names for panel in panels),
         key=lambda names: (len(names.shape), names.count > 1, names.labels is not None),
     )
-    arranged, shape = [lead.arranged(panel.values, panel.names) for panel in panels], lead.shape
+    arranged, shape = (
+        [pairing.arranged(lead, panel.values, panel.names) for panel in panels],
+        lead.shape,
+    )
     for panel, values in zip(panels, arranged, strict=True):
         try:
             shape = np.broadcast_shapes(shape, values.shape[:-1])

@@ -12,6 +12,7 @@ from .._base import _core, checks
 from .._base.doubts import Doubt
 from .._base.types import Bools, Floats, Ints, floats
 from .._data.names import Names
+from .._data.pairing import spread
 from .._data.sorting import SortedSample
 from .broadcasting import Broadcasting
 from .common import CommonLaw, common_name
@@ -337,7 +338,7 @@ def _named(
         what = f"{argument}[{name!r}]"
         if np.asarray(value).dtype.kind not in "iuf":
             raise TypeError(f"{what} must be a number, or one for each series, not {value!r}")
-        values = series.spread(value, what)
+        values = spread(series, value, what)
         if name in ranges:
             low, high = ranges[name]
             valid = (low < values) & (values < high)

@@ -8,6 +8,7 @@ from scipy import special, stats
 
 from .._base.types import Floats, floats
 from .._data.names import Names
+from .._data.pairing import spread
 from .cdf import ObjectDistribution
 from .common import CommonLaw, common_name
 from .parametric import ParametricLaw, ProbedLaw
@@ -92,7 +93,9 @@ def _of_family(family: Any, args: Any, keywords: dict[str, Any], series: Names) 
             floats(given[name])
     except (TypeError, ValueError):
         raise TypeError(f"args must be numbers, for {', '.join(names)}, not {args!r}") from None
-    parameters = side_by_side([series.spread(given[n], f"the parameter {n} of cdf") for n in names])
+    parameters = side_by_side(
+        [spread(series, given[n], f"the parameter {n} of cdf") for n in names]
+    )
     with np.errstate(all="ignore"):
         edges = distribution.supports(parameters)
     valid = np.isfinite(parameters[:, distribution.shapes :]).all(axis=1) & ~np.isnan(edges).any(
