@@ -35,10 +35,11 @@ check_libcxx() {
 # Nehalem has no AVX, so it shows a wide instruction that has leaked into shared code. Emulation is
 # slow, so the largest cases stay out.
 check_nehalem() {
+  local slow='five_sigma or no_correlation or supremum or students'
+  local large='30011 or 70001 or 2000 or 512 or terms_of_a_long_series'
   local python=(env -u OPENBLAS_CORETYPE qemu-x86_64 -cpu Nehalem .venv/bin/python)
   "${python[@]}" -c 'import depgof; depgof.show_config()' | grep 'this CPU runs baseline)'
-  "${python[@]}" -m pytest -q "${tests[@]}" \
-    -k 'not (five_sigma or no_correlation or 30011 or 70001 or 2000 or 512 or supremum or students)'
+  "${python[@]}" -m pytest -q "${tests[@]}" -k "not ($slow or $large)"
 }
 
 check_arm() {
