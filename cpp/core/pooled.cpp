@@ -19,7 +19,7 @@ struct Cursor {
   double next() const { return passed < count() ? values[passed] : INFINITY; }
 
   Index pass(double value) {
-    passed += (passed < count()) & (next() == value);  // The usual step, without a branch to miss.
+    passed += int(passed < count()) & int(next() == value);  // The usual step, with no branch.
     while (passed < count() && values[passed] == value) ++passed;
     return passed;
   }

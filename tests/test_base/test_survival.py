@@ -7,6 +7,7 @@ import pytest
 
 import depgof
 from depgof import _core
+from depgof._base.runtime import thread_count
 from support import run_python
 
 with_teams = pytest.mark.skipif(
@@ -22,11 +23,13 @@ def test_exit_while_daemon_threads_are_in_calls():
         from depgof import _core
         x = numpy.random.default_rng(0).normal(size=10**6)
         kernel = depgof.Kernel.independent()
+        model = depgof.models.LogNormalFGN(0.4, 1.0)
         calls = [
             lambda: depgof.self_copula(x[:100_000], 1),  # Takes the GIL to return,
             lambda: kernel.simulate(10**7, workers=2),  # to look for Ctrl-C,
             lambda: _core.newton(lambda *_: time.sleep(0.1) or 1 / 0, [[0.0]]),  # in a callback,
-            lambda: _core.condense(numpy.broadcast_to(numpy.float16(1), 10**7)),  # after a cast.
+            lambda: _core.condense(numpy.broadcast_to(numpy.float16(1), 10**7)),  # after a cast,
+            *[lambda: model.simulate(40_010)] * 4,  # and after a Fourier transform.
         ]
 
         def repeat(call):
@@ -49,20 +52,22 @@ def test_exit_while_daemon_threads_are_in_calls():
     )
 
 
+def copies_of_gnu_openmp():
+    mapped = {Path(line.split()[-1]) for line in Path("/proc/self/maps").read_text().splitlines()}
+    copies = [str(path) for path in mapped if path.name.startswith("libgomp")]
+    return copies or pytest.skip("needs GNU OpenMP")
+
+
 def one_threads_draws():
     return str(depgof.Kernel.independent().simulate(20_000, rng=0, workers=1).ks.sum())
 
 
 @with_teams
 def test_first_import_in_the_child_of_a_user_of_openmp():
-    mapped = {Path(line.split()[-1]) for line in Path("/proc/self/maps").read_text().splitlines()}
-    copies = [str(path) for path in mapped if path.name.startswith("libgomp")]
-    if not copies:
-        pytest.skip("needs GNU OpenMP")
     shown = run_python(f"""
         import ctypes, os, signal
         idle = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(lambda _: None)
-        for path in {copies}:
+        for path in {copies_of_gnu_openmp()}:
             ctypes.CDLL(path).GOMP_parallel(idle, None, 2, 0)
         if os.fork():
             os._exit(os.waitstatus_to_exitcode(os.wait()[1]))
@@ -80,6 +85,22 @@ def test_first_import_in_the_child_of_a_user_of_openmp():
         raise AssertionError("the child had no helpers")
     """)
     assert shown == one_threads_draws()
+
+
+@with_teams
+@pytest.mark.skipif(thread_count(None) < 2, reason="needs two CPUs")
+def test_another_copy_of_openmp_leaves_the_core_its_cpus(tmp_path):
+    library = Path(copies_of_gnu_openmp()[0]).read_bytes()
+    (tmp_path / "libgomp.so").write_bytes(library.replace(b"libgomp", b"libpmog"))  # Its own name.
+    code = f"""
+        import ctypes, os
+        os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
+        ctypes.CDLL("{tmp_path}/libgomp.so")
+        assert len(os.sched_getaffinity(0)) == 1
+        import depgof
+        depgof.show_config()
+    """
+    assert "threads: 2\n" in run_python(code, OMP_PROC_BIND="true", OMP_NUM_THREADS="2")
 
 
 @with_teams

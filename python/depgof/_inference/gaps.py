@@ -45,8 +45,8 @@ class Schedule(NamedTuple):
         """Their number at each lag, from 0 to `span`."""
         present = np.unpackbits(np.frombuffer(self.present, np.uint8))
         length = fft.next_fast_len(2 * self.span, real=True)
-        power = np.square(np.abs(fft.rfft(present, length)))
-        return np.asarray(np.rint(fft.irfft(power, length)[: self.span + 1]))
+        power = np.square(np.abs(np.fft.rfft(present, length)))
+        return np.asarray(np.rint(np.fft.irfft(power, length)[: self.span + 1]))
 
 
 def from_lags(model: LagModel, pairs: Floats, cells: int) -> Kernel:

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import fft, linalg
+from numpy import fft  # SciPy's aborts the process if a daemon thread is in it at exit.
+from scipy import linalg
 
 from .._base.types import Floats, Ints
 
@@ -36,7 +37,7 @@ def stationary(
     """By circulant embedding, or for a short series that has none, from the covariance matrix."""
     n = shape[1]
     for reach in (max(n - 1, 1), 2 * n, 8 * n):
-        spectrum = fft.dct(acov(np.arange(reach + 1)), type=1)
+        spectrum = fft.hfft(acov(np.arange(reach + 1)))[: reach + 1]
         if spectrum.min() >= -1e-10 * spectrum.max():
             return _filtered(np.sqrt(np.maximum(spectrum, 0)), shape, rng)
     if n <= _LARGEST_DIRECT:
