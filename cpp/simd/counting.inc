@@ -3,7 +3,8 @@
 // The cells of a block of pairs. The products stay in 16-bit lanes. Short cells are for a slope
 // under 1.
 template <class Cell>
-DEPGOF_INLINE void block_of_cells(const PairedRanks& pairs, Index first, std::uint16_t stride,
+DEPGOF_INLINE void block_of_cells(const PairedRanks& pairs, std::uint16_t* __restrict early,
+                                  std::uint16_t* __restrict late, std::uint16_t stride,
                                   Cell* __restrict cells) {
   using Short = std::uint16_t;
   const Short low = pairs.slope[0], middle = pairs.slope[1];
@@ -14,19 +15,15 @@ DEPGOF_INLINE void block_of_cells(const PairedRanks& pairs, Index first, std::ui
     const Short carry = upper(r, low), fraction = Short(std::uint32_t(r) * middle + carry);
     return Short(r * high + upper(r, middle) + (fraction < carry));
   };
-  Short early[kPairBlock], late[kPairBlock];
-  __builtin_memcpy(early, pairs.early + first, sizeof early);
-  __builtin_memcpy(late, pairs.late + first, sizeof late);
   _Pragma("GCC unroll 1") for (int i = 0; i < kPairBlock; ++i) {
     cells[i] = Cell(bin(early[i], pairs.early_hole)) * stride + bin(late[i], pairs.late_hole);
   }
-  __builtin_memcpy(pairs.early + first, early, sizeof early);
-  __builtin_memcpy(pairs.late + first, late, sizeof late);
 }
 
 // Early bin * stride + late bin, for each pair.
 void pair_cells(PairedRanks pairs, Index n, std::uint16_t stride, std::uint32_t* cells) {
-  for (Index i = 0; i < n; i += kPairBlock) block_of_cells(pairs, i, stride, cells + i);
+  for (Index i = 0; i < n; i += kPairBlock)
+    block_of_cells(pairs, pairs.early + i, pairs.late + i, stride, cells + i);
 }
 
 // Counts the cells too, for grid <= min(256, n). The increments wait on memory, and meanwhile the
@@ -37,7 +34,8 @@ void count_pairs(PairedRanks pairs, Index n, std::uint16_t grid, std::uint16_t* 
   Index i = -2 * kPairBlock;
   for (; i + kPairBlock <= n; i += kPairBlock) {
     const Index ahead = i + 2 * kPairBlock;
-    if (ahead < n) block_of_cells(pairs, ahead, grid, cells(ahead));
+    if (ahead < n)
+      block_of_cells(pairs, pairs.early + ahead, pairs.late + ahead, grid, cells(ahead));
     if (const Index soon = ahead + 4 * kPairBlock; soon < n) {
       __builtin_prefetch(pairs.early + soon);
       __builtin_prefetch(pairs.late + soon);
