@@ -195,7 +195,7 @@ def test_known_parameters_are_matched_by_label(rng):
     known = {"scale": frame.std()[::-1]}
     found = goodness_of_fit("norm", frame, known_params=known, dependence="iid")
     assert_allclose(found.params["scale"], frame.std())
-    with pytest.raises(ValueError, match="scale has no value for the series 'a'"):
+    with pytest.raises(ValueError, match=r"\['scale'\] has no value for the series 'a'"):
         goodness_of_fit("norm", frame, known_params={"scale": frame.std()[1:]})
 
 
