@@ -22,7 +22,7 @@ if(DEPGOF_WERROR)
 endif()
 if(DEPGOF_SANITIZE)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
-  add_compile_options(${sanitizers} -O1 -g1 -D_GLIBCXX_ASSERTIONS)
+  add_compile_options(${sanitizers} -Og -g1 -D_GLIBCXX_ASSERTIONS)
   add_link_options(${sanitizers})
 endif()
 
@@ -37,9 +37,10 @@ else()
   file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${bindings} ${core} cpp/simd/dispatch.cpp)
 
-  # pybind11's headers take most of the build, so the bindings are compiled as one unit.
+  # Headers take most of the build: pybind11's are read once, and so are the common standard ones.
   set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP bindings)
+  target_precompile_headers(_core PRIVATE <algorithm> <cmath> <functional> <span> <vector>)
 endif()
 target_link_libraries(_core PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
 

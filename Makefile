@@ -9,7 +9,8 @@ INSTALL := $(BIN)/pip install --quiet --no-build-isolation -Ccmake.define.DEPGOF
 CPP := $(shell find cpp bench scripts -name '*.[ch]pp' -o -name '*.inc')
 SOURCES := pyproject.toml CMakeLists.txt $(CPP) $(shell find python -name '*.py' -o -name '*.pyi')
 CORE_TESTS := tests/test_core tests/test_kernels/test_chi2.py tests/test_kernels/test_statistics.py
-QUICK := not (five_sigma or no_correlation or supremum or students or 30011 or 512 or 2000)
+QUICK := not (five_sigma or no_correlation or supremum or students or 30011 or 512 or 2000 \
+	or makes_no_table or resolves_a_narrow_range)
 
 .PHONY: demo test lint format bench study sanitize bare
 .PRECIOUS: $(VENV)/extra-%
@@ -39,11 +40,14 @@ bench: $(VENV)/extra-bench
 study: $(VENV)/extra-bench
 	$(BIN)/python bench/study.py
 
-# The core's tests under AddressSanitizer and UBSan. Python itself never frees all its memory.
-sanitize: $(VENV)/extra-test
-	$(INSTALL) --no-deps --upgrade --target build/sanitize/site -Cbuild-dir=build/sanitize/cmake \
+build/sanitize/site: $(VENV)/tools $(SOURCES)
+	$(INSTALL) --no-deps --upgrade --target $@ -Cbuild-dir=build/sanitize/cmake \
 		-Ccmake.define.DEPGOF_SANITIZE=ON -Cinstall.strip=false .
-	PYTHONPATH=build/sanitize/site ASAN_OPTIONS=detect_leaks=0 \
+	touch $@
+
+# The core's tests under AddressSanitizer and UBSan. Python itself never frees all its memory.
+sanitize: $(VENV)/extra-test build/sanitize/site
+	PYTHONPATH=build/sanitize/site ASAN_OPTIONS=detect_leaks=0:malloc_context_size=2 \
 		LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 		$(BIN)/pytest -q --capture=sys -p no:cacheprovider -k '$(QUICK)' $(CORE_TESTS)
 
@@ -51,7 +55,7 @@ sanitize: $(VENV)/extra-test
 bare: $(VENV)/tools
 	rm -rf build/bare
 	$(BIN)/python -m build --sdist --no-isolation --outdir build/bare >/dev/null
-	$(PYTHON) -m venv build/bare/venv
+	$(PYTHON) -m venv --without-pip build/bare/venv
 	$(BIN)/pip --python build/bare/venv/bin/python install --quiet build/bare/*.tar.gz pytest \
 		-Ccmake.build-type=Debug -Ccmake.define.CMAKE_CXX_FLAGS_DEBUG=-O0 \
 		-Ccmake.define.DEPGOF_OPENMP=OFF -Ccmake.define.DEPGOF_WERROR=$(WERROR)

@@ -55,7 +55,7 @@ def cosine_terms(x, nodes, count):
     """NaN keeps its place in time, and adds nothing."""
     seen = ~np.isnan(x)
     n, values = seen.sum(), np.unique(x[seen])[:-1]
-    cuts = np.array([np.sum(x <= value) for value in values])
+    cuts = np.searchsorted(np.sort(x[seen]), values, "right")
     wanted = np.floor(nodes * n + 0.5)
     y = (x[seen, None] <= values[np.abs(cuts[:, None] - wanted).argmin(axis=0)]).astype(float)
     y = (y - y.mean(axis=0)) / y.std(axis=0) * np.sqrt(nodes * (1 - nodes))

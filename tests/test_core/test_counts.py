@@ -97,20 +97,19 @@ def awkward_panel(rng, n):
     return x
 
 
-@pytest.mark.parametrize("workers", [1, 3])
 @pytest.mark.parametrize(("n", "grid"), [(60, 2), (101, 7), (257, 100), (600, 33), (30_011, 71)])
-def test_self_copula(rng, n, grid, workers):
+def test_self_copula(rng, n, grid):
     x = awkward_panel(rng, n)
     lags = [n // 2, *range(20 if n < 1000 else 9), 3]
     ranks = [oracles.ranks(column, SEED) for column in x.T]
     expected = pooled_copula(ranks, ranks, lags, grid)
-    options = {"grid": grid, "nan_policy": "omit", "workers": workers}
-    assert_allclose(depgof.self_copula(x, lags, **options).values, expected, rtol=1e-11)
-    diagonals = depgof.copula_diagonals(x, lags, **options)
-    assert_allclose(diagonals.diagonal(), expected.diagonal(axis1=1, axis2=2), rtol=1e-11)
-    assert_allclose(
-        diagonals.antidiagonal(), expected[:, :, ::-1].diagonal(axis1=1, axis2=2), rtol=1e-11
-    )
+    diagonal, antidiagonal = (v.diagonal(0, 1, 2) for v in (expected, expected[:, :, ::-1]))
+    for workers in (1, 3):
+        options = {"grid": grid, "nan_policy": "omit", "workers": workers}
+        assert_allclose(depgof.self_copula(x, lags, **options).values, expected, rtol=1e-11)
+        diagonals = depgof.copula_diagonals(x, lags, **options)
+        assert_allclose(diagonals.diagonal(), diagonal, rtol=1e-11)
+        assert_allclose(diagonals.antidiagonal(), antidiagonal, rtol=1e-11)
 
 
 def test_copulas_of_long_series(rng):
