@@ -14,9 +14,11 @@ from .._data.clock import Clock
 from .._data.panel import Panel, RawBlock
 from .._data.scheduling import Job, Runner
 from .._data.sorting import SortedBlock, constant_error, sort_samples
+from .._laws.law import Fit
 from .dependence import NullDistribution
 from .hypotheses import Hypothesis, ObservedProcess
 from .known import Independent
+from .levels import NotACdf
 from .options import TestOptions
 from .ties import rejected_by_ties
 
@@ -56,6 +58,12 @@ class SeriesTable(NamedTuple):
     flags: Ints
     detail: SeriesDetail | None
 
+    @classmethod
+    def empty(cls, n: Ints, flags: Ints, n_parameters: int) -> "SeriesTable":
+        fields = {name: np.full(len(n), np.nan) for name in _FIELDS}
+        parameters, stderr = np.full((2, len(n), n_parameters), np.nan)
+        return cls(fields, parameters, stderr, np.full(len(n), "", dtype=object), n, flags, None)
+
 
 def run(
     options: TestOptions,
@@ -87,29 +95,51 @@ def _test_block(
     measured = options.dependence.measured_samples(len(raw))
     block, void, flags = sort_samples(raw, options.nan_policy, threads, measured, clock)
     constant = _screen(hypothesis, block, void, flags)
-    fields = {name: np.full(len(flags), np.nan) for name in _FIELDS}
-    parameters = np.full((len(flags), len(hypothesis.parameter_names)), np.nan)
-    stderr, remarks = parameters.copy(), np.full(len(flags), "", dtype=object)
-    rows, detail = np.flatnonzero(~void), None
-    if len(rows):
-        fit = hypothesis.fit(block.take(rows))
-        parameters[rows], remarks[rows] = fit.parameters, fit.remarks
-        fields["log_likelihood"][rows] = fit.log_likelihood
-        flags[rows] |= fit.flags
-        fitted = (fit.flags & int(Doubt.FAILED_FIT)) == 0
-        rows, fit = rows[fitted], fit.take(fitted)
-        classical = dataclasses.replace(options, dependence=Independent())
-        for group, how in ((~constant[rows], options), (constant[rows], classical)):
-            if not len(at := rows[group]):
-                continue
-            observed = hypothesis.observe(block.take(at), fit.take(group), how.statistic, how.cells)
-            figures, stderr[at], doubts, detail = _assess(observed, how)
-            for name, values in figures.items():
-                fields[name][at] = values
-            in_order = (flags[at] & int(Doubt.SORTED)) == 0
-            flags[at] |= np.where(in_order, doubts, doubts & ~_ABOUT_DEPENDENCE)
-    flags[constant & (fields["pvalue"] <= 0.05)] |= int(Doubt.UNMEASURED)
-    return [SeriesTable(fields, parameters, stderr, remarks, block.total, flags, detail)]
+    table = SeriesTable.empty(block.total, flags, len(hypothesis.parameter_names))
+    classical = dataclasses.replace(options, dependence=Independent())
+    for tested, how in ((~void & ~constant, options), (~void & constant, classical)):
+        if tested.any():
+            detail = _test_rows(hypothesis, how, block, np.flatnonzero(tested), table)
+            table = table._replace(detail=detail)
+    flags[constant & (table.fields["pvalue"] <= 0.05)] |= int(Doubt.UNMEASURED)
+    return [table]
+
+
+def _test_rows(
+    hypothesis: Hypothesis, options: TestOptions, block: SortedBlock, rows: Ints, table: SeriesTable
+) -> SeriesDetail | None:
+    """Fills in these rows of the table."""
+    fit = hypothesis.fit(block.take(rows))
+    observed, kept = _observe(hypothesis, options, block.take(rows), fit)
+    table.parameters[rows], table.remarks[rows] = fit.parameters, fit.remarks
+    table.fields["log_likelihood"][rows] = fit.log_likelihood
+    table.flags[rows] |= fit.flags
+    if observed is None:
+        return None
+    rows = rows[kept]
+    figures, table.stderr[rows], doubts, detail = _assess(observed, options)
+    for name, values in figures.items():
+        table.fields[name][rows] = values
+    in_order = (table.flags[rows] & int(Doubt.SORTED)) == 0
+    table.flags[rows] |= np.where(in_order, doubts, doubts & ~_ABOUT_DEPENDENCE)
+    return detail
+
+
+def _observe(
+    hypothesis: Hypothesis, options: TestOptions, block: SortedBlock, fit: Fit
+) -> tuple[ObservedProcess | None, Ints]:
+    """In the rows whose fit holds. A fit that ends where its family's cdf breaks down is marked as
+    failed."""
+    while len(kept := np.flatnonzero((fit.flags & int(Doubt.FAILED_FIT)) == 0)):
+        try:
+            arguments = block.take(kept), fit.take(kept), options.statistic, options.cells
+            return hypothesis.observe(*arguments), kept
+        except NotACdf as error:
+            if not fit.free.any():
+                raise
+            for row in np.flatnonzero(np.isin(block.series, list(error.faults))).tolist():
+                fit.fail(row, f"at the fitted parameters, the {error.faults[block.series[row]]}")
+    return None, kept
 
 
 def _screen(hypothesis: Hypothesis, block: SortedBlock, void: Bools, flags: Ints) -> Bools:

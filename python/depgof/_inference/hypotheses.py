@@ -5,7 +5,6 @@ import dataclasses
 import functools
 import math
 import types
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -19,8 +18,7 @@ from .._kernels.grid import Grid, attained_grid, regular_grid
 from .._kernels.statistics import Statistic
 from .._laws.law import Family, Fit, Knots, Law
 from .influence import EstimateError, fit_effect
-
-_ROUNDING = 1e-9
+from .levels import check_levels
 
 
 class Scan(NamedTuple):
@@ -208,7 +206,7 @@ def _against_law(law: Law, block: SortedBlock, statistic: Statistic, grid: Grid)
     else:
         levels = law.levels(sample.values, threads)
         if not law.trusted:
-            _check_levels(levels, sample.values, block.describe)
+            check_levels(levels, sample.values, block)
         distances = statistic.against_law(sample, law, levels, threads)
         process = _core.empirical_process(sample, levels, nodes=targets, threads=threads)
         impossible = law.impossible(sample.values, levels)
@@ -216,7 +214,7 @@ def _against_law(law: Law, block: SortedBlock, statistic: Statistic, grid: Grid)
         nodes, steps = np.broadcast_to(targets, process.shape).copy(), np.zeros_like(process)
         for rows, knots in law.knots(sample, np.flatnonzero(atomic)):
             if law.discrete:
-                _check_levels(knots.cdf[None], knots.x[None], block.take(rows[:1]).describe)
+                check_levels(knots.cdf[None], knots.x[None], block.take(rows[:1]))
                 impossible[rows] = knots.impossible
             exact = statistic.against_knots(knots, sample.counts[rows])
             distances.value[rows], distances.location[rows], distances.sign[rows] = exact
@@ -238,18 +236,3 @@ def _attained(at: Knots, targets: Floats) -> tuple[Floats, Floats, Floats]:
     last = nodes >= 1 - 1e-14
     gaps = np.where(last, at.before[:, knot] - (at.cdf - at.mass)[knot], ecdf - nodes)
     return np.where(last, 1.0, nodes), np.where(in_jump, at.mass[knot], 0.0), gaps
-
-
-def _check_levels(levels: Floats, values: Floats, describe: Callable[[int], str]) -> None:
-    """Refuse what is no cdf, and clear away mere rounding."""
-    outside = ~((levels >= -_ROUNDING) & (levels <= 1 + _ROUNDING))
-    falling = (levels[:, 1:] < levels[:, :-1] - 1e-6) & ~np.isnan(values[:, 1:])
-    for faults, fault in ((outside, "is outside [0, 1]"), (falling, "then decreases")):
-        if faults.any():
-            row, column = np.argwhere(faults)[0]
-            raise ValueError(
-                f"cdf returns {levels[row, column]:.6g} at the value {values[row, column]:.6g} of "
-                f"{describe(row)}, and {fault}; pass a cumulative distribution function, not "
-                "a density, and check its parameters"
-            )
-    np.clip(levels, 0, 1, out=levels)

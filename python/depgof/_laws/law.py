@@ -145,6 +145,11 @@ class Fit(NamedTuple):
     def take(self, rows: Any) -> "Fit":
         return Fit(*(field[rows] for field in self))
 
+    def fail(self, row: int, cause: str) -> None:
+        failure: Sequence[Any] = SeriesFit.failure(self.parameters.shape[1], cause)
+        for field, value in zip(self, failure, strict=True):
+            field[row] = value
+
 
 class Family(abc.ABC):
     """Laws with named parameters, of which some are known and the others are fitted."""
