@@ -94,7 +94,11 @@ def test_fit_is_that_of_the_general_search(rng, monkeypatch, name, shapes, known
 @doubts_allowed
 @pytest.mark.parametrize(
     ("name", "known"),
-    [("t", {}), ("gamma", {}), ("skewnorm", {}), ("burr12", {"loc": 0}), ("fisk", {})],
+    [
+        *((name, {}) for name in ("t", "gamma", "skewnorm", "fisk", "pearson3")),
+        ("burr12", {"loc": 0}),
+        ("laplace_asymmetric", {}),
+    ],
 )
 def test_no_series_bears_on_the_fit_of_another(rng, name, known):
     x = rng.gamma([2, 5, 9, 30], size=(500, 4)).round(2)

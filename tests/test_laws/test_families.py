@@ -151,6 +151,31 @@ def test_fit_is_the_maximum_that_scipy_finds_from_the_truth(rng, name, shapes, k
 
 
 @doubts_allowed
+@pytest.mark.parametrize("zeros", [0, 0.08, 0.2])
+def test_maximum_at_a_kink(rng, zeros):
+    """The asymmetric Laplace law has its peak on a value, and the rest in closed form."""
+    x = rng.standard_t(4, (1200, 6)) * (rng.random((1200, 6)) >= zeros)
+    gaps = x[:, None] - x
+    above, below = (np.maximum(side, 0).mean(axis=0) for side in (gaps, -gaps))
+    best = -len(x) * (1 + 2 * np.log(above**0.5 + below**0.5)).min(axis=0)
+    found = goodness_of_fit("laplace_asymmetric", x, dependence="iid")
+    assert_allclose(found.log_likelihood, best, atol=0.1)
+    assert np.isfinite(found.stderr["kappa"]).all()  # It is at no limit.
+
+
+@doubts_allowed
+def test_outlier_at_which_the_density_of_every_start_underflows(rng):
+    x = np.append(rng.normal(size=400), -12)
+
+    def loss(p):
+        z = (x - p[0]) / np.exp(p[1])
+        return np.sum((z + np.exp(-z) + np.log(2 * np.pi)) / 2 + p[1])
+
+    best = optimize.minimize(loss, [0, 1], method="Nelder-Mead").fun
+    assert goodness_of_fit("moyal", x).log_likelihood == pytest.approx(-best, abs=1e-3)
+
+
+@doubts_allowed
 def test_fit_passes_a_shape_at_which_an_edge_vanishes():
     """These two series start with an upper edge, which recedes to infinity as c falls to 0."""
     z = models.GaussianAR1(0.8).simulate(1000, 1000, rng=seeded("GEV, -0.15", 0.8))
@@ -297,6 +322,28 @@ def test_level_at_edges_and_atoms(rng, case):
 def test_student_fit_of_light_tails_is_flagged(rng):
     with pytest.warns(depgof.FitWarning, match="df ran to a limit"):
         assert goodness_of_fit(stats.t, rng.random(1000)).pvalue < 0.01
+
+
+class Overflowing(stats.rv_continuous):
+    """A power law, whose cdf breaks down at large shapes, as that of SciPy's `crystalball` does."""
+
+    def _pdf(self, x, a):
+        return a * x ** (a - 1)
+
+    def _cdf(self, x, a):
+        return np.where(a < 10, x**a, np.nan)
+
+
+def test_fit_that_ends_where_the_cdf_breaks_down_fails_alone(rng):
+    x = rng.random((300, 4)) ** (1 / np.array([2, 30, 3, 40]))
+    options = {"known_params": {"loc": 0, "scale": 1}, "dependence": "iid"}
+    with pytest.warns(depgof.FitWarning, match="series 1, 3 .*fitted parameters.*cdf returns nan"):
+        found = goodness_of_fit(Overflowing(a=0, b=1), x, **options)
+    assert np.isnan([found.pvalue[1::2], found.params["a"][1::2]]).all()
+    expected = goodness_of_fit("powerlaw", x[:, ::2], **options)
+    assert_allclose(found.pvalue[::2], expected.pvalue, rtol=1e-3)
+    with pytest.raises(ValueError, match=r"fit to data failed.*cdf returns nan"):
+        goodness_of_fit(Overflowing(a=0, b=1), x[:, 1], **options)
 
 
 def test_failed_fit_leaves_the_other_series_alone(rng):

@@ -30,7 +30,7 @@ class Broadcasting(Continuous):
     def supports(self, thetas: Floats) -> Floats:
         *shapes, loc, scale = thetas.T
         edges = np.empty((len(thetas), 2))
-        edges[:, 0], edges[:, 1] = self.family._get_support(*shapes)
+        edges[:, 0], edges[:, 1] = self._standard_edges(*shapes)
         valid = np.logical_and(self.family._argcheck(*shapes), scale > 0)
         return np.where(valid[:, None], loc[:, None] + scale[:, None] * edges, np.nan)
 
@@ -49,9 +49,10 @@ class Broadcasting(Continuous):
     def log_densities(self, x: Floats, thetas: Floats) -> Floats:
         z, low, high = self._standardised(x, thetas)
         if (inside := (z >= low) & (z <= high)).all():
-            found = self.family._logpdf(z, *thetas.T[:-2, :, None])
+            found = self._standard_log_densities(z, *thetas.T[:-2, :, None])
         else:
-            found = self._filled(np.full(z.shape, -np.inf), self.family._logpdf, z, inside, thetas)
+            nothing = np.full(z.shape, -np.inf)
+            found = self._filled(nothing, self._standard_log_densities, z, inside, thetas)
         return floats(found - np.log(thetas[:, -1:]))
 
     def betweens(self, low: Floats, high: Floats, thetas: Floats) -> Floats:
@@ -64,6 +65,9 @@ class Broadcasting(Continuous):
             chance = np.where(far, sf[:, :size] - sf[:, size:], chance)
         return np.maximum(chance, 0)
 
+    def _standard_log_densities(self, z: Floats, *shapes: Floats) -> Floats:
+        return floats(self.family._logpdf(z, *shapes))
+
     def _moments(self, shapes: Floats) -> Floats:
         found = np.full((len(shapes), 2), np.nan)
         if "_stats" in self.own:
@@ -75,7 +79,7 @@ class Broadcasting(Continuous):
     def _standardised(self, x: Floats, thetas: Floats) -> tuple[Floats, Any, Any]:
         """The values, and the edges of the standard laws."""
         *shapes, loc, scale = thetas.T[:, :, None]
-        return ((x - loc) / scale, *self.family._get_support(*shapes))
+        return ((x - loc) / scale, *self._standard_edges(*shapes))
 
     @staticmethod
     def _filled(out: Floats, method: Any, z: Floats, where: Any, thetas: Floats) -> Floats:

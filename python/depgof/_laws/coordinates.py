@@ -135,10 +135,11 @@ class Coordinates:
             scale = (targets[last] - targets[first]) / (place[last] - place[first])
         return targets[first] - scale * place[first] if self.loc is None else self.loc, scale
 
-    def start(self, shapes: Theta) -> Floats:
-        """With the landmarks on those of the data."""
+    def start(self, shapes: Theta, widening: float = 0) -> Floats:
+        """With the landmarks on those of the data, or the width and the gaps to the edges larger by
+        this logarithm."""
         free = [unbounded(shapes[i], self.family.domains[i]) for i in self.shapes]
-        return np.append(free, np.zeros(len(self.moving)))
+        return np.append(free, [widening * (mark != "centre") for mark in self.moving])
 
     def point(self, theta: Theta) -> Floats:
         point = self.start(theta)

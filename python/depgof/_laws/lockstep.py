@@ -1,18 +1,22 @@
 """The plain fits of a panel, climbed side by side so that SciPy is called once for all of them.
 
-A fit is plain if the likelihood has a smooth maximum, with no edge in its way and no shape at a
+A fit is plain if the likelihood has a maximum, with no edge in its way and no shape at a
 limit. Any other is left to the series' own `Search`. No series bears on another.
 """
 
+import contextlib
 import dataclasses
+import math
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from .._base import _core
-from .._base.types import Floats, Ints
+from .._base.types import Bools, Floats, Ints
 from .broadcasting import Broadcasting
 from .coordinates import Extent
+from .distribution import Theta
 from .law import SeriesFit
 from .likelihood import Likelihood
 from .search import CLEAR_POWER, FAULTS, SMOOTH, STARTS, THINNED, Search
@@ -37,7 +41,8 @@ def plain_fits(searches: Sequence[Search]) -> Iterator[tuple[int, SeriesFit]]:
 def _may_be_plain(search: Search) -> bool:
     likelihood = search.likelihood
     whole = likelihood.window == (-np.inf, np.inf) and len(likelihood.in_cell) <= 2
-    simple = search.moving == search.lasting and not (search.pinned or search.guessed)
+    one_system = search.moving == search.lasting or len(search.central.shapes) == 1
+    simple = one_system and not (search.pinned or search.guessed)
     return isinstance(search.family, Broadcasting) and whole and simple
 
 
@@ -68,6 +73,12 @@ class _Stacked:
         return np.where(np.isfinite(totals), totals, -np.inf)
 
 
+class _Tops(NamedTuple):
+    points: Floats
+    values: Floats
+    settled: Bools  # At a smooth maximum.
+
+
 class _Lockstep:
     def __init__(self, searches: Sequence[Search]) -> None:
         self.searches, first = searches, searches[0]
@@ -79,26 +90,55 @@ class _Lockstep:
 
     def fits(self) -> Iterator[tuple[int, SeriesFit]]:
         starts = self._starts()
-        thetas, values = self._climb(starts[:, 0], np.arange(len(starts)))
-        settled = np.isfinite(thetas.sum(axis=1))
+        points, values, settled = self._climb(self.terms, starts[:, 0], np.arange(len(starts)))
+        rows = np.flatnonzero(np.isfinite(values))
+        thetas = dict(zip(rows.tolist(), self._each_theta(points[rows], rows), strict=True))
         if len(self.system.shapes) > 1:  # It may be the wrong hill.
-            misfits = [
-                row
-                for row in np.flatnonzero(settled).tolist()
-                if self.searches[row].misfits(tuple(thetas[row]))
-            ]
-            rows = np.repeat(misfits, starts.shape[1] - 1).astype(np.int64)
-            _, others = self._climb(starts[misfits, 1:].reshape(len(rows), starts.shape[2]), rows)
-            settled[rows[others > values[rows] + 1e-3]] = False
-        for row in np.flatnonzero(settled).tolist():
-            search, theta = self.searches[row], tuple(thetas[row].tolist())
-            try:
-                exact, power = search.likelihood(theta), search.edge_power(theta)
-            except FAULTS:
+            rows = rows[settled[rows]]
+            misfits = [row for row in rows.tolist() if self.searches[row].misfits(thetas[row])]
+            again = np.repeat(misfits, starts.shape[1] - 1).astype(np.int64)
+            others = starts[misfits, 1:].reshape(len(again), starts.shape[2])
+            higher = self._climb(self.terms, others, again).values > values[again] + 1e-3
+            rows = np.setdiff1d(rows, again[higher])
+        kinked: dict[int, list[int]] = {}
+        for row in rows.tolist():
+            if (fit := self._fit(row, thetas[row])) is None:
                 continue
-            if abs(exact - values[row]) < SMOOTH and power > CLEAR_POWER:
-                free = [name not in search.known for name in search.family.names]
-                yield row, SeriesFit(theta, free, exact, bool(search.moving))
+            if abs(fit.log_likelihood - values[row]) < SMOOTH:
+                if settled[row]:
+                    yield row, fit
+            elif len(self.system.shapes) <= 1:
+                kinked.setdefault(_width(self.searches[row].likelihood), []).append(row)
+        for width, members in kinked.items():
+            yield from self._finished_on_all_terms(np.array(members), points[members], width)
+
+    def _finished_on_all_terms(
+        self, rows: Ints, starts: Floats, width: int
+    ) -> Iterator[tuple[int, SeriesFit]]:
+        """For a density with a kink, which the condensed terms do not follow."""
+        some = _Lockstep([self.searches[row] for row in rows])
+        terms = _Stacked([search.likelihood for search in some.searches], width)
+        points = some._climb(terms, starts, np.arange(len(rows))).points
+        for row, point, theta in zip(
+            rows.tolist(), points, self._each_theta(points, rows), strict=True
+        ):
+            search = self.searches[row]
+            with contextlib.suppress(*FAULTS):
+                if search.is_maximum(search.by_edges(search.lasting), point) and (
+                    fit := self._fit(row, theta)
+                ):
+                    yield row, fit
+
+    def _fit(self, row: int, theta: Theta) -> SeriesFit | None:
+        """Unless an edge is in the way."""
+        search = self.searches[row]
+        try:
+            value, power = search.likelihood(theta), search.edge_power(theta)
+        except FAULTS:
+            return None
+        free = [name not in search.known for name in search.family.names]
+        clear = power > CLEAR_POWER and math.isfinite(value)
+        return SeriesFit(theta, free, value, bool(search.moving)) if clear else None
 
     def _starts(self) -> Floats:
         """[series, start, coordinate], the most promising first."""
@@ -110,15 +150,13 @@ class _Lockstep:
         values = self._values(thinned, np.tile(points, (len(self.searches), 1)), rows)
         return points[np.argsort(-values.reshape(-1, len(points)), kind="stable")[:, :STARTS]]
 
-    def _climb(self, starts: Floats, rows: Ints) -> tuple[Floats, Floats]:
-        """The parameters, or NaN where that is no maximum, and the value reached."""
-        found = _core.newton(lambda points, of: self._values(self.terms, points, rows[of]), starts)
-        thetas, settled = (
-            np.full((len(rows), len(self.system.family.names)), np.nan),
-            np.flatnonzero(found.settled),
-        )
-        thetas[settled] = self._thetas(found.points[settled], rows[settled])
-        return thetas, np.array(found.values)
+    def _climb(self, terms: _Stacked, starts: Floats, rows: Ints) -> _Tops:
+        found = _core.newton(lambda points, of: self._values(terms, points, rows[of]), starts)
+        points = np.reshape(found.points, starts.shape)
+        return _Tops(points, np.array(found.values), np.array(found.settled, bool))
+
+    def _each_theta(self, points: Floats, rows: Ints) -> list[Theta]:
+        return list(map(tuple, self._thetas(points, rows).tolist()))
 
     def _thetas(self, points: Floats, rows: Ints) -> Floats:
         known = {name: values[rows] for name, values in self.known.items()}

@@ -44,8 +44,12 @@ class SciPyDistribution(Distribution):
         arrays = [np.asarray(shape) for shape in shapes]
         if not np.asarray(self.family._argcheck(*arrays)).all():
             return math.nan, math.nan
-        low, high = self.family._get_support(*arrays)
+        low, high = self._standard_edges(*arrays)
         return float(low), float(high)
+
+    def _standard_edges(self, *shapes: Any) -> tuple[Any, Any]:
+        low, high = self.family._get_support(*shapes)
+        return low, high
 
     def _standard(self, method: str, z: Floats, theta: Theta) -> Floats:
         """Inside the support, at loc 0 and scale 1."""

@@ -29,6 +29,7 @@ THINNED = 48
 STARTS = 3
 CLEAR_POWER = 1.6  # Of a tail at its edge: the likelihood itself then has a maximum.
 SMOOTH = 3e-3  # A condensed likelihood that is this near has the same maximum.
+_WIDENINGS = 0, 1.5, 3, 6  # Of the starts, while a thin tail's density underflows at an outlier.
 _SETTLED = 0.1  # The score statistic below which a fit counts as a maximum,
 _SETTLED_AT_A_KINK = 3.0  # and where the simplex has stopped too.
 
@@ -130,13 +131,16 @@ class Search:
                 self.by_edges([*self.lasting, m]) for m in self.moving if m not in self.lasting
             ]
         scored: list[tuple[float, Theta]] = []
-        for system in systems:
-            points = np.array([system.start(shapes) for shapes in self.candidates])
-            values = self._values(thinned, system, points)
-            if (allowed := values > -np.inf).any():
-                thetas = map(tuple, system.thetas(points[allowed]).tolist())
-                scored += zip(values[allowed].tolist(), thetas, strict=True)
-        if not scored:
+        for widening in _WIDENINGS:
+            for system in systems:
+                points = np.array([system.start(shapes, widening) for shapes in self.candidates])
+                values = self._values(thinned, system, points)
+                if (allowed := values > -np.inf).any():
+                    thetas = map(tuple, system.thetas(points[allowed]).tolist())
+                    scored += zip(values[allowed].tolist(), thetas, strict=True)
+            if scored:
+                break
+        else:
             raise NoFit(self._obstacle()) from self.error
         scored.sort(reverse=True)
         guess = [
@@ -187,6 +191,9 @@ class Search:
             stuck = None
         return _Found(system.theta(point), value, stuck)
 
+    def is_maximum(self, system: Coordinates, point: Floats) -> bool:
+        return self._stuck_shapes(self.likelihood, system, point, rough=False) == []
+
     def _stuck_shapes(
         self, likelihood: Likelihood, system: Coordinates, point: Floats, rough: bool
     ) -> list[int] | None:
@@ -212,11 +219,26 @@ class Search:
             rest = np.delete(scores, stuck, axis=1)
             return float(np.square(rest @ np.linalg.lstsq(rest, root, rcond=1e-7)[0]).sum())
 
-        for size in range(len(farthest) + 1):
+        if (whole := statistic(())) < _SETTLED:
+            return []
+        corner = rough and self._is_corner(likelihood, system, point)
+        if corner or not rough:  # A shape that has not gone far may only have stalled at a kink.
+            farthest = [i for i in farthest if abs(point[i]) > 1]
+        for size in range(1, len(farthest) + 1):
             for stuck in itertools.combinations(farthest, size):
                 if statistic(stuck) < _SETTLED:
                     return [runners[i] for i in stuck]
-        return [] if rough and statistic(()) < _SETTLED_AT_A_KINK else None
+        # The scores of equal values flip together at a kink, so there they need not sum to zero.
+        ties = np.bincount(np.unique(likelihood.values, return_inverse=True)[1], likelihood.counts)
+        allowed = _SETTLED_AT_A_KINK + corner * 8 * ties.max() ** 2 / ties.sum()
+        return [] if rough and whole < allowed else None
+
+    def _is_corner(self, likelihood: Likelihood, system: Coordinates, point: Floats) -> bool:
+        """The likelihood falls on all sides, but gently: this is no pole of the density."""
+        steps = 1e-3 * np.vstack([np.zeros_like(point), np.eye(len(point)), -np.eye(len(point))])
+        values = self._values(likelihood, system, point + steps)
+        falls = (values[0] - values[1:]) / likelihood.counts.sum()
+        return bool(np.all((falls >= 0) & (falls < 3e-3)))
 
     def _from(self, start: Theta) -> _Found:
         """Its value is that of the bounded likelihood, whichever was climbed."""

@@ -18,6 +18,7 @@ from .scipy_laws import Continuous, SciPyDistribution, is_one_of
 
 # SciPy integrates the density of these from scratch, for each value.
 _SLOW_CDF = ("gausshyper", "genhyperbolic", "geninvgauss", "norminvgauss")
+_NEARLY_NORMAL = 1e-3  # A skew below which Pearson's law is left to SciPy.
 
 
 class Integrated(Continuous):
@@ -68,31 +69,35 @@ class SkewNormal(Broadcasting):
         return floats(np.clip(special.ndtr(z) - 2 * special.owens_t(z, shape), 0, 1))
 
 
-class PearsonThree(Continuous):
+class PearsonThree(Broadcasting):
     """A gamma law, for which SciPy declares no edge."""
 
     def _standard(self, method: str, z: Floats, theta: Theta) -> Floats:
-        if abs(skew := theta[0]) < 1e-3 or method.startswith(("logcdf", "logsf")):
+        if abs(skew := theta[0]) < _NEARLY_NORMAL or method.startswith(("logcdf", "logsf")):
             return super()._standard(method, z, theta)
+        if method == "logpdf":
+            return self._standard_log_densities(z, np.array([skew]))
         shape, rate = 4 / skew**2, 2 / skew
         if method == "ppf":
             inverse = special.gammaincinv if skew > 0 else special.gammainccinv
             return floats(inverse(shape, z) / rate - rate)
-        t = rate * (z + rate)
-        if method == "logpdf":
-            return floats(
-                special.xlogy(shape - 1, t) - t + (math.log(abs(rate)) - math.lgamma(shape))
-            )
         lower = (method == "cdf") == (skew > 0)
-        return floats((special.gammainc if lower else special.gammaincc)(shape, t))
+        return floats((special.gammainc if lower else special.gammaincc)(shape, rate * (z + rate)))
 
-    def standard_support(self, shapes: Theta) -> tuple[float, float]:
+    def _standard_log_densities(self, z: Floats, *shapes: Floats) -> Floats:
         (skew,) = shapes
-        if not math.isfinite(skew):
-            return math.nan, math.nan
-        if abs(skew) < 2e-5:  # SciPy then takes the normal law.
-            return -math.inf, math.inf
-        return (-2 / skew, math.inf) if skew > 0 else (-math.inf, -2 / skew)
+        shape, rate = 4 / skew**2, 2 / skew
+        t = rate * (z + rate)
+        found = special.xlogy(shape - 1, t) - t + (np.log(abs(rate)) - special.gammaln(shape))
+        if (near := np.broadcast_to(abs(skew) < _NEARLY_NORMAL, z.shape)).any():
+            found[near] = self.family._logpdf(z[near], np.broadcast_to(skew, z.shape)[near])
+        return floats(found)
+
+    def _standard_edges(self, *shapes: Any) -> tuple[Any, Any]:
+        """Below a skew of 2e-5, SciPy takes the normal law."""
+        (skew,) = shapes
+        edge = -2 / np.where(skew == 0, 1, skew)
+        return np.where(skew >= 2e-5, edge, -np.inf), np.where(skew <= -2e-5, edge, np.inf)
 
 
 class ExtremeValue(Continuous):
