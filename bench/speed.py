@@ -62,7 +62,7 @@ def peak_gflops(target: str) -> float:
             [os.environ.get("CXX", "c++"), Path(__file__).with_name("peak.cpp"), *options],
             check=True,
         )
-        return float(subprocess.check_output(program))
+        return max(float(subprocess.check_output(program)) for _ in range(10))
 
 
 def on_target(target: str, call: Callable[[int], Any]) -> None:

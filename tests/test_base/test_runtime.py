@@ -230,7 +230,7 @@ def test_windows_and_memory_maps_are_not_copied(rng, tmp_path, call):
 
 @linux
 def test_memory_is_flat_over_many_calls():
-    """bench/growth.py makes 1e5 calls; this catches a leak of 500 bytes a call."""
+    """This catches a leak of 500 bytes a call."""
     growth = run_python("""
         import resource, warnings, numpy, depgof
         warnings.simplefilter("ignore")
