@@ -109,8 +109,9 @@ def _test_rows(
     hypothesis: Hypothesis, options: TestOptions, block: SortedBlock, rows: Ints, table: SeriesTable
 ) -> SeriesDetail | None:
     """Fills in these rows of the table."""
-    fit = hypothesis.fit(block.take(rows))
-    observed, kept = _observe(hypothesis, options, block.take(rows), fit)
+    tested = block.take(rows)
+    fit = hypothesis.fit(tested)
+    observed, kept = _observe(hypothesis, options, tested, fit)
     table.parameters[rows], table.remarks[rows] = fit.parameters, fit.remarks
     table.fields["log_likelihood"][rows] = fit.log_likelihood
     table.flags[rows] |= fit.flags

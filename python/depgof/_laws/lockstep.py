@@ -34,7 +34,8 @@ def plain_fits(searches: Sequence[Search]) -> Iterator[tuple[int, SeriesFit]]:
             key = _width(terms), len(terms.in_cell), *search.lasting, *search.candidates
             groups.setdefault(key, []).append(i)
     for members in groups.values():
-        for row, fit in _Lockstep([searches[i] for i in members]).fits():
+        some = [searches[i] for i in members]
+        for row, fit in _Lockstep(some, [search.likelihood.condensed for search in some]).fits():
             yield members[row], fit
 
 
@@ -80,17 +81,16 @@ class _Tops(NamedTuple):
 
 
 class _Lockstep:
-    def __init__(self, searches: Sequence[Search]) -> None:
+    def __init__(self, searches: Sequence[Search], likelihoods: Sequence[Likelihood]) -> None:
         self.searches, first = searches, searches[0]
         self.system = first.by_edges(first.lasting)
         self.known = {name: np.array([s.known[name] for s in searches]) for name in first.known}
         self.extents = np.array([search.central.extent for search in searches])
-        likelihoods = [search.likelihood.condensed for search in searches]
         self.terms = _Stacked(likelihoods, _width(likelihoods[0]))
 
     def fits(self) -> Iterator[tuple[int, SeriesFit]]:
         starts = self._starts()
-        points, values, settled = self._climb(self.terms, starts[:, 0], np.arange(len(starts)))
+        points, values, settled = self._climb(starts[:, 0], np.arange(len(starts)))
         rows = np.flatnonzero(np.isfinite(values))
         thetas = dict(zip(rows.tolist(), self._each_theta(points[rows], rows), strict=True))
         if len(self.system.shapes) > 1:  # It may be the wrong hill.
@@ -98,7 +98,7 @@ class _Lockstep:
             misfits = [row for row in rows.tolist() if self.searches[row].misfits(thetas[row])]
             again = np.repeat(misfits, starts.shape[1] - 1).astype(np.int64)
             others = starts[misfits, 1:].reshape(len(again), starts.shape[2])
-            higher = self._climb(self.terms, others, again).values > values[again] + 1e-3
+            higher = self._climb(others, again).values > values[again] + 1e-3
             rows = np.setdiff1d(rows, again[higher])
         kinked: dict[int, list[int]] = {}
         for row in rows.tolist():
@@ -109,22 +109,20 @@ class _Lockstep:
                     yield row, fit
             elif len(self.system.shapes) <= 1:
                 kinked.setdefault(_width(self.searches[row].likelihood), []).append(row)
-        for width, members in kinked.items():
-            yield from self._finished_on_all_terms(np.array(members), points[members], width)
+        for members in kinked.values():
+            some = [self.searches[row] for row in members]
+            exact = _Lockstep(some, [search.likelihood for search in some])
+            for row, fit in exact.finished(points[members]):
+                yield members[row], fit
 
-    def _finished_on_all_terms(
-        self, rows: Ints, starts: Floats, width: int
-    ) -> Iterator[tuple[int, SeriesFit]]:
-        """For a density with a kink, which the condensed terms do not follow."""
-        some = _Lockstep([self.searches[row] for row in rows])
-        terms = _Stacked([search.likelihood for search in some.searches], width)
-        points = some._climb(terms, starts, np.arange(len(rows))).points
-        for row, point, theta in zip(
-            rows.tolist(), points, self._each_theta(points, rows), strict=True
-        ):
+    def finished(self, starts: Floats) -> Iterator[tuple[int, SeriesFit]]:
+        """From near the top, for a density with a kink, which the condensed terms do not follow."""
+        rows = np.arange(len(starts))
+        points = self._climb(starts, rows).points
+        for row, theta in enumerate(self._each_theta(points, rows)):
             search = self.searches[row]
             with contextlib.suppress(*FAULTS):
-                if search.is_maximum(search.by_edges(search.lasting), point) and (
+                if search.is_maximum(search.by_edges(search.lasting), points[row]) and (
                     fit := self._fit(row, theta)
                 ):
                     yield row, fit
@@ -150,8 +148,8 @@ class _Lockstep:
         values = self._values(thinned, np.tile(points, (len(self.searches), 1)), rows)
         return points[np.argsort(-values.reshape(-1, len(points)), kind="stable")[:, :STARTS]]
 
-    def _climb(self, terms: _Stacked, starts: Floats, rows: Ints) -> _Tops:
-        found = _core.newton(lambda points, of: self._values(terms, points, rows[of]), starts)
+    def _climb(self, starts: Floats, rows: Ints) -> _Tops:
+        found = _core.newton(lambda points, of: self._values(self.terms, points, rows[of]), starts)
         points = np.reshape(found.points, starts.shape)
         return _Tops(points, np.array(found.values), np.array(found.settled, bool))
 

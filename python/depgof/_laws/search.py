@@ -130,15 +130,8 @@ class Search:
             systems += [
                 self.by_edges([*self.lasting, m]) for m in self.moving if m not in self.lasting
             ]
-        scored: list[tuple[float, Theta]] = []
         for widening in _WIDENINGS:
-            for system in systems:
-                points = np.array([system.start(shapes, widening) for shapes in self.candidates])
-                values = self._values(thinned, system, points)
-                if (allowed := values > -np.inf).any():
-                    thetas = map(tuple, system.thetas(points[allowed]).tolist())
-                    scored += zip(values[allowed].tolist(), thetas, strict=True)
-            if scored:
+            if scored := [pair for s in systems for pair in self._scored(thinned, s, widening)]:
                 break
         else:
             raise NoFit(self._obstacle()) from self.error
@@ -148,6 +141,16 @@ class Search:
             for name, v in zip(self.family.names, scored[0][1], strict=True)
         ]
         yield from dict.fromkeys([tuple(guess), *(theta for _, theta in scored)])
+
+    def _scored(
+        self, likelihood: Likelihood, system: Coordinates, widening: float
+    ) -> Iterator[tuple[float, Theta]]:
+        """The candidates that are allowed, each after its value."""
+        points = np.array([system.start(shapes, widening) for shapes in self.candidates])
+        values = self._values(likelihood, system, points)
+        if (allowed := values > -np.inf).any():
+            thetas = map(tuple, system.thetas(points[allowed]).tolist())
+            yield from zip(values[allowed].tolist(), thetas, strict=True)
 
     def _obstacle(self) -> str:
         likelihood, system = self.likelihood, self.by_edges(self.lasting)
@@ -228,10 +231,12 @@ class Search:
             for stuck in itertools.combinations(farthest, size):
                 if statistic(stuck) < _SETTLED:
                     return [runners[i] for i in stuck]
+        if not rough:
+            return None
         # The scores of equal values flip together at a kink, so there they need not sum to zero.
         ties = np.bincount(np.unique(likelihood.values, return_inverse=True)[1], likelihood.counts)
         allowed = _SETTLED_AT_A_KINK + corner * 8 * ties.max() ** 2 / ties.sum()
-        return [] if rough and whole < allowed else None
+        return [] if whole < allowed else None
 
     def _is_corner(self, likelihood: Likelihood, system: Coordinates, point: Floats) -> bool:
         """The likelihood falls on all sides, but gently: this is no pole of the density."""
