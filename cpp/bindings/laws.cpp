@@ -51,7 +51,7 @@ double far_tail(const Doubles& factor, double level, bool two_sided, std::uint64
   const auto view = rows(factor);
   require(view.rows > 0 && level > 0, "expected a factor and a positive level");
   return released(1, [&](const Team&) {
-    return log_exceedance(view, level, two_sided, VectorLaw::gaussian, seed);
+    return log_exceedance(view, Sampler(view, {}, {}, two_sided, seed), level, VectorLaw::gaussian);
   });
 }
 

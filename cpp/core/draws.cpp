@@ -46,10 +46,30 @@ Sampler::Sampler(Rows<const double> factor, std::span<const double> cvm, std::sp
   }
 }
 
+simd::DrawPlan Sampler::plan() const {
+  return {factor_.data(),
+          depth_.data(),
+          cvm_.data(),
+          ad_.data(),
+          int(depth_.size()),
+          columns_,
+          two_sided_,
+          seed_,
+          scales_.empty() ? nullptr : scales_.data()};
+}
+
 void Sampler::draw(std::uint64_t first, Index count, const simd::DrawOutput& out) const {
-  const simd::DrawPlan plan{factor_.data(),     depth_.data(), cvm_.data(), ad_.data(),
-                            int(depth_.size()), columns_,      two_sided_,  seed_};
-  simd::kernels().draw(plan, first, count, tile_for(columns_), out);
+  simd::kernels().draw(plan(), first, count, tile_for(columns_), out);
+}
+
+void Sampler::count_forced(const simd::ForcedDraws& forced, std::uint64_t first,
+                           std::span<std::int32_t> reached) const {
+  simd::kernels().count_forced(plan(), forced, first, std::ssize(reached), tile_for(columns_),
+                               reached.data());
+}
+
+void Sampler::find_room(const simd::Room& room, std::uint64_t first, Index count) const {
+  simd::kernels().find_room(plan(), room, first, count, tile_for(columns_));
 }
 
 void Sampler::draw(std::uint64_t first, Index count, const simd::DrawOutput& out,

@@ -21,9 +21,22 @@ class Sampler {
   // The draws numbered from `first`, on the calling thread.
   void draw(std::uint64_t first, Index count, const simd::DrawOutput& out) const;
   void draw(std::uint64_t first, Index count, const simd::DrawOutput& out, const Team& team) const;
+  void count_forced(const simd::ForcedDraws& forced, std::uint64_t first,
+                    std::span<std::int32_t> reached) const;
+  void find_room(const simd::Room& room, std::uint64_t first, Index count) const;
+
+  // For the draws that follow, in place of any earlier scales.
+  void scale_columns(std::span<const double> scales) {
+    scales_.assign(scales.begin(), scales.end());
+  }
+
+  bool two_sided() const { return two_sided_; }
+  std::uint64_t seed() const { return seed_; }
 
  private:
-  std::vector<float> factor_, cvm_, ad_;
+  simd::DrawPlan plan() const;
+
+  std::vector<float> factor_, cvm_, ad_, scales_;
   std::vector<int> depth_;
   int columns_;
   bool two_sided_;

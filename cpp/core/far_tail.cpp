@@ -8,14 +8,13 @@
 #include <numeric>
 
 #include "core/algebra.hpp"
-#include "core/draws.hpp"
 #include "core/hash.hpp"
 
 namespace depgof {
 namespace {
 
-constexpr Index kDraws = 1536;
-constexpr Index kBatch = 96;
+constexpr Index kBatch = 384;           // Whole tiles, on every vector target.
+constexpr double kRounding = 1 - 4e-6;  // In single precision, the forced node must still count.
 constexpr double kNever = -std::numeric_limits<double>::infinity();
 
 // One coordinate x of z, beyond a threshold. Its density times x can be integrated and inverted
@@ -24,73 +23,77 @@ struct Coordinate {
   VectorLaw law;
   double dimension;
 
-  // The logarithm of the integral of x times the density, from the threshold on.
-  double log_mass(double threshold) const {
-    const double square = threshold * threshold;
-    if (law == VectorLaw::gaussian) return -square / 2 - std::log(2 * std::numbers::pi) / 2;
-    if (!(threshold < 1)) return kNever;
-    return (dimension - 1) / 2 * std::log1p(-square) +
-           std::log(std::tgamma(dimension / 2) / std::tgamma((dimension - 1) / 2) *
-                    std::numbers::inv_sqrtpi / (dimension - 1));
+  // The integral of x times the density, from the threshold on, is mass_at_zero() exp(log_share()).
+  double mass_at_zero() const {
+    if (law == VectorLaw::gaussian) return std::numbers::inv_sqrtpi / std::numbers::sqrt2;
+    return std::tgamma(dimension / 2) / std::tgamma((dimension - 1) / 2) *
+           std::numbers::inv_sqrtpi / (dimension - 1);
   }
 
-  double sample(double threshold, double uniform) const {
-    const double square = threshold * threshold;
-    if (law == VectorLaw::gaussian) return std::sqrt(square - 2 * std::log(uniform));
-    return std::sqrt(1 - (1 - square) * std::pow(uniform, 2 / (dimension - 1)));
+  double log_share(double threshold) const {
+    if (law == VectorLaw::gaussian) return -threshold * threshold / 2;
+    return threshold < 1 ? (dimension - 1) / 2 * std::log1p(-threshold * threshold) : kNever;
   }
 
-  // What the other coordinates, whose squares sum to `rest`, are multiplied by.
-  double shrink(double x, double rest) const {
-    return law == VectorLaw::gaussian ? 1 : std::sqrt((1 - x * x) / std::max(rest, 1e-300));
+  // From the logarithms of the shares beyond them, which are used up: x, and on the sphere 1 - x^2.
+  void invert(std::array<double, kBatch>& shares, float* along, float* across) const {
+    if (law == VectorLaw::gaussian) {
+      for (Index i = 0; i < kBatch; ++i) along[i] = std::sqrt(float(-2 * shares[i]));
+      return;
+    }
+    for (double& share : shares) share *= 2 / (dimension - 1);
+    simd::kernels().exp(shares.data(), kBatch);
+    for (Index i = 0; i < kBatch; ++i) {
+      along[i] = std::sqrt(float(1 - shares[i]));
+      across[i] = float(shares[i] + 1e-20);
+    }
   }
 };
 
 }  // namespace
 
-double log_exceedance(Rows<const double> factor, double level, bool two_sided, VectorLaw law,
-                      std::uint64_t seed) {
-  const Index nodes = factor.rows;
-  const Coordinate coordinate{law, double(factor.columns)};
-  Matrix transposed, z, paths;
-  transpose(factor, transposed);
-
-  std::vector<double> sigmas(nodes), cumulative(nodes);
+double log_exceedance(Rows<const double> factor, const Sampler& of_factor, double level,
+                      VectorLaw law, Index draws) {
+  const Index nodes = factor.rows, size = factor.columns;
+  const Coordinate coordinate{law, double(size)};
+  std::vector<double> log_shares(nodes), cumulative(nodes);
+  std::vector<float> directions(nodes * size);
+  double log_unit = kNever, mass = 0;
   for (Index g = 0; g < nodes; ++g) {
-    sigmas[g] = std::sqrt(dot(factor[g], factor[g].data()));
-    cumulative[g] = coordinate.log_mass(level / sigmas[g]);
+    const double inverse = 1 / std::sqrt(dot(factor[g], factor[g].data()) + 1e-300);
+    for (Index k = 0; k < size; ++k) directions[g * size + k] = float(inverse * factor[g][k]);
+    log_shares[g] = coordinate.log_share(level * inverse);
+    log_unit = std::max(log_unit, log_shares[g]);
   }
-  const double log_unit = std::ranges::max(cumulative);
-  if (!(log_unit > kNever)) return kNever;
-  double mass = 0;
-  for (double& entry : cumulative) entry = mass += std::exp(entry - log_unit);
+  if (!(log_unit > -1e6)) return kNever;
+  for (Index g = 0; g < nodes; ++g) cumulative[g] = mass += std::exp(log_shares[g] - log_unit);
 
+  draws = round_up(draws, kBatch);
+  const double stratum = mass / double(draws);
+  std::array<double, kBatch> shares;
+  std::array<float, kBatch> along, across;
+  std::array<std::int32_t, kBatch> rows, reached;
+  const simd::ForcedDraws forced{directions.data(), rows.data(), along.data(),
+                                 law == VectorLaw::sphere ? across.data() : nullptr,
+                                 float(kRounding * level)};
   double total = 0;
-  for (Index first = 0, g = 0; first < kDraws; first += kBatch) {
+  for (Index first = 0, g = 0; first < draws; first += kBatch) {
     checkpoint();
-    z.reset(kBatch, factor.columns);
-    standard_normals(seed, first, {z[0], kBatch, z.columns(), z.stride()});
-    std::array<double, kBatch> coordinates, heights;
+    for (Index i = 0; i < kBatch; ++i)
+      shares[i] = (double(Index(hash(of_factor.seed(), first + i) >> 12)) + 0.5) * 0x1p-52;
+    simd::kernels().log(shares.data(), kBatch);
     for (Index i = 0; i < kBatch; ++i) {
       // The nodes are stratified by their mass.
-      while (g + 1 < nodes && cumulative[g] < mass * (double(first + i) + 0.5) / kDraws) ++g;
-      const double sigma = sigmas[g], drawn = dot(factor[g], z[i]) / sigma;
-      const double uniform = (double(hash(seed, first + i) >> 12) + 0.5) * 0x1p-52;
-      const double x = coordinates[i] = coordinate.sample(level / sigma, uniform);
-      const double norm = dot(z.view()[i], z[i]);
-      const double shrink = std::max(1e-100, coordinate.shrink(x, norm - drawn * drawn));
-      const double push = (x / shrink - drawn) / sigma, *row = factor[g].data();
-      for (Index k = 0; k < factor.columns; ++k) z[i][k] += push * row[k];
-      heights[i] = level / shrink;
+      while (g + 1 < nodes && cumulative[g] < stratum * (double(first + i) + 0.5)) ++g;
+      rows[i] = std::int32_t(g);
+      shares[i] += log_shares[g];
     }
-    multiply(z.view(), transposed, paths);
-    for (Index i = 0; i < kBatch; ++i) {
-      const double high = heights[i], low = two_sided ? -high : kNever;
-      const Index over = simd::kernels().count_outside(paths[i], nodes, low, high);
-      total += 1 / (coordinates[i] * double(std::max<Index>(over, 1)));
-    }
+    coordinate.invert(shares, along.data(), across.data());
+    of_factor.count_forced(forced, first, reached);
+    for (Index i = 0; i < kBatch; ++i) total += 1 / (along[i] * float(std::max(reached[i], 1)));
   }
-  return log_unit + std::log((two_sided ? 2 : 1) * mass * total / kDraws);
+  const double sides = of_factor.two_sided() ? 2 : 1;
+  return log_unit + std::log(sides * coordinate.mass_at_zero() * stratum * total);
 }
 
 }  // namespace depgof

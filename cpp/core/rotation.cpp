@@ -1,7 +1,6 @@
 #include "core/rotation.hpp"
 
 #include <cmath>
-#include <optional>
 
 #include "core/algebra.hpp"
 #include "core/far_tail.hpp"
@@ -10,7 +9,9 @@ namespace depgof {
 namespace {
 
 constexpr Index kFewExceedances = 50, kManyExceedances = 1000;
-constexpr Index kDrawsAtOnce = 384, kFirstLook = 3 * kDrawsAtOnce;
+constexpr Index kDrawsAtOnce = 384;
+// Where so few of the first draws exceed, a forced draw is worth at least so many plain ones.
+constexpr Index kRare = 46, kWorthOfForced = 5;
 constexpr Index kQuantileDraws = 960;
 
 }  // namespace
@@ -79,19 +80,15 @@ double Rotation::count_exceedances(double level, bool two_sided, const MonteCarl
     if (dot(columns_.view()[g], columns_[g]) < 0.999 * level * level) continue;
     std::copy_n(columns_[g], columns_.stride(), scratch_[reaching++]);
   }
-  const Sampler sampler({scratch_[0], reaching, scratch_.columns(), scratch_.stride()}, {}, {},
-                        two_sided, monte_carlo.seed);
+  const Rows<const double> factor{scratch_[0], reaching, scratch_.columns(), scratch_.stride()};
+  const Sampler sampler(factor, {}, {}, two_sided, monte_carlo.seed);
+  const Index forced_draws =
+      std::max(kForcedDraws, monte_carlo.draws / kWorthOfForced / kDrawsAtOnce * kDrawsAtOnce);
+  const auto forced = [&] {
+    return std::exp(log_exceedance(factor, sampler, level, VectorLaw::sphere, forced_draws));
+  };
   // Past a tenth of the draws the p-value is above 0.1, and known to 3% or better.
   const Index enough = std::max(kManyExceedances, monte_carlo.draws / 10 + 1);
-  // The cap keeps the order of p-values across the change of method.
-  const double cap = double(kFewExceedances + 1) / double(monte_carlo.draws + 1);
-  std::optional<double> far;
-  const auto far_tail = [&] {
-    if (!far)
-      far = std::exp(
-          log_exceedance(columns_.view(), level, two_sided, VectorLaw::sphere, monte_carlo.seed));
-    return *far;
-  };
   Index over = 0, drawn = 0;
   while (drawn < monte_carlo.draws && over < enough) {
     checkpoint();
@@ -101,13 +98,13 @@ double Rotation::count_exceedances(double level, bool two_sided, const MonteCarl
     for (std::size_t i = 0; i < top_.size() && over < enough; ++i, ++drawn) {
       over += top_[i] * top_[i] >= level * level * norm_[i];
     }
-    // Well under the cap, the other draws would go unused.
-    if (drawn == kFirstLook && over <= 1 && monte_carlo.draws > 2 * kFirstLook &&
-        far_tail() < 0.6 * cap)
-      return *far;
+    if (drawn == kDrawsAtOnce && over < kRare && monte_carlo.draws > 2 * forced_draws)
+      return forced();
   }
   const double pvalue = double(over + 1) / double(drawn + 1);
-  return over >= kFewExceedances || pvalue > 0.05 ? pvalue : std::min(cap, far_tail());
+  // The cap keeps the order of p-values across the change of method.
+  const double cap = double(kFewExceedances + 1) / double(monte_carlo.draws + 1);
+  return over >= kFewExceedances || pvalue > 0.05 ? pvalue : std::min(cap, forced());
 }
 
 double Rotation::gaussian_point(bool two_sided, std::uint64_t seed) {

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "core/algebra.hpp"
+#include "core/conditional_draws.hpp"
 
 namespace depgof {
 namespace {
@@ -27,6 +28,25 @@ const std::array<Node, 9> kNodes = [] {
 }();
 
 constexpr Index kQuantileDraws = 192;  // For each node.
+constexpr Index kTile = 48;            // Whole tiles of draws, on every vector target.
+
+// The chances that one node has drawn so far.
+struct Tally {
+  Index count = 0;
+  double sum = 0, squares = 0;
+
+  void add(std::span<const double> chances) {
+    count += std::ssize(chances);
+    sum += std::reduce(chances.begin(), chances.end());
+    squares += dot(chances, chances.data());
+  }
+
+  // Of their mean, as if one more draw had been far off, since a rare one may not have come yet.
+  double variance() const {
+    const double n = double(count);
+    return (squares - sum * sum / n + 0.25) / (n * n);
+  }
+};
 
 // Of the shifted chi-square with a form's first three cumulants, after Wilson and Hilferty.
 double rough_tail(const std::array<double, 3>& traces, double q) {
@@ -79,37 +99,29 @@ const Tridiagonal& MixtureLaw::form_at(std::size_t node) {
   return forms_[node];
 }
 
-Sampler MixtureLaw::sampler_at(double t) {
-  scale_columns(t);
-  scaled_.assign(columns_.view());
-  for (Index g = 0; g < scaled_.rows(); ++g) {
-    for (Index k = 0; k < scaled_.columns(); ++k) scaled_[g][k] *= scales_[k];
-  }
-  return {scaled_.view(), {}, {}, statistic_.side == 0, monte_carlo_.seed};
-}
-
-// Each node has draws of its own. It also counts one more, which exceeds as often as those of the
-// next wider node do: that is the usual added one nearby, and lets a far p-value fall below it.
+// Each node has draws of its own, which go on until the p-value is as precise as a count of all the
+// draws would be. It also counts one more, with the mean chance of the next wider node: that is the
+// usual added one nearby, and lets a far p-value fall below it.
 double MixtureLaw::supremum_pvalue(double observed) {
-  double pvalue = 0, wider = 1;
-  Index first = 0;
-  for (auto node = kNodes.rbegin(); node != kNodes.rend(); ++node) {
-    const Sampler sampler = sampler_at(node->t);
-    const Index draws = Index(std::ceil(node->share * double(monte_carlo_.draws)));
-    Index over = 0;
-    in_chunks(
-        draws,
-        [&](Index begin, Index end) {
-          peaks_.resize(end - begin);
-          sampler.draw(first + begin, end - begin, {peaks_.data(), nullptr, nullptr, nullptr});
-          over += std::ranges::count_if(peaks_, [&](double peak) { return peak >= observed; });
-        },
-        1536);
-    first += draws;
-    wider = (double(over) + wider) / double(draws + 1);
-    pvalue += node->weight * wider;
+  ConditionalDraws draws(columns_.view(), observed, statistic_.side == 0, monte_carlo_.seed);
+  const double most = double(monte_carlo_.draws);
+  std::array<Tally, kNodes.size()> tallies;
+  for (double total = most / 16;; total = std::min(most, 1.5 * total)) {
+    double pvalue = 0, variance = 0, wider = 1;
+    for (std::size_t j = kNodes.size(); j-- > 0;) {
+      const Node& node = kNodes[j];
+      Tally& tally = tallies[j];
+      scale_columns(node.t);
+      const auto draw = [&](Index begin, Index end) {
+        tally.add(draws.chances(scales_, (j << 32) + tally.count, end - begin));
+      };
+      in_chunks(round_up(Index(node.share * total) + 1, kTile) - tally.count, draw, 32 * kTile);
+      wider = (tally.sum + wider) / double(tally.count + 1);
+      pvalue += node.weight * wider;
+      variance += node.weight * node.weight * tally.variance();
+    }
+    if (total == most || variance * most <= pvalue * (1 - pvalue)) return pvalue;
   }
-  return pvalue;
 }
 
 double MixtureLaw::pvalue(double observed, double slack) {
@@ -133,10 +145,12 @@ double MixtureLaw::pvalue(double observed, double slack) {
 double MixtureLaw::supremum_point() {
   std::vector<std::pair<double, double>> drawn;  // A peak, and its weight.
   peaks_.resize(kQuantileDraws);
+  Sampler sampler(columns_.view(), {}, {}, statistic_.side == 0, monte_carlo_.seed);
   for (const Node& node : kNodes) {
     if (node.weight < 1e-3) continue;
-    sampler_at(node.t).draw(drawn.size(), kQuantileDraws,
-                            {peaks_.data(), nullptr, nullptr, nullptr});
+    scale_columns(node.t);
+    sampler.scale_columns(scales_);
+    sampler.draw(drawn.size(), kQuantileDraws, {peaks_.data(), nullptr, nullptr, nullptr});
     for (const double peak : peaks_) drawn.emplace_back(peak, node.weight / kQuantileDraws);
   }
   std::ranges::make_heap(drawn);

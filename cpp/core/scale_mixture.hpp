@@ -27,7 +27,6 @@ class MixtureLaw {
 
  private:
   void scale_columns(double t);
-  Sampler sampler_at(double t);
   double supremum_pvalue(double observed);
   double supremum_point();
   const Tridiagonal& form_at(std::size_t node);

@@ -15,6 +15,7 @@ struct DrawPlan {
   int columns;
   bool two_sided;
   std::uint64_t seed;
+  const float* scales;  // Of the columns, unless null.
 };
 
 // One value a draw y = B z. A null pointer skips that output.
@@ -25,12 +26,34 @@ struct DrawOutput {
   double* norm;  // z'z
 };
 
+// Draws that are each moved along one row of the factor: see core/far_tail.hpp. The arrays with a
+// value a draw fill whole tiles.
+struct ForcedDraws {
+  const float* directions;   // The factor's rows at unit length, end to end.
+  const std::int32_t* rows;  // Never falling.
+  const float* along;        // The coordinate of z along that row,
+  const float* across;       // and the squared length of the rest of z. Null leaves that as drawn.
+  float level;
+};
+
+// How far each path may move as a whole, and keep every row between its bounds. It is negative
+// where the path has already passed one.
+struct Room {
+  const float *floors, *ceilings;  // One a row.
+  double *down, *up;               // One a draw.
+};
+
 struct DrawKernels {
   int draw_rows;
   int draw_tile;  // Draws made at once. Scratch space is (columns + 1) * draw_tile floats.
   void (*normals)(std::uint64_t seed, std::uint64_t first, int columns, float* tile);
   void (*draw)(const DrawPlan& plan, std::uint64_t first, Index count, float* scratch,
                const DrawOutput& out);
+  // The number of rows at which each path reaches the level.
+  void (*count_forced)(const DrawPlan& plan, const ForcedDraws& forced, std::uint64_t first,
+                       Index count, float* scratch, std::int32_t* reached);
+  void (*find_room)(const DrawPlan& plan, const Room& room, std::uint64_t first, Index count,
+                    float* scratch);
 };
 
 }  // namespace depgof::simd

@@ -81,16 +81,22 @@ void normals(std::uint64_t seed, std::uint64_t first, int columns, float* tile) 
   }
 }
 
+void fill_tile(const DrawPlan& plan, std::uint64_t first, float* tile) {
+  normals(plan.seed, first, plan.columns, tile);
+  for (int j = 0; j < plan.columns && plan.scales; ++j, tile += kDrawTile) {
+    for (int i = 0; i < kDrawTile; i += kFloats) store(tile + i, load(tile + i) * plan.scales[j]);
+  }
+}
+
 struct Reductions {
   float top[kDrawTile], cvm[kDrawTile], ad[kDrawTile], norm[kDrawTile];
 };
 
-// Multiplies one block of rows into registers, and folds the result into the statistics.
-template <bool Quadratic>
-DEPGOF_INLINE void draw_block(const DrawPlan& plan, int block, const float* factor, const float* z,
-                              Reductions& sums) {
-  F32 y[kDrawRows][kDrawVectors] = {};
-  for (int j = 0; j < plan.depth[block]; ++j) {
+using Block = F32[kDrawRows][kDrawVectors];
+
+// Adds one block of rows of the product, in registers.
+DEPGOF_INLINE void multiply_block(const float* factor, int depth, const float* z, Block& y) {
+  for (int j = 0; j < depth; ++j) {
     F32 column[kDrawVectors];
     DEPGOF_UNROLL
     for (int v = 0; v < kDrawVectors; ++v) column[v] = load(z + j * kDrawTile + v * kFloats);
@@ -100,6 +106,20 @@ DEPGOF_INLINE void draw_block(const DrawPlan& plan, int block, const float* fact
       for (int v = 0; v < kDrawVectors; ++v) y[i][v] += factor[j * kDrawRows + i] * column[v];
     }
   }
+}
+
+DEPGOF_INLINE F32 squared_length(const float* z, int columns) {
+  F32 total = {};
+  for (int j = 0; j < columns; ++j) total += load(z + j * kDrawTile) * load(z + j * kDrawTile);
+  return total;
+}
+
+// Folds one block of rows into the statistics.
+template <bool Quadratic>
+DEPGOF_INLINE void draw_block(const DrawPlan& plan, int block, const float* factor, const float* z,
+                              Reductions& sums) {
+  Block y = {};
+  multiply_block(factor, plan.depth[block], z, y);
   const std::uint32_t keep = plan.two_sided ? 0x7fffffffu : 0xffffffffu;
   DEPGOF_UNROLL
   for (int v = 0; v < kDrawVectors; ++v) {
@@ -123,7 +143,7 @@ DEPGOF_INLINE void draw_block(const DrawPlan& plan, int block, const float* fact
 void draw(const DrawPlan& plan, std::uint64_t first, Index count, float* scratch,
           const DrawOutput& out) {
   for (Index done = 0; done < count; done += kDrawTile) {
-    normals(plan.seed, first + done, plan.columns, scratch);
+    fill_tile(plan, first + done, scratch);
     Reductions sums = {};
     const float* factor = plan.factor;
     for (int block = 0; block < plan.blocks; ++block) {
@@ -134,17 +154,8 @@ void draw(const DrawPlan& plan, std::uint64_t first, Index count, float* scratch
       }
       factor += plan.depth[block] * kDrawRows;
     }
-    if (out.norm) {
-      F32 norm[kDrawVectors] = {};
-      for (int j = 0; j < plan.columns; ++j) {
-        DEPGOF_UNROLL
-        for (int v = 0; v < kDrawVectors; ++v) {
-          const F32 z = load(scratch + j * kDrawTile + v * kFloats);
-          norm[v] += z * z;
-        }
-      }
-      for (int v = 0; v < kDrawVectors; ++v) store(sums.norm + v * kFloats, norm[v]);
-    }
+    for (int i = 0; i < kDrawTile && out.norm; i += kFloats)
+      store(sums.norm + i, squared_length(scratch + i, plan.columns));
     const Index kept = count - done < kDrawTile ? count - done : kDrawTile;
     const auto write = [&](const float* from, double* to) {
       if (!to) return;
@@ -157,9 +168,96 @@ void draw(const DrawPlan& plan, std::uint64_t first, Index count, float* scratch
   }
 }
 
+// Forces one vector of draws, from the i-th on. Rather than shrink the rest of z, it raises the
+// level, which it returns.
+DEPGOF_INLINE F32 force(const ForcedDraws& forced, Index i, int columns, float* z) {
+  const I32 rows = load(forced.rows + i);
+  const auto for_each_row = [&](auto&& body) {
+    for (int lane = 0; lane < kFloats; ++lane) {
+      const int row = forced.rows[i + lane];
+      if (lane == 0 || row != forced.rows[i + lane - 1])
+        body(forced.directions + Index(row) * columns, rows == row);
+    }
+  };
+  F32 drawn = {};
+  for_each_row([&](const float* direction, I32 own) {
+    F32 total = {};
+    for (int j = 0; j < columns; ++j) total += direction[j] * load(z + j * kDrawTile);
+    drawn = own ? total : drawn;
+  });
+  F32 stretch = F32{} + 1.0f;
+  if (forced.across) {
+    const F32 rest = larger(squared_length(z, columns) - drawn * drawn, F32{} + 1e-6f);
+    stretch = square_root(rest / load(forced.across + i));
+  }
+  const F32 push = load(forced.along + i) * stretch - drawn;
+  for_each_row([&](const float* direction, I32 own) {
+    const F32 step = own ? push : F32{};
+    for (int j = 0; j < columns; ++j)
+      store(z + j * kDrawTile, load(z + j * kDrawTile) + direction[j] * step);
+  });
+  return forced.level * stretch;
+}
+
+void count_forced(const DrawPlan& plan, const ForcedDraws& forced, std::uint64_t first, Index count,
+                  float* scratch, std::int32_t* reached) {
+  const std::uint32_t keep = plan.two_sided ? 0x7fffffffu : 0xffffffffu;
+  for (Index done = 0; done < count; done += kDrawTile, reached += kDrawTile) {
+    fill_tile(plan, first + done, scratch);
+    float levels[kDrawTile];
+    for (int i = 0; i < kDrawTile; i += kFloats) {
+      store(levels + i, force(forced, done + i, plan.columns, scratch + i));
+      store(reached + i, I32{});
+    }
+    const float* factor = plan.factor;
+    for (int block = 0; block < plan.blocks; factor += plan.depth[block++] * kDrawRows) {
+      Block y = {};
+      multiply_block(factor, plan.depth[block], scratch, y);
+      DEPGOF_UNROLL
+      for (int v = 0; v < kDrawVectors; ++v) {
+        const F32 level = load(levels + v * kFloats);
+        I32 total = load(reached + v * kFloats);
+        DEPGOF_UNROLL
+        for (int i = 0; i < kDrawRows; ++i)
+          total = F32(U32(y[i][v]) & keep) >= level ? total + 1 : total;
+        store(reached + v * kFloats, total);
+      }
+    }
+  }
+}
+
+void find_room(const DrawPlan& plan, const Room& room, std::uint64_t first, Index count,
+               float* scratch) {
+  for (Index done = 0; done < count; done += kDrawTile) {
+    fill_tile(plan, first + done, scratch);
+    float down[kDrawTile], up[kDrawTile];
+    for (int i = 0; i < kDrawTile; ++i) down[i] = up[i] = __builtin_inff();
+    const float* factor = plan.factor;
+    for (int block = 0; block < plan.blocks; factor += plan.depth[block++] * kDrawRows) {
+      Block y = {};
+      multiply_block(factor, plan.depth[block], scratch, y);
+      DEPGOF_UNROLL
+      for (int v = 0; v < kDrawVectors; ++v) {
+        F32 below = load(down + v * kFloats), above = load(up + v * kFloats);
+        DEPGOF_UNROLL
+        for (int i = 0; i < kDrawRows; ++i) {
+          below = smaller(below, y[i][v] - room.floors[block * kDrawRows + i]);
+          above = smaller(above, room.ceilings[block * kDrawRows + i] - y[i][v]);
+        }
+        store(down + v * kFloats, below);
+        store(up + v * kFloats, above);
+      }
+    }
+    for (Index i = 0; i < kDrawTile && done + i < count; ++i)
+      room.down[done + i] = down[i], room.up[done + i] = up[i];
+  }
+}
+
 constexpr DrawKernels kDraws = {
     .draw_rows = kDrawRows,
     .draw_tile = kDrawTile,
     .normals = normals,
     .draw = draw,
+    .count_forced = count_forced,
+    .find_room = find_room,
 };
