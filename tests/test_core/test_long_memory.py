@@ -47,6 +47,18 @@ def test_one_dimension_far_into_the_tail():
         assert [quadratic, supremum] == pytest.approx([expected] * 2, rel=0.1)
 
 
+@pytest.mark.parametrize("side", [0, 1])
+@pytest.mark.parametrize("value", [0.5, 3.0, 6.0])
+def test_supremum_of_independent_nodes(side, value):
+    """Only one node moves with the column that is integrated out, and against it."""
+    deviations = np.array([1.0, -2.0, 0.7, 1.2])
+    inside = 1 - (1 if side else 2) * stats.norm.sf(value / np.abs(deviations))
+    expected, statistic = 1 - inside.prod(), KolmogorovSmirnov(side)
+    found = mixture_pvalue(np.diag(deviations), np.zeros(4), np.ones(4), value, statistic, 10_000)
+    error = np.sqrt(expected * (1 - expected) / 10_000)
+    assert found == pytest.approx(expected, abs=4 * error)
+
+
 def slowest_mode(terms, probes, covariance):
     """Its loading at the median variance, the spread of its log variance, and the residuals."""
     rule, projected = memory.rule(), probes @ terms

@@ -86,19 +86,31 @@ def test_terms_of_a_long_series_that_threads_share(rng):
 
 
 @pytest.mark.parametrize("side", [0, 1])
-@pytest.mark.parametrize("size", [1.0, 3.0])
-def test_supremum_pvalue(rng, side, size):
+@pytest.mark.parametrize("size, draws", [(1.0, 3000), (3.0, 3000), (3.0, 10_000)])
+def test_supremum_pvalue(rng, side, size, draws):
     rows = rng.normal(size=(30, 13)).cumsum(axis=0)
     rows[:, 0] = size * np.sqrt(np.arange(1.0, 31))
     mixtures = rng.normal(size=(13, 300_000))
     paths = rows @ (mixtures / np.linalg.norm(mixtures, axis=0))
     expected = np.mean((paths if side else np.abs(paths)).max(axis=0) >= rows[-1, 0])
     found = rotation_pvalue(
-        rows[:, 1:], np.ones(30), rows[:, 0], rows[-1, 0], KolmogorovSmirnov(side), 3000
+        rows[:, 1:], np.ones(30), rows[:, 0], rows[-1, 0], KolmogorovSmirnov(side), draws
     )
-    assert found == pytest.approx(
-        expected, rel=4 * max(0.03, 1 / np.sqrt(3000 * max(expected, 1 / 60)))
+    counted = 1 / np.sqrt(draws * max(expected, 1 / 60)) if draws == 3000 else 0
+    assert found == pytest.approx(expected, rel=4 * max(0.03, counted))
+
+
+@pytest.mark.parametrize("side", [0, 1])
+def test_small_supremum_pvalues_are_known_to_three_per_cent(side):
+    """No unit vector has two entries above 0.75, so their chances add up. Rows come in pairs."""
+    rows, level = np.eye(16), 0.75
+    rows[0, 0] = level
+    rows = np.repeat(rows, 2, axis=0)
+    expected = 15 * (1 if side else 2) * stats.beta.sf(level**2, 0.5, 7.5) / 2
+    found = rotation_pvalue(
+        rows[:, 1:], np.ones(32), rows[:, 0], level, KolmogorovSmirnov(side), 10_000
     )
+    assert found == pytest.approx(expected, rel=0.03)
 
 
 def chosen_terms(x):
