@@ -40,10 +40,12 @@ py::object log_tails_of(const std::string& family, const Doubles& parameters, co
   const auto x = rows(values), u = rows(levels);
   require(u.rows == x.rows && u.columns == x.columns, "expected one level a value");
   const Laws laws = as_laws(family, parameters, x.rows);
-  Output<double> out(x.rows, x.columns);
-  const auto lost = released(
-      threads, [&](const Team& team) { return law_log_tails(laws, x, u, out.view, team); });
-  return named("values"_a = out.array, "lost"_a = lost);
+  // The pages that no tail reaches are never touched.
+  Doubles out = py::module_::import("numpy").attr("zeros")(py::make_tuple(x.rows, x.columns));
+  const Rows<double> view{out.mutable_data(), x.rows, x.columns, x.columns};
+  const auto lost =
+      released(threads, [&](const Team& team) { return law_log_tails(laws, x, u, view, team); });
+  return named("values"_a = out, "lost"_a = lost);
 }
 
 // For the search of one series, which asks for few values at a time.

@@ -10,6 +10,8 @@ namespace {
 
 using Doubles = std::span<const double>;
 
+constexpr int kFactors = 8, kMostColumns = 32;  // No product of such columns underflows.
+
 // The observations [first, last) whose levels lie in the statistic's range, out of n.
 struct Stretch {
   Index first, last;
@@ -54,26 +56,43 @@ double cramer_von_mises(Doubles levels, const Statistic& statistic) {
          in.n * (end(statistic.high, in.last) - end(statistic.low, in.first));
 }
 
+// The sum of r log u + (1 - r) log(1 - u), where the ranks r start at `rank` and rise by `step`.
+// Summing by parts down each column leaves the logarithms of three products.
+double sum_by_parts(const double* u, int columns, double rank, double step) {
+  std::array<double, 3 * kMostColumns> products, weights;
+  for (int i = 0; i < columns; ++i) {
+    double below = 1, above = 1, below_powers = 1, above_powers = 1;
+    for (int k = kFactors; k-- > 0;) {
+      below_powers *= below, above_powers *= above;
+      below *= u[k * columns + i], above *= 1 - u[k * columns + i];
+    }
+    products[3 * i] = below, weights[3 * i] = rank + i * step;
+    products[3 * i + 1] = above, weights[3 * i + 1] = 1 - weights[3 * i];
+    products[3 * i + 2] = below_powers / above_powers, weights[3 * i + 2] = columns * step;
+  }
+  simd::kernels().log(products.data(), 3 * columns);
+  return simd::kernels().dot(weights.data(), products.data(), 3 * columns);
+}
+
 double anderson_darling(Doubles levels, Doubles log_tails, const Statistic& statistic) {
   const Stretch in(levels, statistic);
   const double step = 1 / in.n;
-  long double total = 0;  // The terms are of order one and their sum cancels down from n.
-  const auto add = [&](Index begin, Index end) {
-    std::array<double, 256> bulk, outer, inner;
-    const Index first = in.first + begin, size = end - begin;
-    const double *u = &levels[first], middle = double(first) + 0.5;
-    for (int i = 0; i < size; ++i) {
-      const double rank = (middle + i) * step, rest = 1 - rank;
-      bulk[i] = std::max(u[i], 1 - u[i]);
-      outer[i] = u[i] <= 0.5 ? rank : rest;
-      inner[i] = 1 - outer[i];
-    }
-    const auto& kernels = simd::kernels();
-    kernels.log(bulk.data(), size);
-    total -= 2 * (kernels.dot(outer.data(), &log_tails[first], size) +
-                  kernels.dot(inner.data(), bulk.data(), size));
+  const auto rank = [&](Index i) { return (double(i) + 0.5) * step; };
+  const auto term = [&](Index i) {
+    const double u = levels[i], tail = std::min(u, 1 - u), outer = u <= 0.5 ? rank(i) : 1 - rank(i);
+    return outer * (tail > kFarLevel ? std::log(tail) : log_tails[i]) +
+           (1 - outer) * std::log1p(-tail);
   };
-  in_chunks(in.last - in.first, add, 256);
+  long double total = 0;  // The terms are of order one and their sum cancels down from n.
+  Index first = in.first, last = in.last;
+  while (first < last && !(levels[first] > kFarLevel)) total -= 2 * term(first++);
+  while (first < last && (!(1 - levels[last - 1] > kFarLevel) || (last - first) % kFactors))
+    total -= 2 * term(--last);
+  const auto add = [&](Index begin, Index end) {
+    total -= 2 * sum_by_parts(&levels[first + begin], int(end - begin) / kFactors,
+                              rank(first + begin), step);
+  };
+  in_chunks(last - first, add, kFactors * kMostColumns);
   const auto end = [&](double level, Index i) {
     const double below = in.ecdf(i), above = 1 - below;
     return (below > 0 ? below * below * std::log(level) : 0) -

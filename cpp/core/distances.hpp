@@ -7,7 +7,7 @@
 namespace depgof {
 
 // `levels` is the law's cdf at the sorted values. Anderson-Darling alone reads `log_tails`, which
-// holds log min(level, 1 - level), since rounding would spoil that.
+// holds log min(level, 1 - level) wherever that minimum is at most kFarLevel.
 void one_sample_distances(const SortedPanel& panel, Rows<const double> levels,
                           Rows<const double> log_tails, const Statistic& statistic,
                           std::span<Distance> distances, const Team& team);

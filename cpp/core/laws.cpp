@@ -3,6 +3,7 @@
 #include <atomic>
 #include <cmath>
 
+#include "core/statistic.hpp"
 #include "simd/dispatch.hpp"
 
 namespace depgof {
@@ -124,21 +125,23 @@ std::vector<Index> law_levels(const Laws& laws, Rows<const double> values, Rows<
 std::vector<Index> law_log_tails(const Laws& laws, Rows<const double> values,
                                  Rows<const double> levels, Rows<double> log_tails,
                                  const Team& team) {
-  return failures(team, values, [&](Index s, Index begin, Index size, Index width) {
+  return failures(team, values, [&](Index s, Index begin, Index size, Index) {
     const double* u = &levels[s][begin];
     double* out = &log_tails[s][begin];
-    for (Index i = 0; i < width; ++i) out[i] = std::min(u[i], 1 - u[i]);
-    const Index far = std::upper_bound(u, u + size, 0.999) - u;
-    Values below(size - far);
-    simd::kernels().tails(laws[s], values[s].data() + begin + far, size - far, below.data(),
-                          out + far);
     Index first = 0, last = size;
-    while (first < last && !(out[first] > kLeastTail)) ++first;
-    while (first < last && !(out[last - 1] > kLeastTail)) --last;
-    simd::kernels().log(out + first, last - first);
-    std::fill(out, out + first, -INFINITY);
-    std::fill(out + last, out + width, -INFINITY);
-    return last - first == size;
+    for (; first < last && !(u[first] > kFarLevel); ++first) out[first] = u[first];
+    while (first < last && !(1 - u[last - 1] > kFarLevel)) --last;
+    Values below(size - last);
+    simd::kernels().tails(laws[s], values[s].data() + begin + last, size - last, below.data(),
+                          out + last);
+    bool kept = true;
+    for (const auto end : {std::span(out, first), std::span(out + last, out + size)}) {
+      for (double& tail : end) {
+        kept &= tail > kLeastTail;
+        tail = tail > kLeastTail ? std::log(tail) : -INFINITY;
+      }
+    }
+    return kept;
   });
 }
 

@@ -25,8 +25,8 @@ struct Laws {
 std::vector<Index> law_levels(const Laws& laws, Rows<const double> values, Rows<double> levels,
                               const Team& team);
 
-// log min(level, 1 - level), for sorted values. A tail that is lost gets -inf, and its series is
-// returned.
+// log min(level, 1 - level), for sorted values, where that minimum is at most kFarLevel. The other
+// entries are left alone. A tail that is lost gets -inf, and its series is returned.
 std::vector<Index> law_log_tails(const Laws& laws, Rows<const double> values,
                                  Rows<const double> levels, Rows<double> log_tails,
                                  const Team& team);

@@ -53,15 +53,18 @@ bool lies_in_the_tails(std::span<const double> weights, std::span<const double> 
 void SlowModes::find_slowest(const Matrix& terms, Rows<const double> probes) {
   multiply_blocks(probes, terms, projected_);
   const Index count = terms.columns(), processes = projected_.rows() / probes.rows;
-  weighted_.reset(processes * count, probes.rows);
-  for (Index k = 0; k < count; ++k) {
-    const double root = 1 / std::sqrt(double(k + 1) + kFlatTerms);
-    for (Index p = 0; p < processes; ++p) {
-      for (Index j = 0; j < probes.rows; ++j)
-        weighted_[p * count + k][j] = root * projected_[p * probes.rows + j][k];
+  while (std::ssize(emphasis_) < count)
+    emphasis_.push_back(1 / (double(emphasis_.size() + 1) + kFlatTerms));
+  square_.reset(probes.rows, probes.rows);
+  weighted_.resize(count);
+  for (Index first = 0; first < processes * probes.rows; first += probes.rows) {
+    for (Index i = 0; i < probes.rows; ++i) {
+      std::ranges::transform(projected_.view()[first + i], emphasis_, weighted_.begin(),
+                             std::multiplies{});
+      for (Index j = 0; j <= i; ++j)
+        square_[j][i] = square_[i][j] += dot(weighted_, projected_[first + j]);
     }
   }
-  gram(weighted_, square_);
   const Index row = leading_row(square_, scratch_);
   mix_.assign({square_[row], 1, probes.rows, 0});
   multiply_blocks(mix_.view(), projected_, by_process_);
@@ -103,8 +106,11 @@ SlowModes::Variance SlowModes::take_slowest(Matrix& terms, Index mode, Rows<cons
                                             const MemoryRule& rule) {
   find_slowest(terms, probes);
   const Index processes = by_process_.rows(), count = terms.columns(), size = probes.columns;
-  transpose(by_process_.view(), scratch_);
-  gram(scratch_, square_);
+  square_.reset(processes, processes);
+  for (Index p = 0; p < processes; ++p) {
+    for (Index q = 0; q < processes; ++q)
+      square_[p][q] = dot(by_process_.view()[p], by_process_[q]);
+  }
   double square = 0, fourth = 0;
   for (Index p = 0; p < processes; ++p)
     square += square_[p][p], fourth += dot(square_.view()[p], square_[p]);
@@ -122,9 +128,11 @@ SlowModes::Variance SlowModes::take_slowest(Matrix& terms, Index mode, Rows<cons
     }
   }
   slowest_.reset(1, count);
-  for (Index k = 0; k < count; ++k) {
-    slowest_[0][k] = std::sqrt(dot(scratch_.view()[k], scratch_[k]) / double(processes));
+  double* sizes = slowest_[0];
+  for (Index p = 0; p < processes; ++p) {
+    for (Index k = 0; k < count; ++k) sizes[k] += by_process_[p][k] * by_process_[p][k];
   }
+  for (Index k = 0; k < count; ++k) sizes[k] = std::sqrt(sizes[k] / double(processes));
   scratch_.assign(probes);
   multiply(mix_.view(), scratch_, square_);
   transpose(square_.view(), probe_);

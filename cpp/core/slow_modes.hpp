@@ -52,9 +52,8 @@ class SlowModes {
   Variance extrapolate(double independent, const MemoryRule& rule);
 
   Matrix factor_;  // The loadings of the modes, then the terms of the rest.
-  Matrix projected_, weighted_, square_, mix_, by_process_, slowest_, probe_, power_, scales_,
-      scratch_;
-  std::vector<double> spreads_, weights_, log_scales_;
+  Matrix projected_, square_, mix_, by_process_, slowest_, probe_, power_, scales_, scratch_;
+  std::vector<double> emphasis_, weighted_, spreads_, weights_, log_scales_;
   double chance_ = 0;
 };
 

@@ -13,6 +13,9 @@ struct Statistic {
   bool is_supremum() const { return kind == ks; }
 };
 
+// This near to 0 or 1, a level may have lost the digits of its tail.
+inline constexpr double kFarLevel = 1e-3;
+
 struct Distance {
   double value;     // KS is the plain D, not yet times the root of the size.
   double location;  // For KS, the observation at which it is reached, and

@@ -1,29 +1,24 @@
 // The integrand of a quadratic form's tail: see core/quadratic.cpp.
 
-// det(z - T) = (re + i im) 2^exponent, at a point z below the real axis. Each pivot turns the
-// product clockwise by less than half a turn, so the number of times that it crosses the real axis
-// fixes the branch of its logarithm.
+// det(z - T) = (re + i im) 2^exponent, at a point z below the real axis. Each row turns it
+// clockwise by less than half a turn, so the number of times that it crosses the real axis fixes
+// the branch of its logarithm.
 struct Determinant {
   F64 z_re, z_im;
   F64 re = F64{} + 1.0, im = {};
   I64 exponent = {}, crossings = {};
-  F64 inverse_re = {}, inverse_im = {};  // Of the last pivot.
+  F64 last_re = {}, last_im = {};  // Without the last row, on the same scale.
 
-  DEPGOF_INLINE void add_row(double diagonal, double coupling, bool first, bool coupled_to_next) {
-    const F64 pivot_re = z_re - diagonal - coupling * inverse_re;
-    const F64 pivot_im = z_im - coupling * inverse_im;
-    if (coupled_to_next) {
-      const F64 inverse_norm = 1.0 / (pivot_re * pivot_re + pivot_im * pivot_im);
-      inverse_re = pivot_re * inverse_norm;
-      inverse_im = -pivot_im * inverse_norm;
-    }
-    const F64 next_re = re * pivot_re - im * pivot_im, next_im = re * pivot_im + im * pivot_re;
+  DEPGOF_INLINE void add_row(double diagonal, double coupling, bool first) {
+    const F64 shifted = z_re - diagonal;
+    const F64 next_re = re * shifted - (im * z_im + coupling * last_re);
+    const F64 next_im = im * shifted + (re * z_im - coupling * last_im);
     crossings += I64((U64(next_im) ^ U64(first ? -re : im)) >> 63);
     const U64 biased = U64(absolute(next_re) + absolute(next_im)) >> 52;
     const F64 rescale = F64((2046 - biased) << 52);
     exponent += I64(biased) - 1023;
-    re = next_re * rescale;
-    im = next_im * rescale;
+    last_re = re * rescale, last_im = im * rescale;
+    re = next_re * rescale, im = next_im * rescale;
   }
 
   DEPGOF_INLINE F64 log_modulus() const {
@@ -50,7 +45,7 @@ struct OnContour {
 };
 
 void contour_points(const Contour& contour, ContourPoints& points) {
-  constexpr int kChains = 2;  // They hide the latency of the division.
+  constexpr int kChains = 2;  // Each hides the latency of the other.
   const double n = double(contour.size), power = contour.copies / 2;
   for (int first = 0; first < kContourPoints; first += kChains * kDoubles) {
     const OnContour s[kChains] = {{contour, load(points.exp_t + first)},
@@ -58,10 +53,9 @@ void contour_points(const Contour& contour, ContourPoints& points) {
     Determinant dets[kChains] = {{s[0].re / s[0].norm, -s[0].im / s[0].norm},
                                  {s[1].re / s[1].norm, -s[1].im / s[1].norm}};
     for (Index j = 0; j < contour.size; ++j) {
-      const bool coupled_to_next = j + 1 < contour.size && contour.off[j + 1] != 0;
       DEPGOF_UNROLL
       for (Determinant& det : dets) {
-        det.add_row(contour.diagonal[j], contour.off[j] * contour.off[j], j == 0, coupled_to_next);
+        det.add_row(contour.diagonal[j], contour.off[j] * contour.off[j], j == 0);
       }
     }
     for (int v = 0; v < kChains; ++v) {

@@ -34,7 +34,8 @@ def test_both_tails_keep_their_digits(name, shapes):
     levels = _core.law_levels(name, theta, x, threads=1).values
     assert_allclose(levels, law.cdf(x), rtol=1e-9)
     found = _core.law_log_tails(name, theta, x, levels, threads=1).values
-    assert_allclose(found, np.log(np.minimum(law.cdf(x), law.sf(x))), atol=1e-9)
+    expected = np.minimum(law.cdf(x), law.sf(x))
+    assert_allclose(found, np.log(expected) * (expected <= 1e-3), atol=1e-9)
 
 
 @pytest.mark.parametrize(("name", "shapes"), [law for law in LAWS if law[1][0] < 100])

@@ -86,7 +86,7 @@ def test_terms_of_a_long_series_that_threads_share(rng):
 
 
 @pytest.mark.parametrize("side", [0, 1])
-@pytest.mark.parametrize("size, draws", [(1.0, 3000), (3.0, 3000), (3.0, 10_000)])
+@pytest.mark.parametrize(("size", "draws"), [(1.0, 3000), (3.0, 3000), (3.0, 10_000)])
 def test_supremum_pvalue(rng, side, size, draws):
     rows = rng.normal(size=(30, 13)).cumsum(axis=0)
     rows[:, 0] = size * np.sqrt(np.arange(1.0, 31))

@@ -120,6 +120,8 @@ def modes(grid: Grid, statistic: Statistic) -> Floats:
     between = (grid.nodes[:, 1:] + grid.nodes[:, :-1]) / 2
     place = np.clip((between - statistic.low) / (statistic.high - statistic.low), 0, 1)
     place = np.pad(place, [(0, 0), (1, 1)], constant_values=[(0, 0), (0, 1)])
-    j = np.arange(1, _MODES + 1)[:, None]
-    sines = np.diff(spectra.harmonics(place, _MODES)[:, 1:])
-    return np.asarray(np.multiply(sines, -(j**-0.4), order="C")).reshape(len(place), -1)
+    sines = np.empty((len(place), _MODES, grid.nodes.shape[1]))
+    for j, wave in enumerate(spectra.harmonics(place, _MODES)):
+        if j:
+            np.multiply(np.diff(wave), -(j**-0.4), out=sines[:, j - 1])
+    return sines.reshape(len(place), -1)

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.types import Floats, Ints, floats
+from .._base.types import Floats, Ints
 from .._kernels.grid import Grid
 from .._kernels.statistics import Statistic
 
@@ -127,9 +127,13 @@ def rule(fit_correction: float, *, many: bool = False) -> TermRule:
     )
 
 
-def harmonics(place: Floats, highest: int) -> Floats:
-    """[row, j, node]: cos(j pi place) from j = 0, as Chebyshev's polynomials of one cosine."""
-    return floats(np.polynomial.chebyshev.chebvander(np.cos(np.pi * place), highest).swapaxes(1, 2))
+def harmonics(place: Floats, highest: int) -> Iterator[Floats]:
+    """cos(j pi place) from j = 0, as Chebyshev's polynomials of one cosine."""
+    wave, following = np.ones_like(place), np.cos(np.pi * place)
+    twice = 2 * following
+    for _ in range(highest + 1):
+        yield wave
+        wave, following = following, twice * following - wave
 
 
 _OfGrid = Callable[[Grid, Statistic], Floats]
@@ -144,10 +148,12 @@ def shared_by_grid(function: _OfGrid) -> _OfGrid:
 @shared_by_grid
 def probes(grid: Grid, statistic: Statistic) -> Floats:
     """Four smooth modes and the two tails, of unit size in the statistic's own metric."""
-    u, weights = grid.nodes[:, None], statistic.weights(grid)[:, None]
+    u, weights = grid.nodes, statistic.weights(grid)
     place = np.clip((u - statistic.low) / (statistic.high - statistic.low), 0, 1)
-    waves = harmonics(place[:, 0], 3)
-    shapes = np.concatenate([waves, np.exp(-place / 0.12), np.exp((place - 1) / 0.12)], axis=1)
-    shapes *= np.sqrt(u * (1 - u))
-    sizes = np.sqrt((weights * shapes**2).sum(axis=2, keepdims=True))
-    return np.asarray(weights * shapes / np.maximum(sizes, 1e-300)).reshape(len(u), -1)
+    tails = np.exp(-place / 0.12), np.exp((place - 1) / 0.12)
+    shapes = np.stack([*harmonics(place, 3), *tails], axis=1)
+    variances = u * (1 - u)
+    sizes = np.sqrt(np.einsum("sjg,sjg,sg->sj", shapes, shapes, weights * variances))
+    shapes *= (weights * np.sqrt(variances))[:, None]
+    shapes /= np.maximum(sizes, 1e-300)[:, :, None]
+    return np.asarray(shapes).reshape(len(u), -1)

@@ -15,13 +15,15 @@ from .hypotheses import ObservedProcess
 # about doubles the size of the test.
 _OF_THE_CRITICAL_VALUE = 0.08
 _OF_THE_STATISTIC = 0.02  # Below this, the rejection has other grounds.
+_UNIFORM = as_law(stats.uniform)
 
 
 def rejected_by_ties(observed: ObservedProcess, found: Significance) -> Bools:
     doubted = (found.pvalue <= 0.05) & observed.continuous
     sample = observed.block.samples[0]
     if doubted.any():
-        doubted &= (sample.values[:, 2:] == sample.values[:, :-2]).any(axis=1)
+        values = sample.values[doubted]
+        doubted[doubted] = (values[:, 2:] == values[:, :-2]).any(axis=1)
     if not doubted.any():
         return doubted
     # A fit carries the effect of a tie into every range.
@@ -31,7 +33,7 @@ def rejected_by_ties(observed: ObservedProcess, found: Significance) -> Bools:
     tied = sample.take(doubted)
     levels = _core.middle_levels(tied, threads=observed.block.threads)
     best_case = statistic.against_law(
-        tied._replace(values=levels), as_law(stats.uniform), levels, observed.block.threads
+        tied._replace(values=levels), _UNIFORM, levels, observed.block.threads
     )
     least = best_case.value * statistic.limit_scale(observed.block.root[doubted])
     critical, value = np.maximum([found.point_95[doubted], observed.on_limit_scale[doubted]], 1e-50)

@@ -105,7 +105,8 @@ class Law(abc.ABC):
         return np.full(len(values), np.nan)
 
     def with_log_tails(self, values: Floats, levels: Floats, threads: int) -> tuple[Floats, Floats]:
-        """The levels, moved off the edges, and log min(level, 1 - level) to full precision."""
+        """The levels, moved off the edges, and log min(level, 1 - level) to full precision. That
+        may be left at zero more than 0.001 from the ends."""
         tails = np.subtract(1, levels)
         np.minimum(tails, levels, out=tails)
         lost = tails.min() < _LEAST_UPPER
