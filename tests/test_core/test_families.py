@@ -98,7 +98,7 @@ def test_fit_is_that_of_the_general_search(rng, monkeypatch, name, shapes, known
     [
         *((name, {}) for name in ("t", "gamma", "skewnorm", "fisk", "pearson3")),
         ("burr12", {"loc": 0}),
-        ("laplace_asymmetric", {}),
+        ("laplace_asymmetric", {"kappa": 0.5}),
     ],
 )
 def test_no_series_bears_on_the_fit_of_another(rng, name, known):

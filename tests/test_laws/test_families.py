@@ -158,9 +158,13 @@ def test_maximum_at_a_kink(rng, zeros):
     gaps = x[:, None] - x
     above, below = (np.maximum(side, 0).mean(axis=0) for side in (gaps, -gaps))
     best = -len(x) * (1 + 2 * np.log(above**0.5 + below**0.5)).min(axis=0)
-    found = goodness_of_fit("laplace_asymmetric", x, dependence="iid")
-    assert_allclose(found.log_likelihood, best, atol=0.1)
-    assert np.isfinite(found.stderr["kappa"]).all()  # It is at no limit.
+    exact, searched = (
+        goodness_of_fit("laplace_asymmetric", x, guessed_params=guess, dependence="iid")
+        for guess in (None, {"kappa": 1})
+    )
+    assert_allclose(exact.log_likelihood, best, atol=1e-8)
+    assert_allclose(searched.log_likelihood, best, atol=0.1)
+    assert np.isfinite([exact.stderr["kappa"], searched.stderr["kappa"]]).all()  # At no limit.
 
 
 @doubts_allowed

@@ -40,10 +40,12 @@ class Broadcasting(Continuous):
             if (lacking := ~(np.isfinite(found).all(axis=1) & (found[:, 1] > 0))).any():
                 found[lacking] = super().all_landmarks(shapes[lacking])
             return found
-        levels = np.tile([0.25, 0.75], len(shapes))
-        first, third = (
-            floats(self.family._ppf(levels, *shapes.repeat(2, axis=0).T)).reshape(-1, 2).T
-        )
+        # Points that differ in loc or scale alone share their quartiles.
+        distinct: dict[tuple[float, ...], int] = {}
+        places = [distinct.setdefault(tuple(row), len(distinct)) for row in shapes.tolist()]
+        twice = np.array(list(distinct)).repeat(2, axis=0)
+        quartiles = self.family._ppf(np.tile([0.25, 0.75], len(distinct)), *twice.T)
+        first, third = floats(quartiles).reshape(-1, 2)[places].T
         return np.array([(first + third) / 2, third - first]).T
 
     def log_densities(self, x: Floats, thetas: Floats) -> Floats:
@@ -58,12 +60,15 @@ class Broadcasting(Continuous):
     def betweens(self, low: Floats, high: Floats, thetas: Floats) -> Floats:
         z, first, last = self._standardised(np.concatenate([low, high], axis=-1), thetas)
         inside, size = (z > first) & (z < last), low.shape[-1]
-        cdf = self._filled(floats(z >= last), self.family._cdf, z, inside, thetas)
+        cdf = self._filled(floats(z >= last), self._standard_cdf, z, inside, thetas)
         chance = cdf[:, size:] - cdf[:, :size]
         if (far := cdf[:, :size] > 0.999).any():
             sf = self._filled(1 - cdf, self.family._sf, z, inside & np.tile(far, 2), thetas)
             chance = np.where(far, sf[:, :size] - sf[:, size:], chance)
         return np.maximum(chance, 0)
+
+    def _standard_cdf(self, z: Floats, *shapes: Any) -> Floats:
+        return floats(self.family._cdf(z, *shapes))
 
     def _standard_log_densities(self, z: Floats, *shapes: Floats) -> Floats:
         return floats(self.family._logpdf(z, *shapes))

@@ -83,6 +83,10 @@ class Distribution(abc.ABC):
     def betweens(self, low: Floats, high: Floats, thetas: Floats) -> Floats:
         return np.array([self.between(low, high, theta) for theta in thetas.tolist()])
 
+    def nearby_cdfs(self, x: Floats, thetas: Floats) -> Floats:
+        """Each at its own row of x. The laws differ by a step of a derivative."""
+        return np.array(list(map(self.cdf, x, thetas.tolist())))
+
     # What follows matters only to a law with atoms.
 
     def snapped(self, x: Floats, theta: Theta) -> Floats:

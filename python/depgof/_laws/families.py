@@ -266,6 +266,26 @@ class LaplaceFamily(SciPyFamily):
         return SeriesFit(theta, self.fitted, self.distribution.likelihood(values)(theta))
 
 
+class AsymmetricLaplaceFamily(SciPyFamily):
+    """With nothing given, its peak lies on a value and the rest has a closed form (Kotz, Kozubowski
+    and Podgórski, 2002)."""
+
+    def fit(self, sample: SortedSample, series: Ints, threads: int) -> Fit:
+        fit = SciPyFamily.fit if self.known or self.guessed else Family.fit
+        return fit(self, sample, series, threads)
+
+    def _fit(self, values: Floats, known: dict[str, float], guessed: dict[str, float]) -> SeriesFit:
+        rises, passed = np.diff(values) / len(values), np.arange(1, len(values))
+        below = np.sqrt(np.append(0, (rises * passed).cumsum()))
+        above = np.sqrt(np.append((rises[::-1] * passed).cumsum()[::-1], 0))
+        peak = np.argmin(below + above)
+        left, right = below[peak], above[peak]
+        if known or guessed or not 0 < left * right < math.inf:  # Or it is exponential.
+            return super()._fit(values, known, guessed)
+        theta = [math.sqrt(left / right), values[peak], math.sqrt(left * right) * (left + right)]
+        return SeriesFit(theta, self.fitted, self.distribution.likelihood(values)(theta))
+
+
 class FailedFamily(SciPyFamily):
     """Stands in for one whose test raised an error."""
 
@@ -282,6 +302,7 @@ class FailedFamily(SciPyFamily):
 FAMILIES: dict[type, type[SciPyFamily]] = {
     type(stats.norm): NormalFamily,
     type(stats.laplace): LaplaceFamily,
+    type(stats.laplace_asymmetric): AsymmetricLaplaceFamily,
     type(stats.johnsonsu): JohnsonFamily,
 }
 

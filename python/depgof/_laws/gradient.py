@@ -38,21 +38,22 @@ def _derivative(law: Distribution, theta: Floats, i: int, x: Floats, density: Fl
     near = (np.abs(edges - x[[0, -1]]) < 0.1 * spread) & (not law.atomic)
     upper = (x - x[0]) / spread if near.all() else np.full_like(x, near[1])
 
-    def moved(step: float) -> Floats:
-        point = (theta + step * (np.arange(len(theta)) == i)).tolist()
-        support = np.array(law.support(point))
-        if np.isnan(support).any():
-            return x * np.nan
-        low, high = np.where(near, support - edges, 0)
+    def moved(steps: Floats) -> Floats:
+        points = theta + np.outer(steps, np.arange(len(theta)) == i)
+        if np.isnan(supports := law.supports(points)).any():
+            return np.full((len(steps), len(x)), np.nan)
+        low, high = np.where(near, supports - edges, 0).T[:, :, None]
         shift = low * (1 - upper) + high * upper
-        return law.cdf(x + shift, point) - np.where(shift == 0, 0, density * shift)
+        return law.nearby_cdfs(x + shift, points) - np.where(shift == 0, 0, density * shift)
 
     unit = theta[-1] if law.names[i] in ("loc", "scale") else max(abs(theta[i]), 0.05)
     step = 2e-3 * unit
     for _ in range(12):
-        far = moved(2 * step) - moved(-2 * step)
+        cdfs = moved(step * np.array([1, 2, -1, -2]))
+        close, far = cdfs[:2] - cdfs[2:]
+        derivative = (8 * close - far) / (12 * step)
         rise = np.abs(np.clip(far, -1, 1)[len(x) // 8 : -len(x) // 8]).max() / 4
         if rise < 3 * _RISE:
             break
         step *= 0.1 if math.isnan(rise) else _RISE / rise
-    return np.asarray((8 * (moved(step) - moved(-step)) - far) / (12 * step))
+    return np.asarray(derivative)

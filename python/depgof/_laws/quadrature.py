@@ -1,48 +1,71 @@
-"""A cdf at many points at once, from the density."""
+"""A cdf at many points at once, from the density.
+
+Gauss-Legendre's rule is applied between the points of a mesh.
+"""
 
 from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 
 from .._base.types import Floats
 
+Function: TypeAlias = Callable[[Floats], Floats]
+
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
-_MESH = np.arange(-40, 40, 0.25)
+_STEPS = np.arange(-40, 40, 0.25)
+_FROM_CENTRE, _FROM_EDGE = np.sinh(_STEPS) / 8, np.exp(_STEPS - 38)
 
 
-def tails(
-    density: Callable[[Floats], Floats],
-    x: Floats,
-    support: tuple[float, float],
-    centre: float,
-    width: float,
-) -> tuple[Floats, Floats]:
-    """The mass below and above each x, by Gauss-Legendre between the points of a fine mesh.
-
-    The mesh holds every x, widens geometrically from the centre, and narrows towards an edge.
-    """
+def whole_mesh(support: tuple[float, float], centre: float, width: float) -> Floats:
+    """It widens geometrically from the centre, and narrows towards an edge."""
     low, high = support
-    parts = [centre + width * np.sinh(_MESH) / 8]
-    parts += [edge + sign * width * np.exp(_MESH - 38) for edge, sign in ((low, 1), (high, -1))]
-    mesh = np.unique(np.concatenate([*parts, x[[x.argmin(), x.argmax()]]]))
-    mesh = mesh[(mesh > low) & (mesh < high)]
-    mesh = np.union1d(_where_it_counts(density, mesh, x), x)
-    half = np.diff(mesh) / 2
-    at = (mesh[:-1] + half)[:, None] + half[:, None] * _NODES
-    heights = np.nan_to_num(density(at.ravel()), posinf=0.0).reshape(at.shape)
-    masses = half * (heights * _WEIGHTS).sum(axis=1)
-    below = np.append(0, masses.cumsum())
-    above = np.append(masses[::-1].cumsum()[::-1], 0)
-    places = np.searchsorted(mesh, x)
-    total = below[-1] if abs(below[-1] - 1) < 1e-3 else np.nan
-    return below[places] / total, above[places] / total
+    mesh = centre + width * _FROM_CENTRE
+    for edge, sign in ((low, 1), (high, -1)):
+        if np.isfinite(edge):
+            mesh = np.union1d(mesh, edge + sign * width * _FROM_EDGE)
+    return np.asarray(mesh[(mesh > low) & (mesh < high)])
 
 
-def _where_it_counts(density: Callable[[Floats], Floats], mesh: Floats, x: Floats) -> Floats:
+def mesh_through(x: Floats, density: Function, whole: Floats) -> Floats:
     """Without the far ends, which add nothing to the tails beyond the least and the greatest x."""
-    masses = np.nan_to_num(density(mesh), posinf=0.0) * np.gradient(mesh)
+    ends = [x.min(), x.max()]
+    mesh = np.sort(np.append(whole, ends))
+    padded = np.concatenate([mesh[:1], mesh, mesh[-1:]])
+    masses = _heights(density, mesh) * (padded[2:] - padded[:-2])
     below, above = masses.cumsum(), masses[::-1].cumsum()[::-1]
-    first, last = np.searchsorted(mesh, [x.min(), x.max()])
+    first, last = np.searchsorted(mesh, ends)
     start = np.searchsorted(below, 1e-15 * below[max(first - 1, 0)])
     stop = np.searchsorted(-above, -1e-15 * above[min(last + 1, len(mesh) - 1)], "right")
-    return mesh[max(start - 1, 0) : stop + 1]
+    return np.union1d(mesh[max(start - 1, 0) : stop + 1], x)
+
+
+def tails(density: Function, mesh: Floats) -> tuple[Floats, Floats]:
+    """The mass below and above each point of the mesh."""
+    masses = np.concatenate([[0], _masses(density, mesh[:-1], mesh[1:]), [0]])
+    below, above = masses[:-1].cumsum(), masses[:0:-1].cumsum()[::-1]
+    total = below[-1] if abs(below[-1] - 1) < 1e-3 else np.nan
+    return below / total, above / total
+
+
+def tabulated_cdf(density: Function, mesh: Floats) -> Function:
+    """For a search, which asks again and again."""
+    below, _ = tails(density, mesh)
+
+    def cdf(x: Floats) -> Floats:
+        x = np.clip(x, mesh[0], mesh[-1])
+        places = np.searchsorted(mesh, x, "right") - 1
+        return np.asarray(below[places] + _masses(density, mesh[places], x))
+
+    return cdf
+
+
+def _heights(density: Function, x: Floats) -> Floats:
+    heights = density(x.ravel()).reshape(x.shape)
+    return np.where(heights < np.inf, heights, 0)
+
+
+def _masses(density: Function, starts: Floats, ends: Floats) -> Floats:
+    half = (ends - starts) / 2
+    heights = _heights(density, (starts + half)[:, None] + half[:, None] * _NODES)
+    return np.asarray(half * (heights * _WEIGHTS).sum(axis=1))

@@ -125,8 +125,12 @@ class Continuous(SciPyDistribution):
         *shapes, loc, scale = theta
         z = self._standard("ppf", q, theta) if "_ppf" in self.own else np.nan * q
         if (failed := ~np.isfinite(z)).any():
-            z[failed] = super().ppf(q[failed], (*shapes, 0.0, 1.0))
+            z[failed] = self._solve(q[failed], shapes)
         return loc + scale * z
+
+    def _solve(self, q: Floats, shapes: Theta) -> Floats:
+        """For quantiles of the standard law."""
+        return super().ppf(q, (*shapes, 0.0, 1.0))
 
     def landmarks(self, shapes: Theta) -> tuple[float, float]:
         """A centre and a width of the standard law, near those of its quartiles, and smooth in the

@@ -27,15 +27,33 @@ class Integrated(Continuous):
     def _standard(self, method: str, z: Floats, theta: Theta) -> Floats:
         if method in ("logpdf", "ppf"):
             return super()._standard(method, z, theta)
-        shapes, standard = theta[: self.shapes], super()._standard
-        below, above = quadrature.tails(
-            lambda at: np.exp(standard("logpdf", at, shapes)),
-            z,
-            self.standard_support(shapes),
-            *self.landmarks(shapes),
-        )
-        tail = above if method.endswith("sf") else below
+        density = self._density(theta)
+        mesh = quadrature.mesh_through(z, density, self._mesh(theta))
+        tail = quadrature.tails(density, mesh)[method.endswith("sf")][np.searchsorted(mesh, z)]
         return np.log(tail) if method.startswith("log") else tail
+
+    def nearby_cdfs(self, x: Floats, thetas: Floats) -> Floats:
+        """On one mesh, if only a shape differs, and moves no edge."""
+        first, supports = thetas[0].tolist(), self.supports(thetas)
+        alike = all((rows == rows[0]).all() for rows in (x, supports, thetas[:, -2:]))
+        if not (alike and supports[0, 0] < x.min() and x.max() < supports[0, 1]):
+            return super().nearby_cdfs(x, thetas)
+        z = (x[0] - first[-2]) / first[-1]
+        mesh = quadrature.mesh_through(z, self._density(first), self._mesh(first))
+        found = [quadrature.tails(self._density(theta), mesh)[0] for theta in thetas.tolist()]
+        return np.array(found)[:, np.searchsorted(mesh, z)]
+
+    def _solve(self, q: Floats, shapes: Theta) -> Floats:
+        with np.errstate(all="ignore"):
+            cdf = quadrature.tabulated_cdf(self._density(shapes), self._mesh(shapes))
+            return solve_levels(cdf, q, *self.standard_support(shapes))
+
+    def _density(self, theta: Theta) -> quadrature.Function:
+        return lambda z: np.exp(self._standard("logpdf", z, theta))
+
+    def _mesh(self, theta: Theta) -> Floats:
+        shapes = theta[: self.shapes]
+        return quadrature.whole_mesh(self.standard_support(shapes), *self.landmarks(shapes))
 
 
 class BroadcastingIntegrated(Integrated, Broadcasting):
@@ -57,16 +75,37 @@ class SkewNormal(Broadcasting):
             tail[lost] = super()._standard(method, z[lost], theta)
         return tail
 
-    def ppf(self, q: Floats, theta: Theta) -> Floats:
-        shape, loc, scale = theta
+    def _solve(self, q: Floats, shapes: Theta) -> Floats:
         with np.errstate(all="ignore"):
-            return loc + scale * solve_levels(
-                lambda z: self._by_owen(z, shape), q, -math.inf, math.inf
-            )
+            return solve_levels(lambda z: self._by_owen(z, shapes[0]), q, -math.inf, math.inf)
 
     @staticmethod
     def _by_owen(z: Floats, shape: float) -> Floats:
         return floats(np.clip(special.ndtr(z) - 2 * special.owens_t(z, shape), 0, 1))
+
+
+class NoncentralT(Broadcasting):
+    """SciPy searches for each quantile apart."""
+
+    def ppf(self, q: Floats, theta: Theta) -> Floats:
+        return theta[-2] + theta[-1] * self._solve(q, theta[:-2])
+
+
+class BetaPrime(Broadcasting):
+    """Its cdf has two forms, and SciPy's choice between them costs more than either."""
+
+    def _standard(self, method: str, z: Floats, theta: Theta) -> Floats:
+        if method != "cdf":
+            return super()._standard(method, z, theta)
+        return self._standard_cdf(z, *theta[:2])
+
+    def _standard_cdf(self, z: Floats, *shapes: Any) -> Floats:
+        (a, b), far = shapes, z > 1
+        tail = special.betainc(np.where(far, b, a), np.where(far, a, b), np.minimum(z, 1) / (1 + z))
+        cdf = np.where(far, 1 - tail, tail)
+        if (lost := far & (tail > 0.999)).any():
+            cdf[lost] = self.family._cdf(*(v[lost] for v in np.broadcast_arrays(z, a, b)))
+        return floats(cdf)
 
 
 class PearsonThree(Broadcasting):
@@ -158,16 +197,22 @@ class Mixture(Continuous):
         return np.where(np.isnan(found), -np.inf, found)
 
 
+_OWN_CLASS: dict[str, type[Continuous]] = {
+    "betaprime": BetaPrime,
+    "genextreme": ExtremeValue,
+    "nct": NoncentralT,
+    "pearson3": PearsonThree,
+    "skewnorm": SkewNormal,
+}
+
+
 @functools.lru_cache(maxsize=64)
 def as_distribution(family: Any) -> SciPyDistribution:
     if hasattr(family, "pmf"):
         return Table(family) if hasattr(family, "xk") else Discrete(family)
-    if is_one_of(family, "pearson3"):
-        return PearsonThree(family)
-    if is_one_of(family, "skewnorm"):
-        return SkewNormal(family)
-    if is_one_of(family, "genextreme"):
-        return ExtremeValue(family)
+    for name, kind in _OWN_CLASS.items():
+        if is_one_of(family, name):
+            return kind(family)
     if type(family) is type(lognormal_mixture):
         return Mixture(family)
     plain = Continuous(family)
