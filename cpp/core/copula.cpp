@@ -44,7 +44,8 @@ class Tally {
 
   void add(ShortPairs& pairs, const CopulaRequest& request, Total& total) {
     const Index n = pairs.size(), grid = request.grid;
-    if (request.diagonals_only || !pairs.countable()) return add(pairs, 0, n, request, total);
+    const bool worth_a_table = !request.diagonals_only || grid * grid <= 16 * n;
+    if (!(worth_a_table && pairs.countable())) return add(pairs, 0, n, request, total);
     make_room(n, n / grid + 1, UINT16_MAX, request, total);
     short_counts_.resize(grid * grid);
     pairs.count(short_counts_.data());
@@ -65,12 +66,14 @@ class Tally {
     const auto weight = [&](Index i, Index j) {
       return std::int64_t(factor[i] * factor[j] * unit + 0.5);
     };
-    if (request.diagonals_only) {
+    const auto add_diagonals = [&](Index i, std::uint32_t diagonal, std::uint32_t antidiagonal) {
+      sums[i] += diagonal * weight(i, i);
+      sums[nodes + i] += antidiagonal * weight(i, nodes - 1 - i);
+    };
+    if (request.diagonals_only && short_counts_.empty()) {
       std::uint32_t diagonal = 0, antidiagonal = 0;
-      for (Index i = 0; i < nodes; ++i) {
-        sums[i] += (diagonal += counts_[i]) * weight(i, i);
-        sums[nodes + i] += (antidiagonal += counts_[grid + i]) * weight(i, nodes - 1 - i);
-      }
+      for (Index i = 0; i < nodes; ++i)
+        add_diagonals(i, diagonal += counts_[i], antidiagonal += counts_[grid + i]);
     } else {
       std::vector<std::uint32_t> below(nodes);
       for (Index i = 0; i < nodes; ++i) {
@@ -79,8 +82,12 @@ class Tally {
           for (Index j = 0; j < nodes; ++j) below[j] += row += counts[i * grid + j];
         };
         counts_.empty() ? add_row(short_counts_) : add_row(counts_);
-        simd::kernels().add_weighted(below.data(), factor.data(), factor[i], unit, nodes,
-                                     &sums[i * nodes]);
+        if (request.diagonals_only) {
+          add_diagonals(i, below[i], below[nodes - 1 - i]);
+        } else {
+          simd::kernels().add_weighted(below.data(), factor.data(), factor[i], unit, nodes,
+                                       &sums[i * nodes]);
+        }
       }
     }
     counts_.clear();

@@ -22,7 +22,7 @@ double widened(const SlowModes::Variance& variance) {
 class SeriesTest {
  public:
   ShortMemoryResult short_memory(const CosineTest& test, Index s, std::span<const double> process,
-                                 const TermRule& rule, const Team& team) {
+                                 const TermRule& rule, Matrix* kept_terms, const Team& team) {
     start(test, s, team);
     for (Index p = 0; p < estimates_.rows; ++p) {
       const auto [choice, mean_square] = chooser_.along(terms_, estimates_[p], nodes_, rule);
@@ -32,7 +32,7 @@ class SeriesTest {
     const bool fitted = fit_.gradient.rows > 0;
     if (fitted) fitted_ = terms_;
     Matrix& terms = fitted ? fitted_ : terms_;
-    const double before = slow_variance(terms);
+    const double before = fitted ? slow_variance(terms) : 0;
     fit_.apply(terms, scratch_);
     const double removed = before > 0 ? std::max(0.0, 1 - slow_variance(terms) / before) : 0;
 
@@ -40,14 +40,12 @@ class SeriesTest {
         chooser_.choose(terms, unfold(test.grid.probes[s], nodes_), nodes_, rule);
     const double correction = rule.correction + removed * rule.fit_correction;
     const double inflation = std::exp(correction * choice.deficit / 2);
-    chosen_.assign(terms.first_columns(choice.terms));
-    for (Index g = 0; g < chosen_.rows(); ++g) {
-      for (Index k = 0; k < choice.terms; ++k) chosen_[g][k] *= inflation;
-    }
+    const auto chosen = terms.first_columns(choice.terms);
+    if (kept_terms) kept_terms->assign(chosen, inflation);
 
     const ObservedProcess observed{process, weights_, test.observed[s]};
     ShortMemoryResult result{
-        rotation_.test(chosen_.view(), observed, test.statistic, test.monte_carlo), choice,
+        rotation_.test(chosen, observed, test.statistic, test.monte_carlo, inflation), choice,
         cosines_.slow_share(), NAN};
     // A warning quotes two digits of it.
     if (result.pvalue <= 0.05 && predict(test, s) > 0.5)
@@ -77,7 +75,6 @@ class SeriesTest {
     return laws;
   }
 
-  const Matrix& chosen_terms() const { return chosen_; }
   const SlowModes& prediction() const { return slow_modes_; }
 
  private:
@@ -113,7 +110,7 @@ class SeriesTest {
   std::span<const double> nodes_, weights_;
   FitEffect fit_;
   Rows<const double> estimates_;
-  Matrix terms_, fitted_, chosen_, scratch_;
+  Matrix terms_, fitted_, scratch_;
   CosineTerms cosines_;
   TermChooser chooser_;
   Rotation rotation_;
@@ -127,8 +124,7 @@ void short_memory_test(const CosineTest& test, Rows<const double> process, const
                        std::span<ShortMemoryResult> results, Matrix* first_terms,
                        const Team& team) {
   for_each_series<SeriesTest>(team, std::ssize(results), [&](Index s, SeriesTest& work) {
-    results[s] = work.short_memory(test, s, process[s], rule, team);
-    if (first_terms && s == 0) *first_terms = work.chosen_terms();
+    results[s] = work.short_memory(test, s, process[s], rule, s == 0 ? first_terms : nullptr, team);
   });
 }
 

@@ -16,7 +16,8 @@ constexpr Index kQuantileDraws = 960;
 
 }  // namespace
 
-void Rotation::stack(Rows<const double> terms, const ObservedProcess& observed, bool weighted) {
+void Rotation::stack(Rows<const double> terms, double inflation, const ObservedProcess& observed,
+                     bool weighted) {
   const auto process = observed.process, weights = observed.weights;
   columns_.reset(std::ranges::count_if(weights, [](double w) { return w > 0; }), terms.columns + 1);
   double size = 0;
@@ -27,7 +28,7 @@ void Rotation::stack(Rows<const double> terms, const ObservedProcess& observed, 
     const double* from = terms[g].data();
     double* row = columns_[i++];
     row[0] = root * (size > 1e-100 ? process[g] : 1);  // A null process has no shape of its own.
-    for (Index k = 0; k < terms.columns; ++k) row[k + 1] = root * from[k];
+    for (Index k = 0; k < terms.columns; ++k) row[k + 1] = root * inflation * from[k];
   }
 }
 
@@ -119,9 +120,10 @@ double Rotation::gaussian_point(bool two_sided, std::uint64_t seed) {
 }
 
 RotationResult Rotation::test(Rows<const double> terms, const ObservedProcess& observed,
-                              const Statistic& statistic, const MonteCarlo& monte_carlo) {
+                              const Statistic& statistic, const MonteCarlo& monte_carlo,
+                              double inflation) {
   RotationResult result;
-  stack(terms, observed, !statistic.is_supremum());
+  stack(terms, inflation, observed, !statistic.is_supremum());
   if (columns_.rows() == 0) return result;
   if (!statistic.is_supremum()) {
     reduce(result);

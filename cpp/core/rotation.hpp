@@ -30,11 +30,14 @@ struct RotationResult {
 // the statistic grows, and sees what happens between the nodes and beyond them.
 class Rotation {
  public:
+  // The terms count `inflation` times.
   RotationResult test(Rows<const double> terms, const ObservedProcess& observed,
-                      const Statistic& statistic, const MonteCarlo& monte_carlo);
+                      const Statistic& statistic, const MonteCarlo& monte_carlo,
+                      double inflation = 1);
 
  private:
-  void stack(Rows<const double> terms, const ObservedProcess& observed, bool weighted);
+  void stack(Rows<const double> terms, double inflation, const ObservedProcess& observed,
+             bool weighted);
   void reduce(RotationResult& result);
   double quadratic_pvalue(double statistic);
   void scale_to_supremum(double level, bool two_sided);

@@ -135,10 +135,12 @@ SlowModes::Variance SlowModes::take_slowest(Matrix& terms, Index mode, Rows<cons
   for (Index k = 0; k < count; ++k) sizes[k] = std::sqrt(sizes[k] / double(processes));
   scratch_.assign(probes);
   multiply(mix_.view(), scratch_, square_);
-  transpose(square_.view(), probe_);
-  fit.transposed().apply(probe_, scratch_);
-  transpose(probe_.view(), scratch_);
-  Variance variance = extrapolate(bridge_variance(scratch_.view()[0], nodes), rule);
+  if (fit.gradient.rows > 0) {
+    transpose(square_.view(), probe_);
+    fit.transposed().apply(probe_, scratch_);
+    transpose(probe_.view(), square_);
+  }
+  Variance variance = extrapolate(bridge_variance(square_.view()[0], nodes), rule);
   variance.log_spread *= std::sqrt(fourth) / square;  // Independent processes each tell of it.
   return variance;
 }

@@ -69,9 +69,10 @@ class Matrix {
     if (std::ssize(values_) < rows * stride_) values_.resize(rows * stride_);
   }
 
-  void assign(Rows<const double> from) {
+  void assign(Rows<const double> from, double factor = 1) {
     reset(from.rows, from.columns);
-    for (Index i = 0; i < rows_; ++i) std::ranges::copy(from[i], (*this)[i]);
+    for (Index i = 0; i < rows_; ++i)
+      std::ranges::transform(from[i], (*this)[i], [=](double x) { return factor * x; });
   }
 
   Index rows() const { return rows_; }

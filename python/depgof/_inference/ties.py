@@ -22,7 +22,7 @@ def rejected_by_ties(observed: ObservedProcess, found: Significance) -> Bools:
     doubted = (found.pvalue <= 0.05) & observed.continuous
     sample = observed.block.samples[0]
     if doubted.any():
-        values = sample.values[doubted]
+        values = sample.values if doubted.all() else sample.values[doubted]
         doubted[doubted] = (values[:, 2:] == values[:, :-2]).any(axis=1)
     if not doubted.any():
         return doubted

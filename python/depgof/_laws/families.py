@@ -33,6 +33,7 @@ from .starts import best_whole_numbers
 # SciPy finds each value of their density by an integral or a long sum: a fit would take minutes.
 _TOO_SLOW = ("ksone", "kstwo", "levy_stable", "studentized_range")
 _MOST_WHOLE = 2
+_IN_CACHE = 2**13  # Values.
 _FAR = 100  # A whole number this many times the largest count has run off.
 
 
@@ -249,7 +250,8 @@ class NormalFamily(CommonFamily):
         n = len(values)
         loc = known["loc"] if "loc" in known else float(values.mean())
         unit = max(abs(float(values[0]) - loc), abs(float(values[-1]) - loc))
-        squares = float(np.square((values - loc) / unit).sum())
+        parts = (values[start : start + _IN_CACHE] for start in range(0, n, _IN_CACHE))
+        squares = sum(float(np.square((part - loc) / unit).sum()) for part in parts)
         scale = known.get("scale") or unit * math.sqrt(squares / (n - ("loc" not in known)))
         if not 0 < scale < math.inf:
             raise NoFit("the values are too large for their variance to be computed")
