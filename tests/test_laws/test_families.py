@@ -168,6 +168,20 @@ def test_maximum_at_a_kink(rng, zeros):
 
 
 @doubts_allowed
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(
+    ("name", "limit"), [("laplace_asymmetric", stats.expon), ("skewnorm", stats.halfnorm)]
+)
+def test_one_sided_data_take_a_skewed_family_to_its_limit(rng, name, limit, sign):
+    x = rng.gamma(0.8, size=500)
+    found = goodness_of_fit(name, sign * x, dependence="iid")
+    best = limit(*limit.fit(x))
+    assert found.log_likelihood == pytest.approx(best.logpdf(x).sum(), abs=0.05)
+    assert found.statistic == pytest.approx(goodness_of_fit(limit, x).statistic, abs=0.1, rel=0.01)
+    assert any("limit of the family" in text for text in found.warnings)
+
+
+@doubts_allowed
 def test_outlier_at_which_the_density_of_every_start_underflows(rng):
     x = np.append(rng.normal(size=400), -12)
 

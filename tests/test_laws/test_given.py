@@ -93,3 +93,30 @@ def test_result_keeps_its_law(rng):
     assert depgof.kstest(x, special.ndtr, **IID).law is special.ndtr
     assert depgof.ks_2samp(x, x + 1, **IID).law is None
     assert not hasattr(depgof.kstest(x.reshape(50, 2), "norm", **IID), "law")
+
+
+def direct_anderson_darling(below, above):
+    n = len(below)
+    return -n - np.sum((2 * np.arange(n) + 1) * (below + above[::-1])) / n
+
+
+@pytest.mark.parametrize(
+    ("law", "extremes"),
+    [
+        (stats.uniform(), [1e-30, 2e-30, 3e-14]),
+        (stats.gamma(1.1), [1e-20]),
+        (stats.uniform(), [1 - 2e-15, 1 - 1e-14, 1 - 1e-13]),
+    ],
+)
+def test_values_just_inside_an_edge_count_in_full(rng, law, extremes):
+    x = np.sort(np.append(law.rvs(200, random_state=rng), extremes))
+    expected = direct_anderson_darling(law.logcdf(x), law.logsf(x))
+    found = depgof.anderson_darling(rng.permutation(x), law, **IID).statistic
+    assert found == pytest.approx(expected, abs=0.01)
+
+
+def test_tail_that_underflows_in_scipy(rng):
+    x = np.sort(np.append(rng.gamma(3, size=200), 1000))
+    expected = direct_anderson_darling(stats.gamma.logcdf(x, 3), np.log1p(x + x**2 / 2) - x)
+    found = depgof.anderson_darling(rng.permutation(x), "gamma", (3,), **IID).statistic
+    assert found == pytest.approx(expected)

@@ -277,15 +277,29 @@ class AsymmetricLaplaceFamily(SciPyFamily):
         return fit(self, sample, series, threads)
 
     def _fit(self, values: Floats, known: dict[str, float], guessed: dict[str, float]) -> SeriesFit:
+        if known or guessed:
+            return super()._fit(values, known, guessed)
         rises, passed = np.diff(values) / len(values), np.arange(1, len(values))
         below = np.sqrt(np.append(0, (rises * passed).cumsum()))
         above = np.sqrt(np.append((rises[::-1] * passed).cumsum()[::-1], 0))
         peak = np.argmin(below + above)
-        left, right = below[peak], above[peak]
-        if known or guessed or not 0 < left * right < math.inf:  # Or it is exponential.
-            return super()._fit(values, known, guessed)
+        # With the peak on an extreme value, the law is exponential.
+        left, right = np.maximum([below[peak], above[peak]], 1e-8 * (below + above)[peak])
         theta = [math.sqrt(left / right), values[peak], math.sqrt(left * right) * (left + right)]
-        return SeriesFit(theta, self.fitted, self.distribution.likelihood(values)(theta))
+        value = self.distribution.likelihood(values)(theta)
+        if values[0] < values[peak] < values[-1]:
+            return SeriesFit(theta, self.fitted, value)
+        return SeriesFit(theta, [False, True, True], value, True, Doubt.BOUNDARY, "kappa")
+
+
+class SkewNormalFamily(SciPyFamily):
+    def fit(self, sample: SortedSample, series: Ints, threads: int) -> Fit:
+        """The likelihood of one-sided data levels off at the half-normal law."""
+        fit = super().fit(sample, series, threads)
+        far = fit.free[:, 0] & (np.abs(fit.parameters[:, 0]) > 1e5)
+        fit.free[far, 0], fit.flags[far], fit.remarks[far] = False, Doubt.BOUNDARY, "a"
+        fit.moves_edge[far] = True
+        return fit
 
 
 class FailedFamily(SciPyFamily):
@@ -305,6 +319,7 @@ FAMILIES: dict[type, type[SciPyFamily]] = {
     type(stats.norm): NormalFamily,
     type(stats.laplace): LaplaceFamily,
     type(stats.laplace_asymmetric): AsymmetricLaplaceFamily,
+    type(stats.skewnorm): SkewNormalFamily,
     type(stats.johnsonsu): JohnsonFamily,
 }
 

@@ -63,7 +63,20 @@ class ParametricLaw(Law):
 
     def log_tail(self, x: Floats, *, upper: bool) -> Floats:
         with np.errstate(all="ignore"):
-            return self.distribution.log_tail(x, self.theta, upper=upper)
+            found = self.distribution.log_tail(x, self.theta, upper=upper)
+            if self.distribution.plain and (lost := found == -np.inf).any():
+                found[lost] = self._by_mills_ratio(x[lost], upper=upper)
+        return found
+
+    def _by_mills_ratio(self, x: Floats, *, upper: bool) -> Floats:
+        """A log tail so far out that SciPy's underflows: the density over its rate of decay."""
+        step = 1e-6 * np.minimum(np.abs(x - self.support()[upper]), np.abs(x - self.theta[-2]))
+        here, inward = (
+            self.distribution.log_density(at, self.theta)
+            for at in (x, x - step if upper else x + step)
+        )
+        found = here - np.log((inward - here) / step)
+        return np.where(found < 0, found, -np.inf)
 
     def supports(self, rows: Ints) -> Floats:
         with np.errstate(all="ignore"):

@@ -67,11 +67,18 @@ class SkewNormal(Broadcasting):
     value, and does so from 1e-6 on."""
 
     def _standard(self, method: str, z: Floats, theta: Theta) -> Floats:
+        if method in ("logcdf", "logsf"):
+            return np.log(self._standard(method.removeprefix("log"), z, theta))
         if method not in ("cdf", "sf"):
             return super()._standard(method, z, theta)
         sign = 1 if method == "cdf" else -1
         tail = self._by_owen(sign * z, sign * theta[0])
-        if (lost := tail < 1e-8 * special.ndtr(sign * z)).any():
+        lost = tail < 1e-8 * special.ndtr(sign * z)
+        if (folded := lost & (sign * z >= 0)).any():  # It is all but a half-normal law.
+            at, shape = np.abs(z[folded]), abs(theta[0])
+            tail[folded] = special.ndtr(shape * at) * special.erf(at / math.sqrt(2))
+            tail[folded] += 2 * special.owens_t(shape * at, 1 / shape)
+        if (lost := lost & ~folded).any():
             tail[lost] = super()._standard(method, z[lost], theta)
         return tail
 
