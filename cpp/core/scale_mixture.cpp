@@ -100,8 +100,8 @@ const Tridiagonal& MixtureLaw::form_at(std::size_t node) {
 }
 
 // Each node has draws of its own, which go on until the p-value is as precise as a count of all the
-// draws would be. It also counts one more, with the mean chance of the next wider node: that is the
-// usual added one nearby, and lets a far p-value fall below it.
+// draws would be. It counts as if all had been drawn, and one more with the mean chance of the next
+// wider node: that is the usual added one nearby, and lets a far p-value fall below it.
 double MixtureLaw::supremum_pvalue(double observed) {
   ConditionalDraws draws(columns_.view(), observed, statistic_.side == 0, monte_carlo_.seed);
   const double most = double(monte_carlo_.draws);
@@ -116,7 +116,8 @@ double MixtureLaw::supremum_pvalue(double observed) {
         tally.add(draws.chances(scales_, (j << 32) + tally.count, end - begin));
       };
       in_chunks(round_up(Index(node.share * total) + 1, kTile) - tally.count, draw, 32 * kTile);
-      wider = (tally.sum + wider) / double(tally.count + 1);
+      const double mean = tally.sum / double(tally.count);
+      wider = mean + (wider - mean) / (std::max(node.share * most, double(tally.count)) + 1);
       pvalue += node.weight * wider;
       variance += node.weight * node.weight * tally.variance();
     }
