@@ -114,12 +114,12 @@ void distances(const Data& data) {
 
 void cosine_sums(const Data& data) {
   constexpr Index kBins = 10;
-  std::vector<std::uint16_t> bins;
-  for (const Index rank : data.ranks.in()[0])
-    bins.push_back(rank < 0 ? kBins : rank * kBins / data.counts[0]);
+  const Sample sample = data.sorted()[0];
+  RankedTimes series{sample.times, {}, sample.length};
+  for (Index bin = 1; bin <= kBins; ++bin) series.cuts.push_back(sample.size() * bin / kBins);
   Matrix sums;
-  sums.reset(kBins, 3 * simd::kBand);
-  CosineSums().compute(bins, Doubles(kBins, 0.5), sums, kTeam);
+  sums.reset(kBins, simd::kBand + simd::kPad);
+  CosineSums().compute(series, Doubles(kBins, 0.5), sums, kTeam);
   for (Index bin = 0; bin < kBins - 1; ++bin) show("cosine_sums", kDouble, sums.view()[bin]);
 }
 

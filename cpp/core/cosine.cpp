@@ -38,25 +38,12 @@ Index cut_near(std::span<const double> values, double u) {
 
 }  // namespace
 
-void CosineTerms::Binned::fill(const Sample& sample, std::span<const double> nodes,
-                               const Team& team) {
-  size = sample.size();
-  missing = std::uint16_t(nodes.size() + 1);
-  bins.assign(sample.length, missing);
-  cuts.resize(nodes.size());
-  for (std::size_t g = 0; g < nodes.size(); ++g) {
+void CosineTerms::Binned::cut(const Sample& sample, std::span<const double> nodes) {
+  times = sample.times;
+  length = sample.length;
+  cuts.assign(nodes.size() + 1, size());
+  for (std::size_t g = 0; g < nodes.size(); ++g)
     cuts[g] = std::max(g ? cuts[g - 1] : 0, cut_near(sample.values, nodes[g]));
-  }
-  const Slices slices(size, team);
-  share(team, slices.count, [&](Index slice, int) {
-    Index rank = slices.begin(slice);
-    for (std::size_t g = 0; g <= nodes.size(); ++g) {
-      const Index end = std::min(g < nodes.size() ? cuts[g] : size, slices.end(slice));
-      if (end - rank > 4096) checkpoint();
-      for (std::uint16_t* bin = bins.data(); rank < end; ++rank)
-        bin[sample.times[rank]] = std::uint16_t(g);
-    }
-  });
 }
 
 // One sample's terms, times `weight`. Over all times a cosine sums to zero, so only a sample with
@@ -64,8 +51,8 @@ void CosineTerms::Binned::fill(const Sample& sample, std::span<const double> nod
 void CosineTerms::measure(const Binned& binned, std::span<const double> nodes, double weight,
                           Matrix& terms, const Team& team) {
   const Index size = std::ssize(nodes);
-  const bool gaps = binned.size < std::ssize(binned.bins);
-  const double n = double(binned.size);
+  const bool gaps = binned.size() < binned.length;
+  const double n = double(binned.size());
   double slow = 0, variance = 0;
   scales_.assign(size + 1, 1.0);
   for (Index g = 0; g < size; ++g) {
@@ -74,7 +61,7 @@ void CosineTerms::measure(const Binned& binned, std::span<const double> nodes, d
     variance += mean < 1 ? n * u * (1 - u) : 0;
   }
   terms.reshape(size + gaps, terms.columns());
-  sums_.compute(binned.bins, scales_, terms, team);
+  sums_.compute(binned, scales_, terms, team);
   for (Index g = 0; g < size; ++g) {
     const double share = scales_[g] * double(binned.cuts[g]) / n;
     if (gaps) simd::kernels().add_multiple(-share, terms[size], terms[g], terms.stride());
@@ -84,35 +71,49 @@ void CosineTerms::measure(const Binned& binned, std::span<const double> nodes, d
   if (variance > 0) slow_share_ = std::max(slow_share_, slow / (weight * weight * variance));
 }
 
+void CosineTerms::count_present(std::span<const Binned> samples) {
+  clock_.assign(samples[0].length, 0);
+  for (const Binned& sample : samples) {
+    in_chunks(sample.size(), [&](Index begin, Index end) {
+      for (Index rank = begin; rank < end; ++rank) ++clock_[sample.times[rank]];
+    });
+  }
+}
+
+// Drops the times at which count_present() found none of these samples.
+void CosineTerms::close_up(std::span<Binned> samples) {
+  std::int32_t kept = 0;
+  for (std::int32_t& time : clock_) kept += std::exchange(time, kept) > 0;
+  for (Binned& sample : samples) {
+    sample.closed_up.resize(sample.size());
+    in_chunks(sample.size(), [&](Index begin, Index end) {
+      for (Index rank = begin; rank < end; ++rank)
+        sample.closed_up[rank] = clock_[sample.times[rank]];
+    });
+    sample.times = sample.closed_up;
+    sample.length = kept;
+  }
+}
+
 // On one clock, only the times that all samples miss are dropped. It is worth its gaps if the
 // samples meet often enough to bear on each other, and none is crowded into a small part of it.
 void CosineTerms::close_gaps() {
-  const std::uint16_t missing = binned_[0].missing;
-  const Index length = std::ssize(binned_[0].bins);
-  const auto whole = [](const Binned& b) { return b.size == std::ssize(b.bins); };
+  const auto whole = [](const Binned& b) { return b.size() == b.length; };
   if (std::ranges::all_of(binned_, whole)) return;
-  const auto present = [&](Index t) {
-    return std::ranges::count_if(binned_, [&](const Binned& b) { return b.bins[t] != missing; });
-  };
-  Index in_several = 0, in_any = 0;
-  if (std::ranges::all_of(binned_, [&](const Binned& b) { return std::ssize(b.bins) == length; })) {
-    for (Index t = 0; t < length; ++t) {
-      const Index samples = present(t);
-      in_several += samples > 1;
-      in_any += samples > 0;
-    }
+  const auto alike = [&](const Binned& b) { return b.length == binned_[0].length; };
+  if (binned_.size() > 1 && std::ranges::all_of(binned_, alike)) {
+    count_present(binned_);
+    const Index in_several = std::ranges::count_if(clock_, [](int samples) { return samples > 1; });
+    const Index in_any = std::ssize(clock_) - std::ranges::count(clock_, 0);
+    const Index fewest = std::ranges::min_element(binned_, {}, &Binned::size)->size();
+    if (kLeastOverlap * in_several > in_any && kLeastShare * fewest >= in_any)
+      return close_up(binned_);
   }
-  const Index fewest = std::ranges::min_element(binned_, {}, &Binned::size)->size;
-  if (kLeastOverlap * in_several <= in_any || kLeastShare * fewest < in_any) {
-    for (Binned& b : binned_) std::erase(b.bins, missing);
-    return;
+  for (Binned& b : binned_) {
+    if (whole(b)) continue;
+    count_present({&b, 1});
+    close_up({&b, 1});
   }
-  for (Index t = 0, kept = 0; t < length; ++t) {
-    if (present(t) == 0) continue;
-    for (Binned& b : binned_) b.bins[kept] = b.bins[t];
-    ++kept;
-  }
-  for (Binned& b : binned_) b.bins.resize(in_any);
 }
 
 void CosineTerms::compute(std::span<const SortedPanel> samples, Index s,
@@ -121,17 +122,17 @@ void CosineTerms::compute(std::span<const SortedPanel> samples, Index s,
   binned_.resize(samples.size());
   double pooled = 0;
   for (std::size_t i = 0; i < samples.size(); ++i) {
-    binned_[i].fill(samples[i][s], nodes, team);
-    pooled += double(binned_[i].size);
+    binned_[i].cut(samples[i][s], nodes);
+    pooled += double(binned_[i].size());
   }
   close_gaps();
 
   // Of sample i in the process that sets sample p against the others.
   const auto weight = [&](Index p, Index i) {
-    const double own = double(binned_[p].size), others = pooled - own;
+    const double own = double(binned_[p].size()), others = pooled - own;
     if (others == 0) return 1.0;
     return p == i ? std::sqrt(others / pooled)
-                  : -std::sqrt(own / pooled) * std::sqrt(double(binned_[i].size) / others);
+                  : -std::sqrt(own / pooled) * std::sqrt(double(binned_[i].size()) / others);
   };
   const Index processes = process_count(std::ssize(samples)), size = std::ssize(nodes);
   const auto varies = [s](const SortedPanel& panel) { return !is_constant(panel[s]); };
@@ -157,19 +158,18 @@ void CosineTerms::compute(std::span<const SortedPanel> samples, Index s,
 
 void CosineTerms::remove_step(Index before, std::span<const double> nodes, Matrix& terms) {
   const Binned& binned = binned_[0];
-  const double n = double(binned.size), share = double(before) / n;
+  const double n = double(binned.size()), share = double(before) / n;
   step_.assign(terms.stride(), 0.0);
   double* step = step_.data();  // The terms of the indicator of the times before it.
   for (Index k = 0; k < terms.columns(); ++k) {
     const double angle = std::numbers::pi * double(k + 1);
     step[k] = std::sqrt(0.5 / n) * std::sin(angle * share) / std::sin(angle / (2 * n));
   }
-  early_.assign(nodes.size() + 1, 0.0);
-  for (Index t = 0; t < before; ++t) ++early_[binned.bins[t]];
   double below = 0, slow = 0, variance = 0;
   for (std::size_t g = 0; g < nodes.size(); ++g) {
     const double u = nodes[g], mean = double(binned.cuts[g]) / n;
-    below += early_[g];
+    const auto bin = binned.times.first(binned.cuts[g]).subspan(g ? binned.cuts[g - 1] : 0);
+    below += double(std::ranges::count_if(bin, [&](std::int32_t t) { return t < before; }));
     if (mean == 1) continue;
     const double height = (below / double(before) - mean) / (1 - share) *
                           std::sqrt(u * (1 - u) / (mean * (1 - mean)));

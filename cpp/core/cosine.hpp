@@ -30,21 +30,21 @@ class CosineTerms {
   double slow_share() const { return slow_share_; }
 
  private:
-  struct Binned {
-    std::vector<std::uint16_t> bins;  // By time: the number of cuts below the value.
-    std::vector<Index> cuts;          // By node: the number of values below the cut.
-    Index size;
-    std::uint16_t missing;
+  struct Binned : RankedTimes {
+    std::vector<std::int32_t> closed_up;  // Holds the times, if they are not the sample's.
 
-    void fill(const Sample& sample, std::span<const double> nodes, const Team& team);
+    void cut(const Sample& sample, std::span<const double> nodes);
   };
 
+  void count_present(std::span<const Binned> samples);
+  void close_up(std::span<Binned> samples);
   void close_gaps();
   void measure(const Binned& binned, std::span<const double> nodes, double weight, Matrix& terms,
                const Team& team);
 
   std::vector<Binned> binned_;
-  std::vector<double> scales_, step_, early_;
+  std::vector<std::int32_t> clock_;
+  std::vector<double> scales_, step_;
   Matrix own_;
   CosineSums sums_;
   double slow_share_ = 0;

@@ -16,7 +16,7 @@ constexpr Index kShortestStretch = 1 << 15, kMostStretches = 16;
 simd::Waves waves_at(double angle) {
   simd::Waves waves;
   for (Index j = 0; j < simd::kFrequencies; ++j) {
-    const Index half = simd::kBand / 2, whole = j < half ? j : (j - half) * simd::kBand + half;
+    const Index half = simd::kOffsets, whole = j < half ? j : (j - half) * simd::kBand + half;
     waves.cos[j] = std::cos((double(whole) + 0.5) * angle);
     waves.sin[j] = std::sin((double(whole) + 0.5) * angle);
   }
@@ -26,12 +26,17 @@ simd::Waves waves_at(double angle) {
 // The sums over one stretch of time, a piece at a time so that its waves stay in the cache.
 class Stretch {
  public:
+  void compute(const RankedTimes& series, std::span<const double> scales, Matrix& sums);
   void compute(std::span<const std::uint16_t> bins, Index begin, Index end,
                std::span<const double> scales, Matrix& sums);
 
  private:
   void tabulate(Index length, Index begin, Index size);
   void group(std::span<const std::uint16_t> bins, Index rows);
+  void sum(const Index* ends, std::span<const double> scales, bool add, Matrix& sums) const {
+    simd::kernels().cosine_sums(waves_.data(), order_.data(), ends, scales.data(), sums.rows(),
+                                sums.stride(), add, sums[0]);
+  }
 
   std::vector<simd::Waves> waves_;
   std::tuple<Index, Index, const char*> tabulated_{};  // The length, the first time and the target.
@@ -58,30 +63,58 @@ void Stretch::group(std::span<const std::uint16_t> bins, Index rows) {
   for (std::size_t t = 0; t < bins.size(); ++t) order_[ends_[bins[t]]++] = std::uint16_t(t);
 }
 
+// A series of one piece is in order already.
+void Stretch::compute(const RankedTimes& series, std::span<const double> scales, Matrix& sums) {
+  tabulate(series.length, 0, series.length);
+  order_.assign(series.times.begin(), series.times.end());
+  order_.resize(order_.size() + simd::kWavesAhead);
+  sum(series.cuts.data(), scales, false, sums);
+}
+
 void Stretch::compute(std::span<const std::uint16_t> bins, Index begin, Index end,
                       std::span<const double> scales, Matrix& sums) {
   const auto add_piece = [&](Index first, Index last) {
     tabulate(std::ssize(bins), begin + first, last - first);
     group(bins.subspan(begin + first, last - first), sums.rows());
-    simd::kernels().cosine_sums(waves_.data(), order_.data(), ends_.data(), scales.data(),
-                                sums.rows(), sums.stride(), first > 0, sums[0]);
+    sum(ends_.data(), scales, first > 0, sums);
   };
-  in_chunks(end - begin, add_piece, std::ssize(bins) <= kWhole ? kWhole : kPiece);
+  in_chunks(end - begin, add_piece, kPiece);
+}
+
+// The next series, or the next call, often has the same waves.
+Stretch& own_stretch() {
+  thread_local Stretch stretch;
+  return stretch;
 }
 
 }  // namespace
 
+void CosineSums::fill_bins(const RankedTimes& series, const Team& team) {
+  bins_.assign(series.length, std::uint16_t(series.cuts.size()));
+  const Slices slices(series.size(), team);
+  share(team, slices.count, [&](Index slice, int) {
+    Index rank = slices.begin(slice);
+    for (std::size_t g = 0; g < series.cuts.size(); ++g) {
+      const Index end = std::min(series.cuts[g], slices.end(slice));
+      if (end - rank > 4096) checkpoint();
+      for (std::uint16_t* bin = bins_.data(); rank < end; ++rank)
+        bin[series.times[rank]] = std::uint16_t(g);
+    }
+  });
+}
+
 // The stretches depend on the length alone, so the number of threads changes no bit.
-void CosineSums::compute(std::span<const std::uint16_t> bins, std::span<const double> scales,
-                         Matrix& sums, const Team& team) {
-  const Index n = std::ssize(bins),
-              stretches = std::clamp<Index>(n / kShortestStretch, 1, kMostStretches);
+void CosineSums::compute(const RankedTimes& series, std::span<const double> scales, Matrix& sums,
+                         const Team& team) {
+  const Index n = series.length;
+  if (n <= kWhole) return own_stretch().compute(series, scales, sums);
+  fill_bins(series, team);
+  const Index stretches = std::clamp<Index>(n / kShortestStretch, 1, kMostStretches);
   later_.resize(stretches - 1);
   for (Matrix& part : later_) part.reshape(sums.rows(), sums.columns());
   share(team, stretches, [&](Index i, int) {
-    thread_local Stretch stretch;  // The next series, or the next call, often has the same waves.
-    stretch.compute(bins, n * i / stretches, n * (i + 1) / stretches, scales,
-                    i ? later_[i - 1] : sums);
+    own_stretch().compute(bins_, n * i / stretches, n * (i + 1) / stretches, scales,
+                          i ? later_[i - 1] : sums);
   });
   for (const Matrix& part : later_)
     simd::kernels().add_multiple(1, part[0], sums[0], sums.rows() * sums.stride());

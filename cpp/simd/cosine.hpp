@@ -1,6 +1,6 @@
 // The kernels of cosine.inc.
 //
-// The terms go in bands of 16 frequencies, k = c - b and k = c + b around a centre c. The sums of
+// The terms go in bands of 32 frequencies, k = c - b and k = c + b around a centre c. The sums of
 // cos(c x) cos(b x) and of sin(c x) sin(b x) give both, so each product serves a term in full.
 #pragma once
 
@@ -8,11 +8,11 @@
 
 namespace depgof::simd {
 
-inline constexpr Index kBand = 16, kBands = 16;
-inline constexpr Index kFrequencies = kBand / 2 + kBands;  // The offsets b, then the centres c.
+inline constexpr Index kBand = 32, kBands = 8, kOffsets = kBand / 2;
+inline constexpr Index kFrequencies = kOffsets + kBands;  // The offsets b, then the centres c.
 
-inline constexpr Index kWavesAhead =
-    8;  // An order of times has this many more, to be fetched early.
+// An order of times has this many more, to be fetched early.
+inline constexpr Index kWavesAhead = 14;
 
 // At one time.
 struct alignas(64) Waves {

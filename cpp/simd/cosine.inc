@@ -17,45 +17,60 @@ DEPGOF_INLINE F64 reversed(F64 v) {
   return out;
 }
 
-// The bands from First on. A constant place in the table keeps the addresses short.
-template <int First>
-void sum_bands(const Waves* waves, const std::uint16_t* order, const Index* ends,
-               const double* scales, Index rows, Index width, bool add, double* sums) {
-  constexpr int kAtOnce = kBytes == 64 ? 8 : 4;  // Their sums stay in registers.
-  constexpr int kCentre = kBand / 2 + First;
-  const auto put = [add](double* to, F64 sum) { store(to, add ? load(to) + sum : sum); };
-  for (Index offset = 0; offset < kBand / 2; offset += kDoubles) {
-    F64 cosines[kAtOnce] = {}, sines[kAtOnce] = {};
-    for (Index g = 0, i = 0; g < rows; ++g) {
-      for (; i < ends[g]; ++i) {
-        const Waves &at = waves[order[i]], &soon = waves[order[i + kWavesAhead]];
-        __builtin_prefetch(soon.cos + offset), __builtin_prefetch(soon.cos + kCentre);
-        __builtin_prefetch(soon.sin + offset), __builtin_prefetch(soon.sin + kCentre);
-        const F64 cos = load(at.cos + offset), sin = load(at.sin + offset);
+using Products = double[kBands][kOffsets];  // Summed over time.
+using Half = double (Waves::*)[kFrequencies];
+
+// Adds the products at some times, a tile at a time so that its sums stay in registers.
+template <Half Of, int Centres>
+DEPGOF_INLINE void add_products(const Waves* waves, const std::uint16_t* first,
+                                const std::uint16_t* last, Index width, Products& products) {
+  for (Index band = 0; band * kBand < width; band += Centres) {
+    DEPGOF_UNROLL
+    for (Index offset = 0; offset < kOffsets; offset += 2 * kDoubles) {
+      F64 tile[Centres][2];
+      DEPGOF_UNROLL
+      for (int c = 0; c < Centres; ++c)
+        for (int v = 0; v < 2; ++v) tile[c][v] = load(&products[band + c][offset + v * kDoubles]);
+      for (const std::uint16_t* time = first; time < last; ++time) {
+        const double *at = waves[*time].*Of, *soon = waves[time[kWavesAhead]].*Of;
+        for (int j = 0; j < kFrequencies && offset == 0; j += 8) __builtin_prefetch(soon + j);
+        const F64 low = load(at + offset), high = load(at + offset + kDoubles);
         DEPGOF_UNROLL
-        for (int c = 0; c < kAtOnce; ++c) {
-          cosines[c] += at.cos[kCentre + c] * cos;
-          sines[c] += at.sin[kCentre + c] * sin;
+        for (int c = 0; c < Centres; ++c) {
+          tile[c][0] += at[kOffsets + band + c] * low;
+          tile[c][1] += at[kOffsets + band + c] * high;
         }
       }
-      const double scale = scales[g];
       DEPGOF_UNROLL
-      for (int c = 0; c < kAtOnce; ++c) {
-        if ((First + c) * kBand >= width) break;
-        double* centre = sums + g * width + (First + c) * kBand + kBand / 2;
-        put(centre - offset - kDoubles, scale * reversed(cosines[c] + sines[c]));
-        if ((First + c) * kBand + kBand / 2 >= width) break;
-        put(centre + offset, scale * (cosines[c] - sines[c]));
-      }
+      for (int c = 0; c < Centres; ++c)
+        for (int v = 0; v < 2; ++v) store(&products[band + c][offset + v * kDoubles], tile[c][v]);
     }
   }
-  if constexpr (First + kAtOnce < kBands) {
-    if ((First + kAtOnce) * kBand < width)
-      sum_bands<First + kAtOnce>(waves, order, ends, scales, rows, width, add, sums);
+}
+
+void cosine_sums(const Waves* waves, const std::uint16_t* order, const Index* ends,
+                 const double* scales, Index rows, Index width, bool add, double* sums) {
+  constexpr int kCentres = kBytes == 64 ? 8 : 4;
+  alignas(64) Products cosines = {}, sines = {};
+  for (Index g = 0; g < rows; ++g, sums += width) {
+    const std::uint16_t *first = order + (g ? ends[g - 1] : 0), *last = order + ends[g];
+    add_products<&Waves::cos, kCentres>(waves, first, last, width, cosines);
+    add_products<&Waves::sin, kCentres>(waves, first, last, width, sines);
+    const auto put = [=, scale = scales[g]](Index k, F64 sum) {
+      if (k < width) store(sums + k, add ? load(sums + k) + scale * sum : scale * sum);
+    };
+    for (Index band = 0; band * kBand < width; ++band) {
+      DEPGOF_UNROLL
+      for (Index offset = 0; offset < kOffsets; offset += kDoubles) {
+        const F64 cos = load(&cosines[band][offset]), sin = load(&sines[band][offset]);
+        put(band * kBand + kOffsets - offset - kDoubles, reversed(cos + sin));
+        put(band * kBand + kOffsets + offset, cos - sin);
+      }
+    }
   }
 }
 
 constexpr CosineKernels kCosines = {
     .turn_waves = turn_waves,
-    .cosine_sums = sum_bands<0>,
+    .cosine_sums = cosine_sums,
 };
