@@ -42,12 +42,12 @@ inline void add_products(double sign, Rows<const double> a, const Matrix& b, Mat
 inline void gram(const Matrix& a, Matrix& c) {
   const Index n = a.columns();
   c.reset(n, n);
-  for (Index j = 0; j < n; j += simd::kStrip) {
-    const Index end = std::min(j + simd::kStrip, c.stride());
-    simd::kernels().multiply(a[0] + j, 1, a.stride(), a[0] + j, a.stride(), n - j, a.rows(),
-                             end - j, c[j] + j, c.stride());
-    for (Index row = end; row < n; ++row) {
-      for (Index column = j; column < end; ++column) c[column][row] = c[row][column];
+  for (Index i = 0; i < n; i += simd::kTileRows) {
+    const Index end = std::min<Index>(i + simd::kTileRows, n);
+    simd::kernels().multiply(a[0] + i, 1, a.stride(), a[0], a.stride(), end - i, a.rows(),
+                             round_up(end, simd::kPad), c[i], c.stride());
+    for (Index column = 0; column < i; ++column) {
+      for (Index row = i; row < end; ++row) c[column][row] = c[row][column];
     }
   }
 }

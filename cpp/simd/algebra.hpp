@@ -5,6 +5,8 @@
 
 namespace depgof::simd {
 
+inline constexpr int kTileRows = 6;  // Of a product, made at once.
+
 struct AlgebraKernels {
   double (*dot)(const double* x, const double* y, Index n);
   double (*largest)(const double* x, Index n);

@@ -52,47 +52,89 @@ DEPGOF_INLINE void multiply_tile(const double* a, Index a_row, Index a_column, c
   }
 }
 
-template <int Vectors>
-DEPGOF_INLINE void multiply_strip(const double* a, Index a_row, Index a_column, const double* b,
-                                  Index b_row, Index rows, Index depth, double* c, Index c_row) {
-  Index i = 0;
-  const auto tiles = [&]<int Rows>() {
-    for (; i + Rows <= rows; i += Rows) {
-      multiply_tile<Rows, Vectors>(a + i * a_row, a_row, a_column, b, b_row, depth, c + i * c_row,
-                                   c_row);
-    }
+// The fewer the rows, the wider the tiles, so that enough sums are under way at once.
+template <int Rows>
+DEPGOF_INLINE void multiply_rows(const double* a, Index a_row, Index a_column, const double* b,
+                                 Index b_row, Index depth, Index columns, double* c, Index c_row) {
+  constexpr int kWide = Rows == 1 ? 8 : kBytes == 64 ? 4 : 12 / Rows;
+  Index j = 0;
+  const auto tiles = [&]<int Vectors>() {
+    for (; j + Vectors * kDoubles <= columns; j += Vectors * kDoubles)
+      multiply_tile<Rows, Vectors>(a, a_row, a_column, b + j, b_row, depth, c + j, c_row);
   };
-  if (kBytes == 64 && rows != 8) tiles.template operator()<6>();
-  tiles.template operator()<4>();
+  tiles.template operator()<kWide>();
+  if constexpr (kWide > 2) tiles.template operator()<2>();
   tiles.template operator()<1>();
 }
 
 // c = a b, where a has any strides, and `columns` is a multiple of kPad.
 void multiply(const double* a, Index a_row, Index a_column, const double* b, Index b_row,
               Index rows, Index depth, Index columns, double* c, Index c_row) {
-  constexpr int kWide = kBytes == 64 ? 4 : 3;
-  Index j = 0;
-  for (; j + kWide * kDoubles <= columns; j += kWide * kDoubles) {
-    multiply_strip<kWide>(a, a_row, a_column, b + j, b_row, rows, depth, c + j, c_row);
+  Index i = 0;
+  const auto groups = [&]<int Rows>() {
+    for (; i + Rows <= rows; i += Rows) {
+      multiply_rows<Rows>(a + i * a_row, a_row, a_column, b, b_row, depth, columns, c + i * c_row,
+                          c_row);
+    }
+  };
+  if (rows != 8) groups.template operator()<kTileRows>();
+  groups.template operator()<4>();
+  groups.template operator()<2>();
+  groups.template operator()<1>();
+}
+
+// One step's update of the matrix, a -= v w' + w v'.
+struct Reflection {
+  double *v, *w;
+};
+
+// Applies the last reflection to a strip of columns from j on, down to the end of its diagonal
+// block, and multiplies it by the next one's v. What lies above that block stands for its mirror
+// image too, whose products gather in `across`, a vector a row.
+template <int Vectors>
+DEPGOF_INLINE void reflect_strip(double* a, Index stride, Index first, Index n, Index j,
+                                 Reflection last, Reflection next, double* across) {
+  F64 last_v[Vectors], last_w[Vectors], v[Vectors], total[Vectors] = {};
+  for (int c = 0; c < Vectors; ++c) {
+    last_v[c] = load(last.v + j + c * kDoubles);
+    last_w[c] = load(last.w + j + c * kDoubles);
+    v[c] = load(next.v + j + c * kDoubles);
   }
-  for (; j < columns; j += kDoubles) {
-    multiply_strip<1>(a, a_row, a_column, b + j, b_row, rows, depth, c + j, c_row);
-  }
+  const auto row = [&](Index i, F64 mirrored) {
+    const double last_vi = last.v[i], last_wi = last.w[i], vi = next.v[i];
+    DEPGOF_UNROLL
+    for (int c = 0; c < Vectors; ++c) {
+      double* at = a + i * stride + j + c * kDoubles;
+      const F64 entry = load(at) - last_vi * last_w[c] - last_wi * last_v[c];
+      store(at, entry);
+      total[c] += vi * entry;
+      mirrored += v[c] * entry;
+    }
+    return mirrored;
+  };
+  Index i = first;
+  for (; i < j; ++i) store(across + i * kDoubles, row(i, load(across + i * kDoubles)));
+  for (; i < smaller(n, j + Vectors * kDoubles); ++i) row(i, F64{});
+  for (int c = 0; c < Vectors; ++c) store(next.w + j + c * kDoubles, total[c]);
 }
 
 // Householder reduction of a symmetric matrix that leaves the first basis vector alone.
-// off[k] couples k - 1 with k. The padding of `a` is zero, and `scratch` has four zeroed rows.
-// Each step's update a -= v w' + w v' is put off until the next step's product reads the matrix.
+// off[k] couples k - 1 with k. The padding of `a` is zero, and `scratch` has 4 + kPad zeroed rows.
+// Each step's update is put off until the next step's product reads the matrix.
 void tridiagonalize(double* a, Index n, Index stride, double* scratch, double* diagonal,
                     double* off) {
+  constexpr Index kWidth = 2 * kDoubles;
+  const Reflection both[] = {{scratch, scratch + stride},
+                             {scratch + 2 * stride, scratch + 3 * stride}};
+  double* across = scratch + 4 * stride;
   off[0] = 0;
   for (Index k = 0; k < n; ++k) {
-    double *v = scratch + k % 2 * 2 * stride, *w = v + stride;
-    const double *last_v = scratch + (k + 1) % 2 * 2 * stride, *last_w = last_v + stride;
-    const Index from = k / kDoubles * kDoubles;
+    const Reflection next = both[k % 2], last = both[1 - k % 2];
+    const auto [v, w] = next;
+    const Index from = k / kWidth * kWidth;
     for (Index j = from; j < stride; j += kDoubles) {
       store(v + j,
-            load(a + k * stride + j) - last_v[k] * load(last_w + j) - last_w[k] * load(last_v + j));
+            load(a + k * stride + j) - last.v[k] * load(last.w + j) - last.w[k] * load(last.v + j));
     }
     diagonal[k] = v[k];
     if (k + 1 == n) break;
@@ -102,28 +144,15 @@ void tridiagonalize(double* a, Index n, Index stride, double* scratch, double* d
     const double scale = square > 1e-200 ? 1 / (square + off[k + 1] * __builtin_fabs(v[k + 1])) : 0;
     v[k + 1] += __builtin_copysign(off[k + 1], v[k + 1]);
 
-    const auto update_and_multiply = [&]<int Vectors>(Index j) {
-      F64 vj[Vectors], wj[Vectors], total[Vectors] = {};
-      for (int c = 0; c < Vectors; ++c) {
-        vj[c] = load(last_v + j + c * kDoubles);
-        wj[c] = load(last_w + j + c * kDoubles);
-      }
-      for (Index i = k + 1; i < n; ++i) {
-        const double last_vi = last_v[i], last_wi = last_w[i], vi = v[i];
-        double* row = a + i * stride + j;
-        DEPGOF_UNROLL
-        for (int c = 0; c < Vectors; ++c) {
-          const F64 entry = load(row + c * kDoubles) - last_vi * wj[c] - last_wi * vj[c];
-          store(row + c * kDoubles, entry);
-          total[c] += vi * entry;
-        }
-      }
-      for (int c = 0; c < Vectors; ++c) store(w + j + c * kDoubles, total[c] * scale);
-    };
     Index j = from;
-    for (; j + 4 * kDoubles <= stride; j += 4 * kDoubles) update_and_multiply.operator()<4>(j);
-    for (; j + 2 * kDoubles <= stride; j += 2 * kDoubles) update_and_multiply.operator()<2>(j);
-    if (j < stride) update_and_multiply.operator()<1>(j);
+    for (; j + kDoubles < n; j += kWidth)
+      reflect_strip<2>(a, stride, k + 1, n, j, last, next, across);
+    if (j < n) reflect_strip<1>(a, stride, k + 1, n, j, last, next, across);
+    for (Index i = k + 1; i < n; ++i) {
+      w[i] = (w[i] + sum(load(across + i * kDoubles))) * scale;
+      store(across + i * kDoubles, F64{});
+    }
+    for (Index i = from; i <= k; ++i) w[i] = 0;
     add_multiple(-dot(v + from, w + from, stride - from) * scale / 2, v + from, w + from,
                  stride - from);
   }
