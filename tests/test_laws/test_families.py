@@ -168,6 +168,42 @@ def test_maximum_at_a_kink(rng, zeros):
 
 
 @doubts_allowed
+@pytest.mark.parametrize("shape", [0.7, 1.0])
+def test_highest_of_many_cusps(rng, shape):
+    x = stats.gennorm.rvs(shape, 0.1, size=(400, 6), random_state=rng)
+    found = goodness_of_fit("gennorm", x, dependence="iid")
+    for column, fitted, reached in zip(
+        x.T, found.params["beta"], found.log_likelihood, strict=True
+    ):
+        for beta in fitted * np.array([0.9, 1, 1.1]):  # With the peak on each value in turn.
+            scales = (beta * (np.abs(column[:, None] - column) ** beta).mean(axis=0)) ** (1 / beta)
+            heights = stats.gennorm.logpdf(column[:, None], beta, column, scales).sum(axis=0)
+            assert reached > heights.max() - 0.01
+
+
+@doubts_allowed
+def test_values_rounded_to_zero_do_not_draw_the_cusp(rng):
+    x = stats.gennorm.rvs(0.7, size=(1000, 100), random_state=rng)
+    rounded = np.where(np.abs(x) < stats.gennorm.ppf(0.5125, 0.7), 0, x)
+    before, after = (goodness_of_fit("gennorm", z).params["loc"] for z in (x, rounded))
+    assert np.median(np.abs(after - before)) < 0.25 * before.std()
+
+
+@doubts_allowed
+def test_shape_that_hardly_moves_the_law_is_seen_to_be_at_its_limit(rng):
+    x = np.abs(rng.normal(size=(6000, 100)))  # Lighter-tailed than any beta prime law.
+    found, limit = (goodness_of_fit(f, x, known_params={"loc": 0}) for f in ("betaprime", "gamma"))
+    assert np.isnan(found.stderr["b"]).all()
+    assert_allclose(np.log(found.pvalue), np.log(limit.pvalue), rtol=0.05)
+
+
+def test_large_shape_that_moves_the_law_is_at_no_limit(rng):
+    x = stats.nakagami.rvs(1e6, size=200_000, random_state=rng)
+    found = goodness_of_fit("nakagami", x, known_params={"loc": 0}, dependence="iid")
+    assert found.stderr["nu"] == pytest.approx(1e6 * (2 / len(x)) ** 0.5, rel=0.1)
+
+
+@doubts_allowed
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize(
     ("name", "limit"), [("laplace_asymmetric", stats.expon), ("skewnorm", stats.halfnorm)]

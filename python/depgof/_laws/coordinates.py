@@ -13,7 +13,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from scipy import special
 
-from .._base.types import Floats, floats
+from .._base.types import Bools, Floats, floats
 from .distribution import Domain, Theta
 from .likelihood import Likelihood
 from .scipy_laws import Continuous, SciPyDistribution
@@ -117,6 +117,10 @@ class Coordinates:
             thetas[:, -2:] = 0, 1
             thetas[:, -2], thetas[:, -1] = self._loc_and_scale(self._place(thetas), targets)
         return thetas
+
+    def far(self, point: Floats) -> Bools:
+        """The coordinates that are shapes, and may be on their way to a limit."""
+        return np.asarray((np.abs(point) > 3) & (np.arange(len(point)) < len(self.shapes)))
 
     def theta(self, point: Floats) -> Theta:
         return tuple(self.thetas(point[None])[0].tolist())

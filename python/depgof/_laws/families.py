@@ -1,5 +1,6 @@
 """The family that a caller names, and the families that have a fit of their own."""
 
+import abc
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -14,9 +15,10 @@ from .._base.types import Bools, Floats, Ints, floats
 from .._data.names import Names
 from .._data.pairing import spread
 from .._data.sorting import SortedSample
+from . import peaks
 from .broadcasting import Broadcasting
 from .common import CommonLaw, common_name
-from .distribution import Distribution
+from .distribution import Distribution, Theta
 from .given import is_family, named_family, side_by_side
 from .gradient import cdf_gradient
 from .law import Family, Fit, Law, SeriesFit
@@ -268,28 +270,39 @@ class LaplaceFamily(SciPyFamily):
         return SeriesFit(theta, self.fitted, self.distribution.likelihood(values)(theta))
 
 
-class AsymmetricLaplaceFamily(SciPyFamily):
-    """With nothing given, its peak lies on a value and the rest has a closed form (Kotz, Kozubowski
-    and Podgórski, 2002)."""
+class PeakedFamily(SciPyFamily):
+    """With nothing given, it has a fit of its own, which may decline."""
+
+    @abc.abstractmethod
+    def _own_fit(self, values: Floats) -> SeriesFit | None: ...
 
     def fit(self, sample: SortedSample, series: Ints, threads: int) -> Fit:
         fit = SciPyFamily.fit if self.known or self.guessed else Family.fit
         return fit(self, sample, series, threads)
 
     def _fit(self, values: Floats, known: dict[str, float], guessed: dict[str, float]) -> SeriesFit:
-        if known or guessed:
-            return super()._fit(values, known, guessed)
-        rises, passed = np.diff(values) / len(values), np.arange(1, len(values))
-        below = np.sqrt(np.append(0, (rises * passed).cumsum()))
-        above = np.sqrt(np.append((rises[::-1] * passed).cumsum()[::-1], 0))
-        peak = np.argmin(below + above)
-        # With the peak on an extreme value, the law is exponential.
-        left, right = np.maximum([below[peak], above[peak]], 1e-8 * (below + above)[peak])
-        theta = [math.sqrt(left / right), values[peak], math.sqrt(left * right) * (left + right)]
-        value = self.distribution.likelihood(values)(theta)
-        if values[0] < values[peak] < values[-1]:
-            return SeriesFit(theta, self.fitted, value)
-        return SeriesFit(theta, [False, True, True], value, True, Doubt.BOUNDARY, "kappa")
+        own = None if known or guessed else self._own_fit(values)
+        return own or super()._fit(values, known, guessed)
+
+    def _at(self, theta: Theta, values: Floats) -> SeriesFit:
+        return SeriesFit(theta, self.fitted, self.distribution.likelihood(values)(theta))
+
+
+class AsymmetricLaplaceFamily(PeakedFamily):
+    def _own_fit(self, values: Floats) -> SeriesFit:
+        theta = peaks.asymmetric_laplace(values)
+        fit = self._at(theta, values)
+        if values[0] < theta[1] < values[-1]:
+            return fit
+        return SeriesFit(
+            theta, [False, True, True], fit.log_likelihood, True, Doubt.BOUNDARY, "kappa"
+        )
+
+
+class GeneralisedNormalFamily(PeakedFamily):
+    def _own_fit(self, values: Floats) -> SeriesFit | None:
+        theta = peaks.generalised_normal(values)
+        return None if theta is None else self._at(theta, values)
 
 
 class SkewNormalFamily(SciPyFamily):
@@ -319,6 +332,7 @@ FAMILIES: dict[type, type[SciPyFamily]] = {
     type(stats.norm): NormalFamily,
     type(stats.laplace): LaplaceFamily,
     type(stats.laplace_asymmetric): AsymmetricLaplaceFamily,
+    type(stats.gennorm): GeneralisedNormalFamily,
     type(stats.skewnorm): SkewNormalFamily,
     type(stats.johnsonsu): JohnsonFamily,
 }

@@ -4,7 +4,6 @@ A fit is plain if the likelihood has a maximum, with no edge in its way and no s
 limit. Any other is left to the series' own `Search`. No series bears on another.
 """
 
-import contextlib
 import dataclasses
 import math
 from collections.abc import Iterator, Sequence
@@ -105,7 +104,9 @@ class _Lockstep:
             if (fit := self._fit(row, thetas[row])) is None:
                 continue
             if abs(fit.log_likelihood - values[row]) < SMOOTH:
-                if settled[row]:
+                # Far out, rounding can pass for a maximum.
+                far = self.system.far(points[row]).any()
+                if settled[row] and (not far or self._is_maximum(row, points[row])):
                     yield row, fit
             elif len(self.system.shapes) <= 1:
                 kinked.setdefault(_width(self.searches[row].likelihood), []).append(row)
@@ -120,12 +121,15 @@ class _Lockstep:
         rows = np.arange(len(starts))
         points = self._climb(starts, rows).points
         for row, theta in enumerate(self._each_theta(points, rows)):
-            search = self.searches[row]
-            with contextlib.suppress(*FAULTS):
-                if search.is_maximum(search.by_edges(search.lasting), points[row]) and (
-                    fit := self._fit(row, theta)
-                ):
-                    yield row, fit
+            if self._is_maximum(row, points[row]) and (fit := self._fit(row, theta)):
+                yield row, fit
+
+    def _is_maximum(self, row: int, point: Floats) -> bool:
+        search = self.searches[row]
+        try:
+            return search.is_maximum(search.by_edges(search.lasting), point)
+        except FAULTS:
+            return False
 
     def _fit(self, row: int, theta: Theta) -> SeriesFit | None:
         """Unless an edge is in the way."""

@@ -197,18 +197,30 @@ class Search:
     def is_maximum(self, system: Coordinates, point: Floats) -> bool:
         return self._stuck_shapes(self.likelihood, system, point, rough=False) == []
 
+    def _differences(
+        self, likelihood: Likelihood, system: Coordinates, point: Floats, lengths: Floats
+    ) -> Floats:
+        """Of each value's term, across a step to either side in each coordinate."""
+        signs = np.vstack([np.eye(len(point)), -np.eye(len(point))])
+        thetas = system.thetas(np.vstack([point, point + signs * lengths]))
+        valid = ~np.isnan(self.family.supports(thetas)[:, 0])
+        middle, *moved = likelihood.terms(thetas[valid])
+        root, differences = np.sqrt(likelihood.counts), np.zeros((len(middle), len(point)))
+        for sign, terms in zip(signs[valid[1:]], moved, strict=True):
+            if np.isfinite(terms).all():
+                differences += np.outer(root * (terms - middle), sign)
+        return differences
+
     def _stuck_shapes(
         self, likelihood: Likelihood, system: Coordinates, point: Floats, rough: bool
     ) -> list[int] | None:
         """The fewest shapes without which the scores vanish, or None."""
-        root, scores = np.sqrt(likelihood.counts), np.zeros((len(likelihood.values), len(point)))
-        steps = 1e-5 * np.vstack([np.eye(len(point)), -np.eye(len(point))])
-        thetas = system.thetas(np.vstack([point, point + steps]))
-        valid = ~np.isnan(self.family.supports(thetas)[:, 0])
-        middle, *moved = likelihood.terms(thetas[valid])
-        for step, terms in zip(steps[valid[1:]], moved, strict=True):
-            if np.isfinite(terms).all():
-                scores += np.outer(root * (terms - middle), step)
+        root, lengths = np.sqrt(likelihood.counts), np.full(len(point), 1e-5)
+        scores = self._differences(likelihood, system, point, lengths)
+        # Near a limit a shape hardly moves the law, and rounding swamps a short step.
+        faint = system.far(point) & (np.linalg.norm(scores, axis=0) < 1e-7 * np.linalg.norm(root))
+        if faint.any():
+            scores = self._differences(likelihood, system, point, np.where(faint, 0.5, lengths))
         scores /= np.maximum(np.linalg.norm(scores, axis=0), 1e-300)
         # Beyond a truncation, loc can run off like a shape.
         runners = system.shapes + [self.family.shapes] * (

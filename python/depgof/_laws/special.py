@@ -114,6 +114,13 @@ class BetaPrime(Broadcasting):
             cdf[lost] = self.family._cdf(*(v[lost] for v in np.broadcast_arrays(z, a, b)))
         return floats(cdf)
 
+    def all_landmarks(self, shapes: Floats) -> Floats:
+        """Of the log-normal law whose logarithm has the same mean and variance."""
+        a, b = shapes.T
+        median = np.exp(special.digamma(a) - special.digamma(b))
+        half = 0.675 * np.sqrt(special.zeta(2, a) + special.zeta(2, b))
+        return np.array([median * np.cosh(half), 2 * median * np.sinh(half)]).T
+
 
 class PearsonThree(Broadcasting):
     """A gamma law, for which SciPy declares no edge."""

@@ -1,0 +1,100 @@
+"""Fits of families whose density has a sharp peak, where a general search would stall.
+
+Each takes sorted values that are not all equal, and returns the shape, loc and scale.
+"""
+
+import math
+
+import numpy as np
+from scipy import optimize, special
+
+from .._base.types import Floats
+from .distribution import Theta
+from .newton import newton
+
+_SHAPES = 0.2, 20.0  # Of the generalised normal law. Beyond them, it is on its way to a limit.
+_ROUNDS = 12
+_TRIED = 32  # Peaks at a time.
+
+
+def asymmetric_laplace(values: Floats) -> Theta:
+    """Its peak lies on a value, and the rest has a closed form (Kotz, Kozubowski and Podgórski,
+    2002). With the peak on an extreme value, the law is exponential."""
+    rises, passed = np.diff(values) / len(values), np.arange(1, len(values))
+    below = np.sqrt(np.append(0, (rises * passed).cumsum()))
+    above = np.sqrt(np.append((rises[::-1] * passed).cumsum()[::-1], 0))
+    peak = np.argmin(below + above)
+    left, right = np.maximum([below[peak], above[peak]], 1e-8 * (below + above)[peak])
+    return math.sqrt(left / right), values[peak], math.sqrt(left * right) * (left + right)
+
+
+def generalised_normal(values: Floats) -> Theta | None:
+    """The shape and the peak take turns, and the scale has a closed form. None at a limit."""
+    profile = _Profile(values)
+    loc, shape, height = float(values[len(values) // 2]), 1.0, -math.inf
+    for _ in range(_ROUNDS):
+        before, (shape, height) = height, profile.best_shape(loc, shape)
+        if not _SHAPES[0] < shape < _SHAPES[1]:
+            return None
+        if height - before < 1e-7:
+            break
+        loc = profile.best_peak(shape, loc)
+    else:
+        return None
+    return shape, loc, profile.unit * (shape * profile.moment(values, loc, shape)) ** (1 / shape)
+
+
+class _Profile:
+    """The likelihood of the generalised normal law, at its best scale."""
+
+    def __init__(self, values: Floats) -> None:
+        self.values, self.unit = values, float(values[-1] - values[0])
+        self.untied = _untied(values)
+
+    def _sizes(self, values: Floats, loc: float) -> Floats:
+        return np.asarray(np.abs(values - loc) / self.unit)
+
+    def moment(self, values: Floats, loc: float, shape: float) -> float:
+        return float((self._sizes(values, loc) ** shape).sum() / len(values))
+
+    def best_shape(self, loc: float, start: float) -> tuple[float, float]:
+        """The nearest maximum, and its height. With the peak on a value, the likelihood also grows
+        without bound as the shape falls to zero."""
+        logs, n = np.log(self._sizes(self.values, loc)), len(self.values)
+
+        def heights(points: Floats) -> Floats:
+            shapes = np.exp(points[:, 0])
+            moments = np.array([np.exp(shape * logs).sum() for shape in shapes]) / n
+            found = -special.gammaln(1 + 1 / shapes) - (np.log(shapes * moments) + 1) / shapes
+            return np.where(np.isfinite(found), n * found, -np.inf)
+
+        point, height = newton(heights, np.log([start]))
+        return math.exp(point[0]), height
+
+    def best_peak(self, shape: float, loc: float) -> float:
+        """Above a shape of 1 there is one maximum. Below it, every value is one, and rounding must
+        not decide among them: equal values would draw the peak far more often than the law does."""
+        if shape > 1:
+            ends = self.values[[0, -1]]
+            return float(optimize.brentq(self._pull, *ends, (shape,), 1e-12 * self.unit))
+        values, low, high = self.untied, 0, len(self.untied)
+        while True:
+            step = -(-(high - low) // _TRIED)
+            tried = np.append(values[low:high:step], loc)
+            loc = float(tried[np.argmin([self.moment(values, at, shape) for at in tried])])
+            if step == 1:
+                return loc
+            place = int(np.searchsorted(values, loc))
+            low, high = max(place - 3 * step, 0), min(place + 3 * step, len(values))
+
+    def _pull(self, loc: float, shape: float) -> float:
+        sizes = self._sizes(self.values, loc)
+        return float(np.copysign(sizes ** (shape - 1), self.values - loc).sum())
+
+
+def _untied(values: Floats) -> Floats:
+    """Equal values are spread evenly, from halfway to one neighbour to halfway to the other."""
+    distinct, counts = np.unique(values, return_counts=True)
+    edges = np.concatenate([distinct[:1], (distinct[:-1] + distinct[1:]) / 2, distinct[-1:]])
+    spread = np.interp(np.arange(len(values)) + 0.5, np.append(0, counts.cumsum()), edges)
+    return np.where(np.repeat(counts > 1, counts), spread, values)
