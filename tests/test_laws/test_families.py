@@ -190,34 +190,6 @@ def test_values_rounded_to_zero_do_not_draw_the_cusp(rng):
 
 
 @doubts_allowed
-def test_shape_that_hardly_moves_the_law_is_seen_to_be_at_its_limit(rng):
-    x = np.abs(rng.normal(size=(6000, 100)))  # Lighter-tailed than any beta prime law.
-    found, limit = (goodness_of_fit(f, x, known_params={"loc": 0}) for f in ("betaprime", "gamma"))
-    assert np.isnan(found.stderr["b"]).all()
-    assert_allclose(np.log(found.pvalue), np.log(limit.pvalue), rtol=0.05)
-
-
-def test_large_shape_that_moves_the_law_is_at_no_limit(rng):
-    x = stats.nakagami.rvs(1e6, size=200_000, random_state=rng)
-    found = goodness_of_fit("nakagami", x, known_params={"loc": 0}, dependence="iid")
-    assert found.stderr["nu"] == pytest.approx(1e6 * (2 / len(x)) ** 0.5, rel=0.1)
-
-
-@doubts_allowed
-@pytest.mark.parametrize("sign", [1, -1])
-@pytest.mark.parametrize(
-    ("name", "limit"), [("laplace_asymmetric", stats.expon), ("skewnorm", stats.halfnorm)]
-)
-def test_one_sided_data_take_a_skewed_family_to_its_limit(rng, name, limit, sign):
-    x = rng.gamma(0.8, size=500)
-    found = goodness_of_fit(name, sign * x, dependence="iid")
-    best = limit(*limit.fit(x))
-    assert found.log_likelihood == pytest.approx(best.logpdf(x).sum(), abs=0.05)
-    assert found.statistic == pytest.approx(goodness_of_fit(limit, x).statistic, abs=0.1, rel=0.01)
-    assert any("limit of the family" in text for text in found.warnings)
-
-
-@doubts_allowed
 def test_outlier_at_which_the_density_of_every_start_underflows(rng):
     x = np.append(rng.normal(size=400), -12)
 

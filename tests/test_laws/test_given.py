@@ -105,6 +105,8 @@ def direct_anderson_darling(below, above):
     [
         (stats.uniform(), [1e-30, 2e-30, 3e-14]),
         (stats.gamma(1.1), [1e-20]),
+        (stats.lognorm(1), [1e-30]),  # Its cdf underflows.
+        (stats.lognorm(0.1), [1e-13]),
         (stats.uniform(), [1 - 2e-15, 1 - 1e-14, 1 - 1e-13]),
     ],
 )

@@ -14,14 +14,25 @@ LEVELS = np.array([1e-7, 1e-3, *np.arange(1, 20) / 20, 0.9999])
 
 @pytest.mark.parametrize(
     ("family", "shapes"),
-    [(stats.nct, (4, 0.5)), (stats.betaprime, (2, 0.3)), (stats.betaprime, (90, 2))],
+    [
+        (stats.nct, (4, 0.5)),
+        (stats.betaprime, (2, 0.3)),
+        (stats.betaprime, (90, 2)),
+        (stats.gengamma, (0.2, 4)),
+        (stats.gengamma, (0.2, -4)),
+        (stats.gennorm, (1.3,)),
+        (stats.halfgennorm, (8,)),
+        (stats.genlogistic, (0.4,)),
+    ],
 )
 def test_cdf_and_quantiles(family, shapes):
     law, theta = as_distribution(family), (*shapes, 1.0, 2.0)
     x = family.ppf(LEVELS, *theta)
-    assert_allclose(law.ppf(LEVELS, theta), x, rtol=1e-5)
-    x = np.append(x, 3.5)
-    assert_allclose(law.cdf(x, theta), family.cdf(x, *theta), rtol=1e-10)
+    with np.errstate(all="ignore"):
+        assert_allclose(law.ppf(LEVELS, theta), x, rtol=1e-5)
+        x = np.append(x, 3.5)
+        assert_allclose(law.cdf(x, theta), family.cdf(x, *theta), rtol=1e-10)
+        assert_allclose(law.sf(x, theta), family.sf(x, *theta), rtol=1e-8)
 
 
 @pytest.mark.parametrize(

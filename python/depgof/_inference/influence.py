@@ -26,6 +26,7 @@ class EstimateError(NamedTuple):
     seen: Floats  # The variance of that part for independent data,
     unseen: Floats  # and of the part from within the cells.
     skewness: Floats  # Of what one observation adds to the error.
+    units: Floats  # Of each parameter, in which those variances are.
 
     def stderr(self, inflation: Floats | float, counts: Ints, *, measured: bool) -> Floats:
         """A measured variance comes out low just when a skewed estimate does. By Edgeworth's
@@ -33,7 +34,9 @@ class EstimateError(NamedTuple):
         n = counts[:, None]
         slowest = np.max(inflation, axis=1, keepdims=True) if measured else 1.0
         widening = 1 + np.clip(self.skewness**2 * (slowest - 1) / n, 0, 0.5)
-        return np.asarray(widening * np.sqrt((self.seen * inflation + self.unseen) / n))
+        return np.asarray(
+            widening * self.units * np.sqrt((self.seen * inflation + self.unseen) / n)
+        )
 
 
 def fit_effect(
@@ -46,11 +49,9 @@ def fit_effect(
         found = _shared_effect(family, tuple(parameters[0]), tuple(fit.free[0]), floors[0], grid)
     else:
         found = _effects(family, parameters, fit.free, floors, grid.nodes, threads)
-    *effect, directions, seen, unseen, skewness = found
+    *effect, directions, seen, unseen, skewness, sizes = found
     unseen = np.where(fit.free | ~np.array(family.fitted), unseen, np.nan)
-    return FitEffect(*effect), EstimateError(
-        directions, seen * units**2, unseen * units**2, skewness
-    )
+    return FitEffect(*effect), EstimateError(directions, seen, unseen, skewness, units / sizes)
 
 
 @functools.lru_cache(maxsize=16)
@@ -98,9 +99,11 @@ def _orthonormal(gradient: Floats, levels: Floats) -> tuple[Floats, Bools, Bools
 def _effects(
     family: Family, parameters: Floats, free: Bools, floors: Floats, nodes: Floats, threads: int
 ) -> tuple[Floats, ...]:
-    """The fields of FitEffect, then of EstimateError."""
+    """The fields of FitEffect, then of EstimateError but its units, then the gradients' sizes."""
     levels, fine = family.gradients(parameters, free, _with_tails(nodes, floors), threads)
     fine[~np.isfinite(fine)] = 0
+    sizes = np.ldexp(0.5, np.frexp(np.abs(fine).max(axis=2))[1])  # Their squares may overflow.
+    fine /= sizes[..., None]
     basis, kept, redundant = _orthonormal(fine, levels)
     gradient = basis @ fine[:, :, len(_TAIL_STEPS) : -len(_TAIL_STEPS)]
     scores, roots = _scores(gradient, nodes)
@@ -118,4 +121,4 @@ def _effects(
     exact = (floors == 0) & (np.linalg.eigvalsh(completed)[:, 0] > _MOSTLY_UNSEEN)
     inverse = np.linalg.inv(completed[exact])
     influence[exact], unseen[exact] = inverse @ influence[exact], inverse - identity
-    return gradient, influence, unseen, directions, *variances, skewness
+    return gradient, influence, unseen, directions, *variances, skewness, sizes

@@ -3,11 +3,13 @@
 A call costs far more than a value does. A user's subclass may not broadcast, and is not asked to.
 """
 
+import abc
 from typing import Any
 
 import numpy as np
 
 from .._base.types import Floats, floats
+from .distribution import Theta
 from .scipy_laws import Continuous, is_one_of
 
 # SciPy searches for each of their quantiles apart, which can take milliseconds.
@@ -63,12 +65,15 @@ class Broadcasting(Continuous):
         cdf = self._filled(floats(z >= last), self._standard_cdf, z, inside, thetas)
         chance = cdf[:, size:] - cdf[:, :size]
         if (far := cdf[:, :size] > 0.999).any():
-            sf = self._filled(1 - cdf, self.family._sf, z, inside & np.tile(far, 2), thetas)
+            sf = self._filled(1 - cdf, self._standard_sf, z, inside & np.tile(far, 2), thetas)
             chance = np.where(far, sf[:, :size] - sf[:, size:], chance)
         return np.maximum(chance, 0)
 
     def _standard_cdf(self, z: Floats, *shapes: Any) -> Floats:
         return floats(self.family._cdf(z, *shapes))
+
+    def _standard_sf(self, z: Floats, *shapes: Any) -> Floats:
+        return floats(self.family._sf(z, *shapes))
 
     def _standard_log_densities(self, z: Floats, *shapes: Floats) -> Floats:
         return floats(self.family._logpdf(z, *shapes))
@@ -91,3 +96,19 @@ class Broadcasting(Continuous):
         if len(rows := np.nonzero(where)[0]):
             out[where] = method(z[where], *thetas[rows, :-2].T)
         return out
+
+
+class OwnTails(Broadcasting):
+    """A subclass replaces SciPy's tails and quantiles, and keeps its density."""
+
+    @abc.abstractmethod
+    def _quantiles(self, q: Floats, *shapes: float) -> Floats: ...
+
+    def _standard(self, method: str, z: Floats, theta: Theta) -> Floats:
+        if method == "logpdf":
+            return super()._standard(method, z, theta)
+        shapes = theta[: self.shapes]
+        if method == "ppf":
+            return self._quantiles(z, *shapes)
+        tail = (self._standard_sf if method.endswith("sf") else self._standard_cdf)(z, *shapes)
+        return np.log(tail) if method.startswith("log") else tail

@@ -20,6 +20,7 @@ from .scipy_laws import Continuous, SciPyDistribution
 
 Landmark = Literal["lower", "upper", "centre", "width"]
 EDGES: tuple[Landmark, Landmark] = ("lower", "upper")
+_NARROWEST = 1e-280  # Of a standard law: below it, its density would soon overflow.
 
 
 class Extent(NamedTuple):
@@ -107,7 +108,10 @@ class Coordinates:
         for column, name in zip(thetas.T, self.family.names, strict=True):
             column[:] = self.known.get(name, math.nan)
         for i in self.shapes:
-            thetas[:, i] = bounded(next(coordinates), self.family.domains[i])
+            if i == self.family.capped:
+                thetas[:, i] = thetas[:, i - 1] * np.tanh(next(coordinates))
+            else:
+                thetas[:, i] = bounded(next(coordinates), self.family.domains[i])
         targets: dict[Landmark, Any] = {}
         for mark in self.landmarks:
             origin, unit = self._origin(mark)
@@ -115,7 +119,9 @@ class Coordinates:
             targets[mark] = origin + unit * (t if mark == "centre" else np.exp(t))
         if targets:
             thetas[:, -2:] = 0, 1
-            thetas[:, -2], thetas[:, -1] = self._loc_and_scale(self._place(thetas), targets)
+            place = self._place(thetas)
+            thetas[:, -2], thetas[:, -1] = self._loc_and_scale(place, targets)
+            thetas[place["width"] < _NARROWEST] = np.nan
         return thetas
 
     def far(self, point: Floats) -> Bools:
@@ -142,7 +148,12 @@ class Coordinates:
     def start(self, shapes: Theta, widening: float = 0) -> Floats:
         """With the landmarks on those of the data, or the width and the gaps to the edges larger by
         this logarithm."""
-        free = [unbounded(shapes[i], self.family.domains[i]) for i in self.shapes]
+        free = [
+            math.atanh(np.clip(shapes[i] / (shapes[i - 1] or 1), 1e-12 - 1, 1 - 1e-12))
+            if i == self.family.capped
+            else unbounded(shapes[i], self.family.domains[i])
+            for i in self.shapes
+        ]
         return np.append(free, [widening * (mark != "centre") for mark in self.moving])
 
     def point(self, theta: Theta) -> Floats:

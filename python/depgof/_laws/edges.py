@@ -69,7 +69,7 @@ class Extremes:
         The upper tails are taken as sound down to `least_upper`, and the lower ones to 1e-300.
         """
         levels, off_edges = self.levels.copy(), np.ones(self.levels.shape, bool)
-        for upper, rows, columns, log_tail in self._on_edges(strictly=True):
+        for upper, rows, columns, log_tail in self._on_edges():
             levels[rows, columns] = np.abs(upper - np.exp(log_tail))
             log_tails[rows, columns], off_edges[rows, columns] = log_tail, False
         rows, columns = _places(~(log_tails > math.log(least_upper)) & off_edges)
@@ -97,14 +97,18 @@ class Extremes:
         sign, places = (-1, self.counts[self.rows] - 1) if upper else (1, 0)
         gap, least = sign * (self.x - edge), sign * (self.values[self.rows, places] - edge)
         doubtful = np.where(edge == 0, 0, 2 * np.maximum(least, 0) + 2e-15 * np.abs(edge))
-        return np.asarray((gap > doubtful) & (self.u > 0) & (self.u < 1))
+        clear = np.asarray(gap > doubtful)
+        if (rounded := clear & (gap <= self.slack) & (self.u == upper)).any():
+            clear[rounded] = np.isfinite(
+                self.law.log_tails(self.rows[rounded], self.x[rounded], upper=upper)
+            )
+        return clear
 
-    def _on_edges(self, *, strictly: bool = False) -> Iterator[_OnEdge]:
+    def _on_edges(self) -> Iterator[_OnEdge]:
         for upper, edge in zip((False, True), self.edges, strict=True):
             with np.errstate(all="ignore"):
                 on = (np.abs(self.x - edge) <= self.slack) & ((self.u > 0.5) == upper)
-                if strictly:
-                    on &= ~self._stands_clear(edge, upper=upper)
+                on &= ~self._stands_clear(edge, upper=upper)
             if not on.any():
                 continue
             rows, columns = self.rows[on], self.columns[on]

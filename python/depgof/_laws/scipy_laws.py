@@ -32,6 +32,9 @@ class SciPyDistribution(Distribution):
         self.label = self.family.name
         self.names = parameter_names(self.family)
         self.shapes = self.family.numargs
+        # The shape, if any, whose size must stay below the one before it.
+        hyperbolic = is_one_of(self.family, "genhyperbolic", "norminvgauss")
+        self.capped = self.shapes - 1 if hyperbolic else None
         base = stats.rv_discrete if self.atomic else stats.rv_continuous
         kind = type(self.family)
         self.own = {k for k in dir(base) if getattr(kind, k, None) is not getattr(base, k, None)}

@@ -10,14 +10,15 @@ from scipy import special
 from .._base import _core
 from .._base.types import Floats, floats
 from . import quadrature
-from .broadcasting import Broadcasting, broadcasts
+from .broadcasting import Broadcasting, OwnTails, broadcasts
 from .discrete import Discrete, Table
 from .distribution import Distribution, Theta, solve_levels
+from .gamma_powers import GeneralisedGamma, GeneralisedNormal, HalfGeneralisedNormal
 from .mixture import lognormal_mixture
 from .scipy_laws import Continuous, SciPyDistribution, is_one_of
 
 # SciPy integrates the density of these from scratch, for each value.
-_SLOW_CDF = ("gausshyper", "genhyperbolic", "geninvgauss", "norminvgauss")
+_SLOW_CDF = ("gausshyper", "genhyperbolic", "geninvgauss")
 _NEARLY_NORMAL = 1e-3  # A skew below which Pearson's law is left to SciPy.
 
 
@@ -60,6 +61,18 @@ class BroadcastingIntegrated(Integrated, Broadcasting):
     def betweens(self, low: Floats, high: Floats, thetas: Floats) -> Floats:
         ends = (np.broadcast_to(end, (len(thetas), end.shape[-1])) for end in (low, high))
         return np.array(list(map(self.between, *ends, thetas.tolist())))
+
+
+class NormalInverseGaussian(BroadcastingIntegrated):
+    def all_landmarks(self, shapes: Floats) -> Floats:
+        """From its moments, tempered so that they stay with the bulk as a tail grows heavy."""
+        a, b = shapes.T
+        rate = np.sqrt((a - b) * (a + b)) + 0.5
+        return np.array([b / rate, 1.35 * np.hypot(b / rate, 1) / np.sqrt(rate)]).T
+
+    def landmarks(self, shapes: Theta) -> tuple[float, float]:
+        centre, width = self.all_landmarks(np.array([shapes]))[0]
+        return centre, width
 
 
 class SkewNormal(Broadcasting):
@@ -120,6 +133,20 @@ class BetaPrime(Broadcasting):
         median = np.exp(special.digamma(a) - special.digamma(b))
         half = 0.675 * np.sqrt(special.zeta(2, a) + special.zeta(2, b))
         return np.array([median * np.cosh(half), 2 * median * np.sinh(half)]).T
+
+
+class GeneralisedLogistic(OwnTails):
+    """For a small shape, SciPy's exponentials overflow in the bulk of the law."""
+
+    def _quantiles(self, q: Floats, *shapes: float) -> Floats:
+        exponent = np.log(q) / shapes[0]
+        return floats(exponent - np.log(-np.expm1(exponent)))
+
+    def _standard_cdf(self, z: Floats, *shapes: Any) -> Floats:
+        return floats(np.exp(shapes[0] * special.log_expit(z)))
+
+    def _standard_sf(self, z: Floats, *shapes: Any) -> Floats:
+        return floats(-np.expm1(shapes[0] * special.log_expit(z)))
 
 
 class PearsonThree(Broadcasting):
@@ -214,7 +241,12 @@ class Mixture(Continuous):
 _OWN_CLASS: dict[str, type[Continuous]] = {
     "betaprime": BetaPrime,
     "genextreme": ExtremeValue,
+    "gengamma": GeneralisedGamma,
+    "genlogistic": GeneralisedLogistic,
+    "gennorm": GeneralisedNormal,
+    "halfgennorm": HalfGeneralisedNormal,
     "nct": NoncentralT,
+    "norminvgauss": NormalInverseGaussian,
     "pearson3": PearsonThree,
     "skewnorm": SkewNormal,
 }

@@ -1,0 +1,66 @@
+"""Families that are powers of a gamma variable.
+
+Towards their limits the power grows, and the gamma variable underflows for most of the law. SciPy's
+cdfs are then flat where the density is not. These go by its logarithm.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from .._base.types import Floats, floats
+from .broadcasting import OwnTails
+
+_TINY = -40.0  # A logarithm below which the first term of the gamma law's series is exact.
+
+
+def _gamma_tail(shape: Any, log_x: Floats, upper: Any) -> Floats:
+    shape, log_x, upper = np.broadcast_arrays(shape, log_x, upper)
+    log_lower = shape * log_x - special.gammaln(shape + 1)
+    found = np.where(upper, -np.expm1(log_lower), np.exp(log_lower))
+    for function, side in ((special.gammainc, ~upper), (special.gammaincc, upper)):
+        where = side & (log_x > _TINY)
+        found[where] = function(shape[where], np.exp(log_x[where]))
+    return floats(found)
+
+
+def _log_gamma_quantile(shape: float, tail: Floats, *, upper: bool) -> Floats:
+    log_x = ((np.log1p(-tail) if upper else np.log(tail)) + special.gammaln(shape + 1)) / shape
+    inverse = special.gammainccinv if upper else special.gammaincinv
+    return floats(np.where(log_x < _TINY, log_x, np.log(inverse(shape, tail))))
+
+
+class GeneralisedGamma(OwnTails):
+    def _shape_and_power(self, *shapes: Any) -> tuple[Any, Any]:
+        return shapes[0], shapes[1]
+
+    def _standard_cdf(self, z: Floats, *shapes: Any) -> Floats:
+        shape, power = self._shape_and_power(*shapes)
+        return _gamma_tail(shape, power * np.log(z), power < 0)
+
+    def _standard_sf(self, z: Floats, *shapes: Any) -> Floats:
+        shape, power = self._shape_and_power(*shapes)
+        return _gamma_tail(shape, power * np.log(z), power > 0)
+
+    def _quantiles(self, q: Floats, *shapes: float) -> Floats:
+        shape, power = self._shape_and_power(*shapes)
+        return floats(np.exp(_log_gamma_quantile(shape, q, upper=power < 0) / power))
+
+
+class HalfGeneralisedNormal(GeneralisedGamma):
+    def _shape_and_power(self, *shapes: Any) -> tuple[Any, Any]:
+        return 1 / shapes[0], shapes[0]
+
+
+class GeneralisedNormal(HalfGeneralisedNormal):
+    def _standard_cdf(self, z: Floats, *shapes: Any) -> Floats:
+        tail = super()._standard_sf(np.abs(z), *shapes) / 2
+        return np.where(z < 0, tail, 1 - tail)
+
+    def _standard_sf(self, z: Floats, *shapes: Any) -> Floats:
+        return self._standard_cdf(-z, *shapes)
+
+    def _quantiles(self, q: Floats, *shapes: float) -> Floats:
+        log_x = _log_gamma_quantile(1 / shapes[0], 2 * np.minimum(q, 1 - q), upper=True)
+        return floats(np.sign(q - 0.5) * np.exp(log_x / shapes[0]))

@@ -1,0 +1,94 @@
+"""Fits in which a shape runs to a limit of its family."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import depgof
+from depgof import goodness_of_fit
+from support import assert_rate, doubts_allowed
+
+
+@doubts_allowed
+def test_shape_that_hardly_moves_the_law_is_seen_to_be_at_its_limit(rng):
+    x = np.abs(rng.normal(size=(6000, 100)))  # Lighter-tailed than any beta prime law.
+    found, limit = (goodness_of_fit(f, x, known_params={"loc": 0}) for f in ("betaprime", "gamma"))
+    assert np.isnan(found.stderr["b"]).all()
+    assert_allclose(np.log(found.pvalue), np.log(limit.pvalue), rtol=0.05)
+
+
+def test_large_shape_that_moves_the_law_is_at_no_limit(rng):
+    x = stats.nakagami.rvs(1e6, size=200_000, random_state=rng)
+    found = goodness_of_fit("nakagami", x, known_params={"loc": 0}, dependence="iid")
+    assert found.stderr["nu"] == pytest.approx(1e6 * (2 / len(x)) ** 0.5, rel=0.1)
+
+
+@doubts_allowed
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(
+    ("name", "limit"), [("laplace_asymmetric", stats.expon), ("skewnorm", stats.halfnorm)]
+)
+def test_one_sided_data_take_a_skewed_family_to_its_limit(rng, name, limit, sign):
+    x = rng.gamma(0.8, size=500)
+    found = goodness_of_fit(name, sign * x, dependence="iid")
+    best = limit(*limit.fit(x))
+    assert found.log_likelihood == pytest.approx(best.logpdf(x).sum(), abs=0.05)
+    assert found.statistic == pytest.approx(goodness_of_fit(limit, x).statistic, abs=0.1, rel=0.01)
+    assert any("limit of the family" in text for text in found.warnings)
+
+
+@pytest.mark.parametrize("test", [depgof.kstest, depgof.anderson_darling])
+@pytest.mark.parametrize(
+    ("law", "limit"),
+    [
+        (stats.gengamma(1e-7, -2e7), stats.pareto(2)),
+        (stats.gengamma(1e-7, 3e7), stats.powerlaw(3)),
+        (stats.gennorm(1e7), stats.uniform(-1, 2)),
+        (stats.halfgennorm(1e7), stats.uniform()),
+        (stats.genlogistic(1e-7, scale=1e-7), stats.weibull_max(1)),
+    ],
+)
+def test_law_near_its_limit_where_scipys_cdf_is_flat(rng, law, limit, test):
+    x = limit.rvs(300, random_state=rng)
+    found, expected = (test(x, each, dependence="iid").statistic for each in (law, limit))
+    assert found == pytest.approx(expected, abs=1e-3)
+
+
+@doubts_allowed
+@pytest.mark.parametrize(
+    ("name", "limit", "known"),
+    [
+        ("gennorm", stats.gennorm(20), {}),
+        ("gengamma", stats.pareto(2), {"loc": 0}),
+        ("genlogistic", stats.weibull_max(1), {}),
+        ("norminvgauss", stats.invgauss(1), {}),
+    ],
+)
+def test_level_near_a_limit(rng, name, limit, known):
+    found = goodness_of_fit(name, limit.rvs((100, 40), random_state=rng), known_params=known)
+    assert np.isfinite(found.pvalue).all()
+    assert_rate(found.pvalue <= 0.05, 0.05)
+
+
+@doubts_allowed
+def test_asymmetry_reaches_the_bound_that_the_other_shape_sets(rng):
+    x = 1 + rng.pareto(2, 300)
+    limit = stats.invgauss(*stats.invgauss.fit(x))
+    assert goodness_of_fit("norminvgauss", x).log_likelihood > limit.logpdf(x).sum() - 0.02
+
+
+@doubts_allowed
+def test_scale_that_runs_towards_overflow(rng):
+    x = rng.lognormal(0, 0.7, size=(60, 12))
+    found, limit = goodness_of_fit("gengamma", x), goodness_of_fit("lognorm", x)
+    assert np.abs(np.log10(found.params["scale"])).max() > 200
+    assert (found.log_likelihood > limit.log_likelihood - 0.1).all()
+    assert np.isfinite(found.pvalue).all()
+
+
+@pytest.mark.parametrize("unit", [1e-170, 1e170])
+def test_standard_errors_whose_squares_are_out_of_range(rng, unit):
+    x = rng.logistic(size=300)
+    plain, scaled = (goodness_of_fit("logistic", z).stderr["scale"] for z in (x, unit * x))
+    assert scaled / unit == pytest.approx(plain, rel=1e-6)
