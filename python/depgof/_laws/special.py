@@ -110,6 +110,12 @@ class NoncentralT(Broadcasting):
     def ppf(self, q: Floats, theta: Theta) -> Floats:
         return theta[-2] + theta[-1] * self._solve(q, theta[:-2])
 
+    def all_landmarks(self, shapes: Floats) -> Floats:
+        """Roughly, as Student's variable plus the noncentrality over its denominator."""
+        df, nc = shapes.T
+        low, high = nc * np.sqrt(df / special.chdtri(df, [[0.25], [0.75]]))
+        return np.array([(low + high) / 2, np.hypot(high - low, 2 * special.stdtrit(df, 0.75))]).T
+
 
 class BetaPrime(Broadcasting):
     """Its cdf has two forms, and SciPy's choice between them costs more than either."""
