@@ -43,14 +43,17 @@ def best_times(calls: Sequence[Callable[[], Any]]) -> list[float]:
     return best
 
 
-def two_thread_gain(call: Callable[[int], Any]) -> float:
-    """The median ratio over calls made in pairs, which drifts less than a ratio of best times."""
-    ratios = []
-    deadline = time.perf_counter() + 5
-    while time.perf_counter() < deadline:
-        one, two = (timeit.timeit(partial(call, threads), number=1) for threads in (1, 2))
-        ratios.append(one / two)
-    return statistics.median(ratios)
+def two_thread_gains(calls: Sequence[Callable[[int], Any]]) -> list[float]:
+    """Median ratios over calls made in pairs. The kinds of work take turns, so that they all meet
+    the spells in which a virtual machine's second core is slow."""
+    ratios: list[list[float]] = [[] for _ in calls]
+    for _ in range(15):
+        for call, found in zip(calls, ratios, strict=True):
+            deadline = time.perf_counter() + 0.4
+            while time.perf_counter() < deadline:
+                one, two = (timeit.timeit(partial(call, threads), number=1) for threads in (1, 2))
+                found.append(one / two)
+    return [statistics.median(found) for found in ratios]
 
 
 def peak_gflops(target: str) -> float:
@@ -75,8 +78,8 @@ def main() -> None:
     depgof.show_config()
     print("BLAS:", {pool.get("architecture") for pool in threadpool_info()} - {None})
     targets = _core.targets()[::-1]
-    print(f"\n| work | peer | peer, ms | depgof, ms | {' | '.join(targets)} | two threads |")
-    print("|---" * (5 + len(targets)) + "|")
+    print(f"\n| work | peer | peer, ms | depgof, ms | {' | '.join(targets)} |")
+    print("|---" * (4 + len(targets)) + "|")
     shares = []
     for workload in WORKLOADS:
         for peer in workload.peers:
@@ -84,12 +87,11 @@ def main() -> None:
         ours = [partial(on_target, target, workload.run) for target in targets]
         times = best_times([*ours, *(peer.run for peer in workload.peers)])
         _core.select_target(targets[0])
-        gain = f"{two_thread_gain(workload.run):.2f}x" if workload.threaded else ""
         for peer, theirs in zip(workload.peers, times[len(targets) :], strict=True):
             ratios = " | ".join(f"{theirs / t:.3g}x" for t in times[: len(targets)])
             print(
                 f"| {workload.name} | {peer.name} | {1e3 * theirs:.5g} | "
-                f"{1e3 * times[0]:.3g} | {ratios} | {gain} |",
+                f"{1e3 * times[0]:.3g} | {ratios} |",
                 flush=True,
             )
         if workload.name == "Kernel.simulate":
@@ -100,6 +102,11 @@ def main() -> None:
     print("\n| target | draws, GFLOP/s | peak, GFLOP/s | share |\n|---|---|---|---|")
     for target, reached, peak in shares:
         print(f"| {target} | {reached:.0f} | {peak:.0f} | {reached / peak:.0%} |")
+
+    threaded = {workload.name: workload.run for workload in WORKLOADS if workload.threaded}
+    print("\n| work | two threads against one |\n|---|---|")
+    for name, gain in zip(threaded, two_thread_gains(list(threaded.values())), strict=True):
+        print(f"| {name} | {gain:.2f}x |")
 
 
 if __name__ == "__main__":
