@@ -138,10 +138,14 @@ void algebra() {
 void contour_tails() {
   Doubles weights;
   for (int j = 1; j <= 60; ++j) weights.push_back(0.1 / (j * j));
+  BridgeForm bridge;
+  bridge.assign(Doubles{1e-200, 0.1, 0.5, 0.5, 0.9}, Doubles{1e-200, 0.1, 0.3, 0.1, 0.4}, 1);
   for (const double q : {0.01, 0.1, 0.5, 3.0, 200.0}) {
     Tails tails;
     weighted_chi2(weights, {&q, 1}, {&tails, 1}, kTeam);
-    show("contour", kDouble, std::array{tails.log_sf, tails.log_cdf, tails.pdf});
+    for (const auto& [log_sf, log_cdf, pdf] : {tails, quadratic_tails(bridge, q)}) {
+      show("contour", kDouble, std::array{log_sf, log_cdf, pdf});
+    }
   }
 }
 

@@ -77,6 +77,22 @@ class LimitForm {
   Tridiagonal form_;
 };
 
+// The same where the process is a multiple of a Brownian bridge.
+class PlainLimitForm {
+ public:
+  const BridgeForm& of(const KnownCovariance& covariance, const LimitGrids& grids, Index s,
+                       double copies) {
+    form_.assign(grids.nodes[s], grids.weights[s], covariance.roughness);
+    form_.copies = copies;
+    return form_;
+  }
+
+  const BridgeForm& form() const { return form_; }
+
+ private:
+  BridgeForm form_;
+};
+
 // A law with its 95% point. Series that share their grid share these.
 template <class Law>
 struct Prepared {
@@ -84,17 +100,25 @@ struct Prepared {
   std::optional<double> point_95;
 };
 
-}  // namespace
-
-void quadratic_limits(const KnownCovariance& covariance, const LimitGrids& grids, double copies,
-                      std::span<const double> observed, std::span<LimitTail> tails,
-                      const Team& team) {
-  for_each_series<Prepared<LimitForm>>(team, std::ssize(tails), [&](Index s, auto& work) {
+template <class Form>
+void limits_by(const KnownCovariance& covariance, const LimitGrids& grids, double copies,
+               std::span<const double> observed, std::span<LimitTail> tails, const Team& team) {
+  for_each_series<Prepared<Form>>(team, std::ssize(tails), [&](Index s, auto& work) {
     if (!(work.point_95 && grids.shared())) {
       work.point_95 = quadratic_point_95(work.law.of(covariance, grids, s, copies));
     }
     tails[s] = {std::exp(quadratic_tails(work.law.form(), observed[s]).log_sf), *work.point_95};
   });
+}
+
+}  // namespace
+
+void quadratic_limits(const KnownCovariance& covariance, const LimitGrids& grids, double copies,
+                      std::span<const double> observed, std::span<LimitTail> tails,
+                      const Team& team) {
+  const bool plain = covariance.smooth.rows == 0 && grids.gradient.columns == 0;
+  const auto limits = plain ? limits_by<PlainLimitForm> : limits_by<LimitForm>;
+  limits(covariance, grids, copies, observed, tails, team);
 }
 
 void limit_eigenvalues(const KnownCovariance& covariance, const LimitGrids& grids,
@@ -104,7 +128,7 @@ void limit_eigenvalues(const KnownCovariance& covariance, const LimitGrids& grid
     const auto leading = form.leading_eigenvalues();
     std::ranges::copy(leading, eigenvalues[s].begin());
     eigenvalues[s].back() =
-        std::max(0.0, form.traces(0)[0] - std::reduce(leading.begin(), leading.end()));
+        std::max(0.0, form.traces()[0] - std::reduce(leading.begin(), leading.end()));
   });
 }
 

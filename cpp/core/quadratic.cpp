@@ -3,14 +3,10 @@
 // integrand has one hump and no cancellation, and along a hyperbola it also dies out quickly.
 #include "core/quadratic.hpp"
 
-#include <array>
 #include <cmath>
 #include <limits>
 #include <numbers>
-#include <numeric>
-#include <optional>
-
-#include "simd/dispatch.hpp"
+#include <utility>
 
 namespace depgof {
 namespace {
@@ -26,32 +22,19 @@ struct Exponent {
   double curvature;  // s^2 f''(s)
 };
 
-// From the pivots of 1 - 2 s T and their derivatives. Empty beyond the first singularity.
-std::optional<Exponent> exponent_at(const Tridiagonal& form, double q, double s) {
-  Exponent at{s, 0, -s * q - 1, 1};
-  double inverse = 0, first = 0, second = 0;  // 1 / p, s p' / p and s^2 p'' / p of the last pivot
-  double product = 1;
-  for (std::size_t j = 0; j < form.diagonal.size(); ++j) {
-    const double a = 2 * s * form.diagonal[j], b = 2 * s * form.off[j];
-    const double pull = b * b * inverse, pivot = 1 - a - pull;
-    if (!(pivot > 0)) return std::nullopt;
-    inverse = 1 / pivot;
-    second = -pull * (2 - 4 * first + 2 * first * first - second) * inverse;
-    first = (-a - pull * (2 - first)) * inverse;
-    at.slope -= form.copies * first / 2;
-    at.curvature += form.copies * (first * first - second) / 2;
-    if (pivot > 1e100 || product > 1e100 || product < 1e-100) {
-      at.log_det += std::log(std::exchange(product, 1));
-    }
-    product *= pivot;
-  }
-  at.log_det += std::log(product);
-  return at;
+// Empty beyond the first singularity.
+template <class Form>
+std::optional<Exponent> exponent_at(const Form& form, double q, double s) {
+  const auto det = form.log_determinant(2 * s);
+  if (!det) return std::nullopt;
+  const double power = form.copies / 2;
+  return Exponent{s, det->value, -s * q - 1 - power * det->slope, 1 - power * det->curvature};
 }
 
 // Newton's method inside a bracket. The contour need only pass near the saddle point.
 // Empty if there is none, which means that Q never exceeds q.
-std::optional<Exponent> find_saddle(const Tridiagonal& form, double q) {
+template <class Form>
+std::optional<Exponent> find_saddle(const Form& form, double q) {
   double low = 0, high = kInfinity, s = 0.3, leap = 1.5;
   std::optional<Exponent> best;
   for (int iteration = 0; iteration < 200 && s > low && s < high; ++iteration) {
@@ -82,16 +65,14 @@ struct Integrals {
 };
 
 // The trapezoid rule along s / saddle = 1 + width (bend (cosh t - 1) + i sinh t).
+template <class Form>
 class Contour {
  public:
-  Contour(Tridiagonal form, double q, const Exponent& saddle)
-      : form_(std::move(form)),
+  Contour(const Form& form, double q, const Exponent& saddle)
+      : form_(form.over(0.5 / saddle.s)),
         q_(q * saddle.s),
         log_det_(saddle.log_det),
-        width_(1 / std::sqrt(saddle.curvature)) {
-    for (double& a : form_.diagonal) a *= 2 * saddle.s;
-    for (double& b : form_.off) b *= 2 * saddle.s;
-  }
+        width_(1 / std::sqrt(saddle.curvature)) {}
 
   // Halves the step until the result settles. Empty if the integrand grows along this bend.
   std::optional<Integrals> integrate(double bend) const {
@@ -110,19 +91,12 @@ class Contour {
 
  private:
   bool add_points(double bend, double t, double step, Integrals& total) const {
-    const simd::Contour contour{form_.diagonal.data(),
-                                form_.off.data(),
-                                std::ssize(form_.off),
-                                form_.copies,
-                                log_det_,
-                                q_,
-                                width_,
-                                bend};
+    const simd::Contour contour{form_.copies, log_det_, q_, width_, bend};
     const double ratio = std::exp(step);
     for (double exp_t = std::exp(t); exp_t < 1e30;) {
       simd::ContourPoints points;
       for (double& point : points.exp_t) point = std::exchange(exp_t, exp_t * ratio);
-      simd::kernels().contour_points(contour, points);
+      form_.evaluate(contour, points);
       for (int i = 0; i < simd::kContourPoints; ++i) {
         if (!(points.growth[i] < 100)) return false;
         total.tail += points.tail[i];
@@ -133,12 +107,13 @@ class Contour {
     return true;
   }
 
-  Tridiagonal form_;
+  Form form_;
   double q_, log_det_, width_;
 };
 
-// log P(Q > q) and the density at q, for a form whose largest entry is 1.
-std::pair<double, double> upper_tail(const Tridiagonal& form, double q) {
+// log P(Q > q) and the density at q, for a form whose norm is 1.
+template <class Form>
+std::pair<double, double> upper_tail(const Form& form, double q) {
   const auto saddle = q < kInfinity ? find_saddle(form, q) : std::nullopt;
   if (!saddle) return {-kInfinity, 0};
   const double log_peak = -form.copies * saddle->log_det / 2 - saddle->s * q;
@@ -161,49 +136,10 @@ std::pair<double, double> upper_tail(const Tridiagonal& form, double q) {
 
 }  // namespace
 
-void Tridiagonal::reduce(Matrix& matrix, Matrix& scratch) {
-  const Index size = matrix.rows();
-  diagonal.resize(size);
-  off.resize(size);
-  if (size == 0) return;
-  scratch.reset(4 + simd::kPad, size);
-  simd::kernels().tridiagonalize(matrix[0], size, matrix.stride(), scratch[0], diagonal.data(),
-                                 off.data());
-}
-
-std::array<double, 3> Tridiagonal::traces(std::size_t first) const {
-  std::array<double, 3> sums{};
-  for (std::size_t k = first; k < diagonal.size(); ++k) {
-    const double a = diagonal[k], coupling = k > first ? off[k] * off[k] : 0;
-    sums[0] += a;
-    sums[1] += a * a + 2 * coupling;
-    sums[2] += a * a * a + (k > first ? 3 * coupling * (a + diagonal[k - 1]) : 0);
-  }
-  return sums;
-}
-
-// By bisection on Sturm's count, all at once so that their divisions overlap.
-std::array<double, 8> Tridiagonal::leading_eigenvalues() const {
-  std::array<double, 8> values{};
-  double step = std::sqrt(traces(0)[1]);
-  for (int halving = 0; halving < 36; ++halving, step /= 2) {
-    std::array<double, values.size()> pivots, above{};
-    pivots.fill(1);
-    for (std::size_t j = 0; j < diagonal.size(); ++j) {
-      const double coupling = off[j] * off[j] + 1e-300, shifted = diagonal[j] - step;
-      for (std::size_t k = 0; k < values.size(); ++k)
-        pivots[k] = shifted - values[k] - coupling / pivots[k];
-      for (std::size_t k = 0; k < values.size(); ++k)
-        above[k] += std::copysign(0.5, pivots[k]) + 0.5;
-    }
-    for (std::size_t k = 0; k < values.size(); ++k) values[k] += above[k] > double(k) ? step : 0;
-  }
-  return values;
-}
-
 // From the shifted chi-square with the same three cumulants, by Newton's method on the log tail.
-double quadratic_point_95(const Tridiagonal& form) {
-  const auto [mean, second, third] = form.traces(0);
+template <class Form>
+double quadratic_point_95(const Form& form) {
+  const auto [mean, second, third] = form.traces();
   if (!(second > 1e-200)) return 0;
   const double skew = third / (second * std::sqrt(form.copies * second));
   double point =
@@ -217,23 +153,23 @@ double quadratic_point_95(const Tridiagonal& form) {
   return point;
 }
 
-Tails quadratic_tails(const Tridiagonal& form, double q) {
-  double scale = 0;
-  for (const double a : form.diagonal) scale = std::max(scale, std::abs(a));
-  for (const double b : form.off) scale = std::max(scale, std::abs(b));
+template <class Form>
+Tails quadratic_tails(const Form& form, double q) {
+  const double scale = form.norm();
   if (std::isnan(q)) return {q, q, q};
   if (scale == 0) return q < 0 ? Tails{0, -kInfinity, 0} : Tails{-kInfinity, 0, 0};
 
-  const bool upper =
-      q >= form.copies * std::accumulate(form.diagonal.begin(), form.diagonal.end(), 0.0);
+  const bool upper = q >= form.copies * form.mean();
   const double unit = upper ? scale : -scale;
-  Tridiagonal scaled = form;
-  for (double& a : scaled.diagonal) a /= unit;
-  for (double& b : scaled.off) b /= unit;
-  const auto [tail, density] = upper_tail(scaled, q / unit);
+  const auto [tail, density] = upper_tail(form.over(unit), q / unit);
   const double rest = std::log1p(-std::exp(tail));
   return {upper ? tail : rest, upper ? rest : tail, density / scale};
 }
+
+template double quadratic_point_95(const Tridiagonal&);
+template double quadratic_point_95(const BridgeForm&);
+template Tails quadratic_tails(const Tridiagonal&, double);
+template Tails quadratic_tails(const BridgeForm&, double);
 
 void weighted_chi2(std::span<const double> weights, std::span<const double> points,
                    std::span<Tails> tails, const Team& team) {

@@ -8,10 +8,8 @@ namespace depgof::simd {
 inline constexpr int kContourPoints = 2 * kPad;
 
 // The hyperbola s = 1 + width (bend (cosh t - 1) + i sinh t), and on it the integrand
-// (det(1 - T) / det(1 - s T))^(copies / 2) exp(-q (s - 1)) ds/dt, for a tridiagonal T.
+// (det(1 - T) / det(1 - s T))^(copies / 2) exp(-q (s - 1)) ds/dt.
 struct Contour {
-  const double *diagonal, *off;
-  Index size;
   double copies, log_det, q, width, bend;
 };
 
@@ -23,8 +21,12 @@ struct ContourPoints {
   double growth[kContourPoints];   // and that over |s ds/dt|^2.
 };
 
+// For the two kinds of T in core/forms.hpp.
 struct ContourKernels {
-  void (*contour_points)(const Contour& contour, ContourPoints& points);
+  void (*tridiagonal_points)(const double* diagonal, const double* off, Index size,
+                             const Contour& contour, ContourPoints& points);
+  void (*bridge_points)(const double* weights, const double* gaps, Index size,
+                        const Contour& contour, ContourPoints& points);
 };
 
 }  // namespace depgof::simd

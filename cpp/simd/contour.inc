@@ -1,36 +1,5 @@
 // The integrand of a quadratic form's tail: see core/quadratic.cpp.
 
-// det(z - T) = (re + i im) 2^exponent, at a point z below the real axis. Each row turns it
-// clockwise by less than half a turn, so the number of times that it crosses the real axis fixes
-// the branch of its logarithm.
-struct Determinant {
-  F64 z_re, z_im;
-  F64 re = F64{} + 1.0, im = {};
-  I64 exponent = {}, crossings = {};
-  F64 last_re = {}, last_im = {};  // Without the last row, on the same scale.
-
-  DEPGOF_INLINE void add_row(double diagonal, double coupling, bool first) {
-    const F64 shifted = z_re - diagonal;
-    const F64 next_re = re * shifted - (im * z_im + coupling * last_re);
-    const F64 next_im = im * shifted + (re * z_im - coupling * last_im);
-    crossings += I64((U64(next_im) ^ U64(first ? -re : im)) >> 63);
-    const U64 biased = U64(absolute(next_re) + absolute(next_im)) >> 52;
-    const F64 rescale = F64((2046 - biased) << 52);
-    exponent += I64(biased) - 1023;
-    last_re = re * rescale, last_im = im * rescale;
-    re = next_re * rescale, im = next_im * rescale;
-  }
-
-  DEPGOF_INLINE F64 log_modulus() const {
-    return vector_log(re * re + im * im) / 2 +
-           __builtin_convertvector(exponent, F64) * (kLn2High + kLn2Low);
-  }
-
-  DEPGOF_INLINE F64 angle() const {
-    return vector_angle(re, im) - 2 * kPi * __builtin_convertvector((crossings + 1) >> 1, F64);
-  }
-};
-
 struct OnContour {
   F64 re, im, velocity_re, velocity_im, norm;
 
@@ -44,27 +13,97 @@ struct OnContour {
   }
 };
 
-void contour_points(const Contour& contour, ContourPoints& points) {
+// A determinant (re + i im) 2^exponent, which each row turns clockwise by less than half a turn.
+// So the number of times that it crosses the real axis fixes the branch of its logarithm.
+struct Winding {
+  F64 re = F64{} + 1.0, im = -F64{};
+  I64 exponent = {}, crossings = {};
+
+  // Returns the power of two by which it has rescaled the new value.
+  DEPGOF_INLINE F64 turn_to(F64 next_re, F64 next_im) {
+    crossings += I64((U64(next_im) ^ U64(im)) >> 63);
+    const U64 biased = U64(absolute(next_re) + absolute(next_im)) >> 52;
+    const F64 rescale = F64((2046 - biased) << 52);
+    exponent += I64(biased) - 1023;
+    re = next_re * rescale, im = next_im * rescale;
+    return rescale;
+  }
+
+  DEPGOF_INLINE F64 log_modulus() const {
+    return vector_log(re * re + im * im) / 2 +
+           __builtin_convertvector(exponent, F64) * (kLn2High + kLn2Low);
+  }
+
+  DEPGOF_INLINE F64 angle() const {
+    return vector_angle(re, im) - 2 * kPi * __builtin_convertvector((crossings + 1) >> 1, F64);
+  }
+};
+
+// det(1 - s T), as s^size det(1 / s - T).
+struct TridiagonalDeterminant {
+  const double *diagonal, *off;
+  Index size;
+  OnContour s;
+  F64 z_re = s.re / s.norm, z_im = -s.im / s.norm;
+  Winding det = {};
+  F64 last_re = {}, last_im = {};  // Without the last row, on the same scale.
+
+  DEPGOF_INLINE void add_row(Index j) {
+    const F64 re = det.re, im = det.im, shifted = z_re - diagonal[j];
+    const double coupling = off[j] * off[j];
+    const F64 rescale = det.turn_to(re * shifted - (im * z_im + coupling * last_re),
+                                    im * shifted + (re * z_im - coupling * last_im));
+    last_re = re * rescale, last_im = im * rescale;
+  }
+
+  DEPGOF_INLINE F64 log_modulus() const {
+    return double(size) * vector_log(s.norm) / 2 + det.log_modulus();
+  }
+
+  DEPGOF_INLINE F64 angle() const { return double(size) * vector_angle(s.re, s.im) + det.angle(); }
+};
+
+// det(1 - s T), as the height of a string. Negative weights would turn it the other way, so then
+// this follows its conjugate.
+struct BridgeDeterminant {
+  const double *weights, *gaps;
+  OnContour s;
+  double sign = weights[0] < 0 ? -1 : 1;
+  F64 s_im = sign * s.im;
+  Winding height = {.re = F64{} + gaps[0]};
+  F64 slope_re = F64{} + 1.0, slope_im = -F64{};  // So that an underflow crosses no axis.
+
+  DEPGOF_INLINE void add_row(Index j) {
+    slope_re -= weights[j] * (s.re * height.re - s_im * height.im);
+    slope_im -= weights[j] * (s.re * height.im + s_im * height.re);
+    const F64 rescale =
+        height.turn_to(height.re + gaps[j + 1] * slope_re, height.im + gaps[j + 1] * slope_im);
+    slope_re *= rescale, slope_im *= rescale;
+  }
+
+  DEPGOF_INLINE F64 log_modulus() const { return height.log_modulus(); }
+  DEPGOF_INLINE F64 angle() const { return sign * height.angle(); }
+};
+
+template <class Determinant, class... Form>
+DEPGOF_INLINE void contour_points(const Contour& contour, ContourPoints& points, Index rows,
+                                  Form... form) {
   constexpr int kChains = 2;  // Each hides the latency of the other.
-  const double n = double(contour.size), power = contour.copies / 2;
+  const double power = contour.copies / 2;
   for (int first = 0; first < kContourPoints; first += kChains * kDoubles) {
-    const OnContour s[kChains] = {{contour, load(points.exp_t + first)},
-                                  {contour, load(points.exp_t + first + kDoubles)}};
-    Determinant dets[kChains] = {{s[0].re / s[0].norm, -s[0].im / s[0].norm},
-                                 {s[1].re / s[1].norm, -s[1].im / s[1].norm}};
-    for (Index j = 0; j < contour.size; ++j) {
+    Determinant dets[kChains] = {{form..., {contour, load(points.exp_t + first)}},
+                                 {form..., {contour, load(points.exp_t + first + kDoubles)}}};
+    for (Index j = 0; j < rows; ++j) {
       DEPGOF_UNROLL
-      for (Determinant& det : dets) {
-        det.add_row(contour.diagonal[j], contour.off[j] * contour.off[j], j == 0);
-      }
+      for (Determinant& det : dets) det.add_row(j);
     }
+    DEPGOF_UNROLL
     for (int v = 0; v < kChains; ++v) {
-      const auto& [re, im, velocity_re, velocity_im, norm] = s[v];
-      const F64 log_modulus = n * vector_log(norm) / 2 + dets[v].log_modulus();
-      const F64 log_size = power * (contour.log_det - log_modulus) - contour.q * (re - 1.0);
+      const auto& [re, im, velocity_re, velocity_im, norm] = dets[v].s;
+      const F64 log_size =
+          power * (contour.log_det - dets[v].log_modulus()) - contour.q * (re - 1.0);
       const F64 size = vector_exp(smaller(log_size, F64{} + 200.0));
-      const auto [cos, sin] =
-          vector_turn(-power * (n * vector_angle(re, im) + dets[v].angle()) - contour.q * im);
+      const auto [cos, sin] = vector_turn(-power * dets[v].angle() - contour.q * im);
       const F64 term_re = size * (cos * velocity_re - sin * velocity_im);
       const F64 term_im = size * (cos * velocity_im + sin * velocity_re);
       const int at = first + v * kDoubles;
@@ -76,4 +115,15 @@ void contour_points(const Contour& contour, ContourPoints& points) {
   }
 }
 
-constexpr ContourKernels kContour = {.contour_points = contour_points};
+void tridiagonal_points(const double* diagonal, const double* off, Index size,
+                        const Contour& contour, ContourPoints& points) {
+  contour_points<TridiagonalDeterminant>(contour, points, size, diagonal, off, size);
+}
+
+void bridge_points(const double* weights, const double* gaps, Index size, const Contour& contour,
+                   ContourPoints& points) {
+  contour_points<BridgeDeterminant>(contour, points, size, weights, gaps);
+}
+
+constexpr ContourKernels kContour = {.tridiagonal_points = tridiagonal_points,
+                                     .bridge_points = bridge_points};

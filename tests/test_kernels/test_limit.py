@@ -8,11 +8,12 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 import depgof
+from depgof._kernels.chi2 import WeightedChi2
 from depgof._kernels.classical import BridgeSupremum
 from depgof._kernels.covariance import process_covariance
 from depgof._kernels.grid import FitEffect, attained_grid, bridge, regular_grid
 from depgof._kernels.limit import limit_eigenvalues
-from depgof._kernels.statistics import AndersonDarling
+from depgof._kernels.statistics import AndersonDarling, CramerVonMises
 from support import assert_rate
 
 
@@ -80,3 +81,29 @@ def test_quadratic_laws_are_those_of_lapack(rng, known, kind):
         weighted = process_covariance(covariance, one) * np.sqrt(np.outer(one.cvm, one.cvm))
         expected = np.add.reduceat(np.linalg.eigvalsh(weighted)[::-1], range(9))
         assert_allclose(leading[row], expected, atol=1e-8)
+
+
+@pytest.mark.usefixtures("target")
+@pytest.mark.parametrize("statistic", [CramerVonMises(), AndersonDarling()], ids=["cvm", "ad"])
+@pytest.mark.parametrize(
+    "levels",
+    [
+        (0.3,),
+        (0.2, 0.2, 0.7, 0.7, 0.7),
+        (0.5, 0.5 + 1e-9, 1 - 1e-6),
+        (1e-290, 1e-170, 1e-160, 0.3, 0.6),
+        np.linspace(0.001, 0.999, 700) ** 2,
+    ],
+    ids=["one", "repeated", "close", "tiny", "many"],
+)
+def test_quadratic_laws_of_a_plain_bridge_in_both_tails(statistic, levels):
+    u = np.array(levels)
+    cells = np.diff(u, prepend=0)[None]
+    grid = dataclasses.replace(on_atoms(*u), cvm=cells, ad=cells / (u * (1 - u)))
+    root = np.sqrt(statistic.weights(grid)[0])
+    matrix = np.minimum.outer(u, u) * (1 - np.maximum.outer(u, u)) * np.outer(root, root)
+    law = WeightedChi2(np.linalg.eigvalsh(matrix).clip(0))
+    for value in np.trace(matrix) * np.array([[0.01], [0.3], [3], [300]]):
+        pvalue, point = statistic.tails_in_core(None, grid, value, 1)
+        assert_allclose(pvalue, law.sf(value), rtol=1e-7)
+        assert_allclose(point, law.isf(0.05), rtol=1e-4)

@@ -191,7 +191,8 @@ class Quadratic(Statistic):
     def tails_in_core(
         self, covariance: Covariance | None, grid: Grid, values: Floats, threads: int
     ) -> tuple[Floats, Floats] | None:
-        if grid.nodes.shape[1] > LARGEST_IN_CORE:
+        needs_a_matrix = covariance is not None or grid.fit is not None
+        if needs_a_matrix and grid.nodes.shape[1] > LARGEST_IN_CORE:
             return None
         found = _core.quadratic_limits(
             grid.flat(self.weights(grid)),
