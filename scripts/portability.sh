@@ -6,7 +6,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 make .venv/extra-test
 export PATH="$PWD/.venv/bin:$PATH"
-tests=(tests/test_core tests/test_kernels/test_chi2.py)
+tests=(tests/test_core tests/test_kernels/test_{chi2,limit}.py)
 
 # Builds in build/$1, with any more options of pip's, and runs the core's tests.
 build_and_test() {
@@ -32,6 +32,12 @@ check_libcxx() {
     build_and_test libcxx -Ccmake.define.DEPGOF_OPENMP=OFF
 }
 
+# The tiles of the avx512 target, for a machine that lacks it: the compiler splits each vector.
+# That slows the draws too much for the test of how soon Ctrl-C stops them.
+check_widest() {
+  CXXFLAGS=-DDEPGOF_WIDEST PYTEST_ADDOPTS='-k "not ctrl_c"' build_and_test widest
+}
+
 # Nehalem has no AVX, so it shows a wide instruction that has leaked into shared code. Emulation is
 # slow, so the largest cases stay out.
 check_nehalem() {
@@ -51,7 +57,7 @@ check_arm() {
   python scripts/compare_fingerprints.py build/{native,arm}/results
 }
 
-(($#)) || set -- clang libcxx nehalem arm
+(($#)) || set -- clang libcxx widest nehalem arm
 for check; do
   echo "== $check"
   "check_$check"

@@ -1,6 +1,6 @@
 // Vector types of the target's width, through the GCC and Clang vector extensions.
 
-#if defined(__AVX512F__)
+#if defined(__AVX512F__) || defined(DEPGOF_WIDEST)
 constexpr int kBytes = 64;
 #elif defined(__AVX2__)
 constexpr int kBytes = 32;
