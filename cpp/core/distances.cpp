@@ -148,8 +148,8 @@ void empirical_process(const SortedPanel& panel, Rows<const double> levels, Doub
     for (std::size_t g = 0; g < nodes.size(); ++g) {
       // Counting a vector at a time has no branch to mispredict.
       for (Index found = run; found == run; below += found) {
-        found = simd::kernels().count_outside(
-            u.data() + below, std::min(run, std::ssize(u) - below), nodes[g], INFINITY);
+        found = simd::kernels().count_up_to(u.data() + below, std::min(run, std::ssize(u) - below),
+                                            nodes[g]);
       }
       process[s][g] = std::sqrt(n) * (double(below) / n - nodes[g]);
     }

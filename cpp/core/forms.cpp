@@ -1,7 +1,6 @@
 #include "core/forms.hpp"
 
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "simd/dispatch.hpp"
@@ -82,8 +81,6 @@ std::array<double, 8> Tridiagonal::leading_eigenvalues() const {
   return values;
 }
 
-double Tridiagonal::mean() const { return std::accumulate(diagonal.begin(), diagonal.end(), 0.0); }
-
 double Tridiagonal::norm() const {
   double largest = 0;
   for (const double a : diagonal) largest = std::max(largest, std::abs(a));
@@ -145,9 +142,7 @@ std::array<double, 3> BridgeForm::traces() const {
   return {a, a * a - 2 * b, a * (a * a - 3 * b) + 3 * c};
 }
 
-double BridgeForm::mean() const { return traces()[0]; }
-
-double BridgeForm::norm() const { return std::abs(mean()); }
+double BridgeForm::norm() const { return std::abs(traces()[0]); }
 
 BridgeForm BridgeForm::over(double unit) const {
   BridgeForm scaled = *this;

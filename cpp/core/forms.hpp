@@ -31,7 +31,6 @@ struct Tridiagonal {
   // The largest, in falling order, if none is negative. Zeros stand in for those that it lacks.
   std::array<double, 8> leading_eigenvalues() const;
 
-  double mean() const;  // Of one copy.
   double norm() const;  // Of the order of the largest eigenvalue in size.
   Tridiagonal over(double unit) const;
   std::optional<LogDeterminant> log_determinant(double s) const;  // Empty past its first zero.
@@ -50,7 +49,6 @@ struct BridgeForm {
 
   // As those of Tridiagonal.
   std::array<double, 3> traces() const;
-  double mean() const;
   double norm() const;
   BridgeForm over(double unit) const;
   std::optional<LogDeterminant> log_determinant(double s) const;

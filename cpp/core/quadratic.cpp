@@ -159,7 +159,7 @@ Tails quadratic_tails(const Form& form, double q) {
   if (std::isnan(q)) return {q, q, q};
   if (scale == 0) return q < 0 ? Tails{0, -kInfinity, 0} : Tails{-kInfinity, 0, 0};
 
-  const bool upper = q >= form.copies * form.mean();
+  const bool upper = q >= form.copies * form.traces()[0];
   const double unit = upper ? scale : -scale;
   const auto [tail, density] = upper_tail(form.over(unit), q / unit);
   const double rest = std::log1p(-std::exp(tail));

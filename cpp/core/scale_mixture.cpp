@@ -163,7 +163,7 @@ double MixtureLaw::supremum_point() {
 
 double MixtureLaw::quadratic_point() {
   std::array<std::array<double, 3>, kNodes.size()> traces;
-  for (std::size_t j = 0; j < kNodes.size(); ++j) traces[j] = form_at(j).traces(0);
+  for (std::size_t j = 0; j < kNodes.size(); ++j) traces[j] = form_at(j).traces();
   double low = traces.front()[0], high = 8 * traces.back()[0];
   for (int halving = 0; halving < 12; ++halving) {
     const double middle = std::sqrt(low * high);

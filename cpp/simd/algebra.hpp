@@ -10,7 +10,7 @@ inline constexpr int kTileRows = 6;  // Of a product, made at once.
 struct AlgebraKernels {
   double (*dot)(const double* x, const double* y, Index n);
   double (*largest)(const double* x, Index n);
-  Index (*count_outside)(const double* x, Index n, double low, double high);
+  Index (*count_up_to)(const double* x, Index n, double bound);
   void (*add_multiple)(double factor, const double* x, double* y, Index n);
   void (*multiply)(const double* a, Index a_row, Index a_column, const double* b, Index b_row,
                    Index rows, Index depth, Index columns, double* c, Index c_row);

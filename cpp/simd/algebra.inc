@@ -21,9 +21,9 @@ double largest(const double* x, Index n) {
   return top[0];
 }
 
-Index count_outside(const double* x, Index n, double low, double high) {
+Index count_up_to(const double* x, Index n, double bound) {
   Index count = 0;
-  for (Index i = 0; i < n; ++i) count += (x[i] <= low) | (x[i] >= high);
+  for (Index i = 0; i < n; ++i) count += x[i] <= bound;
   return count;
 }
 
@@ -161,7 +161,7 @@ void tridiagonalize(double* a, Index n, Index stride, double* scratch, double* d
 constexpr AlgebraKernels kAlgebra = {
     .dot = dot,
     .largest = largest,
-    .count_outside = count_outside,
+    .count_up_to = count_up_to,
     .add_multiple = add_multiple,
     .multiply = multiply,
     .tridiagonalize = tridiagonalize,

@@ -13,7 +13,7 @@ from .distribution import Theta
 from .scipy_laws import Continuous, is_one_of
 
 # SciPy searches for each of their quantiles apart, which can take milliseconds.
-_SLOW_PPF = ("invgauss", "ncx2", "skewnorm", "wald")
+_SLOW_PPF = ("invgauss", "nct", "ncx2", "skewnorm", "wald")
 
 
 def broadcasts(law: Continuous) -> bool:

@@ -119,16 +119,19 @@ class SciPyFamily(Family):
         try:
             with np.errstate(all="ignore"):
                 if not any(self.fitted):
-                    theta = [known[name] for name in self.names]
-                    return SeriesFit(
-                        theta, self.fitted, self.distribution.likelihood(values)(theta)
-                    )
+                    return self._at([known[name] for name in self.names], values)
                 self._check(values)
                 return self._fit(values, known, guessed)
         except NoFit as refusal:
             return SeriesFit.failure(len(self.names), str(refusal))
         except Exception as error:  # A user's own family may raise anything.
             return SeriesFit.failure(len(self.names), f"evaluating the law raises {error!r}")
+
+    def _at(self, theta: Theta, values: Floats) -> SeriesFit:
+        return SeriesFit(theta, self.fitted, self.distribution.likelihood(values)(theta))
+
+    def _first_shape_at_limit(self, fit: Fit, rows: Bools) -> None:
+        fit.free[rows, 0], fit.flags[rows], fit.remarks[rows] = False, Doubt.BOUNDARY, self.names[0]
 
     def _check(self, values: Floats) -> None:
         if is_one_of(self.latent.family, *_TOO_SLOW):
@@ -240,7 +243,7 @@ class JohnsonFamily(CommonFamily):
             & fit.free[:, 3]
             & (np.maximum(sample.values[:, 0] - loc, loc - highest) > 50 * scale)
         )
-        fit.free[far, 0], fit.flags[far], fit.remarks[far] = False, Doubt.BOUNDARY, "a"
+        self._first_shape_at_limit(fit, far)
         return fit
 
 
@@ -266,8 +269,7 @@ class LaplaceFamily(SciPyFamily):
 
     def _fit(self, values: Floats, known: dict[str, float], guessed: dict[str, float]) -> SeriesFit:
         loc = known.get("loc", float(np.median(values)))
-        theta = [loc, known.get("scale", float(np.abs(values - loc).mean()))]
-        return SeriesFit(theta, self.fitted, self.distribution.likelihood(values)(theta))
+        return self._at([loc, known.get("scale", float(np.abs(values - loc).mean()))], values)
 
 
 class PeakedFamily(SciPyFamily):
@@ -283,9 +285,6 @@ class PeakedFamily(SciPyFamily):
     def _fit(self, values: Floats, known: dict[str, float], guessed: dict[str, float]) -> SeriesFit:
         own = None if known or guessed else self._own_fit(values)
         return own or super()._fit(values, known, guessed)
-
-    def _at(self, theta: Theta, values: Floats) -> SeriesFit:
-        return SeriesFit(theta, self.fitted, self.distribution.likelihood(values)(theta))
 
 
 class AsymmetricLaplaceFamily(PeakedFamily):
@@ -310,7 +309,7 @@ class SkewNormalFamily(SciPyFamily):
         """The likelihood of one-sided data levels off at the half-normal law."""
         fit = super().fit(sample, series, threads)
         far = fit.free[:, 0] & (np.abs(fit.parameters[:, 0]) > 1e5)
-        fit.free[far, 0], fit.flags[far], fit.remarks[far] = False, Doubt.BOUNDARY, "a"
+        self._first_shape_at_limit(fit, far)
         fit.moves_edge[far] = True
         return fit
 

@@ -105,11 +105,6 @@ class SkewNormal(Broadcasting):
 
 
 class NoncentralT(Broadcasting):
-    """SciPy searches for each quantile apart."""
-
-    def ppf(self, q: Floats, theta: Theta) -> Floats:
-        return theta[-2] + theta[-1] * self._solve(q, theta[:-2])
-
     def all_landmarks(self, shapes: Floats) -> Floats:
         """Roughly, as Student's variable plus the noncentrality over its denominator."""
         df, nc = shapes.T
