@@ -67,12 +67,14 @@ CASES = [
 
 def fitted_once(x: Floats, case: Case) -> Results:
     """The three statistics share each fit, which takes most of the time."""
-    fit, fits = SciPyFamily.fit_series, {}
+    fit, fits = SciPyFamily.fit, {}
 
-    def remembered(family: SciPyFamily, values: Floats, series: int) -> Any:
-        return fits.get(series) or fits.setdefault(series, fit(family, values, series))
+    def remembered(family: SciPyFamily, sample: Any, series: Any, threads: int) -> Any:
+        if (key := tuple(series)) not in fits:
+            fits[key] = fit(family, sample, series, threads)
+        return fits[key]
 
-    with mock.patch.object(SciPyFamily, "fit_series", remembered):
+    with mock.patch.object(SciPyFamily, "fit", remembered):
         return fitted(x, case.family, known_params=case.known)
 
 

@@ -48,13 +48,13 @@ def bounded(t: Floats, domain: Domain) -> Floats:
     return np.sinh(t)
 
 
-def unbounded(value: float, domain: Domain) -> float:
+def unbounded(value: Floats, domain: Domain) -> Floats:
     low, high, _ = domain
     if math.isfinite(low) and math.isfinite(high):
-        return float(special.logit(np.clip((value - low) / (high - low), 1e-12, 1 - 1e-12)))
+        return floats(special.logit(np.clip((value - low) / (high - low), 1e-12, 1 - 1e-12)))
     if math.isfinite(low) or math.isfinite(high):
-        return math.log(max(value - low if math.isfinite(low) else high - value, 1e-300))
-    return math.asinh(value)
+        return np.log(np.maximum(value - low if math.isfinite(low) else high - value, 1e-300))
+    return np.arcsinh(value)
 
 
 @dataclass
@@ -128,9 +128,6 @@ class Coordinates:
         """The coordinates that are shapes, and may be on their way to a limit."""
         return np.asarray((np.abs(point) > 3) & (np.arange(len(point)) < len(self.shapes)))
 
-    def theta(self, point: Floats) -> Theta:
-        return tuple(self.thetas(point[None])[0].tolist())
-
     def _loc_and_scale(
         self, place: Mapping[Landmark, Floats], targets: Mapping[Landmark, Any]
     ) -> tuple[Any, Any]:
@@ -145,19 +142,24 @@ class Coordinates:
             scale = (targets[last] - targets[first]) / (place[last] - place[first])
         return targets[first] - scale * place[first] if self.loc is None else self.loc, scale
 
-    def start(self, shapes: Theta, widening: float = 0) -> Floats:
-        """With the landmarks on those of the data, or the width and the gaps to the edges larger by
-        this logarithm."""
-        free = [
-            math.atanh(np.clip(shapes[i] / (shapes[i - 1] or 1), 1e-12 - 1, 1 - 1e-12))
-            if i == self.family.capped
-            else unbounded(shapes[i], self.family.domains[i])
-            for i in self.shapes
-        ]
-        return np.append(free, [widening * (mark != "centre") for mark in self.moving])
+    def starts(self, shapes: Sequence[Theta], widening: float = 0) -> Floats:
+        """One for each row of shapes. The landmarks are on those of the data, or the width and the
+        gaps to the edges are larger by this logarithm."""
+        columns, points = (
+            np.transpose(shapes),
+            np.empty((len(shapes), len(self.shapes) + len(self.moving))),
+        )
+        for point, i in zip(points.T, self.shapes, strict=False):
+            if i == self.family.capped:
+                share = columns[i] / np.where(columns[i - 1], columns[i - 1], 1)
+                point[:] = np.arctanh(np.clip(share, 1e-12 - 1, 1 - 1e-12))
+            else:
+                point[:] = unbounded(columns[i], self.family.domains[i])
+        points[:, len(self.shapes) :] = [widening * (mark != "centre") for mark in self.moving]
+        return points
 
     def point(self, theta: Theta) -> Floats:
-        point = self.start(theta)
+        point = floats(self.starts([theta])[0])
         if not self.moving:
             return point
         *shapes, loc, scale = theta

@@ -1,6 +1,5 @@
 """The family that a caller names, and the families that have a fit of their own."""
 
-import abc
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -16,19 +15,17 @@ from .._data.names import Names
 from .._data.pairing import spread
 from .._data.sorting import SortedSample
 from . import peaks
-from .broadcasting import Broadcasting
 from .common import CommonLaw, common_name
 from .distribution import Distribution, Theta
 from .given import is_family, named_family, side_by_side
 from .gradient import cdf_gradient
 from .law import Family, Fit, Law, SeriesFit
-from .likelihood import Likelihood
-from .lockstep import plain_fits
+from .lockstep import Steps, run_together
 from .parametric import ParametricLaw
 from .recorded import Recorded, with_recording
 from .recording import RecordedDistribution
 from .scipy_laws import SciPyDistribution, is_one_of
-from .search import FAULTS, NoFit, Search
+from .search import NoFit, Search
 from .special import VonMises, as_distribution
 from .starts import best_whole_numbers
 
@@ -77,32 +74,8 @@ class SciPyFamily(Family):
 
     def fit(self, sample: SortedSample, series: Ints, threads: int) -> Fit:
         with np.errstate(all="ignore"):
-            searches = {
-                row: search
-                for row, s in enumerate(series.tolist())
-                if (search := self._single_search(sample.series(row), s))
-            }
-            rows = list(searches)
-            fits = {rows[i]: fit for i, fit in plain_fits(list(searches.values()))}
-        return Fit.of(
-            [
-                fits.get(row) or self.fit_series(sample.series(row), s)
-                for row, s in enumerate(series)
-            ]
-        )
-
-    def _single_search(self, values: Floats, series: int) -> Search | None:
-        """Unless the fit takes none, or several, or fails: `fit_series` then says why."""
-        known, guessed = self._given(series)
-        if not (isinstance(self.distribution, Broadcasting) and any(self.fitted)) or self._whole(
-            known
-        ):
-            return None
-        try:
-            self._check(values)
-            return Search(self.distribution, self.distribution.likelihood(values), known, guessed)
-        except (NoFit, *FAULTS):
-            return None
+            searches = [self._steps(sample.series(row), s) for row, s in enumerate(series.tolist())]
+            return Fit.of(run_together(searches))
 
     def _given(self, series: int) -> list[dict[str, float]]:
         return [
@@ -110,22 +83,22 @@ class SciPyFamily(Family):
             for given in (self.known, self.guessed)
         ]
 
-    def _whole(self, known: dict[str, float]) -> list[str]:
-        domains = zip(self.names, self.latent.domains, strict=False)
-        return [name for name, domain in domains if domain.whole and name not in known]
-
-    def fit_series(self, values: Floats, series: int) -> SeriesFit:
+    def _steps(self, values: Floats, series: int) -> Steps[SeriesFit]:
         known, guessed = self._given(series)
         try:
-            with np.errstate(all="ignore"):
-                if not any(self.fitted):
-                    return self._at([known[name] for name in self.names], values)
-                self._check(values)
-                return self._fit(values, known, guessed)
+            if not any(self.fitted):
+                return self._at([known[name] for name in self.names], values)
+            self._check(values)
+            own = self._own_fit(values, known)
+            return own or (yield from self._search(values, known, guessed))
         except NoFit as refusal:
             return SeriesFit.failure(len(self.names), str(refusal))
         except Exception as error:  # A user's own family may raise anything.
             return SeriesFit.failure(len(self.names), f"evaluating the law raises {error!r}")
+
+    def _own_fit(self, values: Floats, known: dict[str, float]) -> SeriesFit | None:
+        """A subclass may know a better way than the general search."""
+        return None
 
     def _at(self, theta: Theta, values: Floats) -> SeriesFit:
         return SeriesFit(theta, self.fitted, self.distribution.likelihood(values)(theta))
@@ -153,39 +126,33 @@ class SciPyFamily(Family):
         if values[0] == values[-1]:
             raise NoFit("all the values are equal")
 
-    def _fit(self, values: Floats, known: dict[str, float], guessed: dict[str, float]) -> SeriesFit:
-        likelihood, whole = self.distribution.likelihood(values), self._whole(known)
+    def _search(
+        self, values: Floats, known: dict[str, float], guessed: dict[str, float]
+    ) -> Steps[SeriesFit]:
+        """Shapes that are whole numbers move in jumps, so the test will take them as known."""
+        likelihood = self.distribution.likelihood(values)
+        domains = zip(self.names, self.latent.domains, strict=False)
+        whole = [name for name, domain in domains if domain.whole and name not in known]
         if len(whole) > _MOST_WHOLE:
             raise NoFit(f"{', '.join(whole)} must be whole numbers; give them in known_params")
-        numbers = self._whole_numbers(likelihood, whole, known, guessed) if whole else {}
-        fit = Search(self.latent, likelihood, known | numbers, guessed).run()
-        far = [name for name, n in numbers.items() if abs(n) > _FAR * (1 + np.abs(values).max())]
-        return (
-            fit._replace(doubt=Doubt.BOUNDARY, remark=far[0]) if far and self.latent.atomic else fit
-        )
+        fits: dict[tuple[int, ...], SeriesFit] = {}
 
-    def _whole_numbers(
-        self,
-        likelihood: Likelihood,
-        names: list[str],
-        known: dict[str, float],
-        guessed: dict[str, float],
-    ) -> dict[str, float]:
-        """They move in jumps, so the test will take them as known."""
-
-        def score(values: tuple[int, ...]) -> float:
-            trial = known | dict(zip(names, map(float, values), strict=True))
+        def score(numbers: tuple[int, ...]) -> Steps[float]:
+            trial = known | dict(zip(whole, map(float, numbers), strict=True))
             try:
-                return Search(self.latent, likelihood, trial, guessed).run().log_likelihood
-            except NoFit:
+                fits[numbers] = yield from Search(self.latent, likelihood, trial, guessed).run()
+            except NoFit as refusal:
+                fits[numbers] = SeriesFit.failure(len(self.names), str(refusal))
                 return -math.inf
+            return fits[numbers].log_likelihood
 
         low, high = likelihood.values[[0, -1]] - known.get("loc", 0)
         hints = [high, high + 1, low] if self.latent.atomic else [1, 3, 10]
-        hints += [guessed[name] for name in names if name in guessed]
-        return dict(
-            zip(names, map(float, best_whole_numbers(score, len(names), hints)), strict=True)
-        )
+        hints += [guessed[name] for name in whole if name in guessed]
+        best = yield from best_whole_numbers(score, len(whole), hints)
+        limit = _FAR * (1 + max(-values[0], values[-1])) if self.latent.atomic else math.inf
+        far = [name for name, n in zip(whole, best, strict=True) if abs(n) > limit]
+        return fits[best]._replace(doubt=Doubt.BOUNDARY, remark=far[0]) if far else fits[best]
 
 
 class CommonFamily(SciPyFamily):
@@ -248,9 +215,9 @@ class JohnsonFamily(CommonFamily):
 
 
 class NormalFamily(CommonFamily):
-    fit = Family.fit
+    fit = SciPyFamily.fit
 
-    def _fit(self, values: Floats, known: dict[str, float], guessed: dict[str, float]) -> SeriesFit:
+    def _own_fit(self, values: Floats, known: dict[str, float]) -> SeriesFit:
         """As in `scipy.stats.goodness_of_fit`, the variance is the unbiased one."""
         n = len(values)
         loc = known["loc"] if "loc" in known else float(values.mean())
@@ -265,30 +232,15 @@ class NormalFamily(CommonFamily):
 
 
 class LaplaceFamily(SciPyFamily):
-    fit = Family.fit
-
-    def _fit(self, values: Floats, known: dict[str, float], guessed: dict[str, float]) -> SeriesFit:
+    def _own_fit(self, values: Floats, known: dict[str, float]) -> SeriesFit:
         loc = known.get("loc", float(np.median(values)))
         return self._at([loc, known.get("scale", float(np.abs(values - loc).mean()))], values)
 
 
-class PeakedFamily(SciPyFamily):
-    """With nothing given, it has a fit of its own, which may decline."""
-
-    @abc.abstractmethod
-    def _own_fit(self, values: Floats) -> SeriesFit | None: ...
-
-    def fit(self, sample: SortedSample, series: Ints, threads: int) -> Fit:
-        fit = SciPyFamily.fit if self.known or self.guessed else Family.fit
-        return fit(self, sample, series, threads)
-
-    def _fit(self, values: Floats, known: dict[str, float], guessed: dict[str, float]) -> SeriesFit:
-        own = None if known or guessed else self._own_fit(values)
-        return own or super()._fit(values, known, guessed)
-
-
-class AsymmetricLaplaceFamily(PeakedFamily):
-    def _own_fit(self, values: Floats) -> SeriesFit:
+class AsymmetricLaplaceFamily(SciPyFamily):
+    def _own_fit(self, values: Floats, known: dict[str, float]) -> SeriesFit | None:
+        if known or self.guessed:
+            return None
         theta = peaks.asymmetric_laplace(values)
         fit = self._at(theta, values)
         if values[0] < theta[1] < values[-1]:
@@ -298,9 +250,9 @@ class AsymmetricLaplaceFamily(PeakedFamily):
         )
 
 
-class GeneralisedNormalFamily(PeakedFamily):
-    def _own_fit(self, values: Floats) -> SeriesFit | None:
-        theta = peaks.generalised_normal(values)
+class GeneralisedNormalFamily(SciPyFamily):
+    def _own_fit(self, values: Floats, known: dict[str, float]) -> SeriesFit | None:
+        theta = None if known or self.guessed else peaks.generalised_normal(values)
         return None if theta is None else self._at(theta, values)
 
 
@@ -317,14 +269,12 @@ class SkewNormalFamily(SciPyFamily):
 class FailedFamily(SciPyFamily):
     """Stands in for one whose test raised an error."""
 
-    fit = Family.fit
-
     def __init__(self, family: SciPyFamily, cause: str) -> None:
         super().__init__(family.distribution, family.known, family.guessed)
         self.cause = cause
 
-    def fit_series(self, values: Floats, series: int) -> SeriesFit:
-        return SeriesFit.failure(len(self.names), self.cause)
+    def fit(self, sample: SortedSample, series: Ints, threads: int) -> Fit:
+        return Fit.of([SeriesFit.failure(len(self.names), self.cause)] * len(series))
 
 
 FAMILIES: dict[type, type[SciPyFamily]] = {

@@ -163,11 +163,8 @@ class Family(abc.ABC):
         return np.ones(len(series), dtype=bool)
 
     @abc.abstractmethod
-    def fit_series(self, values: Floats, series: int) -> SeriesFit:
-        """To the sorted values of the series with this place in the panel."""
-
     def fit(self, sample: SortedSample, series: Ints, threads: int) -> Fit:
-        return Fit.of([self.fit_series(sample.series(row), s) for row, s in enumerate(series)])
+        """To each row of the sample. `series` are their places in the panel."""
 
     @abc.abstractmethod
     def law(self, parameters: Floats) -> Law:

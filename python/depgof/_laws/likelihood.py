@@ -11,6 +11,7 @@ import numpy as np
 from .._base import _core
 from .._base.types import Floats, Ints
 
+NO_GAIN = 1e-3  # Log-likelihoods that are this near count as equal.
 _FEW = 400
 _AT_ONCE = 10_000  # More terms go one point at a time, which saves memory and costs no time.
 

@@ -1,61 +1,156 @@
-"""The plain fits of a panel, climbed side by side so that SciPy is called once for all of them.
+"""The searches of a panel, run side by side so that SciPy is called once for all of them.
 
-A fit is plain if the likelihood has a maximum, with no edge in its way and no shape at a
-limit. Any other is left to the series' own `Search`. No series bears on another.
+A search is a generator. It yields a question about its likelihood, and is sent the answer. Like
+questions are answered together, but no series bears on another.
 """
 
 import dataclasses
-import math
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Generator, Hashable, Sequence
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from .._base import _core
-from .._base.types import Bools, Floats, Ints
+from .._base.types import Floats, Ints
 from .broadcasting import Broadcasting
-from .coordinates import Extent
+from .coordinates import Coordinates, Extent
 from .distribution import Theta
-from .law import SeriesFit
 from .likelihood import Likelihood
-from .search import CLEAR_POWER, FAULTS, SMOOTH, STARTS, THINNED, Search
 
+FAULTS = ArithmeticError, RuntimeError, ValueError, Warning
 _PADDED_TO = 32  # Sums depend on their length in the last bit, so each series fixes its own.
 _AT_ONCE = 2**15  # Terms: they stay in the cache.
 
 
-def plain_fits(searches: Sequence[Search]) -> Iterator[tuple[int, SeriesFit]]:
-    """With their places among the searches."""
-    groups: dict[object, list[int]] = {}
-    for i, search in enumerate(searches):
-        if _may_be_plain(search):
-            terms = search.likelihood.condensed
-            key = _width(terms), len(terms.in_cell), *search.lasting, *search.candidates
-            groups.setdefault(key, []).append(i)
-    for members in groups.values():
-        some = [searches[i] for i in members]
-        for row, fit in _Lockstep(some, [search.likelihood.condensed for search in some]).fits():
-            yield members[row], fit
+class _Question(NamedTuple):
+    likelihood: Likelihood
+    system: Coordinates
+    points: Floats
+    climbs: bool  # From its one point. Otherwise it asks for the heights at the points.
+
+    @property
+    def kind(self) -> Hashable:
+        system, width = self.system, _stacked_width(self.likelihood)
+        terms = (width, len(self.likelihood.in_cell)) if width else id(self)
+        return self.climbs, terms, *map(tuple, (system.known, system.landmarks, system.pinned))
 
 
-def _may_be_plain(search: Search) -> bool:
-    likelihood = search.likelihood
-    whole = likelihood.window == (-np.inf, np.inf) and len(likelihood.in_cell) <= 2
-    one_system = search.moving == search.lasting or len(search.central.shapes) == 1
-    simple = one_system and not (search.pinned or search.guessed)
-    return isinstance(search.family, Broadcasting) and whole and simple
+class Heights(NamedTuple):
+    values: Floats  # -inf where a point is not allowed.
+    thetas: Floats
 
 
-def _width(likelihood: Likelihood) -> int:
-    return -(-len(likelihood.values) // _PADDED_TO) * _PADDED_TO
+class Top(NamedTuple):
+    point: Floats
+    theta: Theta
+    value: float
+    settled: bool  # At a smooth maximum. A climb also ends if it stalls, or crawls to a limit.
 
 
-class _Stacked:
-    """Likelihoods with as many cells each, one a row."""
+_Result = TypeVar("_Result")
+Steps: TypeAlias = Generator[_Question, Any, _Result]
 
-    def __init__(self, likelihoods: Sequence[Likelihood], width: int) -> None:
+
+def heights(likelihood: Likelihood, system: Coordinates, points: Floats) -> Steps[Heights]:
+    found: Heights = yield _Question(likelihood, system, points, climbs=False)
+    return found
+
+
+def climb(likelihood: Likelihood, system: Coordinates, start: Floats) -> Steps[Top]:
+    """By Newton's method."""
+    top: Top = yield _Question(likelihood, system, start[None], climbs=True)
+    return top
+
+
+def run_together(searches: Sequence[Steps[_Result]]) -> list[_Result]:
+    """An error in answering a question is raised inside the searches that asked."""
+    results: dict[int, _Result] = {}
+    answers: dict[int, Any] = dict.fromkeys(range(len(searches)))
+    while answers:
+        alike: dict[Hashable, dict[int, _Question]] = {}
+        for i, answer in answers.items():
+            resume = searches[i].throw if isinstance(answer, Exception) else searches[i].send
+            try:
+                question = resume(answer)
+                alike.setdefault(question.kind, {})[i] = question
+            except StopIteration as end:
+                results[i] = end.value
+        answers = {}
+        for questions in alike.values():
+            try:
+                answers.update(zip(questions, _answers(list(questions.values())), strict=True))
+            except Exception as error:
+                answers.update(dict.fromkeys(questions, error))
+    return [results[i] for i in range(len(searches))]
+
+
+def _answers(questions: Sequence[_Question]) -> Sequence[Heights | Top]:
+    likelihoods, systems, points, climbs = zip(*questions, strict=True)
+    surface, rows = Surface(likelihoods, systems), np.arange(len(questions))
+    if not climbs[0]:
+        sizes = list(map(len, points))
+        joined = surface.heights(np.vstack(points), rows.repeat(sizes))
+        return list(map(Heights, *(np.split(field, np.cumsum(sizes)[:-1]) for field in joined)))
+    found = _core.newton(surface, np.vstack(points))
+    thetas = map(tuple, surface.heights(found.points, rows).thetas.tolist())
+    return list(map(Top, found.points, thetas, found.values, found.settled))
+
+
+class Surface:
+    """The likelihoods of like questions, as a function of points and of the rows that own them."""
+
+    def __init__(self, likelihoods: Sequence[Likelihood], systems: Sequence[Coordinates]) -> None:
+        self.system, self.first = systems[0], likelihoods[0]
+        self.known = {name: np.array([s.known[name] for s in systems]) for name in systems[0].known}
+        self.extents = np.array([system.extent for system in systems])
+        self.stack = _Stack(likelihoods) if _stacked_width(self.first) else None
+
+    def __call__(self, points: Floats, rows: Ints | None = None) -> Floats:
+        return self.heights(points, np.zeros(len(points), int) if rows is None else rows).values
+
+    def heights(self, points: Floats, rows: Ints) -> Heights:
+        family, values = self.system.family, np.full(len(points), -np.inf)
+        try:
+            thetas = self._thetas(points, rows)
+            if (valid := ~np.isnan(family.supports(thetas)[:, 0])).any():
+                values[valid] = self._totals(thetas[valid], rows[valid])
+        except FAULTS:
+            if not (half := len(points) // 2):
+                return Heights(values, np.full((1, len(family.names)), np.nan))
+            # The fault may be that of one point.
+            halves = (self.heights(points[s], rows[s]) for s in (np.s_[:half], np.s_[half:]))
+            return Heights(*map(np.concatenate, zip(*halves, strict=True)))
+        return Heights(values, thetas)
+
+    def _thetas(self, points: Floats, rows: Ints) -> Floats:
+        if len(self.extents) == 1:
+            return self.system.thetas(points)
+        known = {name: values[rows] for name, values in self.known.items()}
+        extent = Extent(*self.extents[rows].T)
+        return dataclasses.replace(self.system, known=known, extent=extent).thetas(points)
+
+    def _totals(self, thetas: Floats, rows: Ints) -> Floats:
+        if self.stack is None:
+            return self.first.totals(thetas)
+        size = _AT_ONCE // self.stack.values.shape[1]
+        parts = (slice(start, start + size) for start in range(0, len(rows), size))
+        return np.concatenate([self.stack.totals(thetas[part], rows[part]) for part in parts])
+
+
+def _stacked_width(likelihood: Likelihood) -> int:
+    """Zero if it goes alone: its family does not broadcast, or it has many terms or cells."""
+    size, whole = len(likelihood.values), likelihood.window == (-np.inf, np.inf)
+    simple = whole and len(likelihood.in_cell) <= 2 < size <= _AT_ONCE // 8
+    stacks = simple and isinstance(likelihood.latent, Broadcasting)
+    return -(-size // _PADDED_TO) * _PADDED_TO * stacks
+
+
+class _Stack:
+    """Likelihoods with as many cells each, one a row. An exact value pads them, with no weight."""
+
+    def __init__(self, likelihoods: Sequence[Likelihood]) -> None:
         self.latent = likelihoods[0].latent
-        self.values, self.counts = np.zeros((2, len(likelihoods), width))
+        self.values, self.counts = np.zeros((2, len(likelihoods), _stacked_width(likelihoods[0])))
         for values, counts, each in zip(self.values, self.counts, likelihoods, strict=True):
             size, middle = len(each.values), each.values[len(each.values) // 2]
             values[:size], values[size:], counts[:size] = each.values, middle, each.counts
@@ -64,120 +159,9 @@ class _Stacked:
         self.cell_counts = np.array([each.counts[each.in_cell] for each in likelihoods])
 
     def totals(self, thetas: Floats, rows: Ints) -> Floats:
-        totals = (self.counts[rows] * self.latent.log_densities(self.values[rows], thetas)).sum(
-            axis=1
-        )
+        terms = self.latent.log_densities(self.values[rows], thetas)
+        totals = (self.counts[rows] * terms).sum(axis=1)
         if self.cells.size:
             chances = self.latent.betweens(self.cells[rows, 0], self.cells[rows, 1], thetas)
             totals += (self.cell_counts[rows] * np.log(chances)).sum(axis=1)
         return np.where(np.isfinite(totals), totals, -np.inf)
-
-
-class _Tops(NamedTuple):
-    points: Floats
-    values: Floats
-    settled: Bools  # At a smooth maximum.
-
-
-class _Lockstep:
-    def __init__(self, searches: Sequence[Search], likelihoods: Sequence[Likelihood]) -> None:
-        self.searches, first = searches, searches[0]
-        self.system = first.by_edges(first.lasting)
-        self.known = {name: np.array([s.known[name] for s in searches]) for name in first.known}
-        self.extents = np.array([search.central.extent for search in searches])
-        self.terms = _Stacked(likelihoods, _width(likelihoods[0]))
-
-    def fits(self) -> Iterator[tuple[int, SeriesFit]]:
-        starts = self._starts()
-        points, values, settled = self._climb(starts[:, 0], np.arange(len(starts)))
-        rows = np.flatnonzero(np.isfinite(values))
-        thetas = dict(zip(rows.tolist(), self._each_theta(points[rows], rows), strict=True))
-        if len(self.system.shapes) > 1:  # It may be the wrong hill.
-            rows = rows[settled[rows]]
-            misfits = [row for row in rows.tolist() if self.searches[row].misfits(thetas[row])]
-            again = np.repeat(misfits, starts.shape[1] - 1).astype(np.int64)
-            others = starts[misfits, 1:].reshape(len(again), starts.shape[2])
-            higher = self._climb(others, again).values > values[again] + 1e-3
-            rows = np.setdiff1d(rows, again[higher])
-        kinked: dict[int, list[int]] = {}
-        for row in rows.tolist():
-            if (fit := self._fit(row, thetas[row])) is None:
-                continue
-            if abs(fit.log_likelihood - values[row]) < SMOOTH:
-                # Far out, rounding can pass for a maximum.
-                far = self.system.far(points[row]).any()
-                if settled[row] and (not far or self._is_maximum(row, points[row])):
-                    yield row, fit
-            elif len(self.system.shapes) <= 1:
-                kinked.setdefault(_width(self.searches[row].likelihood), []).append(row)
-        for members in kinked.values():
-            some = [self.searches[row] for row in members]
-            exact = _Lockstep(some, [search.likelihood for search in some])
-            for row, fit in exact.finished(points[members]):
-                yield members[row], fit
-
-    def finished(self, starts: Floats) -> Iterator[tuple[int, SeriesFit]]:
-        """From near the top, for a density with a kink, which the condensed terms do not follow."""
-        rows = np.arange(len(starts))
-        points = self._climb(starts, rows).points
-        for row, theta in enumerate(self._each_theta(points, rows)):
-            if self._is_maximum(row, points[row]) and (fit := self._fit(row, theta)):
-                yield row, fit
-
-    def _is_maximum(self, row: int, point: Floats) -> bool:
-        search = self.searches[row]
-        try:
-            return search.is_maximum(search.by_edges(search.lasting), point)
-        except FAULTS:
-            return False
-
-    def _fit(self, row: int, theta: Theta) -> SeriesFit | None:
-        """Unless an edge is in the way."""
-        search = self.searches[row]
-        try:
-            value, power = search.likelihood(theta), search.edge_power(theta)
-        except FAULTS:
-            return None
-        free = [name not in search.known for name in search.family.names]
-        clear = power > CLEAR_POWER and math.isfinite(value)
-        return SeriesFit(theta, free, value, bool(search.moving)) if clear else None
-
-    def _starts(self) -> Floats:
-        """[series, start, coordinate], the most promising first."""
-        points = np.array([self.system.start(shapes) for shapes in self.searches[0].candidates])
-        thinned = _Stacked(
-            [search.likelihood.thinned(THINNED) for search in self.searches], THINNED + 2
-        )
-        rows = np.arange(len(self.searches)).repeat(len(points))
-        values = self._values(thinned, np.tile(points, (len(self.searches), 1)), rows)
-        return points[np.argsort(-values.reshape(-1, len(points)), kind="stable")[:, :STARTS]]
-
-    def _climb(self, starts: Floats, rows: Ints) -> _Tops:
-        found = _core.newton(lambda points, of: self._values(self.terms, points, rows[of]), starts)
-        points = np.reshape(found.points, starts.shape)
-        return _Tops(points, np.array(found.values), np.array(found.settled, bool))
-
-    def _each_theta(self, points: Floats, rows: Ints) -> list[Theta]:
-        return list(map(tuple, self._thetas(points, rows).tolist()))
-
-    def _thetas(self, points: Floats, rows: Ints) -> Floats:
-        known = {name: values[rows] for name, values in self.known.items()}
-        return dataclasses.replace(
-            self.system, known=known, extent=Extent(*self.extents[rows].T)
-        ).thetas(points)
-
-    def _values(self, terms: _Stacked, points: Floats, rows: Ints) -> Floats:
-        values, size = np.full(len(points), -np.inf), max(1, _AT_ONCE // terms.values.shape[1])
-        try:
-            thetas = self._thetas(points, rows)
-            valid = np.flatnonzero(~np.isnan(self.system.family.supports(thetas)[:, 0]))
-            for start in range(0, len(valid), size):
-                part = valid[start : start + size]
-                values[part] = terms.totals(thetas[part], rows[part])
-        except FAULTS:
-            if (half := len(points) // 2) == 0:
-                return values
-            return np.hstack(
-                [self._values(terms, points[s], rows[s]) for s in (np.s_[:half], np.s_[half:])]
-            )
-        return values

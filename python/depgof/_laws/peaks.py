@@ -8,9 +8,9 @@ import math
 import numpy as np
 from scipy import optimize, special
 
+from .._base import _core
 from .._base.types import Floats
 from .distribution import Theta
-from .newton import newton
 
 _SHAPES = 0.2, 20.0  # Of the generalised normal law. Beyond them, it is on its way to a limit.
 _ROUNDS = 12
@@ -68,8 +68,8 @@ class _Profile:
             found = -special.gammaln(1 + 1 / shapes) - (np.log(shapes * moments) + 1) / shapes
             return np.where(np.isfinite(found), n * found, -np.inf)
 
-        point, height = newton(heights, np.log([start]))
-        return math.exp(point[0]), height
+        top = _core.newton(lambda points, _: heights(points), np.log([[start]]))
+        return math.exp(top.points.item()), top.values[0]
 
     def best_peak(self, shape: float, loc: float) -> float:
         """Above a shape of 1 there is one maximum. Below it, every value is one, and rounding must

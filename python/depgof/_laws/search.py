@@ -6,10 +6,9 @@ of spacings (Cheng and Amin, 1983) keeps the fit consistent.
 """
 
 import dataclasses
-import functools
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,16 +18,16 @@ from .._base.types import Floats
 from .coordinates import EDGES, Coordinates, Extent, Landmark
 from .distribution import Theta
 from .law import SeriesFit
-from .likelihood import Likelihood
-from .newton import Objective, newton, simplex
+from .likelihood import NO_GAIN, Likelihood
+from .lockstep import FAULTS, Steps, Surface, climb, heights
 from .scipy_laws import SciPyDistribution
+from .simplex import simplex
 from .starts import candidate_shapes
 
-FAULTS = ArithmeticError, RuntimeError, ValueError, Warning
-THINNED = 48
-STARTS = 3
-CLEAR_POWER = 1.6  # Of a tail at its edge: the likelihood itself then has a maximum.
-SMOOTH = 3e-3  # A condensed likelihood that is this near has the same maximum.
+_THINNED = 48
+_STARTS = 3
+_CLEAR_POWER = 1.6  # Of a tail at its edge: the likelihood itself then has a maximum.
+_SMOOTH = 3e-3  # A condensed likelihood that is this near has the same maximum.
 _WIDENINGS = 0, 1.5, 3, 6  # Of the starts, while a thin tail's density underflows at an outlier.
 _SETTLED = 0.1  # The score statistic below which a fit counts as a maximum,
 _SETTLED_AT_A_KINK = 3.0  # and where the simplex has stopped too.
@@ -45,6 +44,8 @@ class _Found(NamedTuple):
 
 
 class Search:
+    """Its steps are those of `lockstep.run_together`."""
+
     def __init__(
         self,
         family: SciPyDistribution,
@@ -54,7 +55,6 @@ class Search:
     ) -> None:
         self.family, self.known, self.guessed = family, known, guessed
         self.central = Coordinates(family, known, Extent.of(likelihood))
-        self.error: Exception | None = None
         self.candidates = candidate_shapes(family, likelihood, known, guessed)
         if not self.candidates:
             raise NoFit(f"no law of the family has known_params={dict(known)}")
@@ -86,7 +86,7 @@ class Search:
                 and all(self._is_cliff(s, side) for s in self.candidates[::3][:4])
             ):
                 self.pinned.append(mark)
-        self.pinned = [m for m in self.pinned if m in self.by_edges(self.lasting).landmarks]
+        self.pinned = [m for m in self.pinned if m in self._by_edges(self.lasting).landmarks]
         self.bounded = self.likelihood
         for mark in set(self.moving) - set(self.pinned):
             value = self.likelihood.values[0 if mark == "lower" else -1]
@@ -107,61 +107,44 @@ class Search:
             halfway = (edge + values[values != edge][0]) / 2
             self.likelihood = self.likelihood.with_cell(edge, *sorted([edge, halfway]))
 
-    def by_edges(self, edges: Sequence[Landmark]) -> Coordinates:
+    def _by_edges(self, edges: Sequence[Landmark]) -> Coordinates:
         return dataclasses.replace(self.central, edges=edges, pinned=self.pinned)
 
-    def _values(self, likelihood: Likelihood, coordinates: Coordinates, points: Floats) -> Floats:
-        values = np.full(len(points), -np.inf)
-        try:
-            thetas = coordinates.thetas(points)
-            if (valid := ~np.isnan(self.family.supports(thetas)[:, 0])).any():
-                values[valid] = likelihood.totals(thetas[valid])
-        except FAULTS as error:
-            self.error = self.error or error
-            if len(points) > 1:  # The fault may be that of one point.
-                return np.hstack([self._values(likelihood, coordinates, p[None]) for p in points])
-        return values
-
-    def _starts(self) -> Iterator[Theta]:
+    def _starts(self) -> Steps[list[Theta]]:
         """The most promising first."""
-        thinned, by_edges = self.bounded.thinned(THINNED), self.by_edges(self.lasting)
+        thinned, by_edges = self.bounded.thinned(_THINNED), self._by_edges(self.lasting)
         systems = [by_edges] if self.pinned or not self.lasting else [by_edges, self.central]
         if self.moving != self.lasting:
             systems += [
-                self.by_edges([*self.lasting, m]) for m in self.moving if m not in self.lasting
+                self._by_edges([*self.lasting, m]) for m in self.moving if m not in self.lasting
             ]
+        scored: list[tuple[float, Theta]] = []
         for widening in _WIDENINGS:
-            if scored := [pair for s in systems for pair in self._scored(thinned, s, widening)]:
+            for system in systems:
+                points = system.starts(self.candidates, widening)
+                values, thetas = yield from heights(thinned, system, points)
+                allowed = values > -np.inf
+                scored += zip(
+                    values[allowed].tolist(), map(tuple, thetas[allowed].tolist()), strict=True
+                )
+            if scored:
                 break
         else:
-            raise NoFit(self._obstacle()) from self.error
+            raise NoFit(self._obstacle())
         scored.sort(reverse=True)
-        guess = [
-            self.guessed.get(name, v)
-            for name, v in zip(self.family.names, scored[0][1], strict=True)
-        ]
-        yield from dict.fromkeys([tuple(guess), *(theta for _, theta in scored)])
-
-    def _scored(
-        self, likelihood: Likelihood, system: Coordinates, widening: float
-    ) -> Iterator[tuple[float, Theta]]:
-        """The candidates that are allowed, each after its value."""
-        points = np.array([system.start(shapes, widening) for shapes in self.candidates])
-        values = self._values(likelihood, system, points)
-        if (allowed := values > -np.inf).any():
-            thetas = map(tuple, system.thetas(points[allowed]).tolist())
-            yield from zip(values[allowed].tolist(), thetas, strict=True)
+        guess = map(self.guessed.get, self.family.names, scored[0][1])
+        return list(dict.fromkeys([tuple(guess), *(theta for _, theta in scored)]))[:_STARTS]
 
     def _obstacle(self) -> str:
-        likelihood, system = self.likelihood, self.by_edges(self.lasting)
-        possible = np.zeros(len(likelihood.values), bool)
+        likelihood, system = self.likelihood, self._by_edges(self.lasting)
+        possible, errors = np.zeros(len(likelihood.values), bool), []
         for shapes in self.candidates:
             try:
-                possible |= likelihood.terms(system.thetas(system.start(shapes)[None]))[0] > -np.inf
-            except FAULTS:
-                continue
-        if not possible.any() and self.error is not None:
-            return f"its density raises {self.error!r}"
+                possible |= likelihood.terms(system.thetas(system.starts([shapes])))[0] > -np.inf
+            except FAULTS as error:
+                errors.append(error)
+        if errors and not possible.any():
+            return f"its density raises {errors[0]!r}"
         if possible.all() or (self.family.plain and not possible.any() and not self.known):
             return "no law of the family was found under which all the values are possible"
         value, fixed = (
@@ -174,28 +157,29 @@ class Search:
 
     def _climb(
         self, likelihood: Likelihood, system: Coordinates, theta: Theta, *, rough: bool = False
-    ) -> _Found:
-        def on(terms: Likelihood) -> Objective:
-            return functools.partial(self._values, terms, system)
-
+    ) -> Steps[_Found]:
         point, few = system.point(theta), likelihood if rough else likelihood.condensed
-        point, value = newton(on(few), simplex(on(few), point)[0] if rough else point)
+        if rough:
+            point, _ = simplex(Surface([few], [system]), point)
+        top = yield from climb(few, system, point)
+        value, smooth = top.value, not rough
         if few is not likelihood:
-            near, value = value, on(likelihood)(point[None]).item()
-            if abs(value - near) < SMOOTH:
+            value = (yield from heights(likelihood, system, top.point[None]))[0].item()
+            if smooth := abs(value - top.value) < _SMOOTH:
                 likelihood = few
             else:
-                point, value = newton(on(likelihood), point)
+                top = yield from climb(likelihood, system, top.point)
+                value = top.value
         if value == -math.inf:
             return _Found(theta, value, None)
+        # Far out, rounding can pass for a maximum.
+        if smooth and top.settled and not system.far(top.point).any():
+            return _Found(top.theta, value, [])
         try:
-            stuck = self._stuck_shapes(likelihood, system, point, rough)
+            stuck = self._stuck_shapes(likelihood, system, top.point, rough)
         except FAULTS:  # The law cannot be evaluated right beside this point.
             stuck = None
-        return _Found(system.theta(point), value, stuck)
-
-    def is_maximum(self, system: Coordinates, point: Floats) -> bool:
-        return self._stuck_shapes(self.likelihood, system, point, rough=False) == []
+        return _Found(top.theta, value, stuck)
 
     def _differences(
         self, likelihood: Likelihood, system: Coordinates, point: Floats, lengths: Floats
@@ -253,46 +237,49 @@ class Search:
     def _is_corner(self, likelihood: Likelihood, system: Coordinates, point: Floats) -> bool:
         """The likelihood falls on all sides, but gently: this is no pole of the density."""
         steps = 1e-3 * np.vstack([np.zeros_like(point), np.eye(len(point)), -np.eye(len(point))])
-        values = self._values(likelihood, system, point + steps)
-        falls = (values[0] - values[1:]) / likelihood.counts.sum()
-        return bool(np.all((falls >= 0) & (falls < 3e-3)))
+        values = Surface([likelihood], [system])(point + steps)
+        falls = values[0] - values[1:]
+        return bool(np.all((falls > -NO_GAIN) & (falls < 3e-3 * likelihood.counts.sum())))
 
-    def _from(self, start: Theta) -> _Found:
+    def _from(self, start: Theta) -> Steps[_Found]:
         """Its value is that of the bounded likelihood, whichever was climbed."""
         walled = self.bounded is not self.likelihood
-        if walled and self.edge_power(start) > CLEAR_POWER and (regular := self._regular(start)):
+        clear = walled and self._edge_power(start) > _CLEAR_POWER
+        if clear and (regular := (yield from self._regular(start))):
             return regular
-        found = self._climb_suited(self.bounded, start)
+        found = yield from self._climb_suited(self.bounded, start)
         if found.stuck is None:
-            found = self._climb(self.bounded, self._suited(found.theta), found.theta, rough=True)
-        if walled and found.stuck == [] and self.edge_power(found.theta) > 1.02:
-            return self._regular(found.theta) or found
+            system = self._suited(found.theta)
+            found = yield from self._climb(self.bounded, system, found.theta, rough=True)
+        if walled and found.stuck == [] and self._edge_power(found.theta) > 1.02:
+            return (yield from self._regular(found.theta)) or found
         return found
 
-    def _climb_suited(self, likelihood: Likelihood, start: Theta) -> _Found:
+    def _climb_suited(self, likelihood: Likelihood, start: Theta) -> Steps[_Found]:
         """A climb that stalls as an edge recedes goes on without that landmark."""
-        found = self._climb(likelihood, self._suited(start), start)
-        if found.stuck != [] and self._suited(found.theta).edges != self._suited(start).edges:
-            return self._climb(likelihood, self._suited(found.theta), found.theta)
+        system = self._suited(start)
+        found = yield from self._climb(likelihood, system, start)
+        if found.stuck != [] and (better := self._suited(found.theta)).edges != system.edges:
+            return (yield from self._climb(likelihood, better, found.theta))
         return found
 
-    def _regular(self, start: Theta) -> _Found | None:
+    def _regular(self, start: Theta) -> Steps[_Found | None]:
         """The maximum of the likelihood itself, if it has one nearby."""
-        found = self._climb_suited(self.likelihood, start)
-        if found.stuck is None or self.edge_power(found.theta) <= 1.02:
+        found = yield from self._climb_suited(self.likelihood, start)
+        if found.stuck is None or self._edge_power(found.theta) <= 1.02:
             return None
         return found._replace(value=self.bounded(found.theta))
 
     def _suited(self, theta: Theta) -> Coordinates:
         """An edge that only some shapes have is a landmark while it is near the data."""
         near = [m for m in self.moving if self._gap(theta, m) < self.central.extent.width / 2]
-        return self.by_edges([m for m in self.moving if m in self.lasting or m in near])
+        return self._by_edges([m for m in self.moving if m in self.lasting or m in near])
 
     def _gap(self, theta: Theta, mark: Landmark) -> float:
         side = EDGES.index(mark)
         return float(abs(self.central.extent[side] - self.family.support(theta)[side]))
 
-    def edge_power(self, theta: Theta) -> float:
+    def _edge_power(self, theta: Theta) -> float:
         """The least power with which a tail leaves an edge that moves freely. Above 1, the density
         falls to zero there."""
         powers = [math.inf]
@@ -303,7 +290,7 @@ class Search:
             powers.append(power.item())
         return min(powers)
 
-    def misfits(self, theta: Theta) -> bool:
+    def _misfits(self, theta: Theta) -> bool:
         """By so much that the search may have ended on the wrong hill."""
         values, counts = self.likelihood.values, self.likelihood.counts
         if len(self.likelihood.in_cell) > 2 or not self.family.plain:
@@ -312,13 +299,13 @@ class Search:
         gaps = self.family.cdf(values[picks], theta) - total[picks] / total[-1]
         return bool(np.abs(gaps).max() > 1 / math.sqrt(total[-1]))
 
-    def run(self) -> SeriesFit:
+    def run(self) -> Steps[SeriesFit]:
         best = None
-        for start in itertools.islice(self._starts(), STARTS):
-            found = self._from(start)
-            if found.stuck is not None and (best is None or found.value > best.value + 1e-3):
+        for start in (yield from self._starts()):
+            found = yield from self._from(start)
+            if found.stuck is not None and (best is None or found.value > best.value + NO_GAIN):
                 best = found
-            if best and not (len(self.central.shapes) > 1 and self.misfits(best.theta)):
+            if best and not (len(self.central.shapes) > 1 and self._misfits(best.theta)):
                 break
         if best is None:
             ties = np.unique(self.likelihood.values).size < self.likelihood.counts.sum() / 2

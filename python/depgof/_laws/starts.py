@@ -1,6 +1,5 @@
 """Where the search for a fit starts, and the search over shapes that must be whole numbers."""
 
-import functools
 import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -8,7 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from .distribution import Domain, Theta
-from .likelihood import Likelihood
+from .likelihood import NO_GAIN, Likelihood
+from .lockstep import Steps
 from .scipy_laws import SciPyDistribution
 
 _MOST_CANDIDATES = 64
@@ -60,22 +60,21 @@ def candidate_shapes(
 
 
 def best_whole_numbers(
-    score: Callable[[tuple[int, ...]], float], size: int, hints: Sequence[float]
-) -> tuple[int, ...]:
+    score: Callable[[tuple[int, ...]], Steps[float]], size: int, hints: Sequence[float]
+) -> Steps[tuple[int, ...]]:
     """From the best of a few guesses, by steps that double while they gain."""
-    score = functools.cache(score)
-    best = max(itertools.product(dict.fromkeys(map(int, hints)), repeat=size), key=score)
-    moves, budget, improved = (
-        list(itertools.product(range(size), (-1, 1))),
-        _MOST_WHOLE_TRIALS,
-        True,
-    )
+    scores = {}
+    for guess in itertools.product(dict.fromkeys(map(int, hints)), repeat=size):
+        scores[guess] = yield from score(guess)
+    best, budget, improved = max(scores, key=scores.__getitem__), _MOST_WHOLE_TRIALS, True
     while improved:
         improved = False
-        for axis, step in moves:
+        for axis, step in itertools.product(range(size), (-1, 1)):
             while (budget := budget - 1) > 0:
                 trial = tuple(value + step * (i == axis) for i, value in enumerate(best))
-                if not score(trial) > score(best) + 1e-3:
+                if trial not in scores:
+                    scores[trial] = yield from score(trial)
+                if not scores[trial] > scores[best] + NO_GAIN:
                     break
                 best, step, improved = trial, 2 * step, True
     return best

@@ -1,20 +1,13 @@
-"""The maximum of a log-likelihood."""
+"""The maximum of a log-likelihood where Newton's method stalls."""
 
 from collections.abc import Callable
 
 import numpy as np
 from scipy import optimize
 
-from .._base import _core
 from .._base.types import Floats
 
 Objective = Callable[[Floats], Floats]  # At each row; -inf where that point is not allowed.
-
-
-def newton(f: Objective, x: Floats) -> tuple[Floats, float]:
-    """It also stops where it stalls, or crawls towards a limit, so check the scores."""
-    found = _core.newton(lambda points, _: f(points), x[None])
-    return found.points[0], found.values[0]
 
 
 def simplex(f: Objective, x: Floats) -> tuple[Floats, float]:
