@@ -360,16 +360,45 @@ class Overflowing(stats.rv_continuous):
         return np.where(a < 10, x**a, np.nan)
 
 
-def test_fit_that_ends_where_the_cdf_breaks_down_fails_alone(rng):
+class Raising(Overflowing):
+    """At large shapes its cdf raises an error, as the density of SciPy's `ncf` can."""
+
+    def _cdf(self, x, a):
+        if np.any(a >= 10):
+            raise OverflowError("too steep")
+        return x**a
+
+
+class WithoutQuantiles(Overflowing):
+    """Only the gradient asks for quantiles as low as these."""
+
+    def _cdf(self, x, a):
+        return x**a
+
+    def _ppf(self, q, a):
+        if np.any((a >= 10) & (q < 0.01)):
+            raise KeyError("no table")
+        return q ** (1 / a)
+
+
+@pytest.mark.parametrize(
+    ("family", "fault"),
+    [
+        (Overflowing, "cdf returns nan"),
+        (Raising, "raises OverflowError.*too steep"),
+        (WithoutQuantiles, "raises KeyError.*no table"),
+    ],
+)
+def test_fit_that_ends_where_the_family_breaks_down_fails_alone(rng, family, fault):
     x = rng.random((300, 4)) ** (1 / np.array([2, 30, 3, 40]))
     options = {"known_params": {"loc": 0, "scale": 1}, "dependence": "iid"}
-    with pytest.warns(depgof.FitWarning, match="series 1, 3 .*fitted parameters.*cdf returns nan"):
-        found = goodness_of_fit(Overflowing(a=0, b=1), x, **options)
+    with pytest.warns(depgof.FitWarning, match=f"series 1, 3 .*fitted parameters.*{fault}"):
+        found = goodness_of_fit(family(a=0, b=1), x, **options)
     assert np.isnan([found.pvalue[1::2], found.params["a"][1::2]]).all()
     expected = goodness_of_fit("powerlaw", x[:, ::2], **options)
     assert_allclose(found.pvalue[::2], expected.pvalue, rtol=1e-3)
-    with pytest.raises(ValueError, match=r"fit to data failed.*cdf returns nan"):
-        goodness_of_fit(Overflowing(a=0, b=1), x[:, 1], **options)
+    with pytest.raises(ValueError, match=f"fit to data failed.*{fault}"):
+        goodness_of_fit(family(a=0, b=1), x[:, 1], **options)
 
 
 def test_failed_fit_leaves_the_other_series_alone(rng):

@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -129,18 +129,35 @@ def _test_rows(
 def _observe(
     hypothesis: Hypothesis, options: TestOptions, block: SortedBlock, fit: Fit
 ) -> tuple[ObservedProcess | None, Ints]:
-    """In the rows whose fit holds. A fit that ends where its family's cdf breaks down is marked as
-    failed."""
+    """In the rows whose fit holds. A fit that ends where its family's functions break down is
+    marked as failed."""
+
+    def observe(rows: Ints) -> ObservedProcess:
+        arguments = block.take(rows), fit.take(rows), options.statistic, options.cells
+        return hypothesis.observe(*arguments)
+
     while len(kept := np.flatnonzero((fit.flags & int(Doubt.FAILED_FIT)) == 0)):
         try:
-            arguments = block.take(kept), fit.take(kept), options.statistic, options.cells
-            return hypothesis.observe(*arguments), kept
-        except NotACdf as error:
-            if not fit.free.any():
+            return observe(kept), kept
+        except Exception:  # A user's own family may raise anything.
+            if not (fit.free.any() and (faults := _faults(observe, kept))):
                 raise
-            for row in np.flatnonzero(np.isin(block.series, list(error.faults))).tolist():
-                fit.fail(row, f"at the fitted parameters, the {error.faults[block.series[row]]}")
+            for row, fault in faults.items():
+                fit.fail(row, f"at the fitted parameters, {fault}")
     return None, kept
+
+
+def _faults(observe: Callable[[Ints], object], rows: Ints) -> dict[int, str]:
+    """Of the rows that cannot be observed, each by itself."""
+    faults = {}
+    for row in rows.tolist():
+        try:
+            observe(np.array([row]))
+        except NotACdf as error:
+            faults[row] = f"the {error.fault}"
+        except Exception as error:
+            faults[row] = f"evaluating the law raises {error!r}"
+    return faults
 
 
 def _screen(hypothesis: Hypothesis, block: SortedBlock, void: Bools, flags: Ints) -> Bools:

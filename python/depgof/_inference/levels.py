@@ -9,7 +9,7 @@ _ROUNDING = 1e-9
 
 
 class NotACdf(ValueError):
-    faults: dict[int, str]  # By series: what the cdf does there.
+    fault: str  # What the cdf does.
 
 
 def check_levels(levels: Floats, values: Floats, block: SortedBlock) -> None:
@@ -18,17 +18,12 @@ def check_levels(levels: Floats, values: Floats, block: SortedBlock) -> None:
     falling = (levels[:, 1:] < levels[:, :-1] - 1e-6) & ~np.isnan(values[:, 1:])
     for wrong, fault in ((outside, "is outside [0, 1]"), (falling, "then decreases")):
         if len(rows := np.flatnonzero(wrong.any(axis=1))):
-            found = [
-                f"cdf returns {levels[at]:.6g} at the value {values[at]:.6g}"
-                for at in zip(rows, wrong[rows].argmax(axis=1), strict=True)
-            ]
+            at = rows[0], wrong[rows[0]].argmax()
+            found = f"cdf returns {levels[at]:.6g} at the value {values[at]:.6g}"
             error = NotACdf(
-                f"{found[0]} of {block.describe(rows[0])}, and {fault}; pass a cumulative "
+                f"{found} of {block.describe(rows[0])}, and {fault}; pass a cumulative "
                 "distribution function, not a density, and check its parameters"
             )
-            series = block.series[rows].tolist()
-            error.faults = {
-                s: f"{what}, and {fault}" for s, what in zip(series, found, strict=True)
-            }
+            error.fault = f"{found}, and {fault}"
             raise error
     np.clip(levels, 0, 1, out=levels)
