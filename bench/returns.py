@@ -1,6 +1,6 @@
 """The cost of each kind of test on a panel of returns, for docs/speed.md.
 
-python bench/returns.py [work | cliffs] [--prices closes.csv --start 2000 --end 2004]
+python bench/returns.py [work | families | cliffs] [--prices closes.csv --start 2000 --end 2004]
 
 The unit is SciPy's Cramér-von Mises test of normal noise of the same shape, timed between calls.
 """
@@ -27,20 +27,11 @@ Call = Callable[..., Any]
 
 FEW = 48  # The series on which the slower work is timed.
 ONE_SAMPLE = {"ks": depgof.kstest, "cvm": depgof.cramervonmises, "ad": depgof.anderson_darling}
-SIGNED = (
-    "logistic",
-    "cauchy",
-    "hypsecant",
-    "skewnorm",
-    "exponnorm",
-    "jf_skew_t",
-    "pearson3",
-    "nct",
-    "norminvgauss",
-    "gennorm",
-    "laplace_asymmetric",
-)
-POSITIVE = ("expon", "nakagami", "fisk", "burr12", "gengamma", "betaprime", "invgauss")
+# These families are timed with the default tests, or cannot be fitted.
+NOT_SURVEYED = {
+    *("norm", "t", "genextreme", "johnsonsu", "gamma", "weibull_min", "lognorm", "genpareto"),
+    *("ksone", "kstwo", "levy_stable", "studentized_range"),
+}
 
 
 def simulated() -> Floats:
@@ -100,14 +91,13 @@ def work(x: Floats) -> Iterator[tuple[str, Call]]:
         yield f"{name} fitted to sizes, loc free", partial(goodness_of_fit, name, abs(x))
 
 
-def other_fits(x: Floats) -> Iterator[tuple[str, Call]]:
-    for name in SIGNED:
-        yield f"{name} fitted", partial(goodness_of_fit, name, x)
-    for name in POSITIVE:
-        yield (
-            f"{name} fitted to sizes, loc 0",
-            partial(goodness_of_fit, name, abs(x), known_params={"loc": 0}),
-        )
+def other_fits(x: Floats) -> Iterator[tuple[str, Floats, dict[str, float]]]:
+    """A family of all the positive values is fitted to the sizes, with loc 0."""
+    for name, family in sorted(vars(stats).items()):
+        if isinstance(family, stats.rv_continuous) and name not in NOT_SURVEYED:
+            few = x[:, : 2 if name == "gausshyper" else FEW]  # That one takes seconds a series.
+            positive = family.support(*1.5 + np.arange(family.numargs)) == (0, np.inf)
+            yield (name, abs(few), {"loc": 0}) if positive else (name, few, {})
 
 
 def hypotheses(z: Floats, statistic: str) -> dict[str, Call]:
@@ -123,9 +113,19 @@ def hypotheses(z: Floats, statistic: str) -> dict[str, Call]:
 
 def print_work(x: Floats) -> None:
     print("| default test | cost |\n|---|---|")
-    for panel, calls, seconds in ((x, work, 1.5), (x[:, :FEW], other_fits, 0.5)):
-        for name, call in calls(panel):
-            print(f"| {name} | {cost(call, panel.shape, seconds):.3g} |", flush=True)
+    for name, call in work(x):
+        print(f"| {name} | {cost(call, x.shape, 1.5):.3g} |", flush=True)
+
+
+def print_families(x: Floats) -> None:
+    print("| family fitted | cost | failed | a parameter unknown |\n|---|---|---|---|")
+    for name, panel, known in other_fits(x):
+        call = partial(goodness_of_fit, name, panel, known_params=known)
+        result = call()
+        failed = np.isnan(result.pvalue)
+        unknown = np.isnan(list(result.stderr.values())).any(axis=0) & ~failed
+        cells = f"{cost(call, panel.shape, 1):.3g} | {failed.mean():.0%} | {unknown.mean():.0%}"
+        print(f"| {name} | {cells} |", flush=True)
 
 
 def print_cliffs(x: Floats) -> None:
@@ -157,9 +157,9 @@ def print_cliffs(x: Floats) -> None:
 
 
 def main() -> None:
-    tables = {"work": print_work, "cliffs": print_cliffs}
+    tables = {"work": print_work, "families": print_families, "cliffs": print_cliffs}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", nargs="?", choices=tables, help="by default, both")
+    parser.add_argument("table", nargs="?", choices=tables, help="by default, all")
     parser.add_argument("--prices", help="a CSV file of closes; by default the panel is simulated")
     parser.add_argument("--start")
     parser.add_argument("--end")
