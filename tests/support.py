@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import depgof
 from depgof import _core
@@ -53,3 +54,9 @@ def run_python(code, **environment):
     )
     assert done.returncode == 0, done.stderr
     return done.stdout.strip()
+
+
+def scipy_family(name):
+    if not hasattr(stats, name):
+        pytest.skip(f"this SciPy has no {name}")
+    return getattr(stats, name)

@@ -11,7 +11,8 @@ from .._data.scheduling import Runner
 from .._inference.hypotheses import FittedLaw
 from .._inference.options import Dependence, TestOptions
 from .._kernels.statistics import as_statistic
-from .._laws.families import FailedFamily, as_family, family_name
+from .._laws.families import as_family, family_name
+from .._laws.scipy_family import FailedFamily
 from .comparison import Comparison
 from .result import Result
 from .run import run_quietly, run_test

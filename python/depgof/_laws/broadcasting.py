@@ -3,14 +3,13 @@
 A call costs far more than a value does. A user's subclass may not broadcast, and is not asked to.
 """
 
-import abc
 from typing import Any
 
 import numpy as np
 
 from .._base.types import Floats, floats
 from .distribution import Theta
-from .scipy_laws import Continuous, is_one_of
+from .scipy_laws import Continuous, is_one_of, nominal_landmarks
 
 # SciPy searches for each of their quantiles apart, which can take milliseconds.
 _SLOW_PPF = ("invgauss", "nct", "ncx2", "skewnorm", "wald")
@@ -23,6 +22,10 @@ def broadcasts(law: Continuous) -> bool:
 
 class Broadcasting(Continuous):
     """Here `x`, `low` and `high` may also have one row for each point."""
+
+    # At a limit of its shapes the law has an edge, where no search could settle. Its landmarks are
+    # then SciPy's quartiles, which underflow on the way there, and so stop a fit in time.
+    grows_an_edge = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -40,13 +43,15 @@ class Broadcasting(Continuous):
         if "_ppf" not in self.own:
             found = self._moments(shapes)
             if (lacking := ~(np.isfinite(found).all(axis=1) & (found[:, 1] > 0))).any():
-                found[lacking] = super().all_landmarks(shapes[lacking])
+                edges = np.broadcast_arrays(*self._standard_edges(*shapes.T), lacking)[:2]
+                found[lacking] = np.transpose(nominal_landmarks(*edges))[lacking]
             return found
         # Points that differ in loc or scale alone share their quartiles.
         distinct: dict[tuple[float, ...], int] = {}
         places = [distinct.setdefault(tuple(row), len(distinct)) for row in shapes.tolist()]
         twice = np.array(list(distinct)).repeat(2, axis=0)
-        quartiles = self.family._ppf(np.tile([0.25, 0.75], len(distinct)), *twice.T)
+        ppf = self.family._ppf if self.grows_an_edge else self._quantiles
+        quartiles = ppf(np.tile([0.25, 0.75], len(distinct)), *twice.T)
         first, third = floats(quartiles).reshape(-1, 2)[places].T
         return np.array([(first + third) / 2, third - first]).T
 
@@ -69,8 +74,23 @@ class Broadcasting(Continuous):
             chance = np.where(far, sf[:, :size] - sf[:, size:], chance)
         return np.maximum(chance, 0)
 
+    def _standard(self, method: str, z: Floats, theta: Theta) -> Floats:
+        """A subclass may replace these four."""
+        function = {
+            "logpdf": self._standard_log_densities,
+            "cdf": self._standard_cdf,
+            "sf": self._standard_sf,
+            "ppf": self._quantiles,
+        }.get(method)
+        if function is None:
+            return super()._standard(method, z, theta)
+        return function(z, *np.reshape(theta[: self.shapes], (-1, 1)))
+
     def _standard_cdf(self, z: Floats, *shapes: Any) -> Floats:
         return floats(self.family._cdf(z, *shapes))
+
+    def _quantiles(self, q: Floats, *shapes: Any) -> Floats:
+        return floats(self.family._ppf(q, *shapes))
 
     def _standard_sf(self, z: Floats, *shapes: Any) -> Floats:
         return floats(self.family._sf(z, *shapes))
@@ -86,6 +106,12 @@ class Broadcasting(Continuous):
             found[:, 0], found[:, 1] = floats(mean), 1.35 * np.sqrt(floats(variance))
         return found
 
+    @staticmethod
+    def _lognormal_landmarks(mean: Floats, variance: Floats) -> Floats:
+        """Given those of the logarithm."""
+        median, half = np.exp(mean), 0.675 * np.sqrt(variance)
+        return np.array([median * np.cosh(half), 2 * median * np.sinh(half)]).T
+
     def _standardised(self, x: Floats, thetas: Floats) -> tuple[Floats, Any, Any]:
         """The values, and the edges of the standard laws."""
         *shapes, loc, scale = thetas.T[:, :, None]
@@ -99,16 +125,8 @@ class Broadcasting(Continuous):
 
 
 class OwnTails(Broadcasting):
-    """A subclass replaces SciPy's tails and quantiles, and keeps its density."""
+    """A subclass replaces SciPy's tails, and so their logarithms too."""
 
-    @abc.abstractmethod
-    def _quantiles(self, q: Floats, *shapes: float) -> Floats: ...
-
-    def _standard(self, method: str, z: Floats, theta: Theta) -> Floats:
-        if method == "logpdf":
-            return super()._standard(method, z, theta)
-        shapes = theta[: self.shapes]
-        if method == "ppf":
-            return self._quantiles(z, *shapes)
-        tail = (self._standard_sf if method.endswith("sf") else self._standard_cdf)(z, *shapes)
-        return np.log(tail) if method.startswith("log") else tail
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.own -= {"_logcdf", "_logsf"}

@@ -61,6 +61,8 @@ def unbounded(value: Floats, domain: Domain) -> Floats:
 class Coordinates:
     """One for each free shape, then one for each landmark that is not pinned to the data.
 
+    An edge is pinned by loc or scale while those last, and then by a shape that cuts the law off.
+
     `thetas` also serves many series at once, given `known` and `extent` for each of its points.
     """
 
@@ -72,12 +74,14 @@ class Coordinates:
 
     def __post_init__(self) -> None:
         names = self.family.names
-        self.shapes = [i for i in range(self.family.shapes) if names[i] not in self.known]
         self.loc, self.scale = self.known.get("loc"), self.known.get("scale")
         room = sum(name not in self.known for name in names[self.family.shapes :])
         others: list[Landmark] = ["centre", "width"] if self.loc is None else ["width"]
         self.landmarks = [*self.edges, *others][:room]
         self.moving = [mark for mark in self.landmarks if mark not in self.pinned]
+        self.cuts = {self.family.cuts[m]: m for m in self.pinned if m not in self.landmarks}
+        free = [i for i in range(self.family.shapes) if names[i] not in self.known]
+        self.shapes = [i for i in free if i not in self.cuts]
 
     def _place(self, thetas: Floats) -> dict[Landmark, Floats]:
         """The landmarks of standard laws: NaN where the shapes are not valid."""
@@ -110,8 +114,14 @@ class Coordinates:
         for i in self.shapes:
             if i == self.family.capped:
                 thetas[:, i] = thetas[:, i - 1] * np.tanh(next(coordinates))
+            elif i == self.family.floored:
+                floor, high = thetas[:, i - 1], self.family.domains[i].high
+                excess = bounded(next(coordinates), Domain(0, high))
+                thetas[:, i] = floor + (1 - floor / high) * excess
             else:
                 thetas[:, i] = bounded(next(coordinates), self.family.domains[i])
+        for i, mark in self.cuts.items():  # Out of the way, until loc and scale are known.
+            thetas[:, i] = self.family.domains[i].low + 1e-300 if mark == "lower" else 1e300
         targets: dict[Landmark, Any] = {}
         for mark in self.landmarks:
             origin, unit = self._origin(mark)
@@ -122,6 +132,8 @@ class Coordinates:
             place = self._place(thetas)
             thetas[:, -2], thetas[:, -1] = self._loc_and_scale(place, targets)
             thetas[place["width"] < _NARROWEST] = np.nan
+        for i, mark in self.cuts.items():
+            thetas[:, i] = (self._origin(mark)[0] - thetas[:, -2]) / thetas[:, -1]
         return thetas
 
     def far(self, point: Floats) -> Bools:
@@ -153,6 +165,9 @@ class Coordinates:
             if i == self.family.capped:
                 share = columns[i] / np.where(columns[i - 1], columns[i - 1], 1)
                 point[:] = np.arctanh(np.clip(share, 1e-12 - 1, 1 - 1e-12))
+            elif i == self.family.floored:
+                floor, high = columns[i - 1], self.family.domains[i].high
+                point[:] = unbounded((columns[i] - floor) / (1 - floor / high), Domain(0, high))
             else:
                 point[:] = unbounded(columns[i], self.family.domains[i])
         points[:, len(self.shapes) :] = [widening * (mark != "centre") for mark in self.moving]

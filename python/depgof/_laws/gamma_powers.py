@@ -25,13 +25,18 @@ def _gamma_tail(shape: Any, log_x: Floats, upper: Any) -> Floats:
     return floats(found)
 
 
-def _log_gamma_quantile(shape: float, tail: Floats, *, upper: bool) -> Floats:
-    log_x = ((np.log1p(-tail) if upper else np.log(tail)) + special.gammaln(shape + 1)) / shape
-    inverse = special.gammainccinv if upper else special.gammaincinv
-    return floats(np.where(log_x < _TINY, log_x, np.log(inverse(shape, tail))))
+def _log_gamma_quantile(shape: Any, tail: Floats, upper: Any) -> Floats:
+    shape, tail, upper = np.broadcast_arrays(shape, tail, upper)
+    log_x = (np.where(upper, np.log1p(-tail), np.log(tail)) + special.gammaln(shape + 1)) / shape
+    for inverse, side in ((special.gammaincinv, ~upper), (special.gammainccinv, upper)):
+        where = side & (log_x >= _TINY)
+        log_x[where] = np.log(inverse(shape[where], tail[where]))
+    return floats(log_x)
 
 
 class GeneralisedGamma(OwnTails):
+    grows_an_edge = True
+
     def _shape_and_power(self, *shapes: Any) -> tuple[Any, Any]:
         return shapes[0], shapes[1]
 
@@ -43,7 +48,7 @@ class GeneralisedGamma(OwnTails):
         shape, power = self._shape_and_power(*shapes)
         return _gamma_tail(shape, power * np.log(z), power > 0)
 
-    def _quantiles(self, q: Floats, *shapes: float) -> Floats:
+    def _quantiles(self, q: Floats, *shapes: Any) -> Floats:
         shape, power = self._shape_and_power(*shapes)
         return floats(np.exp(_log_gamma_quantile(shape, q, upper=power < 0) / power))
 
@@ -61,6 +66,6 @@ class GeneralisedNormal(HalfGeneralisedNormal):
     def _standard_sf(self, z: Floats, *shapes: Any) -> Floats:
         return self._standard_cdf(-z, *shapes)
 
-    def _quantiles(self, q: Floats, *shapes: float) -> Floats:
+    def _quantiles(self, q: Floats, *shapes: Any) -> Floats:
         log_x = _log_gamma_quantile(1 / shapes[0], 2 * np.minimum(q, 1 - q), upper=True)
         return floats(np.sign(q - 0.5) * np.exp(log_x / shapes[0]))

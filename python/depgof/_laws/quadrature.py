@@ -15,6 +15,9 @@ Function: TypeAlias = Callable[[Floats], Floats]
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _STEPS = np.arange(-40, 40, 0.25)
 _FROM_CENTRE, _FROM_EDGE = np.sinh(_STEPS) / 8, np.exp(_STEPS - 38)
+_TIMES = np.arange(-4, 3, 1 / 16)
+_SHARES = 1 / (1 + np.exp(-np.pi * np.sinh(_TIMES)))
+_SHARE_WEIGHTS = np.pi / 16 * np.cosh(_TIMES) * _SHARES * (1 - _SHARES)
 
 
 def whole_mesh(support: tuple[float, float], centre: float, width: float) -> Floats:
@@ -58,6 +61,16 @@ def tabulated_cdf(density: Function, mesh: Floats) -> Function:
         return np.asarray(below[places] + _masses(density, mesh[places], x))
 
     return cdf
+
+
+def narrow_masses(density: Function, starts: Floats, ends: Floats) -> Floats:
+    """With one row of the density's argument for each interval. By the tanh-sinh rule, whose nodes
+    crowd towards the ends, where the density may have a pole."""
+    lengths = ends - starts
+    heights = density(starts[:, None] + lengths[:, None] * _SHARES)
+    return np.asarray(
+        lengths * (np.where(heights < np.inf, heights, 0) * _SHARE_WEIGHTS).sum(axis=1)
+    )
 
 
 def _heights(density: Function, x: Floats) -> Floats:

@@ -3,13 +3,22 @@
 import functools
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy import stats
 
 from .._base.types import Floats, floats
 from .distribution import Distribution, Domain, Theta
+
+# The shapes that are edges, at which a family cuts off a wider law.
+_CUTS = {
+    "loguniform": {"lower": 0, "upper": 1},
+    "truncexpon": {"upper": 0},
+    "truncnorm": {"lower": 0, "upper": 1},
+    "truncpareto": {"upper": 1},
+    "truncweibull_min": {"lower": 1, "upper": 2},
+}
 
 
 def parameter_names(family: Any) -> tuple[str, ...]:
@@ -21,12 +30,19 @@ def is_one_of(family: Any, *names: str) -> bool:
     return any(type(family) is type(getattr(stats, name, None)) for name in names)
 
 
+def nominal_landmarks(low: Any, high: Any) -> tuple[Any, Any]:
+    """A centre and a width for a standard law of which only the edges are known."""
+    width = np.minimum(1.0, (high - low) / 2)
+    return np.minimum(np.maximum(0.0, low + width), high - width), width
+
+
 @dataclass(unsafe_hash=True)
 class SciPyDistribution(Distribution):
     """It calls the methods that a subclass defines, such as `_cdf`. The public ones spend several
     times as long on checks."""
 
     family: Any
+    largest_whole: ClassVar = math.inf  # Where the fit of a shape that is a whole number stops.
 
     def __post_init__(self) -> None:
         self.label = self.family.name
@@ -35,6 +51,10 @@ class SciPyDistribution(Distribution):
         # The shape, if any, whose size must stay below the one before it.
         hyperbolic = is_one_of(self.family, "genhyperbolic", "norminvgauss")
         self.capped = self.shapes - 1 if hyperbolic else None
+        # And that which must stay above it.
+        self.floored = 1 if is_one_of(self.family, "loguniform", "trapezoid") else None
+        cuts = (found for name, found in _CUTS.items() if is_one_of(self.family, name))
+        self.cuts: dict[str, int] = next(cuts, {})
         base = stats.rv_discrete if self.atomic else stats.rv_continuous
         kind = type(self.family)
         self.own = {k for k in dir(base) if getattr(kind, k, None) is not getattr(base, k, None)}
@@ -59,6 +79,9 @@ class SciPyDistribution(Distribution):
         shapes = theta[: self.shapes]
         if not self.own.isdisjoint({method, method.removeprefix("log")}):
             return floats(getattr(self.family, method)(z, *shapes))
+        if method in ("logcdf", "logsf") and f"_{method}" not in self.own:
+            # SciPy's would search for the median first.
+            return np.log(self._standard(method.removeprefix("log"), z, theta))
         return floats(getattr(self.family, f"_{method}")(z, *np.reshape(shapes, (-1, 1))))
 
     @functools.cached_property
@@ -146,9 +169,7 @@ class Continuous(SciPyDistribution):
             mean, variance = (float(np.ravel(np.nan if m is None else m)[0]) for m in moments)
             if math.isfinite(mean) and 0 < variance < math.inf:
                 return mean, 1.35 * math.sqrt(variance)
-        low, high = self.standard_support(shapes)
-        width = min(1.0, (high - low) / 2)
-        return min(max(0.0, low + width), high - width), width
+        return nominal_landmarks(*self.standard_support(shapes))
 
     def all_landmarks(self, shapes: Floats) -> Floats:
         """For one row of valid shapes a law."""

@@ -6,9 +6,10 @@ of spacings (Cheng and Amin, 1983) keeps the fit consistent.
 """
 
 import dataclasses
+import functools
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,11 +23,14 @@ from .likelihood import NO_GAIN, Likelihood
 from .lockstep import FAULTS, Steps, Surface, climb, heights
 from .scipy_laws import SciPyDistribution
 from .simplex import simplex
-from .starts import candidate_shapes
+from .starts import across_divide, candidate_shapes
 
 _THINNED = 48
 _STARTS = 3
-_CLEAR_POWER = 1.6  # Of a tail at its edge: the likelihood itself then has a maximum.
+_SAME_TOP = 0.02  # Once two starts end this near in log-likelihood, no other is tried.
+# Powers with which a tail leaves its edge. The density falls to zero there; the likelihood itself
+# has a maximum, whatever the start; the edge is no longer in the way.
+_VANISHING, _CLEAR, _STEEP = 1.02, 1.6, 3.0
 _SMOOTH = 3e-3  # A condensed likelihood that is this near has the same maximum.
 _WIDENINGS = 0, 1.5, 3, 6  # Of the starts, while a thin tail's density underflows at an outlier.
 _SETTLED = 0.1  # The score statistic below which a fit counts as a maximum,
@@ -41,6 +45,11 @@ class _Found(NamedTuple):
     theta: Theta
     value: float
     stuck: Sequence[int] | None  # The shapes that ran off to a limit; None if it is no maximum.
+
+
+def _better(best: _Found | None, found: _Found) -> _Found | None:
+    gains = best is None or found.value > best.value + NO_GAIN
+    return found if gains and found.stuck is not None else best
 
 
 class Search:
@@ -62,6 +71,7 @@ class Search:
         self.moving: list[Landmark] = []  # The edges that a free parameter moves.
         self.lasting: list[Landmark] = []  # Those of them that every shape has.
         self.pinned: list[Landmark] = []  # Those of them at which the density is positive.
+        self.powers: dict[Hashable, float] = {}
         if family.plain:
             self._survey_edges()
 
@@ -86,12 +96,26 @@ class Search:
                 and all(self._is_cliff(s, side) for s in self.candidates[::3][:4])
             ):
                 self.pinned.append(mark)
-        self.pinned = [m for m in self.pinned if m in self._by_edges(self.lasting).landmarks]
+        self._choose_pins()
         self.bounded = self.likelihood
         for mark in set(self.moving) - set(self.pinned):
             value = self.likelihood.values[0 if mark == "lower" else -1]
             cell = (-math.inf, value) if mark == "lower" else (value, math.inf)
             self.bounded = self.bounded.with_cell(value, *cell)
+
+    def _choose_pins(self) -> None:
+        """Loc and scale serve first the edges that no shape can pin, then the farther from loc."""
+        names, extent, loc = self.family.names, self.central.extent, self.known.get("loc", 0)
+        cut = [
+            m
+            for m in self.pinned
+            if m in self.family.cuts and names[self.family.cuts[m]] not in self.known
+        ]
+        if cut and len(self.central.landmarks) < len(self.lasting):
+            for marks in (self.moving, self.lasting):
+                marks.sort(key=lambda m: (m in cut, -abs(extent[EDGES.index(m)] - loc)))
+        landmarks = self.lasting[: len(self.central.landmarks)]
+        self.pinned = [m for m in self.pinned if m in landmarks or m in cut]
 
     def _is_cliff(self, shapes: Theta, side: int) -> bool:
         edge = self.family.standard_support(shapes)[side]
@@ -132,8 +156,8 @@ class Search:
         else:
             raise NoFit(self._obstacle())
         scored.sort(reverse=True)
-        guess = map(self.guessed.get, self.family.names, scored[0][1])
-        return list(dict.fromkeys([tuple(guess), *(theta for _, theta in scored)]))[:_STARTS]
+        guess = tuple(map(self.guessed.get, self.family.names, scored[0][1]))
+        return list(dict.fromkeys([guess, *(theta for _, theta in scored)]))
 
     def _obstacle(self) -> str:
         likelihood, system = self.likelihood, self._by_edges(self.lasting)
@@ -160,7 +184,7 @@ class Search:
     ) -> Steps[_Found]:
         point, few = system.point(theta), likelihood if rough else likelihood.condensed
         if rough:
-            point, _ = simplex(Surface([few], [system]), point)
+            point = yield from simplex(functools.partial(heights, few, system), point)
         top = yield from climb(few, system, point)
         value, smooth = top.value, not rough
         if few is not likelihood:
@@ -244,15 +268,16 @@ class Search:
     def _from(self, start: Theta) -> Steps[_Found]:
         """Its value is that of the bounded likelihood, whichever was climbed."""
         walled = self.bounded is not self.likelihood
-        clear = walled and self._edge_power(start) > _CLEAR_POWER
-        if clear and (regular := (yield from self._regular(start))):
-            return regular
+        if walled:
+            power = _VANISHING if self._edge_power(start) > _CLEAR else _CLEAR
+            if regular := (yield from self._regular(start, power)):
+                return regular
         found = yield from self._climb_suited(self.bounded, start)
         if found.stuck is None:
             system = self._suited(found.theta)
             found = yield from self._climb(self.bounded, system, found.theta, rough=True)
-        if walled and found.stuck == [] and self._edge_power(found.theta) > 1.02:
-            return (yield from self._regular(found.theta)) or found
+        if walled and found.stuck == [] and self._edge_power(found.theta) > _VANISHING:
+            return (yield from self._regular(found.theta, _VANISHING)) or found
         return found
 
     def _climb_suited(self, likelihood: Likelihood, start: Theta) -> Steps[_Found]:
@@ -263,50 +288,64 @@ class Search:
             return (yield from self._climb(likelihood, better, found.theta))
         return found
 
-    def _regular(self, start: Theta) -> Steps[_Found | None]:
-        """The maximum of the likelihood itself, if it has one nearby."""
+    def _regular(self, start: Theta, power: float) -> Steps[_Found | None]:
+        """The maximum of the likelihood itself, if one is near and its tails exceed this power."""
         found = yield from self._climb_suited(self.likelihood, start)
-        if found.stuck is None or self._edge_power(found.theta) <= 1.02:
+        if found.stuck is None or self._edge_power(found.theta) <= power:
             return None
         return found._replace(value=self.bounded(found.theta))
 
     def _suited(self, theta: Theta) -> Coordinates:
-        """An edge that only some shapes have is a landmark while it is near the data."""
-        near = [m for m in self.moving if self._gap(theta, m) < self.central.extent.width / 2]
-        return self._by_edges([m for m in self.moving if m in self.lasting or m in near])
+        """An edge is no landmark if the tail leaves it steeply, for it then recedes along a narrow,
+        curved ridge. Nor is one that only some shapes have, if it is far from the data."""
+
+        def suits(mark: Landmark) -> bool:
+            near = mark in self.lasting or self._gap(theta, mark) < self.central.extent.width / 2
+            return mark in self.pinned or (near and not self._power(theta, mark) > _STEEP)
+
+        return self._by_edges(list(filter(suits, self.moving)))
 
     def _gap(self, theta: Theta, mark: Landmark) -> float:
         side = EDGES.index(mark)
         return float(abs(self.central.extent[side] - self.family.support(theta)[side]))
 
-    def _edge_power(self, theta: Theta) -> float:
-        """The least power with which a tail leaves an edge that moves freely. Above 1, the density
-        falls to zero there."""
-        powers = [math.inf]
-        for mark in set(self.moving) - set(self.pinned):
+    def _power(self, theta: Theta, mark: Landmark) -> float:
+        """With which a tail leaves its edge. Above 1, the density falls to zero there."""
+        if (key := (*theta, mark)) not in self.powers:
             at = np.array([self.central.extent[EDGES.index(mark)]])
             tail = (self.family.cdf if mark == "lower" else self.family.sf)(at, theta)
-            power = self._gap(theta, mark) * np.exp(self.family.log_density(at, theta)) / tail
-            powers.append(power.item())
-        return min(powers)
+            density = np.exp(self.family.log_density(at, theta))
+            self.powers[key] = (self._gap(theta, mark) * density / tail).item()
+        return self.powers[key]
 
-    def _misfits(self, theta: Theta) -> bool:
-        """By so much that the search may have ended on the wrong hill."""
+    def _edge_power(self, theta: Theta) -> float:
+        """The least among the edges that move freely."""
+        free = [mark for mark in self.moving if mark not in self.pinned]
+        return min([math.inf, *(self._power(theta, mark) for mark in free)])
+
+    def _may_be_wrong_hill(self, theta: Theta) -> bool:
+        """That takes several shapes, and a poor fit."""
         values, counts = self.likelihood.values, self.likelihood.counts
-        if len(self.likelihood.in_cell) > 2 or not self.family.plain:
+        if (
+            len(self.central.shapes) < 2
+            or len(self.likelihood.in_cell) > 2
+            or not self.family.plain
+        ):
             return False
         picks, total = np.linspace(0, len(values) - 1, 20).astype(int), counts.cumsum()
         gaps = self.family.cdf(values[picks], theta) - total[picks] / total[-1]
         return bool(np.abs(gaps).max() > 1 / math.sqrt(total[-1]))
 
     def run(self) -> Steps[SeriesFit]:
-        best = None
-        for start in (yield from self._starts()):
+        best, starts = None, (yield from self._starts())
+        for start in starts[:_STARTS]:
             found = yield from self._from(start)
-            if found.stuck is not None and (best is None or found.value > best.value + NO_GAIN):
-                best = found
-            if best and not (len(self.central.shapes) > 1 and self._misfits(best.theta)):
+            same = best and abs(found.value - best.value) < _SAME_TOP
+            best = _better(best, found)
+            if best and (same or not self._may_be_wrong_hill(best.theta)):
                 break
+        if best and (other := across_divide(self.family, starts, best.theta, bool(best.stuck))):
+            best = _better(best, (yield from self._from(other)))
         if best is None:
             ties = np.unique(self.likelihood.values).size < self.likelihood.counts.sum() / 2
             hint = ", perhaps as many values are equal: see depgof.recorded" * bool(

@@ -9,79 +9,29 @@ from scipy import special
 
 from .._base import _core
 from .._base.types import Floats, floats
-from . import quadrature
 from .broadcasting import Broadcasting, OwnTails, broadcasts
 from .discrete import Discrete, Table
 from .distribution import Distribution, Theta, solve_levels
 from .gamma_powers import GeneralisedGamma, GeneralisedNormal, HalfGeneralisedNormal
+from .integrated import (
+    BroadcastingIntegrated,
+    GeneralisedHyperbolic,
+    GeneralisedInverseGaussian,
+    Integrated,
+    NormalInverseGaussian,
+)
 from .mixture import lognormal_mixture
+from .piecewise import IrwinHall, Trapezoid
 from .scipy_laws import Continuous, SciPyDistribution, is_one_of
 
-# SciPy integrates the density of these from scratch, for each value.
-_SLOW_CDF = ("gausshyper", "genhyperbolic", "geninvgauss")
 _NEARLY_NORMAL = 1e-3  # A skew below which Pearson's law is left to SciPy.
 
 
-class Integrated(Continuous):
-    """Its cdf is the integral of its density, from one value to the next."""
-
-    def _standard(self, method: str, z: Floats, theta: Theta) -> Floats:
-        if method in ("logpdf", "ppf"):
-            return super()._standard(method, z, theta)
-        density = self._density(theta)
-        mesh = quadrature.mesh_through(z, density, self._mesh(theta))
-        tail = quadrature.tails(density, mesh)[method.endswith("sf")][np.searchsorted(mesh, z)]
-        return np.log(tail) if method.startswith("log") else tail
-
-    def nearby_cdfs(self, x: Floats, thetas: Floats) -> Floats:
-        """On one mesh, if only a shape differs, and moves no edge."""
-        first, supports = thetas[0].tolist(), self.supports(thetas)
-        alike = all((rows == rows[0]).all() for rows in (x, supports, thetas[:, -2:]))
-        if not (alike and supports[0, 0] < x.min() and x.max() < supports[0, 1]):
-            return super().nearby_cdfs(x, thetas)
-        z = (x[0] - first[-2]) / first[-1]
-        mesh = quadrature.mesh_through(z, self._density(first), self._mesh(first))
-        found = [quadrature.tails(self._density(theta), mesh)[0] for theta in thetas.tolist()]
-        return np.array(found)[:, np.searchsorted(mesh, z)]
-
-    def _solve(self, q: Floats, shapes: Theta) -> Floats:
-        with np.errstate(all="ignore"):
-            cdf = quadrature.tabulated_cdf(self._density(shapes), self._mesh(shapes))
-            return solve_levels(cdf, q, *self.standard_support(shapes))
-
-    def _density(self, theta: Theta) -> quadrature.Function:
-        return lambda z: np.exp(self._standard("logpdf", z, theta))
-
-    def _mesh(self, theta: Theta) -> Floats:
-        shapes = theta[: self.shapes]
-        return quadrature.whole_mesh(self.standard_support(shapes), *self.landmarks(shapes))
-
-
-class BroadcastingIntegrated(Integrated, Broadcasting):
-    def betweens(self, low: Floats, high: Floats, thetas: Floats) -> Floats:
-        ends = (np.broadcast_to(end, (len(thetas), end.shape[-1])) for end in (low, high))
-        return np.array(list(map(self.between, *ends, thetas.tolist())))
-
-
-class NormalInverseGaussian(BroadcastingIntegrated):
-    def all_landmarks(self, shapes: Floats) -> Floats:
-        """From its moments, tempered so that they stay with the bulk as a tail grows heavy."""
-        a, b = shapes.T
-        rate = np.sqrt((a - b) * (a + b)) + 0.5
-        return np.array([b / rate, 1.35 * np.hypot(b / rate, 1) / np.sqrt(rate)]).T
-
-    def landmarks(self, shapes: Theta) -> tuple[float, float]:
-        centre, width = self.all_landmarks(np.array([shapes]))[0]
-        return centre, width
-
-
-class SkewNormal(Broadcasting):
+class SkewNormal(OwnTails):
     """By Owen's function. That cancels in the thin tail, where SciPy takes an integral for each
     value, and does so from 1e-6 on."""
 
     def _standard(self, method: str, z: Floats, theta: Theta) -> Floats:
-        if method in ("logcdf", "logsf"):
-            return np.log(self._standard(method.removeprefix("log"), z, theta))
         if method not in ("cdf", "sf"):
             return super()._standard(method, z, theta)
         sign = 1 if method == "cdf" else -1
@@ -115,11 +65,6 @@ class NoncentralT(Broadcasting):
 class BetaPrime(Broadcasting):
     """Its cdf has two forms, and SciPy's choice between them costs more than either."""
 
-    def _standard(self, method: str, z: Floats, theta: Theta) -> Floats:
-        if method != "cdf":
-            return super()._standard(method, z, theta)
-        return self._standard_cdf(z, *theta[:2])
-
     def _standard_cdf(self, z: Floats, *shapes: Any) -> Floats:
         (a, b), far = shapes, z > 1
         tail = special.betainc(np.where(far, b, a), np.where(far, a, b), np.minimum(z, 1) / (1 + z))
@@ -131,15 +76,16 @@ class BetaPrime(Broadcasting):
     def all_landmarks(self, shapes: Floats) -> Floats:
         """Of the log-normal law whose logarithm has the same mean and variance."""
         a, b = shapes.T
-        median = np.exp(special.digamma(a) - special.digamma(b))
-        half = 0.675 * np.sqrt(special.zeta(2, a) + special.zeta(2, b))
-        return np.array([median * np.cosh(half), 2 * median * np.sinh(half)]).T
+        mean = special.digamma(a) - special.digamma(b)
+        return self._lognormal_landmarks(mean, special.zeta(2, a) + special.zeta(2, b))
 
 
 class GeneralisedLogistic(OwnTails):
     """For a small shape, SciPy's exponentials overflow in the bulk of the law."""
 
-    def _quantiles(self, q: Floats, *shapes: float) -> Floats:
+    grows_an_edge = True
+
+    def _quantiles(self, q: Floats, *shapes: Any) -> Floats:
         exponent = np.log(q) / shapes[0]
         return floats(exponent - np.log(-np.expm1(exponent)))
 
@@ -150,14 +96,93 @@ class GeneralisedLogistic(OwnTails):
         return floats(-np.expm1(shapes[0] * special.log_expit(z)))
 
 
+class Kappa(OwnTails):
+    """Hosking's law of four parameters: its cdf is a Box-Cox transform of another."""
+
+    def _quantiles(self, q: Floats, *shapes: Any) -> Floats:
+        h, k = shapes
+        return floats(-special.boxcox(-special.boxcox(q, h), k))
+
+    def _standard_log_densities(self, z: Floats, *shapes: Any) -> Floats:
+        (h, k), (log_rate, log_cdf) = shapes, self._logs(z, *shapes)
+        found = np.where(k == 1, 0, (1 - k) * log_rate) + np.where(h == 1, 0, (1 - h) * log_cdf)
+        return np.where(np.isnan(found), -np.inf, found)
+
+    def _standard_cdf(self, z: Floats, *shapes: Any) -> Floats:
+        return np.exp(self._logs(z, *shapes)[1])
+
+    def _standard_sf(self, z: Floats, *shapes: Any) -> Floats:
+        return -np.expm1(self._logs(z, *shapes)[1])
+
+    def _standard_edges(self, *shapes: Any) -> tuple[Any, Any]:
+        h, k = shapes
+        low = np.where(h > 0, -special.boxcox(1 / h, k), np.where(k < 0, 1 / k, -np.inf))
+        return low, np.where(k > 0, 1 / k, np.inf)
+
+    @staticmethod
+    def _logs(z: Floats, *shapes: Any) -> tuple[Floats, Floats]:
+        """Of the extreme-value law's rate, and of the cdf."""
+        h, k = (np.where(shape == 0, 1e-100, shape) for shape in shapes)
+        log_rate = np.log1p(np.maximum(-k * z, -1)) / k
+        return log_rate, np.log1p(np.maximum(-h * np.exp(log_rate), -1)) / h
+
+
+class TruncatedNormal(OwnTails):
+    """SciPy's sums of logarithms cost a millisecond a call."""
+
+    def _quantiles(self, q: Floats, *shapes: Any) -> Floats:
+        a, b = shapes
+        below, above = np.log(q), np.log1p(-q)
+        lower, upper = (
+            np.logaddexp(above + special.log_ndtr(s * a), below + special.log_ndtr(s * b))
+            for s in (1, -1)
+        )
+        return floats(np.sign(upper - lower) * special.ndtri_exp(np.minimum(lower, upper)))
+
+    def _standard_log_densities(self, z: Floats, *shapes: Any) -> Floats:
+        return floats(-z * z / 2 - (math.log(2 * math.pi) / 2 + self._log_mass(*shapes)))
+
+    def _standard_cdf(self, z: Floats, *shapes: Any) -> Floats:
+        return np.exp(self._log_mass(shapes[0], z) - self._log_mass(*shapes))
+
+    def _standard_sf(self, z: Floats, *shapes: Any) -> Floats:
+        return np.exp(self._log_mass(z, shapes[1]) - self._log_mass(*shapes))
+
+    @staticmethod
+    def _log_mass(low: Floats, high: Floats) -> Floats:
+        """From the nearer tail, or by the error function near the centre, where tails cancel."""
+        far, near = special.log_ndtr([np.minimum(low, -high), np.minimum(high, -low)])
+        central = (special.erf(high / math.sqrt(2)) - special.erf(low / math.sqrt(2))) / 2
+        return floats(np.where(near > -1.5, np.log(central), near + np.log(-np.expm1(far - near))))
+
+
+class DoubleParetoLognormal(OwnTails):
+    """Its logarithm is a normal variable, plus an exponential one upwards or downwards."""
+
+    def _standard_cdf(self, z: Floats, *shapes: Any) -> Floats:
+        u, s, a, b = shapes
+        return self._below((np.log(z) - u) / s, a * s, b * s)
+
+    def _standard_sf(self, z: Floats, *shapes: Any) -> Floats:
+        u, s, a, b = shapes
+        return self._below((u - np.log(z)) / s, b * s, a * s)
+
+    @staticmethod
+    def _below(y: Floats, up: Floats, down: Floats) -> Floats:
+        """The cdf for a standard normal variable, and exponential ones of these rates."""
+        left, joined = (
+            np.exp(special.log_ndtr(at - rate) + rate * (rate / 2 - at))
+            for at, rate in ((y, up), (-y, down))
+        )
+        return floats(special.ndtr(y) + (up * joined - down * left) / (up + down))
+
+
 class PearsonThree(Broadcasting):
     """A gamma law, for which SciPy declares no edge."""
 
     def _standard(self, method: str, z: Floats, theta: Theta) -> Floats:
-        if abs(skew := theta[0]) < _NEARLY_NORMAL or method.startswith(("logcdf", "logsf")):
+        if abs(skew := theta[0]) < _NEARLY_NORMAL or method.startswith("log"):
             return super()._standard(method, z, theta)
-        if method == "logpdf":
-            return self._standard_log_densities(z, np.array([skew]))
         shape, rate = 4 / skew**2, 2 / skew
         if method == "ppf":
             inverse = special.gammaincinv if skew > 0 else special.gammainccinv
@@ -241,15 +266,23 @@ class Mixture(Continuous):
 
 _OWN_CLASS: dict[str, type[Continuous]] = {
     "betaprime": BetaPrime,
+    "dpareto_lognorm": DoubleParetoLognormal,
+    "genhyperbolic": GeneralisedHyperbolic,
+    "geninvgauss": GeneralisedInverseGaussian,
     "genextreme": ExtremeValue,
     "gengamma": GeneralisedGamma,
     "genlogistic": GeneralisedLogistic,
     "gennorm": GeneralisedNormal,
     "halfgennorm": HalfGeneralisedNormal,
+    "irwinhall": IrwinHall,
+    "kappa4": Kappa,
     "nct": NoncentralT,
     "norminvgauss": NormalInverseGaussian,
     "pearson3": PearsonThree,
     "skewnorm": SkewNormal,
+    "trapezoid": Trapezoid,
+    "triang": Trapezoid,
+    "truncnorm": TruncatedNormal,
 }
 
 
@@ -263,7 +296,7 @@ def as_distribution(family: Any) -> SciPyDistribution:
     if type(family) is type(lognormal_mixture):
         return Mixture(family)
     plain = Continuous(family)
-    slow = is_one_of(family, *_SLOW_CDF) or plain.own.isdisjoint({"_cdf", "cdf"})
+    slow = plain.own.isdisjoint({"_cdf", "cdf"})
     if broadcasts(plain):
         return BroadcastingIntegrated(family) if slow else Broadcasting(family)
     return Integrated(family) if slow else plain

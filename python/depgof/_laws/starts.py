@@ -1,5 +1,6 @@
 """Where the search for a fit starts, and the search over shapes that must be whole numbers."""
 
+import functools
 import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -9,10 +10,13 @@ import numpy as np
 from .distribution import Domain, Theta
 from .likelihood import NO_GAIN, Likelihood
 from .lockstep import Steps
-from .scipy_laws import SciPyDistribution
+from .scipy_laws import SciPyDistribution, is_one_of
 
 _MOST_CANDIDATES = 64
 _MOST_WHOLE_TRIALS = 60
+# A shape, and a value of it that a search cannot pass. Then, whether both sides can have a maximum
+# that fits well; if not, the wrong side ends at a limit.
+_DIVIDES = {"gengamma": (1, 0, False), "kappa4": (0, -1, True), "tukeylambda": (0, 1, True)}
 
 
 def _trials(domain: Domain, hints: Sequence[float]) -> list[float]:
@@ -50,13 +54,31 @@ def candidate_shapes(
         else [*_trials(domain, hints), *([guessed[name]] if name in guessed else [])]
         for name, domain in zip(family.names, family.domains, strict=False)
     ]
+    return _valid_shapes(family, tuple(map(tuple, trials)))
+
+
+@functools.lru_cache(maxsize=16)
+def _valid_shapes(family: SciPyDistribution, trials: tuple[Theta, ...]) -> list[Theta]:
+    """Most series of a panel try the same."""
     points: list[Theta] = [
         p for p in itertools.product(*trials) if not math.isnan(family.standard_support(p)[0])
     ]
+    if (i := family.floored) is not None:  # A search could not leave the floor.
+        points = [p for p in points if p[i] > p[i - 1]] or points
     if len(points) <= _MOST_CANDIDATES:
         return points
     picks = np.random.default_rng(0).choice(len(points), _MOST_CANDIDATES, replace=False)
     return [points[i] for i in sorted({*picks, len(points) - 1})]
+
+
+def across_divide(
+    family: SciPyDistribution, starts: Sequence[Theta], found: Theta, at_limit: bool
+) -> Theta | None:
+    """The first start on the other side, if the family has one, and a higher top may be there."""
+    for name, (i, divide, two_tops) in _DIVIDES.items():
+        if is_one_of(family.family, name) and (two_tops or at_limit):
+            return next((s for s in starts if (s[i] > divide) != (found[i] > divide)), None)
+    return None
 
 
 def best_whole_numbers(

@@ -1,0 +1,167 @@
+"""The families that have a fit of their own, or a rule of their own for the search."""
+
+import math
+from typing import ClassVar
+
+import numpy as np
+from scipy import optimize, special, stats
+
+from .._base import _core
+from .._base.doubts import Doubt
+from .._base.types import Bools, Floats, Ints
+from .._data.sorting import SortedSample
+from . import peaks
+from .common import CommonLaw, common_name
+from .law import Fit, SeriesFit
+from .lockstep import Steps
+from .scipy_family import SciPyFamily
+from .search import NoFit
+
+_IN_CACHE = 2**13  # Values.
+
+
+class CommonFamily(SciPyFamily):
+    """The core fits all series at once. Those that it declines go through the general search.
+
+    So do all if the caller says where to start, and a sound fit from there stands.
+    """
+
+    law_type: ClassVar = CommonLaw
+
+    def fit(self, sample: SortedSample, series: Ints, threads: int) -> Fit:
+        if not any(self.fitted):
+            return super().fit(sample, series, threads)
+        given = (self.known.get(name, np.full(1, np.nan)) for name in self.names)
+        known = np.column_stack([values[series % len(values)] for values in given])
+        found = _core.fit_laws(common_name(self.latent.family), known, sample, threads=threads)
+        free, at_limit = np.isnan(known), found.at_limit
+        free[:, 0] &= ~at_limit
+        fit = Fit(
+            found.parameters,
+            free,
+            found.log_likelihood,
+            found.moves_edge,
+            at_limit * int(Doubt.BOUNDARY),
+            np.where(at_limit, self.names[0], "").astype(object),
+        )
+        declined = ~np.isfinite(fit.log_likelihood)
+        if len(rows := np.flatnonzero(declined | bool(self.guessed))):
+            searched = super().fit(sample.take(rows), series[rows], threads)
+            kept = declined[rows] | (searched.flags == 0)
+            for ours, theirs in zip(fit, searched, strict=True):
+                ours[rows[kept]] = theirs[kept]
+        return fit
+
+    def gradients(
+        self, parameters: Floats, free: Bools, levels: Floats, threads: int
+    ) -> tuple[Floats, Floats]:
+        found = _core.law_gradients(
+            common_name(self.latent.family), parameters, levels, threads=threads
+        )
+        found[~free] = 0
+        if (lost := np.isnan(found).any(axis=(1, 2))).any():
+            found[lost] = super().gradients(parameters[lost], free[lost], levels[lost], threads)[1]
+        return levels, found
+
+
+class JohnsonFamily(CommonFamily):
+    def fit(self, sample: SortedSample, series: Ints, threads: int) -> Fit:
+        """With all the values far to one side of loc, the law is log-normal to four digits."""
+        fit = super().fit(sample, series, threads)
+        loc, scale = fit.parameters[:, 2:].T
+        highest = sample.values[np.arange(len(series)), sample.counts - 1]
+        far = (
+            fit.free[:, 0]
+            & fit.free[:, 3]
+            & (np.maximum(sample.values[:, 0] - loc, loc - highest) > 50 * scale)
+        )
+        self._first_shape_at_limit(fit, far)
+        return fit
+
+
+class NormalFamily(CommonFamily):
+    fit = SciPyFamily.fit
+
+    def _own_fit(self, values: Floats, known: dict[str, float]) -> SeriesFit:
+        """As in `scipy.stats.goodness_of_fit`, the variance is the unbiased one."""
+        n = len(values)
+        loc = known["loc"] if "loc" in known else float(values.mean())
+        unit = max(abs(float(values[0]) - loc), abs(float(values[-1]) - loc))
+        parts = (values[start : start + _IN_CACHE] for start in range(0, n, _IN_CACHE))
+        squares = sum(float(np.square((part - loc) / unit).sum()) for part in parts)
+        scale = known.get("scale") or unit * math.sqrt(squares / (n - ("loc" not in known)))
+        if not 0 < scale < math.inf:
+            raise NoFit("the values are too large for their variance to be computed")
+        spread = n * (math.log(2 * math.pi) / 2 + math.log(scale))
+        return SeriesFit([loc, scale], self.fitted, -spread - squares * (unit / scale) ** 2 / 2)
+
+
+class LaplaceFamily(SciPyFamily):
+    def _own_fit(self, values: Floats, known: dict[str, float]) -> SeriesFit:
+        loc = known.get("loc", float(np.median(values)))
+        return self._at([loc, known.get("scale", float(np.abs(values - loc).mean()))], values)
+
+
+class AsymmetricLaplaceFamily(SciPyFamily):
+    def _own_fit(self, values: Floats, known: dict[str, float]) -> SeriesFit | None:
+        if known or self.guessed:
+            return None
+        theta = peaks.asymmetric_laplace(values)
+        fit = self._at(theta, values)
+        if values[0] < theta[1] < values[-1]:
+            return fit
+        return SeriesFit(
+            theta, [False, True, True], fit.log_likelihood, True, Doubt.BOUNDARY, "kappa"
+        )
+
+
+class GeneralisedNormalFamily(SciPyFamily):
+    def _own_fit(self, values: Floats, known: dict[str, float]) -> SeriesFit | None:
+        theta = None if known or self.guessed else peaks.generalised_normal(values)
+        return None if theta is None else self._at(theta, values)
+
+
+class VonMisesFamily(SciPyFamily):
+    def _own_fit(self, values: Floats, known: dict[str, float]) -> SeriesFit | None:
+        """The mean of the unit vectors points to loc, and its length tells the concentration."""
+        if set(known) != {"scale"} or max(-values[0], values[-1]) > math.pi * known["scale"]:
+            return None
+        mean = np.exp(1j * values / known["scale"]).mean()
+        if not 1e-4 < (length := abs(mean)) < 1 - 1e-7:
+            return None
+        kappa = optimize.brentq(
+            lambda k: special.i1e(k) / special.i0e(k) - length, 0, 1 / (1 - length)
+        )
+        return self._at([kappa, known["scale"] * float(np.angle(mean)), known["scale"]], values)
+
+
+class LogUniformFamily(SciPyFamily):
+    def _search(
+        self, values: Floats, known: dict[str, float], guessed: dict[str, float]
+    ) -> Steps[SeriesFit]:
+        """Its two edges leave the scale nothing to do, so one of the three is held."""
+        if known.keys() <= {"loc"}:
+            return super()._search(values, known | {"a": 1.0}, {})
+        return super()._search(values, known, guessed)
+
+
+class SkewNormalFamily(SciPyFamily):
+    def fit(self, sample: SortedSample, series: Ints, threads: int) -> Fit:
+        """The likelihood of one-sided data levels off at the half-normal law."""
+        fit = super().fit(sample, series, threads)
+        far = fit.free[:, 0] & (np.abs(fit.parameters[:, 0]) > 1e5)
+        self._first_shape_at_limit(fit, far)
+        fit.moves_edge[far] = True
+        return fit
+
+
+FAMILIES: dict[type, type[SciPyFamily]] = {
+    type(stats.norm): NormalFamily,
+    type(stats.laplace): LaplaceFamily,
+    type(stats.laplace_asymmetric): AsymmetricLaplaceFamily,
+    type(stats.gennorm): GeneralisedNormalFamily,
+    type(stats.skewnorm): SkewNormalFamily,
+    type(stats.vonmises): VonMisesFamily,
+    type(stats.loguniform): LogUniformFamily,
+    type(stats.johnsonsu): JohnsonFamily,
+}
