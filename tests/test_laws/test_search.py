@@ -21,12 +21,23 @@ def fitted(name, x, **known):
     ("name", "shapes", "known", "series"),
     [
         ("gengamma", (4.4, 3.1), {"loc": 0}, 30),
+        ("gengamma", (3, -1.2, 0, 2e4), {"loc": 0, "scale": 2e4}, 10),
         ("kappa4", (0.1, 0), {}, 20),
+        ("dpareto_lognorm", (14, 0.5, 2.5, 1.5), {"loc": 0, "scale": 1}, 3),
+        # The best edge is not on the data.
+        ("truncnorm", (-4, 4, 100, 5), {"a": -4, "b": 4}, 5),
+        ("truncexpon", (9,), {"b": 9, "loc": 0}, 10),
+        ("truncpareto", (1.2, 1e4), {"c": 1e4}, 30),
+        ("foldnorm", (4,), {"c": 4}, 5),
+        # A known scale leaves little room, or none for the usual shapes.
+        ("triang", (1,), {"scale": 1}, 5),
+        ("beta", (1.1, 1.1, 10, 50), {"scale": 50}, 5),
+        ("loguniform", (1e-6, 1e-2), {"scale": 1}, 5),
         ("tukeylambda", (3.1,), {}, 2),
     ],
 )
-def test_fit_is_not_left_on_a_lower_hill(rng, name, shapes, known, series):
-    law = getattr(stats, name)(*shapes)
+def test_fit_is_as_likely_as_the_truth(rng, name, shapes, known, series):
+    law = scipy_family(name)(*shapes)
     x = law.rvs((1000, series), random_state=rng)
     # An edge that is fitted by bounds may cost a little.
     assert (fitted(name, x, **known).log_likelihood > law.logpdf(x).sum(axis=0) - 3).all()
@@ -59,6 +70,32 @@ def test_other_truncated_families_with_a_known_loc(rng, name, shapes):
     found = fitted(name, x, loc=0)
     assert_allclose(found.law.support(), [x.min(), x.max()], rtol=1e-6)
     assert found.log_likelihood > law.logpdf(x).sum()
+
+
+@doubts_allowed
+def test_truncated_family_of_recorded_values(rng):
+    law = stats.loguniform(3, 300)
+    x = np.minimum(law.rvs(300, random_state=rng), 200)
+    found = fitted(depgof.recorded("loguniform", censored=(0, 200)), x, loc=0)
+    low, high = found.law.latent.support()
+    assert low == pytest.approx(x.min())
+    # The upper edge gives the censored values their share.
+    assert np.log(high / 200) / np.log(high / low) == pytest.approx(np.mean(x == 200), rel=1e-2)
+
+
+@doubts_allowed
+def test_edge_beyond_a_truncation_gains_nothing_from_the_mass_there(rng):
+    law = stats.johnsonsb(1, 0.7, 0, 50)
+    x = law.ppf(rng.uniform(0.2, 1, (300, 4)))
+    found = fitted(depgof.recorded("johnsonsb", truncated=(law.ppf(0.2), np.inf)), x)
+    assert (found.log_likelihood > (law.logpdf(x) - np.log(0.8)).sum(axis=0) - 1).all()
+
+
+@doubts_allowed
+def test_outlier_that_fixes_an_edge_is_not_impossible(rng):
+    found = fitted("truncnorm", np.append(rng.normal(size=1000), [-14, 15]))
+    assert_allclose(found.law.support(), [-14, 15])
+    assert not any("impossible" in text for text in found.warnings)
 
 
 @pytest.mark.parametrize(("name", "limit"), [("beta", "gamma"), ("johnsonsb", "lognorm")])

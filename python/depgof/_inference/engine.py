@@ -140,7 +140,7 @@ def _observe(
         try:
             return observe(kept), kept
         except Exception:  # A user's own family may raise anything.
-            if not (fit.free.any() and (faults := _faults(observe, kept))):
+            if not (hypothesis.fits and (faults := _faults(observe, kept))):
                 raise
             for row, fault in faults.items():
                 fit.fail(row, f"at the fitted parameters, {fault}")

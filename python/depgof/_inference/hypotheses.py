@@ -58,6 +58,11 @@ class Hypothesis(abc.ABC):
     def parameter_names(self) -> tuple[str, ...]:
         return ()
 
+    @property
+    def fits(self) -> bool:
+        """Whether any parameter is to be fitted."""
+        return False
+
     def is_valid(self, series: Ints) -> Bools:
         """Whether the parameters that were given for these series make a law."""
         return np.ones(len(series), dtype=bool)
@@ -116,11 +121,15 @@ class FittedLaw(Hypothesis):
     def parameter_names(self) -> tuple[str, ...]:
         return self.family.names
 
+    @property
+    def fits(self) -> bool:
+        return any(self.family.fitted)
+
     def is_valid(self, series: Ints) -> Bools:
         return self.family.is_valid(series)
 
     def allows_constant(self, block: SortedBlock) -> Bools | bool:
-        if any(self.family.fitted):
+        if self.fits:
             return False
         return self.family.law(self.fit(block).parameters).has_atoms(block.samples[0].values)
 
@@ -133,13 +142,18 @@ class FittedLaw(Hypothesis):
     def observe(
         self, block: SortedBlock, fit: Fit, statistic: Statistic, cells: int
     ) -> ObservedProcess:
-        fitted = any(self.family.fitted)
-        grid = regular_grid(cells, statistic.low, statistic.high, outer=fitted)
+        grid = regular_grid(cells, statistic.low, statistic.high, outer=self.fits)
         observed = _against_law(self.family.law(fit.parameters), block, statistic, grid)
-        if not fitted:
+        if not self.fits:
             return observed
         effect, error = fit_effect(self.family, fit, observed.grid, block.total, block.threads)
-        return observed._replace(grid=observed.grid.fitted(effect), estimate_error=error)
+        impossible = np.broadcast_to(observed.impossible, len(block.series)).copy()
+        for row in np.flatnonzero(fit.moves_edge & ~np.isnan(impossible)).tolist():
+            if np.count_nonzero(block.samples[0].series(row) == impossible[row]) == 1:
+                impossible[row] = np.nan  # It has fixed the edge, however unlikely it is there.
+        return observed._replace(
+            grid=observed.grid.fitted(effect), estimate_error=error, impossible=impossible
+        )
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ Loc and scale then follow.
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -83,6 +83,9 @@ class Coordinates:
         free = [i for i in range(self.family.shapes) if names[i] not in self.known]
         self.shapes = [i for i in free if i not in self.cuts]
 
+    def _is_floored(self, shape: int) -> bool:
+        return shape == self.family.floored and shape - 1 not in self.cuts
+
     def _place(self, thetas: Floats) -> dict[Landmark, Floats]:
         """The landmarks of standard laws: NaN where the shapes are not valid."""
         assert isinstance(self.family, Continuous)
@@ -114,7 +117,7 @@ class Coordinates:
         for i in self.shapes:
             if i == self.family.capped:
                 thetas[:, i] = thetas[:, i - 1] * np.tanh(next(coordinates))
-            elif i == self.family.floored:
+            elif self._is_floored(i):
                 floor, high = thetas[:, i - 1], self.family.domains[i].high
                 excess = bounded(next(coordinates), Domain(0, high))
                 thetas[:, i] = floor + (1 - floor / high) * excess
@@ -130,11 +133,29 @@ class Coordinates:
         if targets:
             thetas[:, -2:] = 0, 1
             place = self._place(thetas)
-            thetas[:, -2], thetas[:, -1] = self._loc_and_scale(place, targets)
+            loc, scale = self._loc_and_scale(place, targets)
+            if pins := [mark for mark in self.landmarks if mark in self.pinned]:
+                # Rounding must not put a value outside, however far away loc is.
+                for mark in pins:
+                    targets[mark] = targets[mark] + 1e-15 * abs(loc) * (
+                        -1 if mark == "lower" else 1
+                    )
+                loc, scale = self._loc_and_scale(place, targets)
+            thetas[:, -2], thetas[:, -1] = loc, scale
             thetas[place["width"] < _NARROWEST] = np.nan
         for i, mark in self.cuts.items():
             thetas[:, i] = (self._origin(mark)[0] - thetas[:, -2]) / thetas[:, -1]
         return thetas
+
+    def cut_beyond(self, edges: Sequence[Landmark], low: float, high: float) -> "Coordinates":
+        """For starts that hold all the values: shapes put these edges just beyond them."""
+        margin = self.extent.width / 20
+        near = (
+            min(margin, low - self.loc) / 2 if self.loc is not None and low > self.loc else margin
+        )
+        ends = {"lower": low - near, "upper": high + margin}
+        extent = self.extent._replace(**{mark: ends[mark] for mark in edges})
+        return replace(self, extent=extent, pinned=[*self.pinned, *edges])
 
     def far(self, point: Floats) -> Bools:
         """The coordinates that are shapes, and may be on their way to a limit."""
@@ -165,7 +186,7 @@ class Coordinates:
             if i == self.family.capped:
                 share = columns[i] / np.where(columns[i - 1], columns[i - 1], 1)
                 point[:] = np.arctanh(np.clip(share, 1e-12 - 1, 1 - 1e-12))
-            elif i == self.family.floored:
+            elif self._is_floored(i):
                 floor, high = columns[i - 1], self.family.domains[i].high
                 point[:] = unbounded((columns[i] - floor) / (1 - floor / high), Domain(0, high))
             else:

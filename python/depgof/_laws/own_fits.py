@@ -145,6 +145,22 @@ class LogUniformFamily(SciPyFamily):
         return super()._search(values, known, guessed)
 
 
+class DoubleParetoFamily(SciPyFamily):
+    def _search(
+        self, values: Floats, known: dict[str, float], guessed: dict[str, float]
+    ) -> Steps[SeriesFit]:
+        """Its shape u is the logarithm of a scale, so the search moves the scale in its place."""
+        if "u" in known:
+            return (yield from super()._search(values, known, guessed))
+        rest = [{k: v for k, v in given.items() if k != "scale"} for given in (known, guessed)]
+        fit = yield from super()._search(values, rest[0] | {"u": 0.0}, rest[1] | {"u": 0.0})
+        if "scale" not in known or fit.doubt == Doubt.FAILED_FIT:
+            return fit
+        u = math.log(fit.parameters[-1] / known["scale"])
+        theta, free = [u, *fit.parameters[1:-1], known["scale"]], [True, *fit.free[1:-1], False]
+        return fit._replace(parameters=theta, free=free)
+
+
 class SkewNormalFamily(SciPyFamily):
     def fit(self, sample: SortedSample, series: Ints, threads: int) -> Fit:
         """The likelihood of one-sided data levels off at the half-normal law."""
@@ -156,12 +172,17 @@ class SkewNormalFamily(SciPyFamily):
 
 
 FAMILIES: dict[type, type[SciPyFamily]] = {
-    type(stats.norm): NormalFamily,
-    type(stats.laplace): LaplaceFamily,
-    type(stats.laplace_asymmetric): AsymmetricLaplaceFamily,
-    type(stats.gennorm): GeneralisedNormalFamily,
-    type(stats.skewnorm): SkewNormalFamily,
-    type(stats.vonmises): VonMisesFamily,
-    type(stats.loguniform): LogUniformFamily,
-    type(stats.johnsonsu): JohnsonFamily,
+    type(getattr(stats, name)): kind
+    for name, kind in {
+        "dpareto_lognorm": DoubleParetoFamily,
+        "gennorm": GeneralisedNormalFamily,
+        "johnsonsu": JohnsonFamily,
+        "laplace": LaplaceFamily,
+        "laplace_asymmetric": AsymmetricLaplaceFamily,
+        "loguniform": LogUniformFamily,
+        "norm": NormalFamily,
+        "skewnorm": SkewNormalFamily,
+        "vonmises": VonMisesFamily,
+    }.items()
+    if hasattr(stats, name)
 }

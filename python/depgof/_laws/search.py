@@ -5,9 +5,9 @@ the likelihood is unbounded. The extreme values then count only as bounds, which
 of spacings (Cheng and Amin, 1983) keeps the fit consistent.
 """
 
+import contextlib
 import dataclasses
 import functools
-import itertools
 import math
 from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
@@ -15,15 +15,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.doubts import Doubt
-from .._base.types import Floats
 from .coordinates import EDGES, Coordinates, Extent, Landmark
 from .distribution import Theta
 from .law import SeriesFit
 from .likelihood import NO_GAIN, Likelihood
-from .lockstep import FAULTS, Steps, Surface, climb, heights
+from .lockstep import FAULTS, Steps, climb, heights
 from .scipy_laws import SciPyDistribution
 from .simplex import simplex
 from .starts import across_divide, candidate_shapes
+from .verdict import stuck_shapes
 
 _THINNED = 48
 _STARTS = 3
@@ -32,9 +32,9 @@ _SAME_TOP = 0.02  # Once two starts end this near in log-likelihood, no other is
 # has a maximum, whatever the start; the edge is no longer in the way.
 _VANISHING, _CLEAR, _STEEP = 1.02, 1.6, 3.0
 _SMOOTH = 3e-3  # A condensed likelihood that is this near has the same maximum.
-_WIDENINGS = 0, 1.5, 3, 6  # Of the starts, while a thin tail's density underflows at an outlier.
-_SETTLED = 0.1  # The score statistic below which a fit counts as a maximum,
-_SETTLED_AT_A_KINK = 3.0  # and where the simplex has stopped too.
+# Of the starts: while a thin tail's density underflows at an outlier, then while a known scale
+# leaves no room for the gap to an edge.
+_WIDENINGS = 0, 1.5, 3, 6, -3, -6, -10, -15, -25
 
 
 class NoFit(Exception):
@@ -61,8 +61,12 @@ class Search:
         likelihood: Likelihood,
         known: Mapping[str, float],
         guessed: Mapping[str, float],
+        loose: Sequence[Landmark] = (),  # Edges that must not be pinned.
     ) -> None:
-        self.family, self.known, self.guessed = family, known, guessed
+        self.family, self.known, self.guessed, self.loose = family, known, guessed, loose
+        self.cuttable = [
+            m for m in EDGES if m in family.cuts and family.names[family.cuts[m]] not in known
+        ]
         self.central = Coordinates(family, known, Extent.of(likelihood))
         self.candidates = candidate_shapes(family, likelihood, known, guessed)
         if not self.candidates:
@@ -90,27 +94,20 @@ class Search:
                 continue
             self.lasting += [mark] * bool(finite.all())
             exact = not self.likelihood.is_cell(side * (len(self.likelihood.values) - 1))
-            if (
-                finite.all()
-                and exact
-                and all(self._is_cliff(s, side) for s in self.candidates[::3][:4])
-            ):
-                self.pinned.append(mark)
+            if finite.all() and exact and mark not in self.loose:
+                cliffs = (self._is_cliff(shapes, side) for shapes in self.candidates[::3][:4])
+                self.pinned += [mark] * (mark in self.cuttable or all(cliffs))
         self._choose_pins()
         self.bounded = self.likelihood
-        for mark in set(self.moving) - set(self.pinned):
-            value = self.likelihood.values[0 if mark == "lower" else -1]
-            cell = (-math.inf, value) if mark == "lower" else (value, math.inf)
-            self.bounded = self.bounded.with_cell(value, *cell)
+        for side, mark in enumerate(EDGES):
+            value, limit = self.likelihood.values[-side], self.likelihood.window[side]
+            if mark in self.moving and mark not in self.pinned and value != limit:
+                self.bounded = self.bounded.with_cell(value, *sorted([value, limit]))
 
     def _choose_pins(self) -> None:
         """Loc and scale serve first the edges that no shape can pin, then the farther from loc."""
-        names, extent, loc = self.family.names, self.central.extent, self.known.get("loc", 0)
-        cut = [
-            m
-            for m in self.pinned
-            if m in self.family.cuts and names[self.family.cuts[m]] not in self.known
-        ]
+        extent, loc = self.central.extent, self.known.get("loc", 0)
+        cut = [mark for mark in self.pinned if mark in self.cuttable]
         if cut and len(self.central.landmarks) < len(self.lasting):
             for marks in (self.moving, self.lasting):
                 marks.sort(key=lambda m: (m in cut, -abs(extent[EDGES.index(m)] - loc)))
@@ -142,6 +139,10 @@ class Search:
             systems += [
                 self._by_edges([*self.lasting, m]) for m in self.moving if m not in self.lasting
             ]
+        if self.loose and self.pinned:
+            systems += [self._by_edges([m for m in self.lasting if m not in self.loose])]
+        if cuts := [m for m in self.cuttable if m not in (*self.pinned, *by_edges.landmarks)]:
+            systems += [by_edges.cut_beyond(cuts, *self.likelihood.values[[0, -1]])]
         scored: list[tuple[float, Theta]] = []
         for widening in _WIDENINGS:
             for system in systems:
@@ -200,70 +201,10 @@ class Search:
         if smooth and top.settled and not system.far(top.point).any():
             return _Found(top.theta, value, [])
         try:
-            stuck = self._stuck_shapes(likelihood, system, top.point, rough)
+            stuck = stuck_shapes(likelihood, system, top.point, rough)
         except FAULTS:  # The law cannot be evaluated right beside this point.
             stuck = None
         return _Found(top.theta, value, stuck)
-
-    def _differences(
-        self, likelihood: Likelihood, system: Coordinates, point: Floats, lengths: Floats
-    ) -> Floats:
-        """Of each value's term, across a step to either side in each coordinate."""
-        signs = np.vstack([np.eye(len(point)), -np.eye(len(point))])
-        thetas = system.thetas(np.vstack([point, point + signs * lengths]))
-        valid = ~np.isnan(self.family.supports(thetas)[:, 0])
-        middle, *moved = likelihood.terms(thetas[valid])
-        root, differences = np.sqrt(likelihood.counts), np.zeros((len(middle), len(point)))
-        for sign, terms in zip(signs[valid[1:]], moved, strict=True):
-            if np.isfinite(terms).all():
-                differences += np.outer(root * (terms - middle), sign)
-        return differences
-
-    def _stuck_shapes(
-        self, likelihood: Likelihood, system: Coordinates, point: Floats, rough: bool
-    ) -> list[int] | None:
-        """The fewest shapes without which the scores vanish, or None."""
-        root, lengths = np.sqrt(likelihood.counts), np.full(len(point), 1e-5)
-        scores = self._differences(likelihood, system, point, lengths)
-        # Near a limit a shape hardly moves the law, and rounding swamps a short step.
-        faint = system.far(point) & (np.linalg.norm(scores, axis=0) < 1e-7 * np.linalg.norm(root))
-        if faint.any():
-            scores = self._differences(likelihood, system, point, np.where(faint, 0.5, lengths))
-        scores /= np.maximum(np.linalg.norm(scores, axis=0), 1e-300)
-        # Beyond a truncation, loc can run off like a shape.
-        runners = system.shapes + [self.family.shapes] * (
-            likelihood.window != (-math.inf, math.inf)
-            and "loc" not in self.known
-            and bool(system.moving)
-        )
-        farthest = sorted(range(len(runners)), key=lambda i: -abs(point[i]))
-
-        def statistic(stuck: Sequence[int]) -> float:
-            rest = np.delete(scores, stuck, axis=1)
-            return float(np.square(rest @ np.linalg.lstsq(rest, root, rcond=1e-7)[0]).sum())
-
-        if (whole := statistic(())) < _SETTLED:
-            return []
-        corner = rough and self._is_corner(likelihood, system, point)
-        if corner or not rough:  # A shape that has not gone far may only have stalled at a kink.
-            farthest = [i for i in farthest if abs(point[i]) > 1]
-        for size in range(1, len(farthest) + 1):
-            for stuck in itertools.combinations(farthest, size):
-                if statistic(stuck) < _SETTLED:
-                    return [runners[i] for i in stuck]
-        if not rough:
-            return None
-        # The scores of equal values flip together at a kink, so there they need not sum to zero.
-        ties = np.bincount(np.unique(likelihood.values, return_inverse=True)[1], likelihood.counts)
-        allowed = _SETTLED_AT_A_KINK + corner * 8 * ties.max() ** 2 / ties.sum()
-        return [] if whole < allowed else None
-
-    def _is_corner(self, likelihood: Likelihood, system: Coordinates, point: Floats) -> bool:
-        """The likelihood falls on all sides, but gently: this is no pole of the density."""
-        steps = 1e-3 * np.vstack([np.zeros_like(point), np.eye(len(point)), -np.eye(len(point))])
-        values = Surface([likelihood], [system])(point + steps)
-        falls = values[0] - values[1:]
-        return bool(np.all((falls > -NO_GAIN) & (falls < 3e-3 * likelihood.counts.sum())))
 
     def _from(self, start: Theta) -> Steps[_Found]:
         """Its value is that of the bounded likelihood, whichever was climbed."""
@@ -323,28 +264,46 @@ class Search:
         free = [mark for mark in self.moving if mark not in self.pinned]
         return min([math.inf, *(self._power(theta, mark) for mark in free)])
 
-    def _may_be_wrong_hill(self, theta: Theta) -> bool:
-        """That takes several shapes, and a poor fit."""
+    def _misfits(self, theta: Theta) -> bool:
+        """By so much that the search may have ended on the wrong hill."""
         values, counts = self.likelihood.values, self.likelihood.counts
-        if (
-            len(self.central.shapes) < 2
-            or len(self.likelihood.in_cell) > 2
-            or not self.family.plain
-        ):
+        if len(self.likelihood.in_cell) > 2 or not self.family.plain:
             return False
         picks, total = np.linspace(0, len(values) - 1, 20).astype(int), counts.cumsum()
         gaps = self.family.cdf(values[picks], theta) - total[picks] / total[-1]
         return bool(np.abs(gaps).max() > 1 / math.sqrt(total[-1]))
 
     def run(self) -> Steps[SeriesFit]:
+        """A pinned edge is let go if the likelihood rises as it leaves the data. One that a known
+        shape cuts may also lie far out, beyond a dip."""
+        fit = yield from self._fit()
+        for mark in [m for m in self.pinned if m not in self.cuttable]:
+            far_out = mark in self.family.cuts and self._misfits(fit.parameters)
+            if far_out or (yield from self._rises_off(fit.parameters, mark)):
+                loose = [*self.loose, mark]
+                search = Search(self.family, self.likelihood, self.known, self.guessed, loose)
+                with contextlib.suppress(NoFit):
+                    fit = max(fit, (yield from search.run()), key=lambda f: f.log_likelihood)
+        return fit
+
+    def _rises_off(self, theta: Theta, mark: Landmark) -> Steps[bool]:
+        pinned = [m for m in self.pinned if m != mark]
+        system = dataclasses.replace(self.central, edges=self.lasting, pinned=pinned)
+        points = np.tile(system.point(theta), (2, 1))
+        points[1, len(system.shapes) + system.moving.index(mark)] = -6
+        on, off = (yield from heights(self.likelihood.condensed, system, points)).values
+        return bool(off > on)
+
+    def _fit(self) -> Steps[SeriesFit]:
         best, starts = None, (yield from self._starts())
         for start in starts[:_STARTS]:
             found = yield from self._from(start)
             same = best and abs(found.value - best.value) < _SAME_TOP
             best = _better(best, found)
-            if best and (same or not self._may_be_wrong_hill(best.theta)):
+            if best and (same or len(self.central.shapes) < 2 or not self._misfits(best.theta)):
                 break
-        if best and (other := across_divide(self.family, starts, best.theta, bool(best.stuck))):
+        doubtful = bool(best and best.stuck) or not self.known.keys() <= {"loc"}
+        if best and (other := across_divide(self.family, starts, best.theta, doubtful)):
             best = _better(best, (yield from self._from(other)))
         if best is None:
             ties = np.unique(self.likelihood.values).size < self.likelihood.counts.sum() / 2

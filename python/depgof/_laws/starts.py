@@ -15,7 +15,7 @@ from .scipy_laws import SciPyDistribution, is_one_of
 _MOST_CANDIDATES = 64
 _MOST_WHOLE_TRIALS = 60
 # A shape, and a value of it that a search cannot pass. Then, whether both sides can have a maximum
-# that fits well; if not, the wrong side ends at a limit.
+# that fits well; if not, the wrong side ends at a limit, unless a known parameter holds it.
 _DIVIDES = {"gengamma": (1, 0, False), "kappa4": (0, -1, True), "tukeylambda": (0, 1, True)}
 
 
@@ -39,8 +39,8 @@ def candidate_shapes(
 ) -> list[Theta]:
     """Without a free scale, the shapes must follow the size of the data, which then gives hints."""
     hints: list[float] = []
-    if "loc" in known and (family.atomic or "scale" in known):
-        z = (likelihood.values - known["loc"]) / known.get("scale", 1)
+    if ("loc" in known or family.cuts) and (family.atomic or "scale" in known):
+        z = (likelihood.values - known.get("loc", 0)) / known.get("scale", 1)
         mean, near = float(np.average(z, weights=likelihood.counts)), min(3, len(z) - 1)
         sizes = [mean, 1 / (1 + abs(mean)), abs(mean) / (1 + np.abs(z).max())]
         hints = (
@@ -72,11 +72,11 @@ def _valid_shapes(family: SciPyDistribution, trials: tuple[Theta, ...]) -> list[
 
 
 def across_divide(
-    family: SciPyDistribution, starts: Sequence[Theta], found: Theta, at_limit: bool
+    family: SciPyDistribution, starts: Sequence[Theta], found: Theta, doubtful: bool
 ) -> Theta | None:
     """The first start on the other side, if the family has one, and a higher top may be there."""
     for name, (i, divide, two_tops) in _DIVIDES.items():
-        if is_one_of(family.family, name) and (two_tops or at_limit):
+        if is_one_of(family.family, name) and (two_tops or doubtful):
             return next((s for s in starts if (s[i] > divide) != (found[i] > divide)), None)
     return None
 
