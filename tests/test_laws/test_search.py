@@ -28,6 +28,7 @@ def fitted(name, x, **known):
         ("truncnorm", (-4, 4, 100, 5), {"a": -4, "b": 4}, 5),
         ("truncexpon", (9,), {"b": 9, "loc": 0}, 10),
         ("truncpareto", (1.2, 1e4), {"c": 1e4}, 30),
+        ("truncnorm", (-1, 1.3), {"a": -1, "b": 1.3, "loc": 0}, 20),
         ("foldnorm", (4,), {"c": 4}, 5),
         # A known scale leaves little room, or none for the usual shapes.
         ("triang", (1,), {"scale": 1}, 5),
@@ -41,6 +42,15 @@ def test_fit_is_as_likely_as_the_truth(rng, name, shapes, known, series):
     x = law.rvs((1000, series), random_state=rng)
     # An edge that is fitted by bounds may cost a little.
     assert (fitted(name, x, **known).log_likelihood > law.logpdf(x).sum(axis=0) - 3).all()
+
+
+@doubts_allowed
+@pytest.mark.parametrize("name", ["rel_breitwigner", "foldcauchy"])
+def test_narrow_peak_far_from_its_edge_is_found(rng, name):
+    law, grid = scipy_family(name)(36), np.linspace(0, 2000, 200_000)
+    x = np.interp(rng.random((1000, 30)), law.cdf(grid), grid)  # SciPy's draws take seconds.
+    found = fitted(name, x, **{law.dist.shapes: 36})
+    assert (found.log_likelihood > law.logpdf(x).sum(axis=0) - 3).all()
 
 
 @pytest.mark.parametrize("known", [{"loc": 0}, {"scale": 1}, {"loc": 0, "scale": 1}])

@@ -13,6 +13,12 @@ from .scipy_laws import Continuous, is_one_of, nominal_landmarks
 
 # SciPy searches for each of their quantiles apart, which can take milliseconds.
 _SLOW_PPF = ("invgauss", "nct", "ncx2", "skewnorm", "wald")
+# For these it has neither quantiles nor moments. Here are a rough centre and width for each shape.
+_ROUGH_LANDMARKS = {
+    "foldcauchy": lambda c: (np.sqrt(c * c + 2), 2),
+    "recipinvgauss": lambda mu: (1 / mu + 1, 1.35 * np.sqrt(1 / mu + 2)),
+    "rel_breitwigner": lambda rho: (np.sqrt(rho * (rho + 0.34)), np.sqrt(rho / (rho + 2.8))),
+}
 
 
 def broadcasts(law: Continuous) -> bool:
@@ -100,7 +106,9 @@ class Broadcasting(Continuous):
 
     def _moments(self, shapes: Floats) -> Floats:
         found = np.full((len(shapes), 2), np.nan)
-        if "_stats" in self.own:
+        if rough := _ROUGH_LANDMARKS.get(self.label):
+            found[:, 0], found[:, 1] = rough(*shapes.T)
+        elif "_stats" in self.own:
             asked = {"moments": "mv"} if self.family._stats_has_moments else {}
             mean, variance = self.family._stats(*shapes.T, **asked)[:2]
             found[:, 0], found[:, 1] = floats(mean), 1.35 * np.sqrt(floats(variance))

@@ -27,7 +27,6 @@ from .verdict import stuck_shapes
 
 _THINNED = 48
 _STARTS = 3
-_SAME_TOP = 0.02  # Once two starts end this near in log-likelihood, no other is tried.
 # Powers with which a tail leaves its edge. The density falls to zero there; the likelihood itself
 # has a maximum, whatever the start; the edge is no longer in the way.
 _VANISHING, _CLEAR, _STEEP = 1.02, 1.6, 3.0
@@ -274,33 +273,40 @@ class Search:
         return bool(np.abs(gaps).max() > 1 / math.sqrt(total[-1]))
 
     def run(self) -> Steps[SeriesFit]:
-        """A pinned edge is let go if the likelihood rises as it leaves the data. One that a known
-        shape cuts may also lie far out, beyond a dip."""
-        fit = yield from self._fit()
-        for mark in [m for m in self.pinned if m not in self.cuttable]:
+        """With the edges pinned to the data, and then without a pin that may hold the fit back."""
+        loosened = [mark for mark in self.pinned if mark not in self.cuttable]
+        try:
+            fit = yield from self._fit()
+        except NoFit:
+            if not loosened:
+                raise
+            return (yield from self._without_pin(loosened[0]).run())
+        for mark in loosened:
+            # An edge that a known shape cuts may also lie far out, beyond a dip.
             far_out = mark in self.family.cuts and self._misfits(fit.parameters)
             if far_out or (yield from self._rises_off(fit.parameters, mark)):
-                loose = [*self.loose, mark]
-                search = Search(self.family, self.likelihood, self.known, self.guessed, loose)
                 with contextlib.suppress(NoFit):
-                    fit = max(fit, (yield from search.run()), key=lambda f: f.log_likelihood)
+                    other = yield from self._without_pin(mark).run()
+                    fit = max(fit, other, key=lambda each: each.log_likelihood)
         return fit
 
+    def _without_pin(self, mark: Landmark) -> "Search":
+        return Search(self.family, self.likelihood, self.known, self.guessed, [*self.loose, mark])
+
     def _rises_off(self, theta: Theta, mark: Landmark) -> Steps[bool]:
+        """Whether the likelihood rises as this edge leaves the data, by a short or a tiny step."""
         pinned = [m for m in self.pinned if m != mark]
         system = dataclasses.replace(self.central, edges=self.lasting, pinned=pinned)
-        points = np.tile(system.point(theta), (2, 1))
-        points[1, len(system.shapes) + system.moving.index(mark)] = -6
-        on, off = (yield from heights(self.likelihood.condensed, system, points)).values
-        return bool(off > on)
+        points = np.tile(system.point(theta), (3, 1))
+        points[1:, len(system.shapes) + system.moving.index(mark)] = -6, -11
+        on, *off = (yield from heights(self.likelihood.condensed, system, points)).values
+        return bool(max(off) > on)
 
     def _fit(self) -> Steps[SeriesFit]:
         best, starts = None, (yield from self._starts())
         for start in starts[:_STARTS]:
-            found = yield from self._from(start)
-            same = best and abs(found.value - best.value) < _SAME_TOP
-            best = _better(best, found)
-            if best and (same or len(self.central.shapes) < 2 or not self._misfits(best.theta)):
+            best = _better(best, (yield from self._from(start)))
+            if best and not (len(self.central.shapes) > 1 and self._misfits(best.theta)):
                 break
         doubtful = bool(best and best.stuck) or not self.known.keys() <= {"loc"}
         if best and (other := across_divide(self.family, starts, best.theta, doubtful)):
