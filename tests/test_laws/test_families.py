@@ -268,6 +268,14 @@ def test_angles(rng, loc):
     assert result.pvalue > 0.01
 
 
+def test_angles_on_a_line_have_edges(rng):
+    x = 10 + rng.vonmises(0, 0.3, (1000, 8))
+    result = goodness_of_fit("vonmises_line", x, dependence="iid")
+    reached = stats.vonmises_line.logpdf(x, **result.params).sum(axis=0)
+    assert (reached > stats.vonmises_line.logpdf(x, 0.3, 10).sum(axis=0)).all()
+    assert result.log_likelihood == pytest.approx(reached)
+
+
 def test_known_parameters_for_each_series(rng):
     x = rng.standard_t(5, (300, 3))
     panel = goodness_of_fit("t", x, known_params={"df": [3, 5, 9]}, dependence="iid")

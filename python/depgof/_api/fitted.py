@@ -58,7 +58,7 @@ def goodness_of_fit(
     known_params : dict, optional
         The parameters that are not fitted, by name, such as ``{"loc": 0}``. Each may hold one value
         for each series. Unless given, the loc of a discrete family is 0, and the scale of
-        ``vonmises`` is 1.
+        ``vonmises`` and ``vonmises_line`` is 1.
     guessed_params : dict, optional
         Where the search for the others starts. No fit needs it, and it slows the common families.
     statistic : {"ad", "cvm", "ks"}, default "ad"

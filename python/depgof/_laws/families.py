@@ -42,9 +42,9 @@ def as_family(dist: Any, known: Any, guessed: Any, series: Names) -> SciPyFamily
         raise TypeError(
             "the parameter of poisson_binom is a vector, and cannot be fitted; use kstest"
         )
-    circular = is_one_of(source, "vonmises")
-    latent = VonMises(source) if circular else as_distribution(source)
-    usual = {"scale": 1} if circular else {"loc": 0} if latent.atomic else {}
+    angular = is_one_of(source, "vonmises")  # Or vonmises_line, whose edges move with loc.
+    latent = VonMises(source) if angular and math.isinf(source.b) else as_distribution(source)
+    usual = {"scale": 1} if angular else {"loc": 0} if latent.atomic else {}
     known = {name: floats([value]) for name, value in usual.items()} | _named(
         "known_params", known, latent, series
     )

@@ -16,6 +16,7 @@ from .law import Fit, SeriesFit
 from .lockstep import Steps
 from .scipy_family import SciPyFamily
 from .search import NoFit
+from .special import VonMises
 
 _IN_CACHE = 2**13  # Values.
 
@@ -124,7 +125,9 @@ class GeneralisedNormalFamily(SciPyFamily):
 class VonMisesFamily(SciPyFamily):
     def _own_fit(self, values: Floats, known: dict[str, float]) -> SeriesFit | None:
         """The mean of the unit vectors points to loc, and its length tells the concentration."""
-        if set(known) != {"scale"} or max(-values[0], values[-1]) > math.pi * known["scale"]:
+        if not isinstance(self.latent, VonMises) or set(known) != {"scale"}:
+            return None
+        if max(-values[0], values[-1]) > math.pi * known["scale"]:
             return None
         mean = np.exp(1j * values / known["scale"]).mean()
         if not 1e-4 < (length := abs(mean)) < 1 - 1e-7:
