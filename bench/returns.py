@@ -96,7 +96,7 @@ def other_fits(x: Floats) -> Iterator[tuple[str, Floats, dict[str, float]]]:
     for name, family in sorted(vars(stats).items()):
         if isinstance(family, stats.rv_continuous) and name not in NOT_SURVEYED:
             few = x[:, : 2 if name == "gausshyper" else FEW]  # That one takes seconds a series.
-            positive = family.support(*1.5 + np.arange(family.numargs)) == (0, np.inf)
+            positive = family.support(*2.0 + np.arange(family.numargs)) == (0, np.inf)
             yield (name, abs(few), {"loc": 0}) if positive else (name, few, {})
 
 

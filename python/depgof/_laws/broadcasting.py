@@ -3,6 +3,7 @@
 A call costs far more than a value does. A user's subclass may not broadcast, and is not asked to.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from .scipy_laws import Continuous, is_one_of, nominal_landmarks
 # SciPy searches for each of their quantiles apart, which can take milliseconds.
 _SLOW_PPF = ("invgauss", "nct", "ncx2", "skewnorm", "wald")
 # For these it has neither quantiles nor moments. Here are a rough centre and width for each shape.
-_ROUGH_LANDMARKS = {
+_ROUGH_LANDMARKS: dict[str, Callable[[Floats], tuple[Any, Any]]] = {
     "foldcauchy": lambda c: (np.sqrt(c * c + 2), 2),
     "recipinvgauss": lambda mu: (1 / mu + 1, 1.35 * np.sqrt(1 / mu + 2)),
     "rel_breitwigner": lambda rho: (np.sqrt(rho * (rho + 0.34)), np.sqrt(rho / (rho + 2.8))),
