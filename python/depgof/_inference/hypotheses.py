@@ -17,7 +17,7 @@ from .._data.sorting import SortedBlock
 from .._kernels.grid import Grid, attained_grid, regular_grid
 from .._kernels.statistics import Statistic
 from .._laws.law import Family, Fit, Knots, Law
-from .influence import EstimateError, fit_effect
+from .influence import EstimateError, edge_slack, fit_effect
 from .levels import check_levels
 
 
@@ -143,10 +143,14 @@ class FittedLaw(Hypothesis):
         self, block: SortedBlock, fit: Fit, statistic: Statistic, cells: int
     ) -> ObservedProcess:
         grid = regular_grid(cells, statistic.low, statistic.high, outer=self.fits)
-        observed = _against_law(self.family.law(fit.parameters), block, statistic, grid)
+        law = self.family.law(fit.parameters)
+        observed = _against_law(law, block, statistic, grid)
         if not self.fits:
             return observed
-        effect, error = fit_effect(self.family, fit, observed.grid, block.total, block.threads)
+        slack = edge_slack(law, block.samples[0], fit.moves_edge)
+        effect, error = fit_effect(
+            self.family, fit, observed.grid, block.total, slack, block.threads
+        )
         impossible = np.broadcast_to(observed.impossible, len(block.series)).copy()
         for row in np.flatnonzero(fit.moves_edge & ~np.isnan(impossible)).tolist():
             if np.count_nonzero(block.samples[0].series(row) == impossible[row]) == 1:

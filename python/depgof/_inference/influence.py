@@ -11,12 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import Bools, Floats, Ints
+from .._data.sorting import SortedSample
 from .._kernels.grid import FitEffect, Grid
-from .._laws.law import Family, Fit
+from .._laws.law import Family, Fit, Law
 
 _TAIL_STEPS = 2.5 ** -np.arange(1.0, 13)
 _REDUNDANT = 1e-8  # Relative to the others, a direction with a score this small is none.
 _MOSTLY_UNSEEN = 0.1  # The share of a direction's information that the grid holds.
+_TELLING = 300  # The information at an edge, beside about 1 from the rest of the law.
+_LEAST_SLACK = 1e-5
 
 
 class EstimateError(NamedTuple):
@@ -39,16 +42,36 @@ class EstimateError(NamedTuple):
         )
 
 
+def edge_slack(law: Law, sample: SortedSample, moves_edge: Bools) -> Floats:
+    """For each series and side, how loosely the extreme value holds a fitted edge at which the
+    density does not vanish: 1 as a rule, and the less the nearer the fit has pressed it.
+
+    The information is then that of the chance beyond the value, and grows as its inverse square.
+    """
+    slack = np.ones((len(moves_edge), 2))
+    if law.discrete or not len(moved := np.flatnonzero(moves_edge)):
+        return slack
+    for upper, edges in zip((False, True), law.supports(moved).T, strict=True):
+        rows, edges = moved[np.isfinite(edges)], edges[np.isfinite(edges)]
+        x = sample.values[rows, (sample.counts[rows] - 1) * upper]
+        beyond, half = (np.exp(law.log_tails(rows, at, upper=upper)) for at in (x, (x + edges) / 2))
+        found = np.clip((sample.counts[rows] * beyond) ** 2, _LEAST_SLACK, 1)
+        cliff = (beyond < 2.1 * half) | (found == _LEAST_SLACK)
+        slack[rows[cliff], int(upper)] = found[cliff]
+    return slack
+
+
 def fit_effect(
-    family: Family, fit: Fit, grid: Grid, counts: Ints, threads: int
+    family: Family, fit: Fit, grid: Grid, counts: Ints, slack: Floats, threads: int
 ) -> tuple[FitEffect, EstimateError]:
     parameters, units = family.standardised(fit.parameters)
     # Next to a fitted edge the information has no bound, but a series holds none beyond 1 / N.
     floors = fit.moves_edge * 0.5 / counts
-    if grid.shared and all(np.all(a == a[0]) for a in (parameters, fit.free, floors)):
-        found = _shared_effect(family, tuple(parameters[0]), tuple(fit.free[0]), floors[0], grid)
+    if grid.shared and all(np.all(a == a[0]) for a in (parameters, fit.free, floors, slack)):
+        first = tuple(parameters[0]), tuple(fit.free[0]), floors[0], tuple(slack[0])
+        found = _shared_effect(family, *first, grid)
     else:
-        found = _effects(family, parameters, fit.free, floors, grid.nodes, threads)
+        found = _effects(family, parameters, fit.free, floors, slack, grid.nodes, threads)
     *effect, directions, seen, unseen, skewness, sizes = found
     unseen = np.where(fit.free | ~np.array(family.fitted), unseen, np.nan)
     return FitEffect(*effect), EstimateError(directions, seen, unseen, skewness, units / sizes)
@@ -56,11 +79,15 @@ def fit_effect(
 
 @functools.lru_cache(maxsize=16)
 def _shared_effect(
-    family: Family, parameters: tuple[float, ...], free: tuple[bool, ...], floor: float, grid: Grid
+    family: Family,
+    parameters: tuple[float, ...],
+    free: tuple[bool, ...],
+    floor: float,
+    slack: tuple[float, ...],
+    grid: Grid,
 ) -> tuple[Floats, ...]:
-    return _effects(
-        family, np.array([parameters]), np.array([free]), np.array([floor]), grid.nodes, 1
-    )
+    alone = np.array([parameters]), np.array([free]), np.array([floor]), np.array([slack])
+    return _effects(family, *alone, grid.nodes, 1)
 
 
 def _scores(gradient: Floats, levels: Floats) -> tuple[Floats, Floats]:
@@ -97,13 +124,36 @@ def _orthonormal(gradient: Floats, levels: Floats) -> tuple[Floats, Bools, Bools
 
 
 def _effects(
-    family: Family, parameters: Floats, free: Bools, floors: Floats, nodes: Floats, threads: int
+    family: Family,
+    parameters: Floats,
+    free: Bools,
+    floors: Floats,
+    slack: Floats,
+    nodes: Floats,
+    threads: int,
 ) -> tuple[Floats, ...]:
     """The fields of FitEffect, then of EstimateError but its units, then the gradients' sizes."""
     levels, fine = family.gradients(parameters, free, _with_tails(nodes, floors), threads)
     fine[~np.isfinite(fine)] = 0
     sizes = np.ldexp(0.5, np.frexp(np.abs(fine).max(axis=2))[1])  # Their squares may overflow.
     fine /= sizes[..., None]
+    found = _projections(fine, levels, free, floors, nodes)
+    # An edge that the data hold does not follow the score, even if its low density tells little.
+    # For the test, but not for the standard errors, its cell shrinks and that direction drops out.
+    faint = np.square(fine[:, :, [0, -1]]).max(axis=1) < _TELLING * floors[:, None]
+    if (rows := (faint & (slack < 1)).any(axis=1)).any():
+        levels = np.array(np.broadcast_to(levels, (len(rows), levels.shape[1])))
+        levels[:, [0, -1]] = (0, 1) + (levels[:, [0, -1]] - (0, 1)) * slack
+        own = nodes if len(nodes) == 1 else nodes[rows]
+        held = _projections(fine[rows], levels[rows], free[rows], floors[rows], own)
+        for field, part in zip(found[: len(FitEffect._fields)], held, strict=False):
+            field[rows] = part
+    return *found, sizes
+
+
+def _projections(
+    fine: Floats, levels: Floats, free: Bools, floors: Floats, nodes: Floats
+) -> tuple[Floats, ...]:
     basis, kept, redundant = _orthonormal(fine, levels)
     gradient = basis @ fine[:, :, len(_TAIL_STEPS) : -len(_TAIL_STEPS)]
     scores, roots = _scores(gradient, nodes)
@@ -121,4 +171,4 @@ def _effects(
     exact = (floors == 0) & (np.linalg.eigvalsh(completed)[:, 0] > _MOSTLY_UNSEEN)
     inverse = np.linalg.inv(completed[exact])
     influence[exact], unseen[exact] = inverse @ influence[exact], inverse - identity
-    return gradient, influence, unseen, directions, *variances, skewness, sizes
+    return gradient, influence, unseen, directions, *variances, skewness
