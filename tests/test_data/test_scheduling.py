@@ -143,6 +143,13 @@ def test_errors_name_the_series_from_a_worker(processes):
         depgof.kstest(x, "norm", executor=processes)
 
 
+def test_closed_client_is_named(client):
+    with type(client)(client.scheduler.address, set_as_default=False) as closed:
+        pass
+    with pytest.raises(ValueError, match="client that has been closed"):
+        depgof.cramervonmises(X, "norm", executor=closed)
+
+
 def test_progress(capsys):
     pytest.importorskip("tqdm")
     assert_same(depgof.cramervonmises(X, "norm", progress=True), depgof.cramervonmises(X, "norm"))

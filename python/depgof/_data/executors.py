@@ -104,6 +104,8 @@ class Cluster(Pool):
     def __init__(self, executor: Any) -> None:
         super().__init__(executor)
         self._client = executor._client
+        if self._client.status in ("closing", "closed"):
+            raise ValueError("executor is a Dask client that has been closed")
         self._options = {name: v for name, v in executor._kwargs.items() if name != "pure"}
         self._threads, self._counted_at = 0, -math.inf
 
