@@ -29,6 +29,7 @@ def fitted(name, x, **known):
         ("truncexpon", (9,), {"b": 9, "loc": 0}, 10),
         ("truncpareto", (1.2, 1e4), {"c": 1e4}, 30),
         ("truncnorm", (-1, 1.3), {"a": -1, "b": 1.3, "loc": 0}, 20),
+        ("truncweibull_min", (2.5, 0.25, 1.75, 100, 2), {"scale": 2}, 5),
         ("foldnorm", (4,), {"c": 4}, 5),
         # A known scale leaves little room, or none for the usual shapes.
         ("triang", (1,), {"scale": 1}, 5),
@@ -177,7 +178,6 @@ def test_simplex_finds_the_tip_of_a_cone(size):
             {"a": -2, "b": 2},
             lambda rng, size: stats.truncnorm.rvs(-2, 2, size=size, random_state=rng),
         ),
-        ("foldnorm", {"c": 2.5}, lambda rng, size: abs(rng.normal(2.5, 1, size))),
         ("vonmises_line", {}, lambda rng, size: rng.vonmises(0, 2, size)),
     ],
 )

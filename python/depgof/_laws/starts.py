@@ -40,7 +40,8 @@ def candidate_shapes(
     """Without a free scale, the shapes must follow the size of the data, which then gives hints."""
     hints: list[float] = []
     if ("loc" in known or family.cuts) and (family.atomic or "scale" in known):
-        z = (likelihood.values - known.get("loc", 0)) / known.get("scale", 1)
+        loc = known.get("loc", 1.1 * likelihood.values[0] - 0.1 * likelihood.values[-1])
+        z = (likelihood.values - loc) / known.get("scale", 1)
         mean, near = float(np.average(z, weights=likelihood.counts)), min(3, len(z) - 1)
         sizes = [mean, 1 / (1 + abs(mean)), abs(mean) / (1 + np.abs(z).max())]
         hints = (
