@@ -268,6 +268,26 @@ def test_angles(rng, loc):
     assert result.pvalue > 0.01
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_pi_in_single_precision_is_an_angle(rng, sign):
+    x = np.append(rng.vonmises(1, 2, 500), sign * np.pi)
+    single, double = (goodness_of_fit("vonmises", v, dependence="iid") for v in (x.astype("f4"), x))
+    assert single.statistic == pytest.approx(double.statistic, abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("name", "known", "cause"),
+    [
+        ("vonmises", {}, "angle 4 is not between -pi and pi"),
+        ("dweibull", {"loc": 0}, "a value equals loc"),
+        ("dgamma", {"loc": 0}, "a value equals loc"),
+    ],
+)
+def test_value_that_stops_a_fit_is_named(rng, name, known, cause):
+    with pytest.raises(ValueError, match=cause):
+        goodness_of_fit(name, np.append(rng.vonmises(0, 2, 500), [0, 4]), known_params=known)
+
+
 def test_angles_on_a_line_have_edges(rng):
     x = 10 + rng.vonmises(0, 0.3, (1000, 8))
     result = goodness_of_fit("vonmises_line", x, dependence="iid")

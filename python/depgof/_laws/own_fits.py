@@ -125,9 +125,15 @@ class GeneralisedNormalFamily(SciPyFamily):
 class VonMisesFamily(SciPyFamily):
     def _own_fit(self, values: Floats, known: dict[str, float]) -> SeriesFit | None:
         """The mean of the unit vectors points to loc, and its length tells the concentration."""
-        if not isinstance(self.latent, VonMises) or set(known) != {"scale"}:
+        if not isinstance(self.latent, VonMises):
             return None
-        if max(-values[0], values[-1]) > math.pi * known["scale"]:
+        extremes = values[[0, -1]]
+        if len(beyond := extremes[self.latent.is_outside(extremes, known["scale"])]):
+            raise NoFit(
+                f"the angle {beyond[0]:.6g} is not between -pi and pi, times the scale of "
+                f"{known['scale']:g}; wrap the angles, and for degrees give a scale of 180 / pi"
+            )
+        if set(known) != {"scale"}:
             return None
         mean = np.exp(1j * values / known["scale"]).mean()
         if not 1e-4 < (length := abs(mean)) < 1 - 1e-7:

@@ -170,7 +170,8 @@ class Search:
         if errors and not possible.any():
             return f"its density raises {errors[0]!r}"
         if possible.all() or (self.family.plain and not possible.any() and not self.known):
-            return "no law of the family was found under which all the values are possible"
+            cause = "no law of the family was found under which all the values are possible"
+            return cause + self._blame_ties()
         value, fixed = (
             likelihood.values[~possible][0],
             ", ".join(f"{k} = {v:g}" for k, v in self.known.items()),
@@ -178,6 +179,17 @@ class Search:
         whole = self.family.atomic and (value - self.known.get("loc", 0)) % 1 != 0
         why = ": it is not a whole number" if whole else f" with {fixed}" * bool(fixed)
         return f"the value {value:.6g} is impossible in this family{why}"
+
+    def _blame_ties(self) -> str:
+        values, counts = self.likelihood.values, self.likelihood.counts
+        if self.known.get("loc") in values[1:-1]:
+            why = "a value equals loc, where the density can be zero or infinite"
+        elif np.unique(values).size < counts.sum() / 2:
+            why = "many values are equal"
+        else:
+            return ""
+        exact = self.family.plain and len(self.likelihood.in_cell) < len(values)
+        return f", perhaps as {why}: see depgof.recorded" * exact
 
     def _climb(
         self, likelihood: Likelihood, system: Coordinates, theta: Theta, *, rough: bool = False
@@ -312,11 +324,7 @@ class Search:
         if best and (other := across_divide(self.family, starts, best.theta, doubtful)):
             best = _better(best, (yield from self._from(other)))
         if best is None:
-            ties = np.unique(self.likelihood.values).size < self.likelihood.counts.sum() / 2
-            hint = ", perhaps as many values are equal: see depgof.recorded" * bool(
-                ties and self.family.plain
-            )
-            raise NoFit(f"its likelihood has no maximum that could be found{hint}")
+            raise NoFit(f"its likelihood has no maximum that could be found{self._blame_ties()}")
         stuck = [self.family.names[i] for i in best.stuck or ()]
         free = [name not in self.known and name not in stuck for name in self.family.names]
         doubt = Doubt.BOUNDARY if stuck else 0

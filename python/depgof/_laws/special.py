@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from .._base import _core
-from .._base.types import Floats, floats
+from .._base.types import Bools, Floats, floats
 from .broadcasting import Broadcasting, OwnTails, broadcasts
 from .discrete import Discrete, Table
 from .distribution import Distribution, Theta, solve_levels
@@ -24,6 +24,7 @@ from .mixture import lognormal_mixture
 from .piecewise import IrwinHall, Trapezoid
 from .scipy_laws import Continuous, SciPyDistribution, is_one_of
 
+_ROUNDED_PI = 1e-6  # In single precision, pi is rounded up.
 _NEARLY_NORMAL = 1e-3  # A skew below which Pearson's law is left to SciPy.
 
 
@@ -240,6 +241,8 @@ class VonMises(Continuous):
 
     def cdf(self, x: Floats, theta: Theta) -> Floats:
         low, high = self.support(theta)
+        beyond = np.abs(x) - high
+        x = np.where((beyond > 0) & (beyond <= high * _ROUNDED_PI), x - 2 * beyond * np.sign(x), x)
         turned = super().cdf(np.append(low, np.clip(x, low, high)), theta)
         return floats(np.clip(turned[1:] - turned[0], 0, 1))
 
@@ -247,8 +250,11 @@ class VonMises(Continuous):
         return self.cdf(-x, (theta[0], -theta[1], theta[2]))
 
     def log_density(self, x: Floats, theta: Theta) -> Floats:
-        outside = np.abs(x) > self.support(theta)[1] * (1 + 1e-6)
-        return np.where(outside, -np.inf, super().log_density(x, theta))
+        return np.where(self.is_outside(x, theta[-1]), -np.inf, super().log_density(x, theta))
+
+    @staticmethod
+    def is_outside(x: Floats, scale: float) -> Bools:
+        return np.abs(x) > math.pi * scale * (1 + _ROUNDED_PI)
 
     log_tail, ppf = Distribution.log_tail, Distribution.ppf
 
