@@ -185,3 +185,10 @@ def test_edge_of_low_density_that_the_data_hold_is_not_taken_as_free(rng, name, 
     pvalue = fitted(name, draw(rng, (300, 600)), **known).pvalue
     assert_rate(pvalue <= 0.05, 0.01, 0.05)
     assert pvalue.min() > 1e-3 / len(pvalue)
+
+
+@doubts_allowed
+def test_value_next_to_a_known_edge_does_not_loosen_the_test(rng):
+    x = np.sort(stats.genpareto.rvs(-0.2, size=1000, random_state=rng))
+    near, nearer = (fitted("genpareto", np.r_[least, x[5:]], loc=0) for least in (2e-3, 1e-7))
+    assert nearer.critical_value() == pytest.approx(near.critical_value(), rel=0.01)

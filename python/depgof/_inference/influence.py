@@ -141,14 +141,27 @@ def _effects(
     # An edge that the data hold does not follow the score, even if its low density tells little.
     # For the test, but not for the standard errors, its cell shrinks and that direction drops out.
     faint = np.square(fine[:, :, [0, -1]]).max(axis=1) < _TELLING * floors[:, None]
-    if (rows := (faint & (slack < 1)).any(axis=1)).any():
-        levels = np.array(np.broadcast_to(levels, (len(rows), levels.shape[1])))
-        levels[:, [0, -1]] = (0, 1) + (levels[:, [0, -1]] - (0, 1)) * slack
-        own = nodes if len(nodes) == 1 else nodes[rows]
-        held = _projections(fine[rows], levels[rows], free[rows], floors[rows], own)
+    if len(rows := np.flatnonzero((faint & (slack < 1)).any(axis=1))):
+        levels = np.broadcast_to(levels, (len(fine), levels.shape[1]))
+        tight = _tightened(fine[rows], levels[rows], slack[rows])
+        held = _projections(*tight, free[rows], floors[rows], nodes[rows % len(nodes)])
         for field, part in zip(found[: len(FitEffect._fields)], held, strict=False):
             field[rows] = part
     return *found, sizes
+
+
+def _tightened(fine: Floats, levels: Floats, slack: Floats) -> tuple[Floats, Floats]:
+    """The outermost levels move towards 0 and 1. The gradient follows with the score of the next
+    cell, so that an edge which no parameter moves gains no information."""
+    (scores, roots), rows = _scores(fine, levels), np.arange(len(fine))
+    wide = roots[:, 0, 1:-1] ** 2 > 1e-13
+    neighbours = 1 + wide.argmax(axis=1), -2 - wide[:, ::-1].argmax(axis=1)
+    fine, levels = fine.copy(), levels.copy()
+    for side, cell in enumerate(neighbours):
+        move = (side - levels[:, -side]) * (1 - slack[:, side])
+        levels[:, -side] += move
+        fine[:, :, -side] += scores[rows, :, cell] * move[:, None]
+    return fine, levels
 
 
 def _projections(
