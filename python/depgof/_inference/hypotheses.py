@@ -147,7 +147,7 @@ class FittedLaw(Hypothesis):
         observed = _against_law(law, block, statistic, grid)
         if not self.fits:
             return observed
-        slack = edge_slack(law, block.samples[0], fit.moves_edge)
+        slack = edge_slack(law, block.samples[0], fit.moves_edge, block.threads)
         effect, error = fit_effect(
             self.family, fit, observed.grid, block.total, slack, block.threads
         )

@@ -42,22 +42,23 @@ class EstimateError(NamedTuple):
         )
 
 
-def edge_slack(law: Law, sample: SortedSample, moves_edge: Bools) -> Floats:
+def edge_slack(law: Law, sample: SortedSample, moves_edge: Bools, threads: int) -> Floats:
     """For each series and side, how loosely the extreme value holds a fitted edge at which the
     density does not vanish: 1 as a rule, and the less the nearer the fit has pressed it.
 
     The information is then that of the chance beyond the value, and grows as its inverse square.
     """
     slack = np.ones((len(moves_edge), 2))
-    if law.discrete or not len(moved := np.flatnonzero(moves_edge)):
+    if law.discrete or not len(rows := np.flatnonzero(moves_edge)):
         return slack
-    for upper, edges in zip((False, True), law.supports(moved).T, strict=True):
-        rows, edges = moved[np.isfinite(edges)], edges[np.isfinite(edges)]
-        x = sample.values[rows, (sample.counts[rows] - 1) * upper]
-        beyond, half = (np.exp(law.log_tails(rows, at, upper=upper)) for at in (x, (x + edges) / 2))
-        found = np.clip((sample.counts[rows] * beyond) ** 2, _LEAST_SLACK, 1)
-        cliff = (beyond < 2.1 * half) | (found == _LEAST_SLACK)
-        slack[rows[cliff], int(upper)] = found[cliff]
+    counts, edges = sample.counts[rows, None], law.supports(rows)
+    ends = sample.values[rows[:, None], (counts - 1) * (0, 1)]
+    halfway = np.where(np.isfinite(edges), (ends + edges) / 2, ends)
+    levels = law.take(rows).levels(np.hstack([halfway[:, :1], ends, halfway[:, 1:]]), threads)
+    beyond, half = np.abs(levels[:, [[1, 2], [0, 3]]] - (0, 1)).swapaxes(0, 1)
+    found = np.clip((counts * beyond) ** 2, _LEAST_SLACK, 1)
+    cliff = np.isfinite(edges) & ((beyond < 2.1 * half) | (found == _LEAST_SLACK))
+    slack[rows] = np.where(cliff, found, 1)
     return slack
 
 
