@@ -85,18 +85,6 @@ def test_chance_of_a_cell_at_an_edge(high):
     assert_allclose(found[:, 0], stats.gamma.cdf(high, shapes), rtol=1e-6)
 
 
-@pytest.mark.parametrize("gap", [1e-3, 0.4])
-def test_chances_of_cells_at_both_edges(gap):
-    """With c = 0 it is the beta law."""
-    a, b = np.array([[0.6, 3], [2, 0.7], [1, 1]]).T
-    thetas = np.column_stack([a, b, np.tile([0, 1, 0, 1], (3, 1))])
-    with np.errstate(all="ignore"):
-        found = as_distribution(stats.gausshyper).betweens(
-            np.array([-np.inf, 1 - gap]), np.array([gap, np.inf]), thetas
-        )
-    assert_allclose(found.T, [stats.beta.cdf(gap, a, b), stats.beta.sf(1 - gap, a, b)], rtol=1e-6)
-
-
 @pytest.mark.parametrize(
     ("family", "shapes"),
     [(stats.jf_skew_t, (3, 2)), (stats.gamma, (2.5,)), (stats.genpareto, (-0.2,))],

@@ -49,19 +49,15 @@ class Integrated(Continuous):
 
 class BroadcastingIntegrated(Integrated, Broadcasting):
     def betweens(self, low: Floats, high: Floats, thetas: Floats) -> Floats:
-        """Each law takes a mesh of its own, unless it has at most two cells, and narrow ones."""
+        """Each law takes a mesh of its own, unless it has just one cell, and a narrow one."""
         low, high = (np.broadcast_to(end, (len(thetas), end.shape[-1])) for end in (low, high))
         chances, narrow = np.empty(low.shape), np.zeros(len(thetas), bool)
-        if low.shape[1] <= 2:
-            starts, stops = np.clip([low.T, high.T], *self.supports(thetas).T)
-            widths = thetas[:, -1] * self.all_landmarks(thetas[:, :-2])[:, 1]
-            narrow = (stops - starts < widths / 4).all(axis=0)
-            for cell, start, stop in zip(chances.T, starts, stops, strict=True):
-                cell[narrow] = quadrature.narrow_masses(
-                    lambda x: np.exp(self.log_densities(x, thetas[narrow])),
-                    start[narrow],
-                    stop[narrow],
-                )
+        if low.shape[1] == 1:
+            start, stop = np.clip([low[:, 0], high[:, 0]], *self.supports(thetas).T)
+            narrow = stop - start < thetas[:, -1] * self.all_landmarks(thetas[:, :-2])[:, 1] / 4
+            chances[narrow, 0] = quadrature.narrow_masses(
+                lambda x: np.exp(self.log_densities(x, thetas[narrow])), start[narrow], stop[narrow]
+            )
         for row in np.flatnonzero(~narrow):
             chances[row] = self.between(low[row], high[row], thetas[row].tolist())
         return chances
