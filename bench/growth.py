@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import stats
 from threadpoolctl import threadpool_limits
 
@@ -42,34 +43,34 @@ def extra_memory(call: Callable[[], Any]) -> float:
     return megabytes("VmHWM") - before
 
 
-def best_times(calls: Sequence[Callable[[], Any]], rounds: int) -> list[float]:
-    """The calls take turns, so that a noisy machine slows them alike."""
-    times = [[timeit.timeit(call, number=1) for call in calls] for _ in range(rounds)]
-    return [min(column) for column in zip(*times, strict=True)]
+def in_turns(calls: Sequence[Callable[[], Any]], rounds: int) -> NDArray[np.float64]:
+    """The times, one row a call. They take turns, so that a noisy machine slows them alike."""
+    return np.array([[timeit.timeit(call, number=1) for call in calls] for _ in range(rounds)]).T
 
 
 def one_long_series() -> None:
     x = RNG.normal(size=10**7)
     ours = [partial(call, x, workers=threads) for call in LONG_CALLS.values() for threads in (1, 2)]
-    unit, *times = best_times([partial(stats.cramervonmises, x, "norm"), *ours], 3)
+    unit, *times = in_turns([partial(stats.cramervonmises, x, "norm"), *ours], 9)
     print(
-        f"| one series of 1e7 points | seconds | over SciPy's CvM test, {unit:.1f} s "
+        f"| one series of 1e7 points | seconds | over SciPy's CvM test, {np.median(unit):.1f} s "
         "| two threads | extra memory, over its own 80 MB |\n|---|---|---|---|---|"
     )
     for name, call, one, two in zip(LONG_CALLS, ours[1::2], times[::2], times[1::2], strict=True):
         memory = extra_memory(call) / 80
-        print(f"| `{name}` | {one:.2f} | {one / unit:.2f} | {one / two:.2f}x | {memory:.1f}x |")
+        seconds, cost, gain = np.median([one, one / unit, one / two], axis=1)
+        print(f"| `{name}` | {seconds:.2f} | {cost:.2f} | {gain:.2f}x | {memory:.1f}x |")
 
 
 def tenfold(name: str, call: Callable[[Any], Any], base: Any, *larger: Any) -> None:
     """Ten calls at the base size meet as much of the machine's noise as one large call."""
-    ten, *times = best_times(
+    ten, *times = in_turns(
         [
             partial(timeit.timeit, partial(call, base), number=10),
             *(partial(call, x) for x in larger),
         ],
         3,
-    )
+    ).min(axis=1)
     print(f"| `{name}` | {' | '.join(f'{10 * t / ten:.1f}' for t in times)} |", flush=True)
 
 
