@@ -5,6 +5,9 @@
 
 namespace depgof {
 
+inline constexpr Index kWholeTiles = 48;  // So many draws fill their tiles on every vector target.
+inline constexpr Index kDrawsAtOnce = 8 * kWholeTiles;
+
 struct MonteCarlo {
   Index draws;
   std::uint64_t seed;

@@ -13,7 +13,6 @@
 namespace depgof {
 namespace {
 
-constexpr Index kBatch = 384;           // Whole tiles, on every vector target.
 constexpr double kRounding = 1 - 4e-6;  // In single precision, the forced node must still count.
 constexpr double kNever = -std::numeric_limits<double>::infinity();
 
@@ -36,14 +35,14 @@ struct Coordinate {
   }
 
   // From the logarithms of the shares beyond them, which are used up: x, and on the sphere 1 - x^2.
-  void invert(std::array<double, kBatch>& shares, float* along, float* across) const {
+  void invert(std::array<double, kDrawsAtOnce>& shares, float* along, float* across) const {
     if (law == VectorLaw::gaussian) {
-      for (Index i = 0; i < kBatch; ++i) along[i] = std::sqrt(float(-2 * shares[i]));
+      for (Index i = 0; i < kDrawsAtOnce; ++i) along[i] = std::sqrt(float(-2 * shares[i]));
       return;
     }
     for (double& share : shares) share *= 2 / (dimension - 1);
-    simd::kernels().exp(shares.data(), kBatch);
-    for (Index i = 0; i < kBatch; ++i) {
+    simd::kernels().exp(shares.data(), kDrawsAtOnce);
+    for (Index i = 0; i < kDrawsAtOnce; ++i) {
       along[i] = std::sqrt(float(1 - shares[i]));
       across[i] = float(shares[i] + 1e-20);
     }
@@ -68,21 +67,21 @@ double log_exceedance(Rows<const double> factor, const Sampler& of_factor, doubl
   if (!(log_unit > -1e6)) return kNever;
   for (Index g = 0; g < nodes; ++g) cumulative[g] = mass += std::exp(log_shares[g] - log_unit);
 
-  draws = round_up(draws, kBatch);
+  draws = round_up(draws, kDrawsAtOnce);
   const double stratum = mass / double(draws);
-  std::array<double, kBatch> shares;
-  std::array<float, kBatch> along, across;
-  std::array<std::int32_t, kBatch> rows, reached;
+  std::array<double, kDrawsAtOnce> shares;
+  std::array<float, kDrawsAtOnce> along, across;
+  std::array<std::int32_t, kDrawsAtOnce> rows, reached;
   const simd::ForcedDraws forced{directions.data(), rows.data(), along.data(),
                                  law == VectorLaw::sphere ? across.data() : nullptr,
                                  float(kRounding * level)};
   double total = 0;
-  for (Index first = 0, g = 0; first < draws; first += kBatch) {
+  for (Index first = 0, g = 0; first < draws; first += kDrawsAtOnce) {
     checkpoint();
-    for (Index i = 0; i < kBatch; ++i)
+    for (Index i = 0; i < kDrawsAtOnce; ++i)
       shares[i] = (double(Index(hash(of_factor.seed(), first + i) >> 12)) + 0.5) * 0x1p-52;
-    simd::kernels().log(shares.data(), kBatch);
-    for (Index i = 0; i < kBatch; ++i) {
+    simd::kernels().log(shares.data(), kDrawsAtOnce);
+    for (Index i = 0; i < kDrawsAtOnce; ++i) {
       // The nodes are stratified by their mass.
       while (g + 1 < nodes && cumulative[g] < stratum * (double(first + i) + 0.5)) ++g;
       rows[i] = std::int32_t(g);
@@ -90,7 +89,8 @@ double log_exceedance(Rows<const double> factor, const Sampler& of_factor, doubl
     }
     coordinate.invert(shares, along.data(), across.data());
     of_factor.count_forced(forced, first, reached);
-    for (Index i = 0; i < kBatch; ++i) total += 1 / (along[i] * float(std::max(reached[i], 1)));
+    for (Index i = 0; i < kDrawsAtOnce; ++i)
+      total += 1 / (along[i] * float(std::max(reached[i], 1)));
   }
   const double sides = of_factor.two_sided() ? 2 : 1;
   return log_unit + std::log(sides * coordinate.mass_at_zero() * stratum * total);

@@ -9,7 +9,6 @@ namespace depgof {
 namespace {
 
 constexpr Index kFewExceedances = 50, kManyExceedances = 1000;
-constexpr Index kDrawsAtOnce = 384;
 // Where so few of the first draws exceed, a forced draw is worth at least so many plain ones.
 constexpr Index kRare = 46, kWorthOfForced = 5;
 constexpr Index kQuantileDraws = 960;

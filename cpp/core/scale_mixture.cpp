@@ -28,7 +28,6 @@ const std::array<Node, 9> kNodes = [] {
 }();
 
 constexpr Index kQuantileDraws = 192;  // For each node.
-constexpr Index kTile = 48;            // Whole tiles of draws, on every vector target.
 
 // The chances that one node has drawn so far.
 struct Tally {
@@ -115,7 +114,8 @@ double MixtureLaw::supremum_pvalue(double observed) {
       const auto draw = [&](Index begin, Index end) {
         tally.add(draws.chances(scales_, (j << 32) + tally.count, end - begin));
       };
-      in_chunks(round_up(Index(node.share * total) + 1, kTile) - tally.count, draw, 32 * kTile);
+      in_chunks(round_up(Index(node.share * total) + 1, kWholeTiles) - tally.count, draw,
+                32 * kWholeTiles);
       const double mean = tally.sum / double(tally.count);
       wider = mean + (wider - mean) / (std::max(node.share * most, double(tally.count)) + 1);
       pvalue += node.weight * wider;
