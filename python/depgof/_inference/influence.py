@@ -18,6 +18,7 @@ from .._laws.law import Family, Fit, Law
 _TAIL_STEPS = 2.5 ** -np.arange(1.0, 13)
 _REDUNDANT = 1e-8  # Relative to the others, a direction with a score this small is none.
 _MOSTLY_UNSEEN = 0.1  # The share of a direction's information that the grid holds.
+_EMPTY = 1e-13  # A cell of the levels that is no wider has no score.
 _TELLING = 300  # The information at an edge, beside about 1 from the rest of the law.
 _LEAST_SLACK = 1e-5
 
@@ -95,7 +96,7 @@ def _scores(gradient: Floats, levels: Floats) -> tuple[Floats, Floats]:
     """The mean score in each cell, and the root of the cell's width."""
     widths = np.diff(levels, prepend=0, append=1)[:, None]
     rises = np.diff(gradient, prepend=0, append=0)
-    return rises * np.where(widths > 1e-13, 1 / np.maximum(widths, 1e-13), 0), np.sqrt(widths)
+    return rises * np.where(widths > _EMPTY, 1 / np.maximum(widths, _EMPTY), 0), np.sqrt(widths)
 
 
 def _transposed(stack: Floats) -> Floats:
@@ -155,7 +156,7 @@ def _tightened(fine: Floats, levels: Floats, slack: Floats) -> tuple[Floats, Flo
     """The outermost levels move towards 0 and 1. The gradient follows with the score of the next
     cell, so that an edge which no parameter moves gains no information."""
     (scores, roots), rows = _scores(fine, levels), np.arange(len(fine))
-    wide = roots[:, 0, 1:-1] ** 2 > 1e-13
+    wide = roots[:, 0, 1:-1] ** 2 > _EMPTY
     neighbours = 1 + wide.argmax(axis=1), -2 - wide[:, ::-1].argmax(axis=1)
     fine, levels = fine.copy(), levels.copy()
     for side, cell in enumerate(neighbours):

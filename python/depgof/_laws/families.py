@@ -12,7 +12,7 @@ from .._data.names import Names
 from .._data.pairing import spread
 from .common import common_name
 from .given import is_family, named_family, side_by_side
-from .own_fits import FAMILIES, CommonFamily
+from .own_fits import FAMILIES, CommonFamily, VonMisesFamily
 from .recorded import Recorded, with_recording
 from .scipy_family import SciPyFamily
 from .scipy_laws import SciPyDistribution, is_one_of
@@ -43,7 +43,8 @@ def as_family(dist: Any, known: Any, guessed: Any, series: Names) -> SciPyFamily
             "the parameter of poisson_binom is a vector, and cannot be fitted; use kstest"
         )
     angular = is_one_of(source, "vonmises")  # Or vonmises_line, whose edges move with loc.
-    latent = VonMises(source) if angular and math.isinf(source.b) else as_distribution(source)
+    circular = angular and math.isinf(source.b)
+    latent = VonMises(source) if circular else as_distribution(source)
     usual = {"scale": 1} if angular else {"loc": 0} if latent.atomic else {}
     known = {name: floats([value]) for name, value in usual.items()} | _named(
         "known_params", known, latent, series
@@ -54,7 +55,7 @@ def as_family(dist: Any, known: Any, guessed: Any, series: Names) -> SciPyFamily
         _check_together(known, latent)
     if isinstance(dist, Recorded):
         return SciPyFamily(with_recording(latent, dist), known, guessed)
-    kind = CommonFamily if common_name(source) else SciPyFamily
+    kind = VonMisesFamily if circular else CommonFamily if common_name(source) else SciPyFamily
     return FAMILIES.get(type(source), kind)(latent, known, guessed)
 
 

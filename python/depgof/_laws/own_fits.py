@@ -125,10 +125,8 @@ class GeneralisedNormalFamily(SciPyFamily):
 class VonMisesFamily(SciPyFamily):
     def _own_fit(self, values: Floats, known: dict[str, float]) -> SeriesFit | None:
         """The mean of the unit vectors points to loc, and its length tells the concentration."""
-        if not isinstance(self.latent, VonMises):
-            return None
         extremes = values[[0, -1]]
-        if len(beyond := extremes[self.latent.is_outside(extremes, known["scale"])]):
+        if len(beyond := extremes[VonMises.is_outside(extremes, known["scale"])]):
             raise NoFit(
                 f"the angle {beyond[0]:.6g} is not between -pi and pi, times the scale of "
                 f"{known['scale']:g}; wrap the angles, and for degrees give a scale of 180 / pi"
@@ -191,7 +189,6 @@ FAMILIES: dict[type, type[SciPyFamily]] = {
         "loguniform": LogUniformFamily,
         "norm": NormalFamily,
         "skewnorm": SkewNormalFamily,
-        "vonmises": VonMisesFamily,
     }.items()
     if hasattr(stats, name)
 }

@@ -241,8 +241,8 @@ class VonMises(Continuous):
 
     def cdf(self, x: Floats, theta: Theta) -> Floats:
         low, high = self.support(theta)
-        beyond = np.abs(x) - high
-        x = np.where((beyond > 0) & (beyond <= high * _ROUNDED_PI), x - 2 * beyond * np.sign(x), x)
+        rounded_up = (np.abs(x) > high) & ~self.is_outside(x, theta[-1])
+        x = np.where(rounded_up, np.copysign(2 * high, x) - x, x)
         turned = super().cdf(np.append(low, np.clip(x, low, high)), theta)
         return floats(np.clip(turned[1:] - turned[0], 0, 1))
 
