@@ -9,7 +9,7 @@ INSTALL := $(BIN)/pip install --quiet --no-build-isolation -Ccmake.define.DEPGOF
 CPP := $(shell find cpp bench scripts -name '*.[ch]pp' -o -name '*.inc')
 SOURCES := pyproject.toml CMakeLists.txt $(CPP) $(shell find python -name '*.py' -o -name '*.pyi')
 CORE_TESTS := tests/test_core $(patsubst %,tests/test_kernels/test_%.py,chi2 limit statistics)
-QUICK := not (five_sigma or no_correlation or supremum or students or 30011 or 512 or 2000 \
+QUICK := not (five_sigma or no_correlation or supremum or students or 30011 or 1256-512 or 2000 \
 	or makes_no_table or resolves_a_narrow_range)
 
 .PHONY: demo test lint format bench study sanitize bare

@@ -42,10 +42,19 @@ check_widest() {
 # slow, so the largest cases stay out.
 check_nehalem() {
   local slow='five_sigma or no_correlation or supremum or students'
-  local large='30011 or 70001 or 2000 or 512 or terms_of_a_long_series'
+  local large='30011 or 70001 or 2000 or 1256-512 or terms_of_a_long_series'
   local python=(env -u OPENBLAS_CORETYPE qemu-x86_64 -cpu Nehalem .venv/bin/python)
   "${python[@]}" -c 'import depgof; depgof.show_config()' | grep 'this CPU runs baseline)'
   "${python[@]}" -m pytest -q "${tests[@]}" -k "not ($slow or $large)"
+}
+
+# The whole suite on each vector target, with NumPy held to the same width.
+check_targets() {
+  local -A numpy_off=([avx512]='' [avx2]='X86_V4 AVX512_ICL AVX512_SPR')
+  numpy_off[baseline]="X86_V3 ${numpy_off[avx2]}"
+  for target in $(python -c 'from depgof import _core; print(*_core.targets())'); do
+    DEPGOF_TARGET=$target NPY_DISABLE_CPU_FEATURES=${numpy_off[$target]} make test
+  done
 }
 
 check_arm() {
@@ -57,7 +66,7 @@ check_arm() {
   python scripts/compare_fingerprints.py build/{native,arm}/results
 }
 
-(($#)) || set -- clang libcxx widest nehalem arm
+(($#)) || set -- targets clang libcxx widest nehalem arm
 for check; do
   echo "== $check"
   "check_$check"

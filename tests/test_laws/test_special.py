@@ -12,6 +12,8 @@ from depgof._laws.special import as_distribution
 from support import scipy_family
 
 LEVELS = np.array([1e-7, 1e-3, *np.arange(1, 20) / 20, 0.9999])
+# SciPy takes some tails as a difference from 1, which each CPU rounds in its own way.
+ROUNDING = 4 * np.finfo(float).eps
 
 
 @pytest.mark.parametrize(
@@ -40,8 +42,8 @@ def test_cdf_and_quantiles(name, shapes):
     with np.errstate(all="ignore"):
         assert_allclose(law.ppf(LEVELS, theta), x, rtol=1e-5)
         x = np.append(x, 3.5)
-        assert_allclose(law.cdf(x, theta), family.cdf(x, *theta), rtol=1e-10)
-        assert_allclose(law.sf(x, theta), family.sf(x, *theta), rtol=1e-8)
+        assert_allclose(law.cdf(x, theta), family.cdf(x, *theta), rtol=1e-10, atol=ROUNDING)
+        assert_allclose(law.sf(x, theta), family.sf(x, *theta), rtol=1e-8, atol=ROUNDING)
         assert_allclose(law.log_density(x, theta), family.logpdf(x, *theta), atol=1e-8)
 
 
