@@ -7,6 +7,7 @@ import pickle
 import re
 
 import pytest
+from numpy.testing import assert_equal
 
 import depgof
 import released
@@ -34,7 +35,7 @@ def test_pickles_name_no_private_module_and_lose_nothing(protocol):
     for x, expressions in released.specimens().values():
         expected = [released.read(x, expression) for expression in expressions]
         for twin in (PublicOnly(io.BytesIO(pickle.dumps(x, protocol))).load(), copy.deepcopy(x)):
-            assert [released.read(twin, expression) for expression in expressions] == expected
+            assert_equal([released.read(twin, expression) for expression in expressions], expected)
     PublicOnly(io.BytesIO(pickle.dumps(FUNCTIONS | CLASSES, protocol))).load()
 
 

@@ -67,6 +67,15 @@ class Windows(np.ndarray[Any, Any]):
     def __setstate__(self, state: Any) -> None:
         vars(self).update(state)
 
+    def __copy__(self) -> "Windows":
+        """NumPy's own copies would drop the labels."""
+        twin = self.copy()
+        vars(twin).update(vars(self))
+        return twin
+
+    def __deepcopy__(self, memo: Any) -> "Windows":
+        return self.__copy__()  # The labels are immutable.
+
 
 def is_dask(data: Any) -> bool:
     # Asking a frame for its graph may compute it.
