@@ -31,10 +31,22 @@ FIT += ["x.predicted().diagonal()", "x.antidiagonal_error()", "repr(x)"]
 MODEL = ["x.kernel(30, 5).matrix", "x.copula([1, 2], 4).values", "repr(x)"]
 PROCESS = [*MODEL, "x.simulate(5, rng=1)", "x.marginal.cdf(0.3)"]
 LAW = ["x.sf(0.9)", "x.isf(0.1)", "x.mean()", "x.var()"]
+FITTED = ["x.stderr", "x.log_likelihood"]
+COMPONENTS = ["x.names", "x.z", "x.pvalue", "x.readings", "x.warnings"]
+DIAGNOSED = [*ONE_SERIES, *(text.replace("x.", "x.components().") for text in COMPONENTS)]
+CHANGE = [*RESULT, "x.location", "str(x.time)", "x.critical_value(0.1)"]
+SAMPLES = [*RESULT, "x.critical_value(0.1)", "x.kernel.matrix"]
+COMPARISON = ["x.names", "x.statistic", "x.pvalue", "x.log_likelihood", "x.aic"]
+COMPARISON += ["[each.params for each in x.results]", "[each.warnings for each in x.results]"]
+RECORDED = ["x.cdf(0.5)", "x.sf(0.5)", "x.pmf(0.5)", "x.ppf(0.3)", "x.latent.mean()", "repr(x)"]
 
 
 def specimens():
     """By name, a public object and the expressions that read it."""
+    return specimens_since_0_1() | specimens_since_0_2()
+
+
+def specimens_since_0_1():
     import pandas
 
     model = models.GaussianAR1(0.5)
@@ -85,6 +97,92 @@ def specimens():
         "correlations": (first_order.correlations(), ["x.linear", "x.squares", "x.leverage"]),
         "warning": (depgof.TrendWarning("text"), ["type(x).__name__", "x.args"]),
         "partial": (functools.partial(depgof.cramervonmises, cdf="norm"), ["x(SERIES).statistic"]),
+    }
+
+
+def specimens_since_0_2():
+    import pandas
+
+    model, small = models.GaussianAR1(0.5), {"grid": 8, "n_draws": 2000}
+    panel = model.simulate(64, 3)
+    x, y, z = panel.T
+    stepped = x + 2 * (np.arange(64) >= 40)
+    dated = pandas.Series(stepped, pandas.date_range("2020", periods=64), name="load")
+    frame = pandas.DataFrame(
+        {"a": stepped, "b": y, "c": 1.0}, dated.index, pandas.Index(["a", "b", "c"], dtype=object)
+    )
+    gauge = depgof.recorded("norm", step=0.5, censored=(-1, np.inf), truncated=(-9, 9))
+    rounded = np.maximum((2 * x).round() / 2, -1)
+    rolling = depgof.windows(dated, 32, 16)
+    fitted = depgof.goodness_of_fit("norm", np.sinh(2 * x), **small)
+    by_series = [*RESULT, "list(map(str, x.to_frame().index))", "list(x.to_frame()['doubts'])"]
+    return {
+        "result_diagnosed": (fitted, [*DIAGNOSED, *FITTED, "x.law.mean()"]),
+        "result_long": (depgof.kstest(x, "norm", dependence="long", **small), DIAGNOSED),
+        "result_long_fitted": (
+            depgof.goodness_of_fit("logistic", x, dependence="long", **small),
+            [*DIAGNOSED, *FITTED, "x.law.mean()"],
+        ),
+        "result_reference": (
+            depgof.anderson_darling_2samp(x, y[:9], dependence="reference", **small),
+            DIAGNOSED,
+        ),
+        "result_pandas_overlapping": (
+            depgof.cramervonmises_2samp(dated[:50], frame["b"][10:], **small),
+            DIAGNOSED,
+        ),
+        "result_recorded": (
+            depgof.goodness_of_fit(gauge, rounded, **small),
+            [*DIAGNOSED, *FITTED, "x.law.cdf(0.5)"],
+        ),
+        "result_at_a_limit": (
+            depgof.goodness_of_fit("t", np.sin(x), dependence=model, **small),
+            [*DIAGNOSED, *FITTED],
+        ),
+        "result_impossible": (
+            depgof.cramervonmises(x, "uniform", (-1, 2), **small),
+            [*ONE_SERIES, "x.law.support()"],
+        ),
+        **{
+            f"result_change_{name}": (depgof.change_point(stepped, dependence=how, **small), CHANGE)
+            for name, how in {"auto": "auto", "long": "long", "model": model}.items()
+        },
+        "result_pandas_change": (depgof.change_point(dated, trim=0.2, **small), CHANGE),
+        "result_pandas_changes": (
+            depgof.change_point(frame, **small),
+            [*by_series, "x.location", "list(map(str, x.time))", "x.series('c').warnings"],
+        ),
+        **{
+            f"result_samples_{how}": (
+                depgof.k_sample({"a": x, "b": y[:40], 3: z.round()}, dependence=how, **small),
+                SAMPLES,
+            )
+            for how in ("auto", "long", "iid")
+        },
+        "result_pandas_windows": (
+            depgof.goodness_of_fit("norm", rolling, **small),
+            [*by_series, *FITTED, "x.series('2020-02-17').params"],
+        ),
+        "result_keepdims": (
+            depgof.ks_1samp(panel.reshape(32, 2, 3), "norm", keepdims=True, **small),
+            [*RESULT, "x.series((1, 2)).pvalue"],
+        ),
+        "result_of_a_panels_series": (
+            depgof.goodness_of_fit("norm", panel, **small).series(1),
+            [*RESULT, *FITTED, "x.law.mean()"],
+        ),
+        "components": (fitted.components(), [*COMPONENTS, "x.summary()"]),
+        "comparison": (
+            depgof.compare_laws(x, ["norm", "laplace", "poisson"], **small),
+            [*COMPARISON, "x.results[0].critical_value()"],
+        ),
+        "comparison_panel": (depgof.compare_laws(panel, ["norm", "laplace"], **small), COMPARISON),
+        "recorded_law": (gauge(0.2, 1.5), RECORDED),
+        "recorded_family": (gauge, ["x(0, 2).cdf(0.5)", "repr(x)"]),
+        "windows": (depgof.windows(x, 32, 16), ["x", "list(x.labels)", "list(x[:, 1:].labels)"]),
+        "windows_pandas": (rolling, ["x", "list(map(str, x[:, 1:].labels))"]),
+        "long_memory_warning": (depgof.LongMemoryWarning("text"), ["type(x).__name__", "x.args"]),
+        "not_one_series": (depgof.NotOneSeries("text"), ["type(x).__name__", "x.args"]),
     }
 
 

@@ -10,6 +10,7 @@ import depgof
 import released
 
 FOLDERS = sorted(released.RELEASES.iterdir())
+DRAWN = ("result", "kernel", "fit", "comparison")
 every_release = pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
 numpy_2 = pytest.mark.skipif(np.__version__ < "2", reason="NumPy 2 pickled the arrays")
 
@@ -27,7 +28,7 @@ def assert_close(found, expected):
         for pair in zip(found, expected, strict=True):
             assert_close(*pair)
     elif isinstance(expected, float):
-        assert found == pytest.approx(expected, rel=2e-4, abs=1e-9)
+        assert found == pytest.approx(expected, rel=2e-4, abs=1e-9, nan_ok=True)
     else:
         assert found == expected
 
@@ -66,10 +67,12 @@ def test_released_pickle_opens_whole(folder, name):
 
 @numpy_2
 @every_release
-@pytest.mark.parametrize("name", ["result", "result_model", "result_panel", "kernel", "fit"])
-def test_released_pickle_can_be_drawn(folder, name):
-    ax = pytest.importorskip("matplotlib.figure").Figure().subplots()
-    assert pickle.loads((folder / f"{name}.pickle").read_bytes()).plot(ax).has_data()
+def test_released_pickles_can_be_drawn(folder):
+    figure = pytest.importorskip("matplotlib.figure").Figure
+    drawn = [p for kind in DRAWN for p in folder.glob(f"{kind}*.pickle") if "series" not in p.name]
+    assert len(drawn) >= 10
+    for path in drawn:
+        assert pickle.loads(path.read_bytes()).plot(figure().subplots()).has_data(), path.name
 
 
 @numpy_2
