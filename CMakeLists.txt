@@ -27,7 +27,7 @@ if(DEPGOF_SANITIZE)
 endif()
 
 # No link-time optimisation: it could move wide instructions into code that every CPU runs.
-file(GLOB core CONFIGURE_DEPENDS cpp/core/*.cpp)
+file(GLOB core CONFIGURE_DEPENDS cpp/core/*/*.cpp)
 if(DEPGOF_FINGERPRINT)
   add_executable(_core scripts/fingerprint.cpp ${core} cpp/simd/dispatch.cpp)
   set_target_properties(_core PROPERTIES OUTPUT_NAME fingerprint)

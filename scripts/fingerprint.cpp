@@ -3,16 +3,16 @@
 #include <cmath>
 #include <cstdio>
 
-#include "core/algebra.hpp"
-#include "core/change_scan.hpp"
-#include "core/copula.hpp"
-#include "core/cosine_sums.hpp"
-#include "core/distances.hpp"
-#include "core/draws.hpp"
-#include "core/fit.hpp"
-#include "core/hash.hpp"
-#include "core/lag_sums.hpp"
-#include "core/quadratic.hpp"
+#include "core/base/algebra.hpp"
+#include "core/base/hash.hpp"
+#include "core/copulas/copula.hpp"
+#include "core/copulas/lag_sums.hpp"
+#include "core/distances/change_scan.hpp"
+#include "core/distances/distances.hpp"
+#include "core/fitting/fit.hpp"
+#include "core/nulls/draws.hpp"
+#include "core/nulls/quadratic.hpp"
+#include "core/spectral/cosine_sums.hpp"
 
 namespace depgof {
 namespace {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "bindings/arrays.hpp"
-#include "core/sort.hpp"
-#include "core/statistic.hpp"
+#include "core/distances/statistic.hpp"
+#include "core/sorting/sort.hpp"
 
 namespace depgof::bindings {
 

@@ -6,7 +6,7 @@
 #include <pybind11/stl.h>
 
 #include "bindings/gil.hpp"
-#include "core/parallel.hpp"
+#include "core/base/parallel.hpp"
 
 namespace depgof::bindings {
 

@@ -1,7 +1,7 @@
 // The scan for a change, and its null law.
 #include "bindings/cosine_arguments.hpp"
-#include "core/change_scan.hpp"
-#include "core/change_test.hpp"
+#include "core/distances/change_scan.hpp"
+#include "core/nulls/change_test.hpp"
 
 namespace depgof::bindings {
 namespace {

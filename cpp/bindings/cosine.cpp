@@ -1,8 +1,8 @@
 // Cosine terms, and the tests against them.
-#include "core/cosine.hpp"
+#include "core/spectral/cosine.hpp"
 
 #include "bindings/cosine_arguments.hpp"
-#include "core/cosine_test.hpp"
+#include "core/nulls/cosine_test.hpp"
 
 namespace depgof::bindings {
 namespace {

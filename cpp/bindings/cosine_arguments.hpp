@@ -2,9 +2,9 @@
 #pragma once
 
 #include "bindings/arguments.hpp"
-#include "core/cosine_sums.hpp"
-#include "core/cosine_test.hpp"
-#include "core/pooled.hpp"
+#include "core/distances/pooled.hpp"
+#include "core/nulls/cosine_test.hpp"
+#include "core/spectral/cosine_sums.hpp"
 
 namespace depgof::bindings {
 

@@ -1,8 +1,8 @@
 // Ranks, copulas and lag sums.
 #include "bindings/arrays.hpp"
-#include "core/copula.hpp"
-#include "core/lag_sums.hpp"
-#include "core/sort.hpp"
+#include "core/copulas/copula.hpp"
+#include "core/copulas/lag_sums.hpp"
+#include "core/sorting/sort.hpp"
 
 namespace depgof::bindings {
 namespace {

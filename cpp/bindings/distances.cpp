@@ -1,8 +1,8 @@
 // The exact statistics, and the empirical process.
-#include "core/distances.hpp"
+#include "core/distances/distances.hpp"
 
 #include "bindings/arguments.hpp"
-#include "core/pooled.hpp"
+#include "core/distances/pooled.hpp"
 
 namespace depgof::bindings {
 namespace {

@@ -1,8 +1,8 @@
 // The common families, their fits, and Newton's method for the others.
 #include "bindings/arguments.hpp"
-#include "core/fit.hpp"
-#include "core/likelihood.hpp"
-#include "core/newton.hpp"
+#include "core/fitting/fit.hpp"
+#include "core/fitting/likelihood.hpp"
+#include "core/fitting/newton.hpp"
 #include "simd/dispatch.hpp"
 
 namespace depgof::bindings {

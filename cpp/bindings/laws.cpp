@@ -1,10 +1,10 @@
 // Null laws: the products that make their covariances, weighted chi-squares, Gaussian draws and
 // their far tail.
 #include "bindings/arrays.hpp"
-#include "core/algebra.hpp"
-#include "core/draws.hpp"
-#include "core/far_tail.hpp"
-#include "core/quadratic.hpp"
+#include "core/base/algebra.hpp"
+#include "core/nulls/draws.hpp"
+#include "core/nulls/far_tail.hpp"
+#include "core/nulls/quadratic.hpp"
 
 namespace depgof::bindings {
 namespace {

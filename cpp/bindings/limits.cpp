@@ -1,6 +1,6 @@
 // The limit laws of a known covariance on each series' grid.
 #include "bindings/arrays.hpp"
-#include "core/limit_laws.hpp"
+#include "core/nulls/limit_laws.hpp"
 
 namespace depgof::bindings {
 namespace {

@@ -21,7 +21,7 @@ struct ContourPoints {
   double growth[kContourPoints];   // and that over |s ds/dt|^2.
 };
 
-// For the two kinds of T in core/forms.hpp.
+// For the two kinds of T in core/nulls/forms.hpp.
 struct ContourKernels {
   void (*tridiagonal_points)(const double* diagonal, const double* off, Index size,
                              const Contour& contour, ContourPoints& points);

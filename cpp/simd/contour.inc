@@ -1,4 +1,4 @@
-// The integrand of a quadratic form's tail: see core/quadratic.cpp.
+// The integrand of a quadratic form's tail: see core/nulls/quadratic.cpp.
 
 struct OnContour {
   F64 re, im, velocity_re, velocity_im, norm;

@@ -26,8 +26,8 @@ struct DrawOutput {
   double* norm;  // z'z
 };
 
-// Draws that are each moved along one row of the factor: see core/far_tail.hpp. The arrays with a
-// value a draw fill whole tiles.
+// Draws that are each moved along one row of the factor: see core/nulls/far_tail.hpp. The arrays
+// with a value a draw fill whole tiles.
 struct ForcedDraws {
   const float* directions;   // The factor's rows at unit length, end to end.
   const std::int32_t* rows;  // Never falling.

@@ -1,4 +1,4 @@
-// The vector passes of core/bucket_sort.cpp.
+// The vector passes of core/sorting/bucket_sort.cpp.
 
 bool any_nan(const double* x, Index n) {
   std::int64_t found = 0;

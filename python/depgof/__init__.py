@@ -30,7 +30,7 @@ from ._inference.options import Dependence
 from ._kernels.chi2 import WeightedChi2
 from ._kernels.draws import Draws, SupremumLaw
 from ._kernels.kernel import Kernel
-from ._laws.recorded import Recorded, recorded
+from ._laws.given.recorded import Recorded, recorded
 
 __version__ = "0.2.0"
 

@@ -49,7 +49,7 @@ def test_ranks_are_a_permutation_that_sorts(rng, shape):
 
 
 def test_a_part_that_the_probes_miss_is_divided_again(rng):
-    """The probes of cpp/core/partition.cpp all find NaN."""
+    """The probes of cpp/core/sorting/partition.cpp all find NaN."""
     x = rng.normal(size=70_000)
     state = np.arange(1, 2000, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(len(x))
     for shift, factor in [(30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)]:

@@ -11,8 +11,8 @@ from .._data.scheduling import Runner
 from .._inference.hypotheses import GivenLaw, SameLaw
 from .._inference.options import Dependence, TestOptions
 from .._kernels.statistics import as_statistic
-from .._laws.given import named_family
-from .._laws.recorded import as_law
+from .._laws.given.plain import named_family
+from .._laws.given.recorded import as_law
 from .result import Result
 from .run import run_test
 

@@ -8,7 +8,7 @@ from .._base.types import Floats
 from .._inference.dependence import ProcessNull
 from .._inference.engine import SeriesDetail
 from .._inference.known import KnownNull
-from .._laws.recorded import as_law
+from .._laws.given.recorded import as_law
 from .._render import results as figures
 from .settings import Settings
 

@@ -16,8 +16,8 @@ from .._inference.components import projections
 from .._inference.dependence import ProcessNull
 from .._inference.engine import SeriesDetail
 from .._kernels.kernel import Kernel
+from .._laws.given.recorded import as_law
 from .._laws.law import Law
-from .._laws.recorded import as_law
 from .._render import results as figures
 from .._render.text import Report, number
 from . import plots, report

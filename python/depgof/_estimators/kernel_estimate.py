@@ -39,7 +39,7 @@ def _to_float(wide: _Wide) -> Floats:
 
 @dataclass
 class _LagSums:
-    """The core's exact sums for one window: see cpp/core/lag_sums.hpp."""
+    """The core's exact sums for one window: see cpp/core/copulas/lag_sums.hpp."""
 
     cells: _Wide
     margins: dict[int, _Wide]

@@ -22,7 +22,7 @@ from .levels import check_levels
 
 
 class Scan(NamedTuple):
-    """Of the splits of each series: see cpp/core/change_scan.hpp."""
+    """Of the splits of each series: see cpp/core/distances/change_scan.hpp."""
 
     trim: float
     before: Ints

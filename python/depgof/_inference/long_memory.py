@@ -58,7 +58,7 @@ class LongMemory(Measured):
 
 @dataclass(frozen=True)
 class PredictedNull(MeasuredNull):
-    """Gaussian paths of uncertain variance: see cpp/core/scale_mixture.hpp."""
+    """Gaussian paths of uncertain variance: see cpp/core/nulls/scale_mixture.hpp."""
 
     factor: Floats
     spreads: Floats

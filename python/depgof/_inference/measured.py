@@ -30,7 +30,7 @@ class Measured(DependenceMethod):
 
 
 class CosineTest(NamedTuple):
-    """The fields of its namesake and of GridPanel, in cpp/core/cosine_test.hpp."""
+    """The fields of its namesake and of GridPanel, in cpp/core/nulls/cosine_test.hpp."""
 
     samples: Sequence[SortedSample]
     nodes: Floats

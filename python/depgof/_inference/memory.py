@@ -53,7 +53,7 @@ COMPONENT_LIFTS = (0.42, 0.9, 0.42, 0.42)
 
 
 class MemoryRule(NamedTuple):
-    """The fields of its namesake, in cpp/core/slow_modes.hpp."""
+    """The fields of its namesake, in cpp/core/spectral/slow_modes.hpp."""
 
     table: SpectrumTable
     warning_odds: Floats

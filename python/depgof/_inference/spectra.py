@@ -36,7 +36,7 @@ _MANY_CORRECTION = 0.45  # Many samples give a narrower law, which feels a defic
 
 
 class SpectrumTable(NamedTuple):
-    """The fields of its namesake, in cpp/core/whittle.hpp."""
+    """The fields of its namesake, in cpp/core/spectral/whittle.hpp."""
 
     edges: Ints
     inverse: Floats
@@ -54,7 +54,7 @@ class SpectrumTable(NamedTuple):
 
 
 class TermRule(NamedTuple):
-    """The fields of its namesake, in cpp/core/spectrum.hpp."""
+    """The fields of its namesake, in cpp/core/spectral/spectrum.hpp."""
 
     table: SpectrumTable
     deficit: Floats

@@ -7,7 +7,7 @@ from scipy import stats
 
 from .._base import _core
 from .._base.types import Bools
-from .._laws.recorded import as_law
+from .._laws.given.recorded import as_law
 from .dependence import Significance
 from .hypotheses import ObservedProcess
 

@@ -36,7 +36,7 @@ class ClassicalSupremum:
 
 @dataclass(frozen=True)
 class BridgeSupremum:
-    """The same, over the levels that ties or a range leave: see cpp/core/bridge_supremum.hpp."""
+    """The same, over the levels that ties or a range leave. See bridge_supremum.hpp in the core."""
 
     grid: Grid
     two_sided: bool

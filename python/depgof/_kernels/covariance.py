@@ -75,7 +75,7 @@ class Covariance:
 
 
 def parts(covariance: Covariance | None) -> dict[str, Any]:
-    """The fields of KnownCovariance, in cpp/core/limit_laws.hpp."""
+    """The fields of KnownCovariance, in cpp/core/nulls/limit_laws.hpp."""
     if covariance is None:
         return {"smooth": np.empty((0, 0)), "roughness": 1.0}
     return {"smooth": np.pad(covariance.smooth, 1), "roughness": covariance.roughness}

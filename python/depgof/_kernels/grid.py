@@ -26,7 +26,7 @@ class FitEffect(NamedTuple):
 
 
 class FlatGrid(NamedTuple):
-    """The fields of LimitGrids, in cpp/core/limit_laws.hpp."""
+    """The fields of LimitGrids, in cpp/core/nulls/limit_laws.hpp."""
 
     nodes: Floats
     weights: Floats

@@ -32,7 +32,9 @@ class Statistic(abc.ABC):
     low: float = 0.0
     high: float = 1.0
 
-    name: ClassVar[str]  # Also that of its exact value in the core: see cpp/core/statistic.hpp.
+    name: ClassVar[
+        str
+    ]  # The core knows it by this: see cpp/core/distances/statistic.hpp.
     title: ClassVar[str]
     symbol: ClassVar[str]
     signed: ClassVar[bool] = False  # It has a location, a sign and one-sided forms.

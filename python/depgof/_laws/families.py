@@ -11,9 +11,9 @@ from .._base.types import Floats, floats
 from .._data.names import Names
 from .._data.pairing import spread
 from .common import common_name
-from .given import is_family, named_family, side_by_side
+from .given.plain import is_family, named_family, side_by_side
+from .given.recorded import Recorded, with_recording
 from .own_fits import FAMILIES, CommonFamily, VonMisesFamily
-from .recorded import Recorded, with_recording
 from .scipy_family import SciPyFamily
 from .scipy_laws import SciPyDistribution, is_one_of
 from .special import VonMises, as_distribution

@@ -82,7 +82,7 @@ class Likelihood:
 
     @functools.cached_property
     def condensed(self) -> "Likelihood":
-        """Nearly the same for a smooth density, from few terms: see cpp/core/likelihood.hpp."""
+        """Nearly the same likelihood from few terms: see cpp/core/fitting/likelihood.hpp."""
         exact = np.ones(len(self.values), bool)
         exact[self.in_cell] = False
         if np.count_nonzero(exact) < _FEW:

@@ -1,0 +1,245 @@
+#include "core/fitting/fit.hpp"
+
+#include <array>
+#include <cmath>
+#include <optional>
+
+#include "core/fitting/likelihood.hpp"
+#include "core/fitting/newton.hpp"
+#include "simd/dispatch.hpp"
+
+namespace depgof {
+namespace {
+
+using simd::Family;
+using simd::Law;
+
+constexpr double kRegularPower =
+    1.02;  // A tail that leaves its edge faster has a density of zero there.
+
+// The range in which a shape is sought. At one end the family may tend to another law.
+struct Shape {
+  double start, low, high;
+  double limit = NAN;
+
+  bool positive() const { return low > 0; }
+};
+
+std::array<Shape, 2> shapes_of(Family family) {
+  switch (family) {
+    case Family::student:
+      return {{{5, 0.05, 1e4, 1e4}}};
+    case Family::gamma:
+      return {{{1.5, 0.01, 1e7, 1e7}}};
+    case Family::weibull:
+      return {{{1.3, 0.02, 1e4, 1e4}}};
+    case Family::lognormal:
+      return {{{0.7, 1e-4, 30, 1e-4}}};
+    case Family::pareto:
+      return {{{0.2, -0.97, 20}}};
+    case Family::extreme_value:
+      return {{{0.01, -10, 0.97}}};
+    case Family::johnson:
+      return {{{0, -30, 30}, {1.5, 0.05, 100}}};
+    default:
+      return {{{0.4, 0.005, 4.9, 0.005}}};
+  }
+}
+
+bool starts_at_loc(Family family) {
+  return family == Family::gamma || family == Family::weibull || family == Family::lognormal ||
+         family == Family::pareto;
+}
+
+// Unbounded, free of the data's units, and nearly orthogonal: the free shapes; then the centre, or
+// the gap between the edge and the data; then the width, or the distance from the edge to the bulk.
+class Coordinates {
+ public:
+  Coordinates(const Law& known, std::span<const double> x)
+      : known_(known), shapes_(shapes_of(known.family)), lowest_(x.front()) {
+    const double first = x[x.size() / 4], third = x[3 * x.size() / 4];
+    centre_ = (first + third) / 2;
+    width_ = third - first;
+    // Its thin tail must reach the extremes from the start.
+    if (known.family == Family::extreme_value)
+      width_ = std::max(width_, (x.back() - x.front()) / 5);
+  }
+
+  double width() const { return width_; }
+  const Shape& first_shape() const { return shapes_[0]; }
+
+  std::vector<double> start() const {
+    std::vector<double> point;
+    for (Index i = 0; i < shape_count(known_.family); ++i) {
+      if (std::isnan(known_.shapes[i]))
+        point.push_back(shapes_[i].positive() ? std::log(shapes_[i].start) : shapes_[i].start);
+    }
+    point.resize(point.size() + std::isnan(known_.loc) + std::isnan(known_.scale));
+    return point;
+  }
+
+  Law law(std::span<const double> point) const {
+    Law law = known_;
+    const double* next = point.data();
+    for (Index i = 0; i < shape_count(law.family); ++i) {
+      if (std::isnan(law.shapes[i]))
+        law.shapes[i] = shapes_[i].positive() ? std::exp(*next++) : *next++;
+    }
+    const double place = std::isnan(law.loc) ? *next++ : 0;
+    const double stretch = std::isnan(law.scale) ? std::exp(*next) : 0;
+    if (starts_at_loc(law.family)) {
+      if (std::isnan(law.loc))
+        law.loc = lowest_ - 1e-15 * std::abs(lowest_) - width_ / 20 * std::exp(place);
+      if (stretch)
+        law.scale =
+            stretch * (centre_ - law.loc) / (law.family == Family::gamma ? law.shapes[0] : 1);
+      return law;
+    }
+    const auto [first, third] = quartiles(law);
+    if (stretch) law.scale = stretch * width_ / (third - first);
+    if (std::isnan(law.loc)) law.loc = centre_ + width_ * place - law.scale * (first + third) / 2;
+    return law;
+  }
+
+  bool within_range(const Law& law) const {
+    for (Index i = 0; i < shape_count(law.family); ++i) {
+      if (std::isnan(known_.shapes[i]) &&
+          !(law.shapes[i] > shapes_[i].low && law.shapes[i] < shapes_[i].high))
+        return false;
+    }
+    return true;
+  }
+
+ private:
+  // Roughly, of the standard law.
+  static std::pair<double, double> quartiles(const Law& law) {
+    const auto [a, b] = law.shapes;
+    if (law.family == Family::johnson)
+      return {std::sinh((-0.6745 - a) / b), std::sinh((0.6745 - a) / b)};
+    if (law.family == Family::extreme_value) return {-0.33, 1.25};
+    const double third = law.family == Family::mixture ? 0.6745 * std::exp(-a * a) : 0.73;
+    return {-third, third};
+  }
+
+  Law known_;
+  std::array<Shape, 2> shapes_;
+  double lowest_, centre_, width_;
+};
+
+struct Found {
+  Law law;
+  bool at_limit;
+  std::vector<double> point;
+};
+
+class Fitter {
+ public:
+  std::optional<Found> fit(Law known, std::span<const double> x) {
+    x_ = x;
+    const double width = Coordinates(known, x).width();
+    if (!(width > 0 && std::isfinite(x.back() - x.front()))) return {};
+    const auto ties = std::ranges::upper_bound(x, x[0]) - x.begin();
+    if (known.family == Family::pareto && std::isnan(known.loc)) known.loc = x[0];
+    if (!starts_at_loc(known.family) || known.loc < x[0]) return regular(known);
+    if (known.family == Family::pareto && known.loc == x[0]) {
+      known.loc -= 1e-15 * std::abs(x[0]) + 1e-14 * width;  // Its density is positive on the edge.
+      const auto found = regular(known);  // Ties on the edge can draw the whole law onto them.
+      return found && found->law.scale > 1e3 * (x[0] - known.loc) ? found : std::nullopt;
+    }
+    // A value on a fixed edge was rounded onto it. Beside a free edge, the lowest is only a bound.
+    likelihood_.assign(x, ties, std::isnan(known.loc) ? x[0] : (x[0] + x[ties]) / 2);
+    if (!std::isnan(known.loc)) return known.loc == x[0] ? climb(known, {}) : std::nullopt;
+    const auto bounded = climb(known, {});
+    const auto found = bounded && is_regular(bounded->law) ? regular(known, bounded) : std::nullopt;
+    if (!found) likelihood_.assign(x);
+    return found ? found : bounded;
+  }
+
+  double log_likelihood(const Law& law) { return likelihood_.exact(law); }
+
+ private:
+  // The maximum of the likelihood itself, unless an edge is in its way.
+  std::optional<Found> regular(const Law& known, const std::optional<Found>& from = {}) {
+    likelihood_.assign(x_);
+    const auto found = climb(known, from);
+    const bool fixed_edge = !std::isnan(known.loc) && starts_at_loc(known.family);
+    return found && (fixed_edge || is_regular(found->law)) ? found : std::nullopt;
+  }
+
+  bool is_regular(const Law& law) const {
+    if (!starts_at_loc(law.family)) return true;
+    double log_density = 0, below = 0;
+    simd::kernels().log_densities(law, x_.data(), 1, &log_density);
+    simd::kernels().tails(law, x_.data(), 1, &below, nullptr);
+    return !((x_[0] - law.loc) * std::exp(log_density) / below <= kRegularPower);
+  }
+
+  // On the condensed values first. A shape that passes its limit stays there.
+  std::optional<Found> climb(Law known, const std::optional<Found>& from) {
+    if (from && from->at_limit) known.shapes[0] = from->law.shapes[0];
+    const Coordinates coordinates(known, x_);
+    Newton newton(from ? from->point : coordinates.start(),
+                  {.difference = 0.02, .looks_ahead = false, .patient = true});
+    const auto climb_on = [&](double (Likelihood::*objective)(const Law&)) {
+      while (newton.climbing()) {
+        const auto points = newton.question();
+        values_.resize(points.rows);
+        for (Index i = 0; i < points.rows; ++i)
+          values_[i] = (likelihood_.*objective)(coordinates.law(points[i]));
+        newton.answer(values_);
+        if (!coordinates.within_range(coordinates.law(newton.point()))) return false;
+      }
+      return newton.settled();
+    };
+    bool settled = climb_on(&Likelihood::condensed);
+    // The mixture's density is dear, and the condensed maximum is within 1e-3 of a standard error.
+    const auto near_enough = [&] {
+      return known.family == Family::mixture &&
+             std::abs(likelihood_.exact(coordinates.law(newton.point())) - newton.value()) < 1e-2;
+    };
+    if (settled && !near_enough()) newton.resume(), settled = climb_on(&Likelihood::exact);
+    Found found{coordinates.law(newton.point()),
+                from && from->at_limit,
+                {newton.point().begin(), newton.point().end()}};
+    if (settled) return found;
+    const Shape& shape = coordinates.first_shape();
+    const double reached = std::clamp(found.law.shapes[0], shape.low, shape.high);
+    // Only a receding edge takes these families to their limit.
+    const bool held = starts_at_loc(known.family) && !std::isnan(known.loc);
+    if (held || !std::isnan(known.shapes[0]) || reached != shape.limit) return {};
+    found.law.shapes[0] = reached;
+    found.at_limit = true;
+    found.point.erase(found.point.begin());
+    return climb(known, found);
+  }
+
+  std::span<const double> x_;
+  Likelihood likelihood_;
+  std::vector<double> values_;
+};
+
+bool moves_edge(const Law& known) {
+  if (known.family == Family::extreme_value) return known.shapes[0] != 0;
+  return starts_at_loc(known.family) &&
+         (std::isnan(known.loc) || (known.family == Family::pareto && !(known.shapes[0] >= 0)));
+}
+
+}  // namespace
+
+void fit_laws(const SortedPanel& panel, const Laws& known, Rows<double> parameters,
+              std::span<FitOutcome> outcomes, const Team& team) {
+  const Index shapes = shape_count(known.family);
+  for_each_series<Fitter>(team, std::ssize(outcomes), [&](Index s, Fitter& fitter) {
+    const auto found = fitter.fit(known[s], panel[s].values);
+    outcomes[s] = {NAN, false, moves_edge(known[s])};
+    std::ranges::fill(parameters[s], NAN);
+    if (!found) return;
+    outcomes[s].log_likelihood = fitter.log_likelihood(found->law);
+    outcomes[s].at_limit = found->at_limit;
+    std::copy_n(found->law.shapes, shapes, parameters[s].begin());
+    parameters[s][shapes] = std::isnan(known[s].loc) ? found->law.loc : known[s].loc;
+    parameters[s][shapes + 1] = found->law.scale;
+  });
+}
+
+}  // namespace depgof

@@ -1,0 +1,104 @@
+#include "core/nulls/draws.hpp"
+
+#include "simd/dispatch.hpp"
+
+namespace depgof {
+namespace {
+
+// Room for one tile of normals, which each thread keeps.
+float* tile_for(Index columns) {
+  thread_local AlignedVector<float> tile;
+  tile.resize(std::max<Index>(std::ssize(tile), (columns + 1) * simd::kernels().draw_tile));
+  return tile.data();
+}
+
+simd::DrawOutput skip(const simd::DrawOutput& out, Index count) {
+  const auto from = [&](double* values) { return values ? values + count : nullptr; };
+  return {from(out.top), from(out.cvm), from(out.ad), from(out.norm)};
+}
+
+}  // namespace
+
+Sampler::Sampler(Rows<const double> factor, std::span<const double> cvm, std::span<const double> ad,
+                 bool two_sided, std::uint64_t seed)
+    : columns_(int(factor.columns)), two_sided_(two_sided), seed_(seed) {
+  const Index block = simd::kernels().draw_rows;
+  // The padding goes on top, where the rows of a triangle are shortest.
+  const Index padding = round_up(factor.rows, block) - factor.rows;
+  cvm_.resize(padding + factor.rows);
+  ad_.resize(padding + factor.rows);
+  std::ranges::copy(cvm, cvm_.begin() + padding);
+  std::ranges::copy(ad, ad_.begin() + padding);
+  factor_.reserve((padding + factor.rows) * factor.columns);
+  for (Index top = -padding; top < factor.rows; top += block) {
+    Index depth = 0;
+    for (Index i = std::max<Index>(top, 0); i < top + block; ++i) {
+      Index end = factor.columns;
+      while (end > depth && factor[i][end - 1] == 0) --end;
+      depth = end;
+    }
+    depth_.push_back(int(depth));
+    factor_.resize(factor_.size() + depth * block);
+    float* packed = factor_.data() + factor_.size() - depth * block;
+    for (Index i = std::max<Index>(top, 0); i < top + block; ++i) {
+      for (Index j = 0; j < depth; ++j) packed[j * block + i - top] = float(factor[i][j]);
+    }
+  }
+}
+
+simd::DrawPlan Sampler::plan() const {
+  return {factor_.data(),
+          depth_.data(),
+          cvm_.data(),
+          ad_.data(),
+          int(depth_.size()),
+          columns_,
+          two_sided_,
+          seed_,
+          scales_.empty() ? nullptr : scales_.data()};
+}
+
+void Sampler::draw(std::uint64_t first, Index count, const simd::DrawOutput& out) const {
+  simd::kernels().draw(plan(), first, count, tile_for(columns_), out);
+}
+
+void Sampler::count_forced(const simd::ForcedDraws& forced, std::uint64_t first,
+                           std::span<std::int32_t> reached) const {
+  simd::kernels().count_forced(plan(), forced, first, std::ssize(reached), tile_for(columns_),
+                               reached.data());
+}
+
+void Sampler::find_room(const simd::Room& room, std::uint64_t first, Index count) const {
+  simd::kernels().find_room(plan(), room, first, count, tile_for(columns_));
+}
+
+void Sampler::draw(std::uint64_t first, Index count, const simd::DrawOutput& out,
+                   const Team& team) const {
+  constexpr Index kBatch = 3072;
+  parallel_for(team, (count + kBatch - 1) / kBatch, [&](Index task, int) {
+    const Index begin = task * kBatch;
+    draw(first + begin, std::min(kBatch, count - begin), skip(out, begin));
+  });
+}
+
+void fix_signs(Matrix& factor, Index first) {
+  for (Index k = first; k < factor.columns(); ++k) {
+    double lean = 0;
+    for (Index g = 0; g < factor.rows(); ++g) lean += double(g + 1) * factor[g][k];
+    if (lean >= 0) continue;
+    for (Index g = 0; g < factor.rows(); ++g) factor[g][k] = -factor[g][k];
+  }
+}
+
+void standard_normals(std::uint64_t seed, std::uint64_t first, Rows<double> out) {
+  const Index size = simd::kernels().draw_tile;
+  float* z = tile_for(out.columns);
+  for (Index begin = 0; begin < out.rows; begin += size) {
+    simd::kernels().normals(seed, first + begin, int(out.columns), z);
+    for (Index i = 0; i < std::min(size, out.rows - begin); ++i) {
+      for (Index j = 0; j < out.columns; ++j) out[begin + i][j] = z[j * size + i];
+    }
+  }
+}
+
+}  // namespace depgof

@@ -1,0 +1,142 @@
+#include "core/nulls/rotation.hpp"
+
+#include <cmath>
+
+#include "core/base/algebra.hpp"
+#include "core/nulls/far_tail.hpp"
+
+namespace depgof {
+namespace {
+
+constexpr Index kFewExceedances = 50, kManyExceedances = 1000;
+// Where so few of the first draws exceed, a forced draw is worth at least so many plain ones.
+constexpr Index kRare = 46, kWorthOfForced = 5;
+constexpr Index kQuantileDraws = 960;
+
+}  // namespace
+
+void Rotation::stack(Rows<const double> terms, double inflation, const ObservedProcess& observed,
+                     bool weighted) {
+  const auto process = observed.process, weights = observed.weights;
+  columns_.reset(std::ranges::count_if(weights, [](double w) { return w > 0; }), terms.columns + 1);
+  double size = 0;
+  for (Index g = 0; g < terms.rows; ++g) size += weights[g] * std::abs(process[g]);
+  for (Index g = 0, i = 0; g < terms.rows; ++g) {
+    if (!(weights[g] > 0)) continue;
+    const double root = weighted ? std::sqrt(weights[g]) : 1;
+    const double* from = terms[g].data();
+    double* row = columns_[i++];
+    row[0] = root * (size > 1e-100 ? process[g] : 1);  // A null process has no shape of its own.
+    for (Index k = 0; k < terms.columns; ++k) row[k + 1] = root * inflation * from[k];
+  }
+}
+
+void Rotation::reduce(RotationResult& result) {
+  gram(columns_, gram_);
+  form_.reduce(gram_, scratch_);
+  const auto sums = form_.traces(1);
+  const double count = double(gram_.rows() - 1);
+  result.trace = sums[0] / count;
+  result.trace_of_square = sums[1] / (count * count);
+  result.trace_of_cube = sums[2] / (count * count * count);
+}
+
+double Rotation::quadratic_pvalue(double statistic) {
+  if (!(statistic > 1e-100)) return 1;
+  if (std::isinf(statistic)) return 0;
+  // P(a' G a >= statistic) for a unit vector a is P(z' (G / statistic - 1) z >= 0). The reduction
+  // has kept the process in the first row, so scaling it touches two entries.
+  form_.off[1] *= std::sqrt(statistic / form_.diagonal[0]);
+  form_.diagonal[0] = statistic;
+  for (double& a : form_.diagonal) a = a / statistic - 1;
+  for (double& b : form_.off) b /= statistic;
+  return std::exp(quadratic_tails(form_, 0).log_sf);
+}
+
+// A one-sided statistic says nothing of the other side, which therefore stays as it is.
+void Rotation::scale_to_supremum(double level, bool two_sided) {
+  const auto height = [&](Index g) {
+    return two_sided ? std::abs(columns_[g][0]) : columns_[g][0];
+  };
+  Index peak = 0;
+  for (Index g = 1; g < columns_.rows(); ++g) {
+    if (height(g) > height(peak) + 1e-12) peak = g;
+  }
+  const double top = height(peak);
+  if (!(top > 0)) {
+    columns_[peak][0] = level;
+    return;
+  }
+  for (Index g = 0; g < columns_.rows(); ++g) {
+    if (height(g) > 0) columns_[g][0] *= level / top;
+  }
+}
+
+double Rotation::count_exceedances(double level, bool two_sided, const MonteCarlo& monte_carlo) {
+  // No unit vector takes a node further than the length of its row.
+  Index reaching = 0;
+  scratch_.reshape(columns_.rows(), columns_.columns());
+  for (Index g = 0; g < columns_.rows(); ++g) {
+    if (dot(columns_.view()[g], columns_[g]) < 0.999 * level * level) continue;
+    std::copy_n(columns_[g], columns_.stride(), scratch_[reaching++]);
+  }
+  const Rows<const double> factor{scratch_[0], reaching, scratch_.columns(), scratch_.stride()};
+  const Sampler sampler(factor, {}, {}, two_sided, monte_carlo.seed);
+  const Index forced_draws =
+      std::max(kForcedDraws, monte_carlo.draws / kWorthOfForced / kDrawsAtOnce * kDrawsAtOnce);
+  const auto forced = [&] {
+    return std::exp(log_exceedance(factor, sampler, level, VectorLaw::sphere, forced_draws));
+  };
+  // Past a tenth of the draws the p-value is above 0.1, and known to 3% or better.
+  const Index enough = std::max(kManyExceedances, monte_carlo.draws / 10 + 1);
+  Index over = 0, drawn = 0;
+  while (drawn < monte_carlo.draws && over < enough) {
+    checkpoint();
+    top_.resize(std::min(kDrawsAtOnce, monte_carlo.draws - drawn));
+    norm_.resize(top_.size());
+    sampler.draw(drawn, std::ssize(top_), {top_.data(), nullptr, nullptr, norm_.data()});
+    for (std::size_t i = 0; i < top_.size() && over < enough; ++i, ++drawn) {
+      over += top_[i] * top_[i] >= level * level * norm_[i];
+    }
+    if (drawn == kDrawsAtOnce && over < kRare && monte_carlo.draws > 2 * forced_draws)
+      return forced();
+  }
+  const double pvalue = double(over + 1) / double(drawn + 1);
+  // The cap keeps the order of p-values across the change of method.
+  const double cap = double(kFewExceedances + 1) / double(monte_carlo.draws + 1);
+  return over >= kFewExceedances || pvalue > 0.05 ? pvalue : std::min(cap, forced());
+}
+
+double Rotation::gaussian_point(bool two_sided, std::uint64_t seed) {
+  const Rows<const double> terms{columns_[0] + 1, columns_.rows(), columns_.columns() - 1,
+                                 columns_.stride()};
+  top_.resize(kQuantileDraws);
+  Sampler(terms, {}, {}, two_sided, seed)
+      .draw(0, kQuantileDraws, {top_.data(), nullptr, nullptr, nullptr});
+  const auto point = top_.begin() + kQuantileDraws * 95 / 100;
+  std::nth_element(top_.begin(), point, top_.end());
+  return *point / std::sqrt(double(terms.columns));
+}
+
+RotationResult Rotation::test(Rows<const double> terms, const ObservedProcess& observed,
+                              const Statistic& statistic, const MonteCarlo& monte_carlo,
+                              double inflation) {
+  RotationResult result;
+  stack(terms, inflation, observed, !statistic.is_supremum());
+  if (columns_.rows() == 0) return result;
+  if (!statistic.is_supremum()) {
+    reduce(result);
+    result.pvalue = quadratic_pvalue(observed.statistic);
+    return result;
+  }
+  const bool two_sided = statistic.side == 0;
+  fix_signs(columns_, 1);
+  result.peak_95 = gaussian_point(two_sided, monte_carlo.seed);
+  if (observed.statistic > 0) {
+    scale_to_supremum(observed.statistic, two_sided);
+    result.pvalue = count_exceedances(observed.statistic, two_sided, monte_carlo);
+  }
+  return result;
+}
+
+}  // namespace depgof

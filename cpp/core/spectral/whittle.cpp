@@ -1,0 +1,59 @@
+#include "core/spectral/whittle.hpp"
+
+#include <cmath>
+
+#include "simd/dispatch.hpp"
+
+namespace depgof {
+
+void spectrum_scales(const Matrix& terms, const SpectrumTable& table, Matrix& power,
+                     Matrix& scales) {
+  const Index bands = table.bands_within(terms.columns());
+  power.reset(terms.rows(), bands);
+  for (Index j = 0; j < terms.rows(); ++j) {
+    for (Index b = 0, k = 0; b < bands; ++b) {
+      double sum = 0;
+      for (; k < table.edges[b]; ++k) sum += terms[j][k] * terms[j][k];
+      power[j][b] = sum;
+    }
+  }
+  scales.reshape(terms.rows(), table.shapes());
+  simd::kernels().multiply(power[0], power.stride(), 1, table.inverse.data, table.inverse.stride,
+                           terms.rows(), bands, table.shapes(), scales[0], scales.stride());
+}
+
+void posterior_weights(const double* scales, const SpectrumTable& table, Index bands,
+                       double* log_scales, double* weights) {
+  const Index shapes = table.shapes();
+  const double count = double(table.edges[bands - 1]);
+  const double* prior = table.log_prior[bands - 1].data();
+  std::copy_n(scales, shapes, log_scales);
+  simd::kernels().log(log_scales, shapes);
+  for (Index m = 0; m < shapes; ++m) weights[m] = prior[m] - count / 2 * log_scales[m];
+  const double top = simd::kernels().largest(weights, shapes);
+  for (Index m = 0; m < shapes; ++m) weights[m] -= top;
+  simd::kernels().exp(weights, shapes);
+}
+
+double match_to_independence(double sum_of_squares, double count, double variance) {
+  if (!(variance > 0)) return 0;
+  const double excess = std::log(sum_of_squares / count / variance);
+  return std::exp(-count / 4 * excess * excess);
+}
+
+double bridge_variance(std::span<const double> probe, std::span<const double> nodes) {
+  double total = 0;
+  for (; !probe.empty(); probe = probe.subspan(nodes.size())) {
+    double above = 0, mean = 0, square = 0;
+    for (std::size_t g = nodes.size(); g-- > 0;) {
+      const double width = nodes[g] - (g ? nodes[g - 1] : 0);
+      above += probe[g];
+      mean += width * above;
+      square += width * above * above;
+    }
+    total += square - mean * mean;
+  }
+  return total;
+}
+
+}  // namespace depgof

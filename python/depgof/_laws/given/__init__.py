@@ -1,0 +1,1 @@
+"""The laws, cdfs and recordings that a caller gives."""

@@ -1,0 +1,113 @@
+"""The law that a caller gives, in any of the forms that SciPy's tests take."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+
+from ..._base.types import Floats, floats
+from ..._data.names import Names
+from ..._data.pairing import spread
+from ..cdf import ObjectDistribution
+from ..common import CommonLaw, common_name
+from ..parametric import ParametricLaw, ProbedLaw
+from ..scipy_laws import Continuous, is_one_of
+from ..special import as_distribution
+
+
+def named_family(name: str, argument: str) -> Any:
+    family = getattr(stats, name, None)
+    if not hasattr(family, "shapes"):
+        raise ValueError(
+            f"{argument}={name!r} names no distribution in scipy.stats; try 'norm' or 't'"
+        )
+    return family
+
+
+def is_family(value: Any) -> bool:
+    return isinstance(value, stats.rv_continuous | stats.rv_discrete)
+
+
+def unbound(cdf: Any) -> Any:
+    """The law to which a method `cdf` belongs, which knows more than the method does."""
+    bound = getattr(cdf, "__name__", None) == "cdf" and hasattr(
+        getattr(cdf, "__self__", None), "cdf"
+    )
+    return cdf.__self__ if bound else cdf
+
+
+def plain_law(cdf: Any, args: Any, series: Names) -> ParametricLaw:
+    listed = isinstance(args, Sequence | np.ndarray) or _is_series(args)
+    if isinstance(args, str) or not listed:
+        raise TypeError(f"args must be a tuple of the law's parameters, not {args!r}")
+    cdf = named_family(cdf, "cdf") if isinstance(cdf, str) else unbound(cdf)
+    if is_family(getattr(cdf, "dist", None)) and hasattr(cdf, "kwds"):
+        if len(args):
+            raise TypeError("cdf is a frozen distribution, which has its parameters; drop args")
+        return _of_family(cdf.dist, cdf.args, cdf.kwds, series)
+    if is_family(cdf):
+        return _of_family(cdf, args, {}, series)
+    if isinstance(cdf, type) or not (hasattr(cdf, "cdf") or callable(cdf)):
+        raise TypeError(
+            "cdf must be a distribution's name, a distribution with its parameters, or a callable, "
+            f"not {cdf!r:.60}"
+        )
+    if not len(args) and _acts_normal(cdf):
+        return _of_family(stats.norm, (cdf.mu, cdf.sigma), {}, series)
+    return ProbedLaw(ObjectDistribution(cdf, tuple(args)), np.empty((1, 0)))
+
+
+def _acts_normal(law: Any) -> bool:
+    if not (hasattr(law, "mu") and hasattr(law, "sigma") and hasattr(law, "ccdf")):
+        return False
+    return bool(np.isinf(law.support()).all()) and all(
+        np.allclose(law.cdf(law.mu + z * law.sigma), special.ndtr(z), rtol=1e-9, atol=0)
+        for z in (-5.0, 0.3, 2.0)
+    )
+
+
+def _is_series(args: Any) -> bool:
+    return hasattr(args, "iloc") and args.ndim == 1
+
+
+def side_by_side(values: Sequence[Floats]) -> Floats:
+    """One column for each of the values, and one row a series or one for all."""
+    return np.column_stack(np.broadcast_arrays(*values))
+
+
+def _of_family(family: Any, args: Any, keywords: dict[str, Any], series: Names) -> ParametricLaw:
+    if is_one_of(family, "poisson_binom"):  # Its one parameter is a vector.
+        return ProbedLaw(ObjectDistribution(family(*args, **keywords)), np.empty((1, 0)))
+    distribution = as_distribution(family)
+    names = distribution.names
+    if _is_series(args) and args.index.isin(names).any():
+        if unknown := [key for key in args.index if key not in names]:
+            raise ValueError(f"args names {unknown[0]!r}, which is not among {', '.join(names)}")
+        args, keywords = (), dict(args.items())
+    given = {"loc": 0.0, "scale": 1.0, **dict(zip(names, args, strict=False)), **keywords}
+    if len(args) > len(names) or any(name not in given for name in names):
+        raise TypeError(f"args must give the law's parameters ({', '.join(names)}), not {args!r}")
+    try:
+        for name in names:
+            floats(given[name])
+    except (TypeError, ValueError):
+        raise TypeError(f"args must be numbers, for {', '.join(names)}, not {args!r}") from None
+    parameters = side_by_side(
+        [spread(series, given[n], f"the parameter {n} of cdf") for n in names]
+    )
+    with np.errstate(all="ignore"):
+        edges = distribution.supports(parameters)
+    valid = np.isfinite(parameters[:, distribution.shapes :]).all(axis=1) & ~np.isnan(edges).any(
+        axis=1
+    )
+    parameters[~valid] = np.nan
+    if not valid.any():
+        raise ValueError(
+            f"the parameters ({', '.join(names)}) are not valid for this cdf; check args"
+        )
+    if common_name(family):
+        return CommonLaw(distribution, parameters)
+    ours = type(family).__module__.startswith(("scipy.", "depgof."))
+    may_jump = type(distribution) is Continuous and not ours
+    return (ProbedLaw if may_jump else ParametricLaw)(distribution, parameters)
