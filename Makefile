@@ -6,20 +6,25 @@ WERROR ?= OFF
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --no-build-isolation -Ccmake.define.DEPGOF_WERROR=$(WERROR)
+PYTEST := OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
 CPP := $(shell find cpp bench scripts -name '*.[ch]pp' -o -name '*.inc')
 SOURCES := pyproject.toml CMakeLists.txt $(CPP) $(shell find python -name '*.py' -o -name '*.pyi')
 CORE_TESTS := tests/test_core $(patsubst %,tests/test_kernels/test_%.py,chi2 limit statistics)
 QUICK := not (five_sigma or no_correlation or supremum or students or 30011 or 1256-512 or 2000 \
 	or makes_no_table or resolves_a_narrow_range)
 
-.PHONY: demo test lint format bench study sanitize bare
+.PHONY: demo test slow lint format bench study sanitize bare
 .PRECIOUS: $(VENV)/extra-%
 
 demo: $(VENV)/extra-demo
 	$(BIN)/python examples/demo.py
 
 test: $(VENV)/extra-test
-	OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
+	$(PYTEST)
+
+# The checks of size and of the tuned constants, on enough series to tell 5% from 7%.
+slow: $(VENV)/extra-test
+	$(PYTEST) tests/slow
 
 lint: $(VENV)/extra-lint
 	$(BIN)/ruff check .

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from depgof import _core
-from depgof._inference import influence
+from depgof._inference.sources import fit_effect
 from depgof._kernels import limit, statistics
 
 os.environ.setdefault("MPLBACKEND", "Agg")
@@ -18,7 +18,7 @@ def target(request):
     yield request.param
     _core.select_target(before)
     # Targets round differently, so nothing computed under this one may outlive it.
-    influence._shared_effect.cache_clear()
+    fit_effect._shared_effect.cache_clear()
     limit.limit_law.cache_clear()
     statistics.Quadratic.classical_law.cache_clear()
 

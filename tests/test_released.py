@@ -75,6 +75,35 @@ def test_released_pickles_can_be_drawn(folder):
         assert pickle.loads(path.read_bytes()).plot(figure().subplots()).has_data(), path.name
 
 
+def keys(state):
+    """The keys of a stored state, all the way down."""
+    if isinstance(state, dict):
+        return {key: keys(value) for key, value in state.items()}
+    return list(map(keys, state)) if type(state) is tuple else None
+
+
+class RawState:
+    def __setstate__(self, stored):
+        self.stored = stored
+
+
+class RawResults(pickle.Unpickler):
+    def find_class(self, module, name):
+        return RawState if name == "Result" else super().find_class(module, name)
+
+
+@numpy_2
+@pytest.mark.parametrize(
+    "path", sorted((released.RELEASES / "0.2.0").glob("result*")), ids=lambda path: path.stem
+)
+def test_result_is_stored_under_the_keys_of_version_1(path):
+    pytest.importorskip("pandas")
+    with path.open("rb") as file:
+        version, state = RawResults(file).load().stored
+    now = pickle.loads(path.read_bytes()).__getstate__()
+    assert (now[0], keys(now[1])) == (version, keys(state))
+
+
 @numpy_2
 @every_release
 def test_pickled_classes_and_functions_are_todays(folder):

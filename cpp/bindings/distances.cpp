@@ -76,6 +76,15 @@ py::object pooled(const py::sequence& samples, py::handle statistic, const Doubl
                "process"_a = process.array);
 }
 
+py::object attained(py::handle sample, const Doubles& targets) {
+  Attributes read;
+  const SortedPanel panel = as_sorted(sample, read);
+  const auto at = items(targets);
+  Output<double> nodes(panel.values.rows, targets.size()), steps(panel.values.rows, targets.size());
+  released(1, [&](const Team&) { attained_levels(panel, at, nodes.view, steps.view); });
+  return named("nodes"_a = nodes.array, "steps"_a = steps.array);
+}
+
 }  // namespace
 
 void bind_distances(py::module_& module) {
@@ -84,6 +93,7 @@ void bind_distances(py::module_& module) {
   module.def("middle_levels", middles, "sample"_a, py::kw_only(), "threads"_a);
   module.def("empirical_process", process_at, "sample"_a, "levels"_a, py::kw_only(), "nodes"_a,
              "threads"_a);
+  module.def("attained_levels", attained, "sample"_a, py::kw_only(), "targets"_a);
   module.def("pooled_distances", pooled, "samples"_a, py::kw_only(), "statistic"_a, "targets"_a,
              "threads"_a);
 }

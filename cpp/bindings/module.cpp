@@ -7,7 +7,8 @@ namespace depgof::bindings {
 void bind_counts(py::module_& module);
 void bind_laws(py::module_& module);
 void bind_distances(py::module_& module);
-void bind_cosine(py::module_& module);
+void bind_calibrations(py::module_& module);
+void bind_significance(py::module_& module);
 void bind_change(py::module_& module);
 void bind_limits(py::module_& module);
 void bind_families(py::module_& module);
@@ -28,7 +29,8 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_counts(module);
   bindings::bind_laws(module);
   bindings::bind_distances(module);
-  bindings::bind_cosine(module);
+  bindings::bind_calibrations(module);
+  bindings::bind_significance(module);
   bindings::bind_change(module);
   bindings::bind_limits(module);
   bindings::bind_families(module);

@@ -26,6 +26,7 @@ from ._data.windows import windows
 from ._estimators.copula import Copula, CopulaDiagonals, TailDependence
 from ._estimators.copula_estimate import copula_diagonals, cross_copula, self_copula
 from ._estimators.kernel_estimate import estimate_kernel
+from ._inference.dependence.known import Model as _Model
 from ._inference.options import Dependence
 from ._kernels.chi2 import WeightedChi2
 from ._kernels.draws import Draws, SupremumLaw
@@ -81,4 +82,4 @@ __all__ = [
 ]
 
 _publish(globals())
-_legacy.install(globals(), vars(models))
+_legacy.install(globals(), vars(models), {"Model": _Model})

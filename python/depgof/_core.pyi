@@ -10,6 +10,11 @@ _Floats: TypeAlias = NDArray[np.float64]
 _Int32s: TypeAlias = NDArray[np.int32]
 _Int64s: TypeAlias = NDArray[np.int64]
 _Halves: TypeAlias = NDArray[np.uint64]
+# These stand for their namesakes in _inference, which this module may not import.
+_Terms: TypeAlias = Any
+_Process: TypeAlias = Any
+_TermRule: TypeAlias = Any
+_MemoryRule: TypeAlias = Any
 
 class _Sample(Protocol):
     @property
@@ -99,7 +104,30 @@ class Pooled:
     process: _Floats
 
 @type_check_only
-class ShortMemoryTest:
+class Attained:
+    nodes: _Floats
+    steps: _Floats
+
+@type_check_only
+class TermChoices:
+    n_terms: _Int64s
+    inflation: _Floats
+    variance: _Floats
+    slow_share: _Floats
+
+@type_check_only
+class Mixtures:
+    n_terms: _Int64s
+    slow_share: _Floats
+    factors: _Floats  # [series, estimate, column]
+    spreads: _Floats  # [series, 1, column]
+
+@type_check_only
+class Predictions(Mixtures):
+    chance_of_long_memory: _Floats
+
+@type_check_only
+class RotationTest:
     pvalue: _Floats
     trace: _Floats
     trace_of_square: _Floats
@@ -110,17 +138,13 @@ class ShortMemoryTest:
     pvalue_long: _Floats
     slow_share: _Floats
     variances: _Floats
-    terms: _Floats  # Of the first series, under keep_first.
+    terms: _Floats  # [series, estimate, k - 1]. It has no series unless they are kept.
 
 @type_check_only
-class LongMemoryTest:
+class MixtureTest(Mixtures):  # Its factors and spreads have no series unless they are kept.
     pvalue: _Floats
     point_95: _Floats
-    n_terms: _Int64s
-    slow_share: _Floats
     variances: _Floats
-    factor: _Floats  # Of the first series, under keep_first.
-    spreads: _Floats
 
 @type_check_only
 class DirectionLaws:
@@ -138,19 +162,6 @@ class ChangeScans:
     time: _Int64s
     on_grid: _Floats
     curve: _Floats  # Of the first series, under keep_first.
-
-@type_check_only
-class ChangeTerms:
-    n_terms: _Int64s
-    truncated: _Floats
-    flat_terms: _Int64s
-    variance: _Floats
-    slow_share: _Floats
-    chance_of_long_memory: _Floats
-    first_spread: _Floats
-    second_spread: _Floats
-    grams: _Floats
-    predictions: _Floats
 
 @type_check_only
 class Exceedances:
@@ -252,16 +263,25 @@ def empirical_process(
 def pooled_distances(
     samples: Sequence[_Sample], *, statistic: _Statistic, targets: _Floats, threads: int
 ) -> Pooled: ...
-def cosine_terms(samples: Sequence[_Sample], *, nodes: _Floats, count: int) -> _Floats: ...
-def short_memory_test(
-    test: Any,  # CosineTest, in _inference/measured.py
+def attained_levels(sample: _Sample, *, targets: _Floats) -> Attained: ...
+def cosine_terms(terms: _Terms, *, count: int, threads: int) -> _Floats: ...
+def choose_terms(process: _Process, *, rule: _TermRule, threads: int) -> TermChoices: ...
+def predict_covariances(process: _Process, *, rule: _MemoryRule, threads: int) -> Predictions: ...
+def direction_laws(
+    process: _Process, *, term_rule: _TermRule, memory_rule: _MemoryRule, threads: int
+) -> DirectionLaws: ...
+def rotation_test(
+    process: _Process,
     *,
-    process: _Floats,
-    rule: Any,  # TermRule, in _inference/spectra.py
-    keep_first: bool,
+    term_rule: _TermRule,
+    memory_rule: _MemoryRule,
+    monte_carlo: _MonteCarlo,
+    keep: bool,
     threads: int,
-) -> ShortMemoryTest: ...
-def long_memory_test(test: Any, *, keep_first: bool, threads: int) -> LongMemoryTest: ...
+) -> RotationTest: ...
+def mixture_test(
+    process: _Process, *, rule: _MemoryRule, monte_carlo: _MonteCarlo, keep: bool, threads: int
+) -> MixtureTest: ...
 def mixture_pvalue(
     factor: _Floats,
     *,
@@ -280,13 +300,9 @@ def rotation_pvalue(
     statistic: _Statistic,
     monte_carlo: _MonteCarlo,
 ) -> float: ...
-def direction_laws(test: Any, *, rule: Any) -> DirectionLaws: ...
 def scan_changes(
     sample: _Sample, *, fractions: _Floats, keep_first: bool, threads: int
 ) -> ChangeScans: ...
-def change_terms(
-    test: Any, *, before: _Int64s, term_rule: Any, terms: _Int64s, profiles: _Floats, threads: int
-) -> ChangeTerms: ...
 def count_exceedances(
     squares: NDArray[np.float32],
     peaks: NDArray[np.float32],

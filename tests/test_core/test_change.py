@@ -8,8 +8,7 @@ from scipy import stats
 import depgof
 import oracles
 from depgof import _core, models
-from depgof._inference import change
-from depgof._inference.hypotheses import split_fractions
+from depgof._inference.nulls.split_draws import SplitLaw, pvalues, split_fractions
 from depgof._kernels.draws import MonteCarlo
 from support import assert_rate, doubts_allowed, sorted_sample
 
@@ -54,6 +53,6 @@ def test_one_bridge_has_andrews_critical_values():
     """Econometrica 71 (2003), table 1: one parameter, 15% trimmed, on a finer grid than ours."""
     shortfall = 0.5826 * np.sqrt(2 * np.log(0.85 / 0.15) / 39)
     observed = (np.sqrt([7.12, 8.68, 12.16]) - shortfall) ** 2
-    law = change.ChangeLaw(observed, np.ones((3, 1, 1)), np.zeros(3, np.int64))
-    found = [change.pvalues(law, 0.15, MonteCarlo(50_000, seed), 1) for seed in range(3)]
+    law = SplitLaw.of_bridges(observed, np.ones((3, 1, 1)))
+    found = [pvalues(law, 0.15, MonteCarlo(50_000, seed), 1) for seed in range(3)]
     assert_allclose(np.mean(found, axis=0), [0.1, 0.05, 0.01], rtol=0.15)

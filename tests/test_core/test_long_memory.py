@@ -9,7 +9,7 @@ import depgof
 import oracles
 import processes
 from depgof import _core
-from depgof._inference import memory
+from depgof._inference.dependence import memory
 from depgof._kernels.draws import MonteCarlo
 from depgof._kernels.statistics import CramerVonMises, KolmogorovSmirnov
 from support import assert_rate
@@ -84,11 +84,11 @@ def test_prediction(rng, process, fitted):
         "norm", x, known_params=known, dependence="long", statistic="cvm"
     )
     null, bridge = result._detail.null, depgof.Kernel.independent().matrix
-    fit = null.grid.fit
+    fit = null.levels.grid.fit
     projection = np.eye(99) - (fit.gradient[0].T @ fit.influence[0] if fitted else 0)
-    probes = memory.modes(null.grid, CramerVonMises()).reshape(-1, 99)
+    probes = null.levels.modes.reshape(-1, 99)
 
-    terms = oracles.cosine_terms(x, null.grid.nodes[0], 256)
+    terms = oracles.cosine_terms(x, null.levels.grid.nodes[0], 256)
     first, first_spread, rest = slowest_mode(terms, probes, bridge)
     second, second_spread, rest = slowest_mode(
         projection @ rest, probes, projection @ bridge @ projection.T

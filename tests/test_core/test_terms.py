@@ -8,7 +8,9 @@ from scipy import special, stats
 import depgof
 import oracles
 from depgof import _core, models
-from depgof._inference import spectra
+from depgof._inference.coordinates import Levels
+from depgof._inference.dependence import spectra
+from depgof._inference.process import RankTerms, first_terms
 from depgof._kernels.draws import MonteCarlo
 from depgof._kernels.grid import regular_grid
 from depgof._kernels.statistics import CramerVonMises, KolmogorovSmirnov
@@ -19,7 +21,7 @@ CVM, KS = CramerVonMises(), KolmogorovSmirnov()
 
 
 def cosine_terms(samples, nodes, count):
-    return _core.cosine_terms(list(map(sorted_sample, samples)), nodes=nodes, count=count)
+    return first_terms(RankTerms(list(map(sorted_sample, samples)), nodes[None]), count, 1)[0]
 
 
 def rotation_pvalue(terms, weights, process, observed, statistic, draws):
@@ -115,9 +117,9 @@ def test_small_supremum_pvalues_are_known_to_three_per_cent(side):
 
 def chosen_terms(x):
     """The terms that the rule keeps, inflated."""
-    grid, rule = regular_grid(100), spectra.rule(1.0)
+    grid, rule = regular_grid(100), spectra.rule("cvm")
     table, terms = rule.table, oracles.cosine_terms(x, grid.nodes[0], 256)
-    probes = spectra.probes(grid, CVM).reshape(-1, 99)
+    probes = Levels(grid, CVM, 100).probes.reshape(-1, 99)
     squares = (probes @ terms) ** 2
     scales = np.add.reduceat(squares, np.append(0, table.edges[:-1]), axis=1) @ table.inverse
     independent = np.diag(probes @ depgof.Kernel.independent().matrix @ probes.T)

@@ -22,6 +22,11 @@ struct Rows {
   std::span<T> operator[](Index i) const { return {data + i * stride, std::size_t(columns)}; }
 };
 
+// The matrix whose rows of this width lie end to end in `flat`.
+inline Rows<const double> unfold(std::span<const double> flat, Index width) {
+  return {flat.data(), std::ssize(flat) / width, width, width};
+}
+
 // Doubles with one series a row, at any strides. NaN marks a missing value.
 struct Panel {
   const double* data;

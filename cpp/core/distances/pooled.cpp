@@ -102,4 +102,18 @@ void pooled_distances(std::span<const SortedPanel> samples, const Statistic& sta
   });
 }
 
+void attained_levels(const SortedPanel& panel, std::span<const double> targets, Rows<double> nodes,
+                     Rows<double> steps) {
+  for (Index s = 0; s < nodes.rows; ++s) {
+    const auto values = panel[s].values;
+    const double size = double(values.size());
+    for (std::size_t g = 0; g < targets.size(); ++g) {
+      const double rank = std::clamp(std::ceil((targets[g] - 1e-12) * size), 1.0, size);
+      const auto equal = std::ranges::equal_range(values, values[Index(rank) - 1]);
+      nodes[s][g] = double(equal.end() - values.begin()) / size;
+      steps[s][g] = nodes[s][g] - double(equal.begin() - values.begin()) / size;
+    }
+  }
+}
+
 }  // namespace depgof

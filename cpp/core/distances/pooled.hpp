@@ -24,4 +24,8 @@ void pooled_distances(std::span<const SortedPanel> samples, const Statistic& sta
                       std::span<const double> targets, std::span<Distance> distances,
                       const PooledGrid& grid, const Team& team);
 
+// The nodes and the steps of a PooledGrid for a single sample.
+void attained_levels(const SortedPanel& panel, std::span<const double> targets, Rows<double> nodes,
+                     Rows<double> steps);
+
 }  // namespace depgof

@@ -17,7 +17,8 @@ class LimitForm {
                         double copies) {
     const auto nodes = grids.nodes[s], weights = grids.weights[s];
     fill(covariance, nodes);
-    const FitEffect fit{unfold(grids.influence[s], nodes), unfold(grids.gradient[s], nodes)};
+    const FitEffect fit{unfold(grids.influence[s], std::ssize(nodes)),
+                        unfold(grids.gradient[s], std::ssize(nodes))};
     if (fit.gradient.rows > 0) project(fit, grids.noise[s]);
     tested_.clear();
     roots_.clear();

@@ -16,7 +16,9 @@ constexpr Index kQuantileDraws = 960;
 }  // namespace
 
 void Rotation::stack(Rows<const double> terms, double inflation, const ObservedProcess& observed,
-                     bool weighted) {
+                     const Statistic& statistic) {
+  const bool weighted = !statistic.is_supremum();
+  const double sign = statistic.side < 0 ? -1 : 1;  // So that a high value rejects.
   const auto process = observed.process, weights = observed.weights;
   columns_.reset(std::ranges::count_if(weights, [](double w) { return w > 0; }), terms.columns + 1);
   double size = 0;
@@ -26,7 +28,7 @@ void Rotation::stack(Rows<const double> terms, double inflation, const ObservedP
     const double root = weighted ? std::sqrt(weights[g]) : 1;
     const double* from = terms[g].data();
     double* row = columns_[i++];
-    row[0] = root * (size > 1e-100 ? process[g] : 1);  // A null process has no shape of its own.
+    row[0] = root * (size > 1e-100 ? sign * process[g] : 1);  // Zero has no shape of its own.
     for (Index k = 0; k < terms.columns; ++k) row[k + 1] = root * inflation * from[k];
   }
 }
@@ -122,7 +124,7 @@ RotationResult Rotation::test(Rows<const double> terms, const ObservedProcess& o
                               const Statistic& statistic, const MonteCarlo& monte_carlo,
                               double inflation) {
   RotationResult result;
-  stack(terms, inflation, observed, !statistic.is_supremum());
+  stack(terms, inflation, observed, statistic);
   if (columns_.rows() == 0) return result;
   if (!statistic.is_supremum()) {
     reduce(result);

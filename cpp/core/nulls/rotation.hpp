@@ -14,7 +14,7 @@ namespace depgof {
 // A quadratic statistic is the sum of weights[g] process[g]^2, and a supremum the maximum over the
 // nodes of positive weight.
 struct ObservedProcess {
-  std::span<const double> process;  // On the grid; for one-sided KS, signed so that high rejects.
+  std::span<const double> process;  // Its estimates.
   std::span<const double> weights;
   double statistic;  // The exact value, less what a grid is expected to miss.
 };
@@ -37,7 +37,7 @@ class Rotation {
 
  private:
   void stack(Rows<const double> terms, double inflation, const ObservedProcess& observed,
-             bool weighted);
+             const Statistic& statistic);
   void reduce(RotationResult& result);
   double quadratic_pvalue(double statistic);
   void scale_to_supremum(double level, bool two_sided);

@@ -4,15 +4,9 @@
 #include "core/distances/statistic.hpp"
 #include "core/nulls/draws.hpp"
 #include "core/nulls/quadratic.hpp"
+#include "core/spectral/slow_modes.hpp"
 
 namespace depgof {
-
-// The path is the sum over k of factor[.][k] exp(spreads[k] t / 2) z_k, for standard normal z and
-// t. One t serves all columns, so that a single quadrature averages over it.
-struct ScaleMixture {
-  Rows<const double> factor;
-  std::span<const double> spreads;
-};
 
 // A quadratic statistic is the sum of weights[g] path[g]^2, and a supremum the maximum over the
 // nodes of positive weight.

@@ -5,11 +5,6 @@
 
 namespace depgof {
 
-// Rows over the nodes, which lie end to end.
-inline Rows<const double> unfold(std::span<const double> rows, std::span<const double> nodes) {
-  return {rows.data(), std::ssize(rows) / std::ssize(nodes), std::ssize(nodes), std::ssize(nodes)};
-}
-
 // The fit takes y to y - gradient' influence y. Each has one row a parameter, and may have none.
 struct FitEffect {
   Rows<const double> influence, gradient;

@@ -6,9 +6,6 @@
 namespace depgof {
 namespace {
 
-constexpr Index kModes = 2;
-constexpr double kFlatTerms = 4;  // Term k counts for 1 / (k + kFlatTerms) in finding a mode.
-
 // Raises a positive semi-definite matrix to the power 256, and returns the row that then holds the
 // most of its leading eigenvector.
 Index leading_row(Matrix& matrix, Matrix& scratch) {
@@ -37,8 +34,9 @@ void cholesky(Matrix& matrix) {
   }
 }
 
-// Even weights give u (1 - u) a mean of 1/6.
+// Whether the weights lie mostly near the levels 0 and 1. Even ones give u (1 - u) a mean of 1/6.
 bool lies_in_the_tails(std::span<const double> weights, std::span<const double> nodes) {
+  if (nodes.empty()) return false;
   double excess = 0;
   for (std::size_t g = 0; g < weights.size(); ++g) {
     const double u = nodes[g % nodes.size()];
@@ -49,15 +47,16 @@ bool lies_in_the_tails(std::span<const double> weights, std::span<const double> 
 
 }  // namespace
 
-// mix_ = the mixture of probes with the most variance at low frequencies; by_process_ = its terms.
-void SlowModes::find_slowest(const Matrix& terms, Rows<const double> probes) {
+// mix_ = the mixture of probes with the most variance at low frequencies; by_copy_ = its terms.
+void SlowModes::find_slowest(const Matrix& terms, Rows<const double> probes,
+                             const MemoryRule& rule) {
   multiply_blocks(probes, terms, projected_);
-  const Index count = terms.columns(), processes = projected_.rows() / probes.rows;
+  const Index count = terms.columns(), copies = projected_.rows() / probes.rows;
   while (std::ssize(emphasis_) < count)
-    emphasis_.push_back(1 / (double(emphasis_.size() + 1) + kFlatTerms));
+    emphasis_.push_back(1 / (double(emphasis_.size() + 1) + rule.flat_terms));
   square_.reset(probes.rows, probes.rows);
   weighted_.resize(count);
-  for (Index first = 0; first < processes * probes.rows; first += probes.rows) {
+  for (Index first = 0; first < copies * probes.rows; first += probes.rows) {
     for (Index i = 0; i < probes.rows; ++i) {
       std::ranges::transform(projected_.view()[first + i], emphasis_, weighted_.begin(),
                              std::multiplies{});
@@ -67,7 +66,7 @@ void SlowModes::find_slowest(const Matrix& terms, Rows<const double> probes) {
   }
   const Index row = leading_row(square_, scratch_);
   mix_.assign({square_[row], 1, probes.rows, 0});
-  multiply_blocks(mix_.view(), projected_, by_process_);
+  multiply_blocks(mix_.view(), projected_, by_copy_);
 }
 
 // Given its shape, the variance of the mode at frequency zero is a scale over a chi-square.
@@ -92,47 +91,47 @@ SlowModes::Variance SlowModes::extrapolate(double independent, const MemoryRule&
   return {mean - std::log(count - 1), rule.shrink * std::sqrt(variance), chance};
 }
 
-SlowModes::Variance SlowModes::along(const Matrix& terms, std::span<const double> probe,
-                                     std::span<const double> nodes, const MemoryRule& rule) {
-  multiply({probe.data(), 1, std::ssize(probe), 0}, terms, slowest_);
+SlowModes::Variance SlowModes::along(const Process& process, std::span<const double> direction,
+                                     const MemoryRule& rule) {
+  multiply(unfold(direction, std::ssize(direction)), process.terms, slowest_);
   if (!(dot(slowest_.view()[0], slowest_[0]) > 1e-24)) return {-INFINITY, 0, 0};
-  return extrapolate(bridge_variance(probe, nodes), rule);
+  return extrapolate(process.independence.variance(direction), rule);
 }
 
 // Regresses the terms on their slowest mode, and leaves the residuals in their place. The
-// processes of several samples share the mode and its spectrum.
-SlowModes::Variance SlowModes::take_slowest(Matrix& terms, Index mode, Rows<const double> probes,
-                                            std::span<const double> nodes, const FitEffect& fit,
+// copies that several samples give share the mode and its spectrum.
+SlowModes::Variance SlowModes::take_slowest(Process& process, Index mode, const FitEffect& fit,
                                             const MemoryRule& rule) {
-  find_slowest(terms, probes);
-  const Index processes = by_process_.rows(), count = terms.columns(), size = probes.columns;
-  square_.reset(processes, processes);
-  for (Index p = 0; p < processes; ++p) {
-    for (Index q = 0; q < processes; ++q)
-      square_[p][q] = dot(by_process_.view()[p], by_process_[q]);
+  Matrix& terms = process.terms;
+  const Rows<const double> probes = process.modes;
+  find_slowest(terms, probes, rule);
+  const Index copies = by_copy_.rows(), count = terms.columns(), size = probes.columns;
+  square_.reset(copies, copies);
+  for (Index p = 0; p < copies; ++p) {
+    for (Index q = 0; q < copies; ++q) square_[p][q] = dot(by_copy_.view()[p], by_copy_[q]);
   }
   double square = 0, fourth = 0;
-  for (Index p = 0; p < processes; ++p)
+  for (Index p = 0; p < copies; ++p)
     square += square_[p][p], fourth += dot(square_.view()[p], square_[p]);
   if (!(square > 1e-24)) return {};
-  cholesky(square_);  // Of the mode's covariance between the processes.
-  const double unit = std::sqrt(double(processes) / square);
+  cholesky(square_);  // Of the mode's covariance between the copies.
+  const double unit = std::sqrt(double(copies) / square);
   for (Index g = 0; g < size; ++g) {
     double loading = 0;
-    for (Index p = 0; p < processes; ++p)
-      loading += dot(by_process_.view()[p], terms[p * size + g]) / square;
-    for (Index p = 0; p < processes; ++p) {
-      simd::kernels().add_multiple(-loading, by_process_[p], terms[p * size + g], terms.stride());
+    for (Index p = 0; p < copies; ++p)
+      loading += dot(by_copy_.view()[p], terms[p * size + g]) / square;
+    for (Index p = 0; p < copies; ++p) {
+      simd::kernels().add_multiple(-loading, by_copy_[p], terms[p * size + g], terms.stride());
       for (Index q = 0; q <= p; ++q)
-        factor_[p * size + g][mode * processes + q] = loading * unit * square_[p][q];
+        factor_[p * size + g][mode * copies + q] = loading * unit * square_[p][q];
     }
   }
   slowest_.reset(1, count);
   double* sizes = slowest_[0];
-  for (Index p = 0; p < processes; ++p) {
-    for (Index k = 0; k < count; ++k) sizes[k] += by_process_[p][k] * by_process_[p][k];
+  for (Index p = 0; p < copies; ++p) {
+    for (Index k = 0; k < count; ++k) sizes[k] += by_copy_[p][k] * by_copy_[p][k];
   }
-  for (Index k = 0; k < count; ++k) sizes[k] = std::sqrt(sizes[k] / double(processes));
+  for (Index k = 0; k < count; ++k) sizes[k] = std::sqrt(sizes[k] / double(copies));
   scratch_.assign(probes);
   multiply(mix_.view(), scratch_, square_);
   if (fit.gradient.rows > 0) {
@@ -140,33 +139,35 @@ SlowModes::Variance SlowModes::take_slowest(Matrix& terms, Index mode, Rows<cons
     fit.transposed().apply(probe_, scratch_);
     transpose(probe_.view(), square_);
   }
-  Variance variance = extrapolate(bridge_variance(square_.view()[0], nodes), rule);
-  variance.log_spread *= std::sqrt(fourth) / square;  // Independent processes each tell of it.
+  Variance variance = extrapolate(process.independence.variance(square_.view()[0]), rule);
+  variance.log_spread *= std::sqrt(fourth) / square;  // Independent copies each tell of it.
   return variance;
 }
 
 // The first mode is sought before the fit, where it stands out, and the second after it.
-void SlowModes::predict(Matrix& terms, Rows<const double> probes, std::span<const double> nodes,
-                        std::span<const double> weights, const FitEffect& fit,
-                        const MemoryRule& rule) {
+Prediction SlowModes::predict(Process& process, const MemoryRule& rule) {
+  Matrix& terms = process.terms;
+  const FitEffect& fit = process.fit;
+  const std::span<const double> weights = process.weights;
   const Index count = terms.columns(), rest = std::min(count, rule.rest_terms);
-  const Index processes = terms.rows() / probes.columns, slow = kModes * processes;
+  const Index copies = terms.rows() / process.modes.columns, slow = kSlowModes * copies;
   factor_.reset(terms.rows(), slow + rest);
-  std::array<Variance, kModes> modes;
-  modes[0] = take_slowest(terms, 0, probes, nodes, {}, rule);
+  std::array<Variance, kSlowModes> modes;
+  modes[0] = take_slowest(process, 0, {}, rule);
   fit.apply(terms, scratch_);
   fit.apply(factor_, scratch_);
-  modes[1] = take_slowest(terms, 1, probes, nodes, fit, rule);
+  modes[1] = take_slowest(process, 1, fit, rule);
 
-  const double rest_scale = std::sqrt(double(count) / double((count - kModes) * rest));
+  const double rest_scale = std::sqrt(double(count) / double((count - kSlowModes) * rest));
   for (Index g = 0; g < terms.rows(); ++g) {
     for (Index k = 0; k < rest; ++k) factor_[g][slow + k] = rest_scale * terms[g][k];
   }
   spreads_.assign(slow + rest, rule.rest_spread);
-  const double lift = lies_in_the_tails(weights, nodes) ? rule.tail_lift : rule.lift;
+  const double lift =
+      lies_in_the_tails(weights, process.independence.nodes) ? rule.tail_lift : rule.lift;
   double doubtful = 0, total = 1e-300;
   for (Index column = 0; column < slow; ++column) {
-    const Variance& mode = modes[column / processes];
+    const Variance& mode = modes[column / copies];
     const double scale = std::exp((mode.log_mean + lift) / 2);
     double size = 0;
     for (Index g = 0; g < terms.rows(); ++g) {
@@ -178,10 +179,11 @@ void SlowModes::predict(Matrix& terms, Rows<const double> probes, std::span<cons
     doubtful += size * mode.chance_of_long_memory;
     total += size;
   }
-  chance_ = doubtful / total;
+  double chance = doubtful / total;
   // A fit may remove the first mode. Where that has a clear memory, it reaches the others too.
-  if (const double first = modes[0].chance_of_long_memory; first > 0.9)
-    chance_ = std::max(chance_, first);
+  if (const double first = modes[0].chance_of_long_memory; first > rule.clear_memory)
+    chance = std::max(chance, first);
+  return {{factor_.view(), spreads_}, chance};
 }
 
 }  // namespace depgof

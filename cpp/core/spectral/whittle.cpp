@@ -41,19 +41,4 @@ double match_to_independence(double sum_of_squares, double count, double varianc
   return std::exp(-count / 4 * excess * excess);
 }
 
-double bridge_variance(std::span<const double> probe, std::span<const double> nodes) {
-  double total = 0;
-  for (; !probe.empty(); probe = probe.subspan(nodes.size())) {
-    double above = 0, mean = 0, square = 0;
-    for (std::size_t g = nodes.size(); g-- > 0;) {
-      const double width = nodes[g] - (g ? nodes[g - 1] : 0);
-      above += probe[g];
-      mean += width * above;
-      square += width * above * above;
-    }
-    total += square - mean * mean;
-  }
-  return total;
-}
-
 }  // namespace depgof

@@ -5,13 +5,14 @@
 
 namespace depgof {
 
-// The candidates, relative to the variance of the empirical process itself. Shape 0 is flat.
+// The candidates, relative to the variance of the process itself. Shape 0 is flat.
 struct SpectrumTable {
   std::span<const std::int64_t> edges;  // Band b ends at term edges[b].
   Rows<const double> inverse;           // [band][shape]: 1 / spectrum
   Rows<const double> log_prior;         // [band][shape]: less half the log-determinant up to there
 
   Index shapes() const { return inverse.columns; }
+  Index most_terms() const { return edges.back(); }
   Index bands_within(Index terms) const {
     return std::ranges::upper_bound(edges, terms) - edges.begin();
   }
@@ -28,8 +29,5 @@ void posterior_weights(const double* scales, const SpectrumTable& table, Index b
 
 // From 1, where the mean square of `count` terms is the variance of independent data, down to 0.
 double match_to_independence(double sum_of_squares, double count, double variance);
-
-// The variance of probe' y for independent data. The probe runs over the nodes once a process.
-double bridge_variance(std::span<const double> probe, std::span<const double> nodes);
 
 }  // namespace depgof

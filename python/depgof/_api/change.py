@@ -8,9 +8,10 @@ from .._base.docstrings import shared_parameters
 from .._base.types import Axis, NanPolicy, StatisticName
 from .._data.matching import as_panels
 from .._data.scheduling import Runner
-from .._inference import change
-from .._inference.hypotheses import NoChange, SameLaw
+from .._inference.nulls import split_draws
 from .._inference.options import Dependence, TestOptions
+from .._inference.sources.change import NoChange
+from .._inference.sources.samples import SameLaw
 from .._kernels.statistics import as_statistic
 from .result import Result
 from .run import run_test
@@ -62,8 +63,8 @@ def change_point(
     (True, True)
     """
     hypothesis = NoChange(checks.real("trim", trim, 0, 0.5))
-    draws = change.DEFAULT_DRAWS if n_draws is None else n_draws
-    draws = checks.integer("n_draws", draws, 1, change.MOST_DRAWS)
+    draws = split_draws.DEFAULT_DRAWS if n_draws is None else n_draws
+    draws = checks.integer("n_draws", draws, 1, split_draws.MOST_DRAWS)
     options = TestOptions.checked(
         as_statistic("cvm"), dependence, axis, nan_policy, grid, draws, rng
     )

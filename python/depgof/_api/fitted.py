@@ -8,8 +8,8 @@ from .._base.docstrings import shared_parameters
 from .._base.doubts import Note, gravest_first, warn
 from .._base.types import Alternative, Axis, NanPolicy, StatisticName
 from .._data.scheduling import Runner
-from .._inference.hypotheses import FittedLaw
 from .._inference.options import Dependence, TestOptions
+from .._inference.sources.one_sample import FittedLaw
 from .._kernels.statistics import as_statistic
 from .._laws.families import as_family, family_name
 from .._laws.scipy_family import FailedFamily

@@ -8,8 +8,9 @@ from .._base import checks
 from .._base.docstrings import shared_parameters
 from .._base.types import Alternative, Axis, NanPolicy
 from .._data.scheduling import Runner
-from .._inference.hypotheses import GivenLaw, SameLaw
 from .._inference.options import Dependence, TestOptions
+from .._inference.sources.one_sample import GivenLaw
+from .._inference.sources.samples import SameLaw
 from .._kernels.statistics import as_statistic
 from .._laws.given.plain import named_family
 from .._laws.given.recorded import as_law

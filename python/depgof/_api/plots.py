@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .._base.types import Floats
-from .._inference.dependence import ProcessNull
 from .._inference.engine import SeriesDetail
-from .._inference.known import KnownNull
+from .._inference.nulls.base import ProcessNull
+from .._inference.nulls.limit import LimitNull
 from .._laws.given.recorded import as_law
 from .._render import results as figures
 from .settings import Settings
@@ -27,7 +27,7 @@ class Shown(NamedTuple):
     title: str
 
     def quantiles(self, levels: Floats) -> Floats:
-        """Of the law, or failing that of all the values."""
+        """The quantiles of the law, or if there is none, of all the values."""
         if self.law is None:
             return np.quantile(np.concatenate(self.detail.values), levels, method="inverted_cdf")
         law = as_law(self.law)
@@ -39,15 +39,17 @@ def _band(null: ProcessNull, settings: Settings, scales: Floats) -> float:
     """The 95% point of the largest scaled departure, on the side that is tested."""
     statistic = settings.statistic
     if statistic.signed:
-        return null.critical_value(statistic, 0.05)
-    count = min(_PATHS, max(_FEWEST_PATHS, _MOST_VALUES // (len(scales) * (null.grid.copies + 1))))
+        return null.critical_value(0.05)
+    count = min(
+        _PATHS, max(_FEWEST_PATHS, _MOST_VALUES // (len(scales) * (null.levels.copies + 1)))
+    )
     paths = null.paths(count).reshape(-1, len(scales), count)
     return float(np.quantile(np.abs(paths * scales[:, None]).max(axis=(0, 1)), 0.95))
 
 
 def deviation(shown: Shown, ax: "Axes | None") -> "Axes":
     settings, null, (_, values, process, root) = shown.settings, shown.null, shown.detail
-    statistic, grid, samples = settings.statistic, null.grid, settings.samples
+    statistic, grid, samples = settings.statistic, null.levels.grid, settings.samples
     u, tested = grid.nodes[0], grid.cvm[0] > 0
     stressed = statistic.stresses_tails
     scales = tested * ((u * (1 - u)) ** -0.5 if stressed else 1.0)
@@ -65,7 +67,7 @@ def deviation(shown: Shown, ax: "Axes | None") -> "Axes":
         )
         names = ("observed",)
     curves = (process.reshape(-1, len(u)) * scales / root)[:, tested]
-    classical = KnownNull(grid, null.monte_carlo, None, settings.grid)
+    classical = LimitNull(null.levels, null.monte_carlo, None)
     return figures.deviation(
         ax,
         u[tested],
@@ -84,7 +86,7 @@ def qq(shown: Shown, ax: "Axes | None") -> "Axes":
     null, (_, values, _, root) = shown.null, shown.detail
     if len(values) == 1 and shown.law is None:
         raise ValueError("this result was stored without its law, which kind='qq' needs")
-    paths, u = null.paths(_PATHS), null.grid.nodes[0]
+    paths, u = null.paths(_PATHS), null.levels.nodes[0]
     spread = np.maximum(paths.std(axis=1), 1e-12)
     widths = np.quantile(np.abs(paths / spread[:, None]).max(axis=0), 0.95) * spread / root
 

@@ -13,16 +13,16 @@ from .._base.public import State, Stored
 from .._base.types import Floats
 from .._data.names import Names
 from .._inference.components import projections
-from .._inference.dependence import ProcessNull
 from .._inference.engine import SeriesDetail
+from .._inference.nulls.base import ProcessNull
 from .._kernels.kernel import Kernel
 from .._laws.given.recorded import as_law
 from .._laws.law import Law
 from .._render import results as figures
 from .._render.text import Report, number
-from . import plots, report
+from . import plots, report, stored
 from .components import Components
-from .settings import Settings, detail_from, law_to_plain, settings_from, to_plain
+from .settings import Settings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -144,7 +144,7 @@ class Result(Stored):
         detail, statistic = self._single("critical_value"), self._settings.statistic
         alpha, scale = checks.real("alpha", alpha, 0, 1), statistic.limit_scale(detail.root)
         observed = np.asarray(self.statistic).item() * scale
-        return float(detail.null.critical_value(statistic, alpha, observed) / scale)
+        return float(detail.null.critical_value(alpha, observed) / scale)
 
     def confidence_band(self, level: float = 0.95) -> Band:
         """A band around the ECDF that holds the whole true cdf with probability `level`.
@@ -307,12 +307,13 @@ class Result(Stored):
         return np.asarray(np.searchsorted(values, x, "right") / len(values) - levels)
 
     def _to_plain(self, state: State) -> None:
-        state.update(_settings=to_plain(self._settings), _detail=to_plain(self._detail))
-        state["_law"] = law_to_plain(getattr(self, "law", None))
+        state["_settings"] = stored.write_settings(self._settings)
+        state["_detail"] = self._detail and stored.write_detail(self._detail)
+        state["_law"] = stored.write_law(getattr(self, "law", None))
 
     def _from_plain(self, state: State) -> None:
-        state["_settings"] = settings_from(state["_settings"])
-        state["_detail"] = state["_detail"] and detail_from(state["_detail"])
+        settings = state["_settings"] = stored.read_settings(state["_settings"])
+        state["_detail"] = state["_detail"] and stored.read_detail(state["_detail"], settings)
 
     def _process_null(self, what: str, most_samples: float = math.inf) -> ProcessNull:
         detail = self._single(what)

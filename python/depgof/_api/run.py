@@ -13,8 +13,8 @@ from .._data.ordinal import originals
 from .._data.panel import Panel
 from .._data.scheduling import Runner
 from .._inference import engine
-from .._inference.hypotheses import Hypothesis, NoChange
 from .._inference.options import TestOptions
+from .._inference.sources.hypothesis import Hypothesis
 from .result import Result
 from .settings import Settings
 
@@ -67,7 +67,7 @@ def run_quietly(
         return dict(zip(hypothesis.parameter_names, map(shaped, columns.T.copy()), strict=True))
 
     statistic, dependence = options.statistic, options.dependence
-    law, scanned = hypothesis.tested_law(table.parameters), isinstance(hypothesis, NoChange)
+    law, scanned = hypothesis.tested_law(table.parameters), hypothesis.dates_a_change
     location, time = _dated(fields["location"], panels[0]) if scanned else (None, None)
     peaks = fields["location"]
     if statistic.signed and panels[0].ranked:

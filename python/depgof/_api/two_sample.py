@@ -5,8 +5,8 @@ from typing import Any
 from .._base.docstrings import shared_parameters
 from .._base.types import Alternative, Axis, NanPolicy
 from .._data.scheduling import Runner
-from .._inference.hypotheses import SameLaw
 from .._inference.options import Dependence, TestOptions
+from .._inference.sources.samples import SameLaw
 from .._kernels.statistics import as_statistic
 from .result import Result
 from .run import run_test

@@ -1,7 +1,7 @@
-"""All that the unversioned pickles of release 0.1.0 need.
+"""All that the pickles of earlier releases need of private code.
 
-They name that release's private modules, and hold its private objects. Stand-ins for those
-modules give out today's public names, and bare records for the rest.
+The unversioned ones of 0.1.0 name that release's private modules, and hold its private objects.
+Stand-ins for those modules give out today's public names, and bare records for the rest.
 """
 
 import collections
@@ -11,7 +11,8 @@ from typing import Any
 
 _MODULES = (
     "_chi2 _copula _copula_estimate _doubts _draws _estimate _grid _kernel _kernel_file _limit "
-    "_null _panel _ranks _result _runtime _tests models._mixture"
+    "_null _panel _ranks _result _runtime _tests models._mixture "
+    "_inference.known"  # In 0.2.0, the type `Dependence` names its `Model` there.
 )
 _TUPLES = {
     "Evidence": "null values process root",
@@ -23,6 +24,21 @@ _TUPLES = {
     "Sorted": "values times counts",
 }
 _CLASSES = ("Covariance", "Grid", "KnownNull", "Names", "Paths", "RotationNull")
+# What version 1 has, and those records lack.
+_ADDED: dict[str, dict[str, Any]] = {
+    "Grid": {"shares": None},
+    "KnownNull": {"kind": "known"},
+    "Names": {"timed": False, "axes": (), "dims": (), "time_axis": 0, "column": None},
+    "RotationNull": {"kind": "rotation"},
+    "Settings": {
+        "pvalue_long": None,
+        "remarks": {},
+        "samples": (),
+        "law": "",
+        "scanned": False,
+        "index": None,
+    },
+}
 _CACHES = {"_far_tail", "_key", "_spectrum", "roughness"}
 
 
@@ -45,10 +61,9 @@ def install(*namespaces: dict[str, Any]) -> None:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, _Record):
-        return upgraded(vars(value))
     if type(value) in _STAND_INS.values():
-        return upgraded(value._asdict())
+        fields = vars(value) if isinstance(value, _Record) else value._asdict()
+        return _ADDED.get(type(value).__name__, {}) | upgraded(fields)
     return tuple(map(_plain, value)) if type(value) is tuple else value
 
 
@@ -57,7 +72,5 @@ def upgraded(attributes: dict[str, Any]) -> dict[str, Any]:
     state = {name: _plain(value) for name, value in attributes.items() if name not in _CACHES}
     if "_evidence" in state:
         state.update(stderr={}, log_likelihood=None, _law=None, location=None, time=None)
-        detail = state["_detail"] = state.pop("_evidence")
-        if detail is not None:
-            detail["null"]["kind"] = "rotation" if "terms" in detail["null"] else "known"
+        state["_detail"] = state.pop("_evidence")
     return state

@@ -13,7 +13,7 @@ from .._base import _core, checks
 from .._base.doubts import Doubt
 from .._base.types import Bools, Floats, Ints, NanPolicy
 from .clock import Clock
-from .names import Names
+from .names import ONE_SERIES, Names
 from .panel import RawBlock
 
 SHORTEST = 16  # Fewer observations say nothing about their dependence.
@@ -32,8 +32,14 @@ class SortedSample(NamedTuple):
     def series(self, row: int) -> Floats:
         return self.values[row, : self.counts[row]]
 
+    def in_time_order(self) -> Floats:
+        """The values where they were observed, and NaN at the other times."""
+        values, present = np.full(self.values.shape, np.nan), self.times >= 0
+        values[np.nonzero(present)[0], self.times[present]] = self.values[present]
+        return values
+
     def on(self, ticks: NDArray[np.int32], length: int) -> "SortedSample":
-        """With its times told by a longer clock."""
+        """The same sample, with its times told by a longer clock."""
         padding = (0, 0), (0, length - len(ticks))
         times = np.pad(np.append(ticks, np.int32(-1))[self.times], padding, constant_values=-1)
         return SortedSample(
@@ -50,6 +56,16 @@ class SortedBlock:
     series: Ints  # Their places in the panel.
     names: Names
     threads: int
+    measured: int  # The number of samples, from the first, on which the dependence is measured.
+
+    @classmethod
+    def of_one_series(cls, samples: Sequence[SortedSample]) -> "SortedBlock":
+        spans = tuple(sample.counts for sample in samples)
+        return cls(tuple(samples), spans, np.zeros(1, np.int64), ONE_SERIES, 1, len(samples))
+
+    @property
+    def measured_samples(self) -> tuple[SortedSample, ...]:
+        return self.samples[: self.measured]
 
     @property
     def single(self) -> bool:
@@ -65,8 +81,12 @@ class SortedBlock:
         return functools.reduce(np.minimum, [sample.counts for sample in self.samples])
 
     @property
+    def shortest_measured(self) -> Ints:
+        return functools.reduce(np.minimum, [sample.counts for sample in self.measured_samples])
+
+    @property
     def root(self) -> Floats:
-        """Of the sample size that scales the empirical process."""
+        """The root of the sample size, which scales the empirical process."""
         return np.asarray(np.sqrt(1 / sum(1 / sample.counts for sample in self.samples)))
 
     def describe(self, row: int) -> str:
@@ -83,7 +103,7 @@ class SortedBlock:
 
 
 class Survey(NamedTuple):
-    """Of each series of a block."""
+    """What the checks found in each series of a block."""
 
     counts: Ints
     spans: Ints  # The times from the first value to the last.
@@ -119,7 +139,8 @@ def sort_samples(
     varied = np.any([~survey.has(Doubt.CONSTANT) for survey in surveys[:measured]], axis=0)
     flags = np.bitwise_or.reduce([survey.flags for survey in surveys])
     flags[varied | void] &= ~int(Doubt.CONSTANT)
-    return SortedBlock(tuple(samples), spans, series, blocks[0].names, threads), void, flags
+    sorted_block = SortedBlock(tuple(samples), spans, series, blocks[0].names, threads, measured)
+    return sorted_block, void, flags
 
 
 def _all_but_constant(sample: SortedSample) -> Bools:

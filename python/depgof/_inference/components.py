@@ -6,7 +6,7 @@ import numpy as np
 
 from .._base.types import Bools, Floats
 from .._kernels.grid import Grid, bridge
-from .dependence import ProcessNull, ProjectionTest
+from .nulls.base import ProcessNull, ProjectionTest
 
 NAMES = ("location", "scale", "skewness", "tails")
 _MOSTLY = 0.5  # A component that keeps less than this share of its variance counts as removed.
@@ -32,13 +32,14 @@ def _directions(grid: Grid) -> Floats:
 
 
 def projections(null: ProcessNull, process: Floats) -> Projections:
-    directions = before = _directions(null.grid)
+    grid = null.levels.grid
+    directions = before = _directions(grid)
     noise = np.zeros(len(NAMES))
-    if null.grid.fit is not None:
-        gradient, influence, covariance = (array[0] for array in null.grid.fit)
+    if grid.fit is not None:
+        gradient, influence, covariance = (array[0] for array in grid.fit)
         moved = directions @ gradient.T
         before, noise = directions - moved @ influence, ((moved @ covariance) * moved).sum(axis=1)
-    kept = ((before @ bridge(null.grid.nodes[0])) * before).sum(axis=1) + noise
+    kept = ((before @ bridge(grid.nodes[0])) * before).sum(axis=1) + noise
     absent = np.abs(directions).sum(axis=1) == 0
     removed = (kept < _MOSTLY) & ~absent
     with np.errstate(all="ignore"):

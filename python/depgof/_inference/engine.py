@@ -15,12 +15,11 @@ from .._data.panel import Panel, RawBlock
 from .._data.scheduling import Job, Runner
 from .._data.sorting import SortedBlock, constant_error, sort_samples
 from .._laws.law import Fit
-from .dependence import NullDistribution
-from .hypotheses import Hypothesis, ObservedProcess
-from .known import Independent
-from .levels import NotACdf
+from .dependence.known import Independent
+from .nulls.base import NullDistribution
 from .options import TestOptions
-from .ties import rejected_by_ties
+from .sources.cdf_check import NotACdf
+from .sources.hypothesis import Hypothesis, Observation
 
 _FIELDS = (
     "statistic",
@@ -34,7 +33,6 @@ _FIELDS = (
     "log_likelihood",
     "impossible",
 )
-_FEWEST_IN_RANGE = 10
 _ABOUT_DEPENDENCE = int(Doubt.TREND | Doubt.STEP | Doubt.PERSISTENT | Doubt.LONG_MEMORY)
 
 
@@ -43,7 +41,7 @@ class SeriesDetail(NamedTuple):
 
     null: NullDistribution
     values: tuple[Floats, ...]  # Each sample, sorted.
-    process: Floats
+    process: Floats  # Its estimates, or for a change the statistic at each time.
     root: float  # Of the sample size.
 
 
@@ -118,7 +116,7 @@ def _test_rows(
     if observed is None:
         return None
     rows = rows[kept]
-    figures, table.stderr[rows], doubts, detail = _assess(observed, options)
+    figures, table.stderr[rows], doubts, detail = _assess(hypothesis, observed, options)
     for name, values in figures.items():
         table.fields[name][rows] = values
     in_order = (table.flags[rows] & int(Doubt.SORTED)) == 0
@@ -128,11 +126,13 @@ def _test_rows(
 
 def _observe(
     hypothesis: Hypothesis, options: TestOptions, block: SortedBlock, fit: Fit
-) -> tuple[ObservedProcess | None, Ints]:
-    """In the rows whose fit holds. A fit that ends where its family's functions break down is
-    marked as failed."""
+) -> tuple[Observation | None, Ints]:
+    """The observation of each series whose fit succeeded, and the rows of those series.
 
-    def observe(rows: Ints) -> ObservedProcess:
+    A fit that ends where its family's functions break down is marked as failed.
+    """
+
+    def observe(rows: Ints) -> Observation:
         arguments = block.take(rows), fit.take(rows), options.statistic, options.cells
         return hypothesis.observe(*arguments)
 
@@ -148,7 +148,7 @@ def _observe(
 
 
 def _faults(observe: Callable[[Ints], object], rows: Ints) -> dict[int, str]:
-    """Of the rows that cannot be observed, each by itself."""
+    """By row, why a series cannot be observed when it is taken by itself."""
     faults = {}
     for row in rows.tolist():
         try:
@@ -179,45 +179,36 @@ def _screen(hypothesis: Hypothesis, block: SortedBlock, void: Bools, flags: Ints
 
 
 def _assess(
-    observed: ObservedProcess, options: TestOptions
+    hypothesis: Hypothesis, observed: Observation, options: TestOptions
 ) -> tuple[dict[str, Any], Floats | float, Ints, SeriesDetail | None]:
     """The figures of _FIELDS, the standard errors, the doubts and the detail."""
-    block, statistic, distances = observed.block, observed.statistic, observed.distances
-    found = classical = options.dependence.assess(observed, options.cells, options.monte_carlo)
-    if not options.dependence.classical:
-        classical = Independent().assess(observed, options.cells, options.monte_carlo)
+    process, null_law, dependence = observed.process, observed.null_law, options.dependence
+    found = classical = null_law(dependence.calibrate(process), options.monte_carlo)
+    if not dependence.classical:
+        classical = null_law(Independent().calibrate(process), options.monte_carlo)
     ratio = np.maximum(found.point_95, 1e-100) / np.maximum(classical.point_95, 1e-100)
 
-    impossible = np.isinf(distances.value)
-    named = ~np.isnan(observed.impossible)
-    doubts = (
-        found.flags | named * int(Doubt.IMPOSSIBLE) | (impossible & ~named) * int(Doubt.ROUNDED_CDF)
-    )
-    doubts |= rejected_by_ties(observed, found) * int(Doubt.TIES)
-    if not statistic.whole:
-        expected = block.shortest * (statistic.high - statistic.low)
-        doubts |= (expected < _FEWEST_IN_RANGE) * int(Doubt.NARROW_RANGE)
-    floor = ~impossible * np.finfo(np.float64).tiny  # Only the impossible has a p-value of zero.
+    block, infinite, named = process.block, np.isinf(process.value), ~np.isnan(observed.impossible)
+    doubts = named * int(Doubt.IMPOSSIBLE) | (infinite & ~named) * int(Doubt.ROUNDED_CDF)
+    doubts |= hypothesis.doubts(observed, found)
+    floor = ~infinite * np.finfo(np.float64).tiny  # Only the impossible has a p-value of zero.
     figures = {
-        "statistic": distances.value,
-        "location": distances.location,
-        "sign": distances.sign,
+        "statistic": observed.statistic,
+        "location": observed.location,
+        "sign": observed.sign,
         "pvalue": np.maximum(found.pvalue, floor),
         "pvalue_iid": np.maximum(classical.pvalue, floor),
-        "pvalue_long": found.pvalue_long,
-        "n_eff": block.total / statistic.size_ratio(ratio),
+        "pvalue_long": np.where(doubts & int(Doubt.LONG_MEMORY), found.pvalue_long, np.nan),
+        "n_eff": block.total / process.statistic.size_ratio(ratio),
         "n_terms": found.n_terms,
         "impossible": observed.impossible,
     }
     stderr: Floats | float = 0.0
     if (error := observed.estimate_error) is not None:
-        stderr = error.stderr(found.inflation, block.total, measured=options.dependence.measured)
-    if found.null is None:
-        return figures, stderr, doubts, None
-    values = tuple(sample.series(0) for sample in block.samples)
-    return (
-        figures,
-        stderr,
-        doubts,
-        SeriesDetail(found.null, values, observed.process[0], block.root.item()),
-    )
+        stderr = error.stderr(found.variances, block.total, measured=dependence.measured)
+    detail = None
+    if found.null is not None:
+        values = tuple(sample.series(0) for sample in block.samples)
+        drawn = process.estimates[0] if observed.curve is None else observed.curve
+        detail = SeriesDetail(found.null, values, drawn, block.root.item())
+    return figures, stderr, doubts, detail

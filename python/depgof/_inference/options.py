@@ -12,10 +12,9 @@ from .._data.sorting import checked_nan_policy
 from .._kernels.draws import MonteCarlo
 from .._kernels.kernel import Kernel
 from .._kernels.statistics import Statistic
-from .dependence import DependenceMethod
-from .known import GivenKernel, GivenModel, Independent, Model
-from .long_memory import LongMemory
-from .short_memory import Reference, ShortMemory
+from .dependence.known import GivenKernel, GivenModel, Independent, Model
+from .dependence.measured import LongMemory, Reference, ShortMemory
+from .dependence.method import DependenceMethod
 
 Dependence: TypeAlias = Literal["auto", "long", "reference", "iid"] | Kernel | Model
 

@@ -43,27 +43,27 @@ class Grid:
     cvm: Floats  # Quadrature weights; zero outside the tested range.
     ad: Floats
     overshoot: Floats  # What the maximum over the nodes misses, for a path of unit roughness.
-    plain: Bools  # A continuous law on the whole range, not fitted: the classical laws apply.
+    classical: Bools  # The classical laws apply: no atoms, no range and no fit.
     fit: FitEffect | None = None
     # For three samples or more, their shares of the observations. Each then has a process of its
     # own, against all the others, and these stand end to end.
     shares: Floats | None = None
 
     def stacked(self, weights: Floats) -> Floats:
-        """For each point of the processes, from a weight for each node."""
+        """The weight of each point of the samples' processes, from that of each node."""
         if self.shares is None:
             return weights
         return ((1 - self.shares)[:, :, None] * weights[:, None]).reshape(len(self.shares), -1)
 
     def correlation(self) -> Floats:
-        """Between the processes of independent samples, for a grid of one row."""
+        """The correlations of the processes of independent samples, for a grid of one row."""
         if self.shares is None:
             return np.ones((1, 1))
         odds = self.shares[0] / (1 - self.shares[0])
         return np.asarray(np.diag(1 + odds) - np.sqrt(np.outer(odds, odds)))
 
     def fitted(self, fit: FitEffect) -> "Grid":
-        return dataclasses.replace(self, plain=np.zeros_like(self.plain), fit=fit)
+        return dataclasses.replace(self, classical=np.zeros_like(self.classical), fit=fit)
 
     @property
     def shared(self) -> bool:
@@ -78,12 +78,12 @@ class Grid:
         fit = None if self.fit is None else FitEffect(*map(pick, self.fit))
         arrays = pick(self.nodes), pick(self.cvm), pick(self.ad), pick(self.overshoot)
         return Grid(
-            *arrays, pick(self.plain), fit, None if self.shares is None else pick(self.shares)
+            *arrays, pick(self.classical), fit, None if self.shares is None else pick(self.shares)
         )
 
     @property
     def copies(self) -> int:
-        """Of the process, that are independent. The processes of k samples sum to zero."""
+        """The number of independent processes. Those of k samples sum to zero."""
         return 1 if self.shares is None else self.shares.shape[1] - 1
 
     def flat(self, weights: Floats) -> "FlatGrid":
@@ -92,7 +92,7 @@ class Grid:
 
     @functools.cached_property
     def _key(self) -> bytes:
-        arrays = (self.plain, self.nodes, self.cvm, self.overshoot, *(self.fit or ()))
+        arrays = (self.classical, self.nodes, self.cvm, self.overshoot, *(self.fit or ()))
         return b"".join(array.tobytes() for array in (*arrays, self.shares) if array is not None)
 
     def __eq__(self, other: object) -> bool:

@@ -20,6 +20,7 @@ from .grid import Grid
 from .statistics import LARGEST_IN_CORE, CramerVonMises, Statistic
 
 KNOWN_DRAWS = 200_000
+LEADING = 8  # Where only the leading eigenvalues are kept, those beyond these count together.
 _POINTS_95: "weakref.WeakKeyDictionary[LimitLaw, float]" = weakref.WeakKeyDictionary()
 
 
@@ -27,8 +28,8 @@ _POINTS_95: "weakref.WeakKeyDictionary[LimitLaw, float]" = weakref.WeakKeyDictio
 def limit_law(
     covariance: Covariance | None, grid: Grid, statistic: Statistic, monte_carlo: MonteCarlo
 ) -> LimitLaw:
-    """For a grid of one row."""
-    if covariance is None and grid.plain[0]:
+    """The law of the statistic on a grid of one row."""
+    if covariance is None and grid.classical[0]:
         return statistic.classical_law()
     return statistic.limit_law(covariance, grid, monte_carlo)
 
@@ -43,11 +44,11 @@ def limit_tails(
 ) -> Floats:
     """The p-value of each series' value on its row of the grid, and the 95% point of its law."""
     tails = np.empty((2, len(values)))
-    plain = np.broadcast_to(grid.plain & (covariance is None), len(values))
+    classical = np.broadcast_to(grid.classical & (covariance is None), len(values))
     laws: Iterable[tuple[Ints, LimitLaw]] = []
-    if plain.any():
-        laws = [(np.flatnonzero(plain), statistic.classical_law())]
-    if len(own := np.flatnonzero(~plain)):
+    if classical.any():
+        laws = [(np.flatnonzero(classical), statistic.classical_law())]
+    if len(own := np.flatnonzero(~classical)):
         grid = grid.take(own)
         if found := statistic.tails_in_core(covariance, grid, values[own], threads):
             tails[:, own] = found
@@ -61,16 +62,21 @@ def limit_tails(
 def limit_eigenvalues(
     covariance: Covariance | None, grid: Grid, series: int, threads: int
 ) -> Floats:
-    """Of Cramér-von Mises for each series: the eight largest, and the sum of the others."""
+    """For each series, the `leading_eigenvalues` of Cramér-von Mises."""
     if grid.nodes.shape[1] <= LARGEST_IN_CORE:
         return _core.limit_eigenvalues(
             grid.flat(grid.cvm), series, **parts(covariance), threads=threads
         )
-    found = np.zeros((series, 9))
+    found = np.zeros((series, LEADING + 1))
     for rows, law in _laws(covariance, grid, np.arange(series), CramerVonMises(), MonteCarlo(0, 0)):
         assert isinstance(law, WeightedChi2)
-        found[rows] = np.add.reduceat(np.pad(law.weights, (0, 9)), range(9))
+        found[rows] = leading_eigenvalues(law.weights)
     return found
+
+
+def leading_eigenvalues(eigenvalues: Floats) -> Floats:
+    """The first LEADING of them, and the sum of the others."""
+    return np.asarray(np.add.reduceat(np.pad(eigenvalues, (0, LEADING + 1)), range(LEADING + 1)))
 
 
 def _laws(

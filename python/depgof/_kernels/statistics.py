@@ -3,6 +3,7 @@
 import abc
 import functools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -32,15 +33,12 @@ class Statistic(abc.ABC):
     low: float = 0.0
     high: float = 1.0
 
-    name: ClassVar[
-        str
-    ]  # The core knows it by this: see cpp/core/distances/statistic.hpp.
+    name: ClassVar[str]  # The core knows it by this: see cpp/core/distances/statistic.hpp.
     title: ClassVar[str]
     symbol: ClassVar[str]
     signed: ClassVar[bool] = False  # It has a location, a sign and one-sided forms.
     stresses_tails: ClassVar[bool] = False  # And so should its plot.
     precision: ClassVar[float] = 1e-9  # To which its p-values can be inverted.
-    fit_correction: ClassVar[float] = 1.0  # See _inference/spectra.py.
 
     @property
     def whole(self) -> bool:
@@ -51,6 +49,12 @@ class Statistic(abc.ABC):
     ) -> "_core.Distances":
         """The exact values, where the law is continuous."""
         return _core.one_sample_distances(sample, levels, statistic=self, threads=threads)
+
+    def between_samples(
+        self, samples: Sequence[SortedSample], targets: Floats, threads: int
+    ) -> "_core.Pooled":
+        """The exact values for several samples, and their processes at the levels they attain."""
+        return _core.pooled_distances(samples, statistic=self, targets=targets, threads=threads)
 
     @abc.abstractmethod
     def against_knots(self, knots: Knots, n: Ints) -> tuple[Floats, Any, Any]:
@@ -91,7 +95,7 @@ class Statistic(abc.ABC):
         return None
 
     @abc.abstractmethod
-    def point_95(self, tested: "_core.ShortMemoryTest") -> Floats:
+    def point_95(self, tested: "_core.RotationTest") -> Floats:
         """On the grid, for Gaussian paths with the covariance of each series' cosine terms."""
 
     def _pieces(self, at: Knots) -> tuple[Floats, Floats, Floats, Floats]:
@@ -108,7 +112,6 @@ class KolmogorovSmirnov(Statistic):
     name, title, symbol = "ks", "Kolmogorov-Smirnov", r"$\sqrt{N}\,D$"
     signed = True
     precision = 1e-4  # Draws are far noisier than this.
-    fit_correction = 0.65
 
     def against_knots(self, knots: Knots, n: Ints) -> tuple[Floats, Any, Any]:
         (masses, starts, ends, flats), x = self._pieces(knots), knots.x
@@ -152,7 +155,7 @@ class KolmogorovSmirnov(Statistic):
         markov = covariance is None and grid.fit is None and grid.shares is None
         return BridgeSupremum(grid, self.side == 0) if markov else None
 
-    def point_95(self, tested: "_core.ShortMemoryTest") -> Floats:
+    def point_95(self, tested: "_core.RotationTest") -> Floats:
         return tested.peak_95
 
 
@@ -205,7 +208,7 @@ class Quadratic(Statistic):
         )
         return found.pvalue, found.point_95
 
-    def point_95(self, tested: "_core.ShortMemoryTest") -> Floats:
+    def point_95(self, tested: "_core.RotationTest") -> Floats:
         """That of the shifted chi-square with the same first three cumulants."""
         second = np.maximum(tested.trace_of_square, 1e-100)
         freedom = np.clip(second**3 / np.maximum(tested.trace_of_cube, 1e-150) ** 2, 1, 1e4)
@@ -235,7 +238,6 @@ class CramerVonMises(Quadratic):
 class AndersonDarling(Quadratic):
     name, title, symbol = "ad", "Anderson-Darling", "AD statistic"
     classical_mean = 1.0
-    fit_correction = 1.38
     stresses_tails = True
 
     @staticmethod

@@ -19,7 +19,7 @@ from .._base.public import Stored
 from .._base.types import Floats, Ints, floats, frozen
 from .._estimators.copula import Copula
 from .._estimators.copula_estimate import checked_lags
-from .._inference.gaps import LagModel
+from .._inference.dependence.gaps import LagModel
 from .._kernels import hermite
 from .._kernels.grid import bridge, uniform_levels
 from .._kernels.kernel import Kernel, clipped_kernel

@@ -1,0 +1,39 @@
+"""Dependence that is measured on each series, by its own cosine terms."""
+
+from ..process import Process
+from .method import DependenceMethod, FlatTerms, Prediction
+
+
+class _Measured(DependenceMethod):
+    default_draws = 10_000
+    measured = True
+
+
+class ShortMemory(_Measured):
+    label = "measured on each series"
+    checks_memory = True
+
+    def calibrate(self, process: Process) -> FlatTerms:
+        return FlatTerms(process)
+
+
+class Reference(ShortMemory):
+    """A second sample that holds a change would hide it, if the dependence were measured there."""
+
+    label = "measured on the first sample, which the second is taken to continue"
+
+    def check_samples(self, count: int) -> None:
+        if count != 2:
+            raise ValueError(
+                f"dependence='reference' needs two samples, the reference first, not {count}"
+            )
+
+    def measured_samples(self, count: int) -> int:
+        return 1
+
+
+class LongMemory(_Measured):
+    label = "measured on each series, allowing for long memory"
+
+    def calibrate(self, process: Process) -> Prediction:
+        return Prediction(process)

@@ -1,0 +1,1 @@
+"""The null laws. Each turns a calibrated process into p-values."""

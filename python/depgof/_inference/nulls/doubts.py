@@ -1,0 +1,37 @@
+"""The signs that a series is too slow for its dependence to be measured."""
+
+import numpy as np
+
+from ..._base.doubts import Doubt
+from ..._base.types import Bools, Floats, Ints
+from .. import calibration
+from ..process import Process
+
+
+def _exceeds(slow_share: Floats, bar: tuple[float, float], process: Process) -> Bools:
+    return np.asarray(slow_share > bar[0] + bar[1] / process.block.shortest_measured)
+
+
+def trend_flags(process: Process, slow_share: Floats) -> Ints:
+    return _exceeds(slow_share, calibration.TREND_SHARE, process) * np.int64(Doubt.TREND)
+
+
+def short_memory_flags(
+    process: Process,
+    slow_share: Floats,
+    pvalue: Floats,
+    pvalue_long: Floats,
+    least_deficit: Floats | float = 0.0,
+) -> Ints:
+    """At most one doubt a series. Long memory counts if it overturns a rejection at 5% or at 1%."""
+    persistent = _exceeds(slow_share, calibration.PERSISTENT_SHARE, process)
+    persistent |= least_deficit > calibration.PERSISTENT_DEFICIT
+    overturned = pvalue_long > np.where(pvalue <= 0.01, 0.01, 0.05)
+    trend = trend_flags(process, slow_share)
+    doubts = np.where(overturned, int(Doubt.LONG_MEMORY), persistent * int(Doubt.PERSISTENT))
+    return np.where(trend > 0, trend, doubts)
+
+
+def may_hide_step(process: Process, slow_share: Floats, pvalue: Floats, flags: Ints) -> Bools:
+    """A cheap first look. A rejection that is in no doubt has not been hidden."""
+    return _exceeds(slow_share, calibration.STEP_SHARE, process) & ((pvalue > 0.05) | (flags > 0))

@@ -1,0 +1,137 @@
+"""The null law of the largest statistic over the splits of a series.
+
+At the fraction s of a series, the cumulated process is the sum over k of Z_k sqrt(2) sin(pi k s) /
+(pi k). The statistic is the maximum over s of its squared norm, over s (1 - s).
+
+- With a known kernel, that is a weighted sum of squared Brownian bridges.
+- Under short memory the sum stops at K terms. Rotating these leaves their law alone, so the law of
+  the statistic depends only on the eigenvalues of their Gram matrix.
+- Under long memory the kernel is predicted.
+
+A step looks like persistence, so the source takes the likeliest one out of the terms that are
+calibrated.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ..._base import _core, caching
+from ..._base.types import Floats, Ints
+from ..._kernels.draws import MonteCarlo
+from ..._kernels.limit import LEADING
+from .. import calibration
+from ..dependence.method import Calibrated, FlatTerms, KnownKernels, Prediction
+from ..process import Process, Terms, first_terms
+from . import doubts
+from .base import NullDistribution, Significance, inverted
+from .limit import covariance_of
+from .split_draws import SplitLaw, profiles, pvalues
+
+_STRATA = special.ndtri((np.arange(16) + 0.5) / 16)  # They stand for a standard normal variable.
+
+
+@dataclass(frozen=True)
+class LargestSplit:
+    trim: float
+    terms: Terms  # Those of the process with its step left in.
+    on_fractions: Floats  # The largest statistic at the splits of `split_fractions`.
+
+    def __call__(self, calibrated: Calibrated, monte_carlo: MonteCarlo) -> Significance:
+        match calibrated:
+            case FlatTerms():
+                return self._by_rotation(calibrated, monte_carlo)
+            case Prediction():
+                return self._by_prediction(calibrated, monte_carlo)
+            case KnownKernels():
+                return self._by_kernels(calibrated, monte_carlo)
+
+    def _by_rotation(self, calibrated: FlatTerms, monte_carlo: MonteCarlo) -> Significance:
+        process, choice = calibrated.process, calibrated.choose()
+        starts, counts = np.array(sorted(calibration.CHANGE_TERMS.items())).T
+        n_terms, most = counts[np.searchsorted(starts, choice.n_terms, "right") - 1], counts.max()
+        terms = first_terms(self.terms, most, process.block.threads)
+        terms *= np.arange(most) < n_terms[:, None, None]
+        grams, shapes = _grams(terms, process), profiles(self.trim, most)
+        truncated = (shapes @ grams * shapes).sum(axis=2).max(axis=1)
+        law = SplitLaw(truncated, _eigenvalues(grams), n_terms)
+        found = self._significance(process, law, choice.variance, monte_carlo)
+
+        pvalue_long = np.full(len(n_terms), np.nan)
+        if len(rows := np.flatnonzero(found.pvalue <= 0.05)):
+            rejected = process.take(rows)
+            predicted = Prediction(rejected).predict()
+            likely = predicted.chance_of_long_memory > 0.5
+            law = _predicted_law(rejected, predicted, self.on_fractions[rows]).take(likely)
+            pvalue_long[rows[likely]] = pvalues(law, self.trim, monte_carlo, process.block.threads)
+        flags = doubts.short_memory_flags(process, choice.slow_share, found.pvalue, pvalue_long)
+        return found._replace(n_terms=n_terms, flags=flags, pvalue_long=pvalue_long)
+
+    def _by_prediction(self, calibrated: Prediction, monte_carlo: MonteCarlo) -> Significance:
+        process, predicted = calibrated.process, calibrated.predict()
+        law = _predicted_law(process, predicted, self.on_fractions)
+        trace = law.eigenvalues.sum(axis=2).mean(axis=1)
+        flags = doubts.trend_flags(process, predicted.slow_share)
+        found = self._significance(process, law, trace, monte_carlo)
+        return found._replace(n_terms=predicted.n_terms, flags=flags)
+
+    def _by_kernels(self, calibrated: KnownKernels, monte_carlo: MonteCarlo) -> Significance:
+        process = calibrated.process
+        eigenvalues = np.zeros((len(process.value), 1, LEADING + 1))
+        for rows, kernel in calibrated.kernels:
+            eigenvalues[rows, 0] = process.coordinates.take(rows).limit_eigenvalues(
+                covariance_of(kernel), len(rows), process.block.threads
+            )
+        law = SplitLaw.of_bridges(self.on_fractions, eigenvalues)
+        return self._significance(process, law, eigenvalues.sum(axis=(1, 2)), monte_carlo)
+
+    def _significance(
+        self, process: Process, law: SplitLaw, trace: Floats, monte_carlo: MonteCarlo
+    ) -> Significance:
+        """The trace of the kernel stands in for the 95% point, and so sets the effective size."""
+        null = None
+        if process.block.single:
+            share = law.observed.item() / max(process.value.item(), 1e-100) or 1.0
+            fields = law.eigenvalues, law.n_terms, self.trim, share
+            null = SplitNull(process.coordinates, monte_carlo, *fields)
+        found = pvalues(law, self.trim, monte_carlo, process.block.threads)
+        return Significance(found, trace, null)
+
+
+def _grams(columns: Floats, process: Process) -> Floats:
+    """For each series, the products of its columns in the metric of the statistic."""
+    weighted = columns * np.sqrt(process.coordinates.weights)[:, :, None]
+    return np.asarray(weighted.swapaxes(1, 2) @ weighted)
+
+
+def _eigenvalues(grams: Floats) -> Floats:
+    """[series, 1, eigenvalue], largest first."""
+    return np.asarray(np.maximum(np.linalg.eigvalsh(grams)[:, None, ::-1], 0))
+
+
+def _predicted_law(process: Process, predicted: "_core.Predictions", observed: Floats) -> SplitLaw:
+    """The two slow modes are taken as eigenvectors, each with its own uncertain variance."""
+    grams, spreads = _grams(predicted.factors, process), predicted.spreads[:, 0]
+    slow = [
+        grams[:, i, i, None] * np.exp(calibration.CHANGE_LIFT + np.outer(spreads[:, i], _STRATA))
+        for i in range(2)
+    ]
+    rest = np.repeat(_eigenvalues(grams[:, 2:, 2:]), len(_STRATA), axis=1)
+    return SplitLaw.of_bridges(observed, np.dstack([*slow, rest]))
+
+
+@dataclass(frozen=True)
+class SplitNull(NullDistribution):
+    eigenvalues: Floats
+    n_terms: Ints
+    trim: float
+    share: float  # The statistic to which the law belongs, over the exact one.
+
+    def critical_value(self, alpha: float, observed: float = 1.0) -> float:
+        def pvalue(value: float) -> float:
+            law = SplitLaw(np.array([value * self.share]), self.eigenvalues, self.n_terms)
+            return float(pvalues(law, self.trim, self.monte_carlo, 1).item())
+
+        with caching.job():
+            return inverted(pvalue, alpha, observed, 1e-4)

@@ -1,0 +1,16 @@
+"""The null law of a statistic of the whole sample, which is that of most tests."""
+
+from ..._kernels.draws import MonteCarlo
+from ..dependence.method import Calibrated, FlatTerms, KnownKernels, Prediction
+from . import limit, mixture, rotation
+from .base import Significance
+
+
+def whole_sample(calibrated: Calibrated, monte_carlo: MonteCarlo) -> Significance:
+    match calibrated:
+        case FlatTerms():
+            return rotation.significance(calibrated, monte_carlo)
+        case Prediction():
+            return mixture.significance(calibrated, monte_carlo)
+        case KnownKernels():
+            return limit.significance(calibrated, monte_carlo)

@@ -1,0 +1,74 @@
+"""What every source offers: a null hypothesis, and the process that tests it."""
+
+import abc
+import math
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from ..._base.types import Bools, Floats, Ints
+from ..._data.sorting import SortedBlock
+from ..._kernels.statistics import Statistic
+from ..._laws.law import Fit, Law
+from ..nulls.base import NullLaw, Significance
+from ..nulls.whole import whole_sample
+from ..process import Process
+from .fit_effect import EstimateError
+
+
+class Observation(NamedTuple):
+    """The departure of each series of a block from a hypothesis."""
+
+    process: Process
+    statistic: Floats  # Its exact value, as a user sees it.
+    null_law: NullLaw = whole_sample
+    location: Floats | float = 0.0  # The value, or the time, at which the statistic is reached,
+    sign: Floats | float = 0.0  # and the side.
+    continuous: Bools | bool = False  # The series was compared with a law that has no atoms.
+    impossible: Floats | float = math.nan  # A value that the law cannot give.
+    estimate_error: EstimateError | None = None
+    curve: Floats | None = None  # What the plot of a single series draws, if not its process.
+
+
+class Hypothesis(abc.ABC):
+    """A null hypothesis about any number of samples of each series."""
+
+    dates_a_change: ClassVar[bool] = False  # The location of its statistic is a time.
+
+    @property
+    @abc.abstractmethod
+    def statement(self) -> str: ...
+
+    @abc.abstractmethod
+    def observe(
+        self, block: SortedBlock, fit: Fit, statistic: Statistic, cells: int
+    ) -> Observation: ...
+
+    def doubts(self, observation: Observation, found: Significance) -> Ints | int:
+        """The flags of the null law, and any that only the source can raise."""
+        return found.flags
+
+    @property
+    def parameter_names(self) -> tuple[str, ...]:
+        return ()
+
+    @property
+    def fits(self) -> bool:
+        """Whether any parameter is to be fitted."""
+        return False
+
+    def is_valid(self, series: Ints) -> Bools:
+        """Whether the parameters that were given for these series make a law."""
+        return np.ones(len(series), dtype=bool)
+
+    def allows_constant(self, block: SortedBlock) -> Bools | bool:
+        """Whether it says anything of these series, whose values are all equal."""
+        return False
+
+    def fit(self, block: SortedBlock) -> Fit:
+        nothing, zeros = np.empty((len(block.series), 0)), np.zeros_like(block.series)
+        no_value, no_remark = np.full(len(zeros), np.nan), np.full(len(zeros), "")
+        return Fit(nothing, nothing > 0, no_value, zeros > 0, zeros, no_remark)
+
+    def tested_law(self, parameters: Floats) -> Law | None:
+        return None
