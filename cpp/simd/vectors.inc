@@ -72,7 +72,7 @@ DEPGOF_INLINE bool any(I64 mask) {
   return found;
 }
 
-// By halves, which keeps the chain of additions short.
+// Adds the lanes by halves, which keeps the chain of additions short.
 DEPGOF_INLINE double sum(F64 v) {
   DEPGOF_UNROLL
   for (int half = kDoubles / 2; half > 0; half /= 2) {

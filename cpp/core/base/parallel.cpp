@@ -45,7 +45,7 @@ class Cpus {
     return cpus;
   }
 
-  // Of OpenMP's places in [first, last). It draws them from the affinity that it found at load.
+  // The CPUs of OpenMP's places in [first, last), which come from the affinity at its load.
   static Cpus of_places(int first, int last) {
     Cpus cpus;
     for (int place = first; place < last; ++place) {

@@ -17,7 +17,7 @@ struct Statistic {
 inline constexpr double kFarLevel = 1e-3;
 
 struct Distance {
-  double value;     // KS is the plain D, not yet times the root of the size.
+  double value;     // KS is D itself, not yet times the root of the size.
   double location;  // For KS, the observation at which it is reached, and
   double sign;      // the side of the law on which the ECDF then lies.
 };

@@ -20,7 +20,7 @@ double as_divisor(double entry, double level) {
   return std::abs(entry) > 1e-8 * level ? entry : 1e-8 * level;
 }
 
-// In whole blocks of rows.
+// The result is padded to whole blocks of rows.
 Matrix over_column(Rows<const double> factor, Index column, double level) {
   Matrix ratios;
   ratios.reset(round_up(factor.rows, simd::kernels().draw_rows), factor.columns);

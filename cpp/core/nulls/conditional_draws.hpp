@@ -13,7 +13,7 @@ class ConditionalDraws {
   // The longest column is the one that is not drawn.
   ConditionalDraws(Rows<const double> factor, double level, bool two_sided, std::uint64_t seed);
 
-  // Of the draws numbered from `first`, with the columns of the factor times `scales`.
+  // The chance in each draw from `first`, with the columns of the factor times `scales`.
   std::span<const double> chances(std::span<const double> scales, std::uint64_t first, Index count);
 
  private:

@@ -34,7 +34,7 @@ struct Coordinate {
     return threshold < 1 ? (dimension - 1) / 2 * std::log1p(-threshold * threshold) : kNever;
   }
 
-  // From the logarithms of the shares beyond them, which are used up: x, and on the sphere 1 - x^2.
+  // Finds each x, and on the sphere 1 - x^2, from the log of the share beyond it, which is used up.
   void invert(std::array<double, kDrawsAtOnce>& shares, float* along, float* across) const {
     if (law == VectorLaw::gaussian) {
       for (Index i = 0; i < kDrawsAtOnce; ++i) along[i] = std::sqrt(float(-2 * shares[i]));

@@ -1,4 +1,4 @@
-// The chance that a path B z exceeds a level, where few plain draws would do so.
+// The chance that a path B z exceeds a level, where few ordinary draws would do so.
 #pragma once
 
 #include "core/nulls/draws.hpp"

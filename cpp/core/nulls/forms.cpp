@@ -62,7 +62,7 @@ std::array<double, 3> Tridiagonal::traces(std::size_t first) const {
   return sums;
 }
 
-// By bisection on Sturm's count, all at once so that their divisions overlap.
+// Bisects on Sturm's count for all the eigenvalues at once, so that their divisions overlap.
 std::array<double, 8> Tridiagonal::leading_eigenvalues() const {
   std::array<double, 8> values{};
   double step = std::sqrt(traces()[1]);
@@ -95,7 +95,7 @@ Tridiagonal Tridiagonal::over(double unit) const {
   return scaled;
 }
 
-// From the pivots of 1 - s T and their derivatives.
+// The determinant follows from the pivots of 1 - s T and their derivatives.
 std::optional<LogDeterminant> Tridiagonal::log_determinant(double s) const {
   LogDeterminant at;
   double inverse = 0, first = 0, second = 0;  // 1 / p, s p' / p and s^2 p'' / p of the last pivot
@@ -136,7 +136,7 @@ void BridgeForm::assign(std::span<const double> nodes, std::span<const double> n
   gaps.push_back(1 - last);
 }
 
-// By Newton's identities.
+// The traces follow from the determinant's expansion, by Newton's identities.
 std::array<double, 3> BridgeForm::traces() const {
   const auto [a, b, c] = expand(*this, 0, -1)->terms;
   return {a, a * a - 2 * b, a * (a * a - 3 * b) + 3 * c};

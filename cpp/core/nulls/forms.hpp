@@ -22,10 +22,10 @@ struct Tridiagonal {
   std::vector<double> diagonal, off;
   double copies = 1;  // The form is the sum of this many independent ones.
 
-  // From a symmetric matrix, which is used up. The first basis vector stays as it is.
+  // Reduces a symmetric matrix, which is used up. The first basis vector stays as it is.
   void reduce(Matrix& matrix, Matrix& scratch);
 
-  // Of the first three powers, without the rows and columns before `first`.
+  // The traces of the first three powers, without the rows and columns before `first`.
   std::array<double, 3> traces(std::size_t first = 0) const;
 
   // The largest, in falling order, if none is negative. Zeros stand in for those that it lacks.

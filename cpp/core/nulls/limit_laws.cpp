@@ -79,7 +79,7 @@ class LimitForm {
 };
 
 // The same where the process is a multiple of a Brownian bridge.
-class PlainLimitForm {
+class BridgeLimitForm {
  public:
   const BridgeForm& of(const KnownCovariance& covariance, const LimitGrids& grids, Index s,
                        double copies) {
@@ -117,8 +117,8 @@ void limits_by(const KnownCovariance& covariance, const LimitGrids& grids, doubl
 void quadratic_limits(const KnownCovariance& covariance, const LimitGrids& grids, double copies,
                       std::span<const double> observed, std::span<LimitTail> tails,
                       const Team& team) {
-  const bool plain = covariance.smooth.rows == 0 && grids.gradient.columns == 0;
-  const auto limits = plain ? limits_by<PlainLimitForm> : limits_by<LimitForm>;
+  const bool bridge = covariance.smooth.rows == 0 && grids.gradient.columns == 0;
+  const auto limits = bridge ? limits_by<BridgeLimitForm> : limits_by<LimitForm>;
   limits(covariance, grids, copies, observed, tails, team);
 }
 

@@ -22,17 +22,17 @@ struct LimitTail {
   double pvalue, point_95;
 };
 
-// Of the sum of `copies` independent weighted integrals of the squared process.
+// The tails of the sum of `copies` independent weighted integrals of the squared process.
 void quadratic_limits(const KnownCovariance& covariance, const LimitGrids& grids, double copies,
                       std::span<const double> observed, std::span<LimitTail> tails,
                       const Team& team);
 
-// Of one such integral: its eight largest eigenvalues, and the sum of the others.
+// The eight largest eigenvalues of one such integral, and the sum of the others.
 inline constexpr Index kLimitEigenvalues = 9;
 void limit_eigenvalues(const KnownCovariance& covariance, const LimitGrids& grids,
                        Rows<double> eigenvalues, const Team& team);
 
-// Of the maximum of a Brownian bridge over the nodes, with no fit.
+// The tails of the maximum of a Brownian bridge over the nodes, with no fit.
 void supremum_limits(const LimitGrids& grids, bool two_sided, std::span<const double> observed,
                      std::span<LimitTail> tails, const Team& team);
 

@@ -136,7 +136,7 @@ std::pair<double, double> upper_tail(const Form& form, double q) {
 
 }  // namespace
 
-// From the shifted chi-square with the same three cumulants, by Newton's method on the log tail.
+// Newton's method on the log tail, started from the shifted chi-square with the same cumulants.
 template <class Form>
 double quadratic_point_95(const Form& form) {
   const auto [mean, second, third] = form.traces();

@@ -9,7 +9,7 @@ namespace depgof {
 namespace {
 
 constexpr Index kFewExceedances = 50, kManyExceedances = 1000;
-// Where so few of the first draws exceed, a forced draw is worth at least so many plain ones.
+// Where so few of the first draws exceed, one from importance sampling is worth so many others.
 constexpr Index kRare = 46, kWorthOfForced = 5;
 constexpr Index kQuantileDraws = 960;
 

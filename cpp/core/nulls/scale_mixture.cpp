@@ -40,14 +40,15 @@ struct Tally {
     squares += dot(chances, chances.data());
   }
 
-  // Of their mean, as if one more draw had been far off, since a rare one may not have come yet.
+  // The variance of their mean, as if one more draw had been far off: a rare one may yet come.
   double variance() const {
     const double n = double(count);
     return (squares - sum * sum / n + 0.25) / (n * n);
   }
 };
 
-// Of the shifted chi-square with a form's first three cumulants, after Wilson and Hilferty.
+// The tail of the shifted chi-square with a form's first three cumulants, after Wilson and
+// Hilferty.
 double rough_tail(const std::array<double, 3>& traces, double q) {
   const double second = std::max(traces[1], 1e-100), third = std::max(traces[2], 1e-150);
   const double freedom = std::clamp(second * second * second / (third * third), 1.0, 1e4);

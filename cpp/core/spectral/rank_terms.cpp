@@ -129,7 +129,7 @@ void RankTerms::combine(Index s, Index count, Matrix& terms, const Team& team) {
   }
   close_gaps();
 
-  // Of sample i in the process that sets sample p against the others.
+  // The weight of sample i in the process that sets sample p against the others.
   const auto weight = [&](Index p, Index i) {
     const double own = double(binned_[p].size()), others = pooled - own;
     if (others == 0) return 1.0;

@@ -63,7 +63,7 @@ class Comparison(Stored):
 
     @property
     def log_likelihood(self) -> Floats:
-        """As if the observations were independent. A density's is no match for a mass's."""
+        """Each fit's, as if the values were independent. Do not compare a density with a mass."""
         return np.array([result.log_likelihood for result in self.results])
 
     def summary(self) -> str:

@@ -27,7 +27,7 @@ class Clock(NamedTuple):
 
 
 def paired_rows(first: Panel, second: Panel) -> Clock | None:
-    """For two series that must be observed together. None if they go row by row."""
+    """The clock of two series that must be observed together. None if they go row by row."""
     a, b = first.names.argument, second.names.argument
     if _by_position([first, second]):
         if first.length != second.length:
@@ -58,7 +58,7 @@ def paired_rows(first: Panel, second: Panel) -> Clock | None:
 
 
 def shared_clock(panels: Sequence[Panel]) -> tuple[list[Panel], Clock | None]:
-    """For samples that may depend on each other. None if they go row by row, or are independent."""
+    """The samples with their common clock, or None if they go row by row or are independent."""
     if _by_position(panels) or all(map(_is_bare, panels)):
         return [_like(panel, panels) if _is_bare(panel) else panel for panel in panels], None
     keys = _comparable(panels)

@@ -91,7 +91,7 @@ def is_xarray(data: Any) -> bool:
 
 
 def as_floats(values: Any) -> Floats:
-    """With NaN for what is masked."""
+    """The values in double precision, with NaN for what is masked."""
     if np.ma.isMaskedArray(values):
         return np.ma.filled(values.astype(np.float64), np.nan)
     return np.require(values, np.float64, ["ALIGNED", "ENSUREARRAY"])
@@ -148,7 +148,7 @@ def _not_numbers(name: str, column: Any, dtype: Any) -> TypeError:
 
 
 def _array(data: Any, name: str, ordinal: bool = False) -> NDArray[Any]:
-    """It is a view wherever it can be."""
+    """The data as an array, which views their memory wherever it can."""
     try:
         rows = data if isinstance(data, list | tuple) and data and np.ndim(data[0]) else [data]
         array = np.ma.asarray(data) if any(map(np.ma.isMaskedArray, rows)) else np.asarray(data)

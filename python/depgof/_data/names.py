@@ -19,7 +19,7 @@ def spoken(label: Any) -> str:
 
 @dataclass(frozen=True)
 class Names:
-    """Of an argument and its series."""
+    """The names of an argument and of its series."""
 
     argument: str
     shape: tuple[int, ...]  # Without the time axis: () for one series.
@@ -48,11 +48,11 @@ class Names:
             return int(series)
         label = np.unravel_index(series, self.shape) if self.labels is None else self.labels[series]
         parts = label if isinstance(label, tuple) else [label]
-        plain = tuple(part.item() if isinstance(part, np.generic) else part for part in parts)
-        return plain if isinstance(label, tuple) else plain[0]
+        native = tuple(part.item() if isinstance(part, np.generic) else part for part in parts)
+        return native if isinstance(label, tuple) else native[0]
 
     def position(self, name: Any) -> int:
-        """Of the series with this label, or failing labels this index."""
+        """The position of the series with this label, or if there are no labels, this index."""
         try:
             if self.labels is None:
                 return int(np.arange(self.count).reshape(self.shape)[name].item())

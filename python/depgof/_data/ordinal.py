@@ -40,7 +40,7 @@ def with_ranks(panels: list[Panel]) -> list[Panel]:
 
 
 def originals(codes: Floats, ranked: Sequence[Any]) -> Any:
-    """One value a series, as the caller gave it."""
+    """For each series, the caller's own value that its code stands for."""
     found = codes.astype(object)
     for s, order in enumerate(ranked):
         if order is not None and not np.isnan(codes[s]):
@@ -58,14 +58,14 @@ def _needs_ranks(values: Any) -> bool:
 
 
 def _listed(row: Any) -> list[Any]:
-    """With None for a missing value."""
+    """The values of a series as a list, with None for a missing one."""
     data, hidden = np.ma.getdata(row), np.ma.getmaskarray(row)
     values = list(data) if data.dtype.kind in "mM" else data.tolist()
     return [None if gone or v != v else v for v, gone in zip(values, hidden, strict=True)]
 
 
 def _is_float(value: Any) -> bool:
-    """It loses nothing as one."""
+    """Whether the value is a number that a float holds exactly."""
     real = isinstance(value, numbers.Real) and not isinstance(value, np.timedelta64)
     return bool(real and value == float(value))
 

@@ -61,7 +61,7 @@ class Panel:
         return RawBlock(raw, self.offset + start, self.names)
 
     def doubting(self, text: str) -> "Panel":
-        """With a doubt about its order in time."""
+        """The same panel, with a doubt about its order in time."""
         note = Note(OrderWarning, f"{self.names.argument}: {text}")
         return dataclasses.replace(self, notes=(*self.notes, note))
 
@@ -103,7 +103,7 @@ def as_panel(
 
 
 def laid_out(contents: Contents, name: str, axis: Axis | None, data: Any) -> Panel:
-    """With time along the last axis."""
+    """The contents as a panel, with time along the last axis."""
     values, labels, dims = contents
     if values.ndim == 0:
         raise ValueError(f"{name} must be a series or a panel, not a single value")

@@ -42,7 +42,7 @@ def is_dated(index: Any) -> bool:
 
 
 def is_default(index: Any) -> bool:
-    """It only numbers the rows, as pandas does where there are no labels."""
+    """Whether the index only numbers the rows, as pandas does where there are no labels."""
     if getattr(index, "nlevels", 0) != 1 or index.dtype.kind not in "iu":
         return False
     return bool(index[0] == 0 and np.array_equal(index, np.arange(len(index))))

@@ -60,7 +60,7 @@ class GivenTerms(NamedTuple):
 
     @classmethod
     def of(cls, influence: Floats) -> "GivenTerms":
-        """From influence series, as [series, estimate, time]. A time with a NaN is skipped."""
+        """The terms of influence[series, estimate, time]. A time with a NaN is skipped."""
         present = ~np.isnan(influence.sum(axis=1))
         lengths = present.sum(axis=1)
         counts = np.minimum(lengths // 2, _KEPT_TERMS)
@@ -108,7 +108,7 @@ class Process(NamedTuple):
     def of_influence(
         cls, block: SortedBlock, means: Means, estimates: Floats, influence: Floats
     ) -> "Process":
-        """From estimates that are zero under the null, and their influence series."""
+        """The process of estimates that are zero under the null, given their influence series."""
         scaled = estimates * block.root[:, None]
         value = (means.weights * np.square(scaled)).sum(axis=1)
         return cls(scaled, value, means, GivenTerms.of(influence), block)

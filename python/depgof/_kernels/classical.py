@@ -57,7 +57,7 @@ class BridgeSupremum:
 
 
 class ClassicalQuadratic:
-    """From the largest eigenvalues. The many small ones count by their sum, the rest of the mean.
+    """The law from its largest eigenvalues. The many small ones count only by their sum.
 
     Every test needs this law for `pvalue_iid`, so its tail is tabulated once: log(-log sf) is
     smooth in log x, and a spline keeps eight digits.

@@ -82,7 +82,7 @@ def parts(covariance: Covariance | None) -> dict[str, Any]:
 
 
 def process_covariance(covariance: Covariance | None, grid: Grid) -> Floats:
-    """Of the process at the nodes, after any fit. None stands for independence."""
+    """The covariance of the process at the nodes, after any fit. None stands for independence."""
     matrix = bridge(grid.nodes[0]) if covariance is None else covariance.at(grid.nodes[0])
     if grid.fit is not None:
         gradient, influence, noise = (array[0] for array in grid.fit)
@@ -92,7 +92,7 @@ def process_covariance(covariance: Covariance | None, grid: Grid) -> Floats:
 
 
 def tested_covariance(covariance: Covariance | None, grid: Grid) -> Floats:
-    """At the nodes that count."""
+    """The covariance of the process at the nodes that the statistic weighs."""
     matrix, tested = process_covariance(covariance, grid), grid.cvm[0] > 0
     return matrix[np.ix_(tested, tested)] if tested.any() else np.zeros((1, 1))
 

@@ -52,7 +52,7 @@ def gaussian_modes(grid: int) -> Iterator[Floats]:
 
 
 def volatility_count(s: float) -> int:
-    """Of the modes that matter, which decay like exp(-c sqrt(k) / s)."""
+    """The number of modes that matter. They decay like exp(-c sqrt(k) / s)."""
     return 60 + int(200 * s * s)
 
 

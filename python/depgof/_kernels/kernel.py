@@ -94,12 +94,12 @@ class Kernel(Stored):
 
     @property
     def eigenvalues(self) -> Floats:
-        """Of the integral operator, largest first."""
+        """The eigenvalues of the integral operator, largest first."""
         return frozen(self._spectrum[0])
 
     @property
     def eigenvectors(self) -> Floats:
-        """One a column, with a square integral of 1 and a first lobe that is positive."""
+        """The eigenvectors as columns, of unit square integral and with a positive first lobe."""
         return frozen(self._spectrum[1])
 
     @property

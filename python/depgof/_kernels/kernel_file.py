@@ -109,7 +109,7 @@ def _contents(archive: zipfile.ZipFile) -> tuple[Floats, Origin]:
 
 
 def _matrix_shape(archive: zipfile.ZipFile) -> tuple[int, ...]:
-    """From its header alone."""
+    """The shape of the stored matrix, read from its header alone."""
     with archive.open("matrix.npy") as member:
         head = io.BytesIO(member.read(_SMALL))
     old = npy.read_magic(head) == (1, 0)

@@ -96,7 +96,7 @@ class Statistic(abc.ABC):
 
     @abc.abstractmethod
     def point_95(self, tested: "_core.RotationTest") -> Floats:
-        """On the grid, for Gaussian paths with the covariance of each series' cosine terms."""
+        """The 95% point on the grid, for Gaussian paths with the covariance of a series' terms."""
 
     def _pieces(self, at: Knots) -> tuple[Floats, Floats, Floats, Floats]:
         """The atoms' masses in the range; the levels at which each stretch between knots starts and
@@ -209,7 +209,7 @@ class Quadratic(Statistic):
         return found.pvalue, found.point_95
 
     def point_95(self, tested: "_core.RotationTest") -> Floats:
-        """That of the shifted chi-square with the same first three cumulants."""
+        """The 95% point of the shifted chi-square with the same first three cumulants."""
         second = np.maximum(tested.trace_of_square, 1e-100)
         freedom = np.clip(second**3 / np.maximum(tested.trace_of_cube, 1e-150) ** 2, 1, 1e4)
         excess = (special.chdtri(freedom, 0.05) - freedom) * np.sqrt(second / freedom)

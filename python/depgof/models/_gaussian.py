@@ -13,7 +13,7 @@ _AT_ONCE = 2**20  # Values.
 
 
 def autoregression(phi: float, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
-    """With unit variance, from a stationary start."""
+    """Gaussian AR(1) series of unit variance, from a stationary start."""
     from scipy import signal  # Slow to import, and needed nowhere else.
 
     noise = rng.standard_normal(shape)
@@ -34,7 +34,7 @@ def _filtered(gains: Floats, shape: tuple[int, int], rng: np.random.Generator) -
 def stationary(
     acov: Callable[[Ints], Floats], shape: tuple[int, int], rng: np.random.Generator
 ) -> Floats:
-    """By circulant embedding, or for a short series that has none, from the covariance matrix."""
+    """Gaussian series by circulant embedding, or if they are too short for one, by a factor."""
     n = shape[1]
     for reach in (max(n - 1, 1), 2 * n, 8 * n):
         spectrum = fft.hfft(acov(np.arange(reach + 1)))[: reach + 1]

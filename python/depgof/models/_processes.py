@@ -55,7 +55,7 @@ class _Process(_Model):
 
     @abc.abstractmethod
     def _correlation(self, lags: Ints) -> Floats:
-        """Of the driving Gaussian series."""
+        """The autocorrelation of the driving Gaussian series."""
 
     @abc.abstractmethod
     def _mode_count(self) -> int: ...
@@ -159,7 +159,7 @@ class _Process(_Model):
 
 
 def _add_powers(sums: Floats, terms: Floats, correlation: Floats) -> None:
-    """To each sum, that of the terms times the next power of the correlation."""
+    """Adds to sums[k] the sum of the terms, each times its correlation to the power k + 1."""
     for k in range(len(sums)):
         terms = terms * correlation
         sums[k] += terms.sum()
@@ -225,7 +225,7 @@ class _LogNormal(_Process):
         return lognormal_mixture(self.s)
 
     def autocovariance(self, lags: ArrayLike) -> Floats:
-        """Of the log-volatility: the paper's alpha_t."""
+        """The autocovariance of the log-volatility: the paper's alpha_t."""
         return self._covariance(checked_lags(lags))
 
     def _check_variance(self) -> None:

@@ -54,7 +54,7 @@ def from_lags(model: LagModel, pairs: Floats, cells: int) -> Kernel:
 
 
 def from_lengths(kernel: Callable[[int], Kernel], pairs: Floats, cells: int) -> Kernel:
-    """From the kernels of unbroken series, which are all that a user's model gives.
+    """The kernel from those of unbroken series, which are all that a user's model gives.
 
     A series of length m has max(0, m - t) pairs at lag t. So a broken line through `pairs` is a
     sum of such series, one for each of its bends.

@@ -62,7 +62,7 @@ def _short_shapes() -> Iterator[tuple[str, float, Floats]]:
 
 
 def _long_shapes() -> Iterator[tuple[str, float, Floats]]:
-    """As mixtures of relaxations, their variances at a finite length are exact, term 0's too."""
+    """The spectra of long memory, as sums of relaxations, which are exact at a finite length."""
     corners = np.geomspace(1e-3, 3000, 60)
     step = np.log(corners[1] / corners[0])
     relaxations = np.array([relaxation(corner) for corner in corners])

@@ -92,7 +92,7 @@ def pvalues(law: SplitLaw, trim: float, monte_carlo: MonteCarlo, threads: int) -
 
 
 def _union_bound(eigenvalues: Floats, observed: float, n_terms: int, trim: float) -> float:
-    """Where no draw exceeds the statistic: the sum over the fractions of the chance at each."""
+    """The sum of the tails at each split, which serves where no draw exceeds the statistic."""
     if n_terms:
         reach = np.square(profiles(trim, n_terms)).sum(axis=1).max()
         tail = WeightedChi2(reach * eigenvalues[0, :n_terms] - observed).sf(0)
