@@ -69,6 +69,10 @@ class Distribution(abc.ABC):
         with np.errstate(all="ignore"):
             return solve_levels(lambda x: self.cdf(x, theta), q, *self.support(theta))
 
+    def as_recorded(self, values: Floats) -> Floats:
+        """The values as a fit will take them. Raises `NoFit` if one cannot have been recorded."""
+        return values
+
     def likelihood(self, values: Floats) -> Likelihood:
         return Likelihood(self, values, np.ones_like(values))
 

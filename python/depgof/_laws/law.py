@@ -115,6 +115,10 @@ class Law(abc.ABC):
         return Extremes(self, values, levels).mend(tails, _LEAST_UPPER) if lost else levels, tails
 
 
+class NoFit(Exception):
+    """A series cannot be fitted. The message tells the user why."""
+
+
 class SeriesFit(NamedTuple):
     parameters: Sequence[float]
     free: Sequence[bool]  # Which of them followed the data.

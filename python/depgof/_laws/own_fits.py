@@ -12,10 +12,9 @@ from .._base.types import Bools, Floats, Ints
 from .._data.sorting import SortedSample
 from . import peaks
 from .common import CommonLaw, common_name
-from .law import Fit, SeriesFit
+from .law import Fit, NoFit, SeriesFit
 from .lockstep import Steps
 from .scipy_family import SciPyFamily
-from .search import NoFit
 from .special import VonMises
 
 _IN_CACHE = 2**13  # Values.

@@ -9,6 +9,7 @@ import numpy as np
 from .._base.types import Floats, floats
 from . import atoms
 from .distribution import Distribution, Theta
+from .law import NoFit
 from .likelihood import Likelihood
 
 OPEN = (-math.inf, math.inf)
@@ -125,6 +126,17 @@ class RecordedDistribution(Distribution):
         (low, high), (first, last) = self.limits, self.recording.truncated
         within = (x >= max(low, first)) & (x <= min(high, last))
         return (up_to > below) | (within & (not self.lattice))
+
+    def as_recorded(self, values: Floats) -> Floats:
+        snapped = self.snapped(values, ())
+        if not (possible := self.can_record(snapped)).all():
+            given, taken = values[~possible][0], snapped[~possible][0]
+            rounded = f", which rounds to {taken:.6g}," * bool(f"{given:.6g}" != f"{taken:.6g}")
+            raise NoFit(
+                f"the value {given:.6g}{rounded} could not have been recorded with this step and "
+                "these limits"
+            )
+        return snapped
 
     def likelihood(self, values: Floats) -> Likelihood:
         distinct, counts = np.unique(self.snapped(values, ()), return_counts=True)

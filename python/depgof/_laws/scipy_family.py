@@ -11,12 +11,11 @@ from .._base.types import Bools, Floats, Ints
 from .._data.sorting import SortedSample
 from .distribution import Distribution, Theta
 from .gradient import cdf_gradient
-from .law import Family, Fit, Law, SeriesFit
+from .law import Family, Fit, Law, NoFit, SeriesFit
 from .lockstep import Steps, run_together
 from .parametric import ParametricLaw
-from .recording import RecordedDistribution
 from .scipy_laws import SciPyDistribution, is_one_of
-from .search import NoFit, Search
+from .search import Search
 from .starts import best_whole_numbers
 
 # SciPy finds each value of their density by an integral or a long sum: a fit would take minutes.
@@ -101,15 +100,7 @@ class SciPyFamily(Family):
                 "SciPy computes its density too slowly for a fit; give all its parameters in "
                 "known_params, or fit another family, such as t or norminvgauss for heavy tails"
             )
-        if isinstance(law := self.distribution, RecordedDistribution):
-            raw, values = values, law.snapped(values, ())
-            if not (possible := law.can_record(values)).all():
-                given, taken = raw[~possible][0], values[~possible][0]
-                rounded = f", which rounds to {taken:.6g}," * bool(f"{given:.6g}" != f"{taken:.6g}")
-                raise NoFit(
-                    f"the value {given:.6g}{rounded} could not have been recorded with this step "
-                    "and these limits"
-                )
+        values = self.distribution.as_recorded(values)
         if not (math.isfinite(values[0]) and math.isfinite(values[-1])):
             raise NoFit("a value is infinite")
         if values[0] == values[-1]:

@@ -17,7 +17,7 @@ import numpy as np
 from .._base.doubts import Doubt
 from .coordinates import EDGES, Coordinates, Extent, Landmark
 from .distribution import Theta
-from .law import SeriesFit
+from .law import NoFit, SeriesFit
 from .likelihood import NO_GAIN, Likelihood
 from .lockstep import FAULTS, Steps, climb, heights
 from .scipy_laws import SciPyDistribution
@@ -34,10 +34,6 @@ _SMOOTH = 3e-3  # A condensed likelihood that is this near has the same maximum.
 # Of the starts: while a thin tail's density underflows at an outlier, then while a known scale
 # leaves no room for the gap to an edge.
 _WIDENINGS = 0, 1.5, 3, 6, -3, -6, -10, -15, -25
-
-
-class NoFit(Exception):
-    """Its text is the cause."""
 
 
 class _Found(NamedTuple):
