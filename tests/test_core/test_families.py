@@ -7,9 +7,11 @@ from scipy import stats
 
 import depgof
 from depgof import _core, goodness_of_fit
-from depgof._laws import families, mixture, scipy_family
+from depgof._laws import mixture
+from depgof._laws.catalogue.normal_relatives import as_distribution
+from depgof._laws.given import families
 from depgof._laws.gradient import cdf_gradient
-from depgof._laws.special import as_distribution
+from depgof._laws.search.family import SciPyFamily
 from support import doubts_allowed
 
 LAWS = [
@@ -82,7 +84,7 @@ def test_fit_is_that_of_the_general_search(rng, monkeypatch, name, shapes, known
     x = family(name).rvs(*shapes, size=(600, 2), random_state=rng)
     x[np.argsort(x, axis=0)[:zeros], [0, 1]] = 0
     with monkeypatch.context() as patch:
-        patch.setattr(scipy_family.SciPyFamily, "fit", None)  # The core declines none.
+        patch.setattr(SciPyFamily, "fit", None)  # The core declines none.
         ours = goodness_of_fit(family(name), x, known_params=known)
     monkeypatch.setattr(families, "common_name", lambda family: "")
     monkeypatch.setattr(families, "FAMILIES", {})

@@ -7,8 +7,8 @@ from scipy import optimize, stats
 
 import depgof
 from depgof import goodness_of_fit
-from depgof._laws.lockstep import Heights
-from depgof._laws.simplex import simplex
+from depgof._laws.search.lockstep import Heights
+from depgof._laws.search.simplex import simplex
 from support import assert_rate, doubts_allowed, scipy_family
 
 

@@ -5,10 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
+from depgof._laws.catalogue.normal_relatives import as_distribution
 from depgof._laws.gradient import cdf_gradient
-from depgof._laws.integrated import Integrated
-from depgof._laws.scipy_laws import Continuous
-from depgof._laws.special import as_distribution
+from depgof._laws.scipy.adapter import Continuous
+from depgof._laws.scipy.integrated import Integrated
 from support import scipy_family
 
 LEVELS = np.array([1e-7, 1e-3, *np.arange(1, 20) / 20, 0.9999])

@@ -1,4 +1,4 @@
-// The fit of a common family to each series, by the rules of _laws/search.py.
+// The fit of a common family to each series, by the rules of _laws/search.
 //
 // It settles the usual cases and declines the others, which that search then takes.
 #pragma once

@@ -11,8 +11,8 @@ from .._data.scheduling import Runner
 from .._inference.options import Dependence, TestOptions
 from .._inference.sources.one_sample import FittedLaw
 from .._kernels.statistics import as_statistic
-from .._laws.families import as_family, family_name
-from .._laws.scipy_family import FailedFamily
+from .._laws.given.families import as_family, family_name
+from .._laws.search.family import FailedFamily
 from .comparison import Comparison
 from .result import Result
 from .run import run_quietly, run_test

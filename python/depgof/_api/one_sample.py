@@ -12,7 +12,7 @@ from .._inference.options import Dependence, TestOptions
 from .._inference.sources.one_sample import GivenLaw
 from .._inference.sources.samples import SameLaw
 from .._kernels.statistics import as_statistic
-from .._laws.given.plain import named_family
+from .._laws.given.forms import named_family
 from .._laws.given.recorded import as_law
 from .result import Result
 from .run import run_test

@@ -14,8 +14,8 @@ from ..._base.types import Floats, floats
 from ..._data.names import ONE_SERIES, Names
 from ..distribution import Theta
 from ..parametric import ParametricLaw
-from ..recording import OPEN, RecordedDistribution, Recording
-from .plain import is_family, named_family, plain_law, unbound
+from .forms import is_family, named_family, plain_law, unbound
+from .recording import OPEN, RecordedDistribution, Recording
 
 
 class Recorded(Stored):

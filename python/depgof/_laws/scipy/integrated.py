@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._base.types import Floats, floats
+from ..._base.types import Floats, floats
+from ..distribution import Theta, solve_levels
 from . import quadrature
+from .adapter import Continuous
 from .broadcasting import Broadcasting
-from .distribution import Theta, solve_levels
-from .scipy_laws import Continuous
 
 
 class Integrated(Continuous):

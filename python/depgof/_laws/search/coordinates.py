@@ -13,10 +13,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from scipy import special
 
-from .._base.types import Bools, Floats, floats
-from .distribution import Domain, Theta
-from .likelihood import Likelihood
-from .scipy_laws import Continuous, SciPyDistribution
+from ..._base.types import Bools, Floats, floats
+from ..distribution import Domain, Theta
+from ..likelihood import Likelihood
+from ..scipy.adapter import Continuous, SciPyDistribution
 
 Landmark = Literal["lower", "upper", "centre", "width"]
 EDGES: tuple[Landmark, Landmark] = ("lower", "upper")

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy import interpolate
 
-from .._base.types import Floats, floats
-from .broadcasting import OwnTails
-from .distribution import Theta
-from .scipy_laws import Continuous
+from ..._base.types import Floats, floats
+from ..distribution import Theta
+from ..scipy.adapter import Continuous
+from ..scipy.broadcasting import OwnTails
 
 
 class Trapezoid(OwnTails):

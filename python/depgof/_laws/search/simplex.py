@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._base.types import Floats
+from ..._base.types import Floats
 from .lockstep import Heights, Steps
 
 _FIRST_SIZE = 0.1

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._base.types import Floats, floats
-from .broadcasting import OwnTails
+from ..._base.types import Floats, floats
+from ..scipy.broadcasting import OwnTails
 
 _TINY = -40.0  # A logarithm below which the first term of the gamma law's series is exact.
 

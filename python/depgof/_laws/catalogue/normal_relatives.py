@@ -7,22 +7,22 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._base import _core
-from .._base.types import Bools, Floats, floats
-from .broadcasting import Broadcasting, OwnTails, broadcasts
-from .discrete import Discrete, Table
-from .distribution import Distribution, Theta, solve_levels
-from .gamma_powers import GeneralisedGamma, GeneralisedNormal, HalfGeneralisedNormal
-from .integrated import (
+from ..._base import _core
+from ..._base.types import Bools, Floats, floats
+from ..distribution import Distribution, Theta, solve_levels
+from ..mixture import lognormal_mixture
+from ..scipy.adapter import Continuous, SciPyDistribution, is_one_of
+from ..scipy.broadcasting import Broadcasting, OwnTails, broadcasts
+from ..scipy.discrete import Discrete, Table
+from ..scipy.integrated import (
     BroadcastingIntegrated,
     GeneralisedHyperbolic,
     GeneralisedInverseGaussian,
     Integrated,
     NormalInverseGaussian,
 )
-from .mixture import lognormal_mixture
+from .gamma_relatives import GeneralisedGamma, GeneralisedNormal, HalfGeneralisedNormal
 from .piecewise import IrwinHall, Trapezoid
-from .scipy_laws import Continuous, SciPyDistribution, is_one_of
 
 _ROUNDED_PI = 1e-6  # In single precision, pi is rounded up.
 _NEARLY_NORMAL = 1e-3  # A skew below which Pearson's law is left to SciPy.

@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import stats
 
-from .._base.types import Floats, floats
-from .distribution import Distribution, Domain, Theta
+from ..._base.types import Floats, floats
+from ..distribution import Distribution, Domain, Theta
 
 # The shapes that are edges, at which a family cuts off a wider law.
 _CUTS = {

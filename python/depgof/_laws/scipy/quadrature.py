@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .._base.types import Floats
+from ..._base.types import Floats
 
 Function: TypeAlias = Callable[[Floats], Floats]
 

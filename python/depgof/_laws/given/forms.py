@@ -9,11 +9,11 @@ from scipy import special, stats
 from ..._base.types import Floats, floats
 from ..._data.names import Names
 from ..._data.pairing import spread
-from ..cdf import ObjectDistribution
-from ..common import CommonLaw, common_name
+from ..catalogue.common import CommonLaw, common_name
+from ..catalogue.normal_relatives import as_distribution
 from ..parametric import ParametricLaw, ProbedLaw
-from ..scipy_laws import Continuous, is_one_of
-from ..special import as_distribution
+from ..scipy.adapter import Continuous, is_one_of
+from .objects import ObjectDistribution
 
 
 def named_family(name: str, argument: str) -> Any:

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from .._base import _core
-from .._base.types import Floats, Ints
-from .broadcasting import Broadcasting
+from ..._base import _core
+from ..._base.types import Floats, Ints
+from ..distribution import Theta
+from ..likelihood import Likelihood
+from ..scipy.broadcasting import Broadcasting
 from .coordinates import Coordinates, Extent
-from .distribution import Theta
-from .likelihood import Likelihood
 
 FAULTS = ArithmeticError, RuntimeError, ValueError, Warning
 _PADDED_TO = 32  # Sums depend on their length in the last bit, so each series fixes its own.

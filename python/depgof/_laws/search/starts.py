@@ -7,10 +7,10 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from .distribution import Domain, Theta
-from .likelihood import NO_GAIN, Likelihood
+from ..distribution import Domain, Theta
+from ..likelihood import NO_GAIN, Likelihood
+from ..scipy.adapter import SciPyDistribution, is_one_of
 from .lockstep import Steps
-from .scipy_laws import SciPyDistribution, is_one_of
 
 _MOST_CANDIDATES = 64
 _MOST_WHOLE_TRIALS = 60

@@ -14,16 +14,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.doubts import Doubt
+from ..._base.doubts import Doubt
+from ..distribution import Theta
+from ..law import NoFit, SeriesFit
+from ..likelihood import NO_GAIN, Likelihood
+from ..scipy.adapter import SciPyDistribution
+from .convergence import stuck_shapes
 from .coordinates import EDGES, Coordinates, Extent, Landmark
-from .distribution import Theta
-from .law import NoFit, SeriesFit
-from .likelihood import NO_GAIN, Likelihood
 from .lockstep import FAULTS, Steps, climb, heights
-from .scipy_laws import SciPyDistribution
 from .simplex import simplex
 from .starts import across_divide, candidate_shapes
-from .verdict import stuck_shapes
 
 _THINNED = 48
 _STARTS = 3

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .._base.types import Floats, floats
-from .distribution import Theta
-from .scipy_laws import Continuous, is_one_of, nominal_landmarks
+from ..._base.types import Floats, floats
+from ..distribution import Theta
+from .adapter import Continuous, is_one_of, nominal_landmarks
 
 # SciPy searches for each of their quantiles apart, which can take milliseconds.
 _SLOW_PPF = ("invgauss", "nct", "ncx2", "skewnorm", "wald")

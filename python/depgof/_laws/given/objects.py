@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .._base.types import Floats, floats
-from . import atoms
-from .distribution import Distribution, Theta
+from ..._base.types import Floats, floats
+from .. import atoms
+from ..distribution import Distribution, Theta
 
 
 @dataclass(eq=False)

@@ -6,16 +6,16 @@ from typing import ClassVar
 
 import numpy as np
 
-from .._base.doubts import Doubt
-from .._base.types import Bools, Floats, Ints
-from .._data.sorting import SortedSample
-from .distribution import Distribution, Theta
-from .gradient import cdf_gradient
-from .law import Family, Fit, Law, NoFit, SeriesFit
+from ..._base.doubts import Doubt
+from ..._base.types import Bools, Floats, Ints
+from ..._data.sorting import SortedSample
+from ..distribution import Distribution, Theta
+from ..gradient import cdf_gradient
+from ..law import Family, Fit, Law, NoFit, SeriesFit
+from ..parametric import ParametricLaw
+from ..scipy.adapter import SciPyDistribution, is_one_of
 from .lockstep import Steps, run_together
-from .parametric import ParametricLaw
-from .scipy_laws import SciPyDistribution, is_one_of
-from .search import Search
+from .maximum import Search
 from .starts import best_whole_numbers
 
 # SciPy finds each value of their density by an integral or a long sum: a fit would take minutes.

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from .._base import checks
-from .._base.types import Floats, floats
-from .._data.names import Names
-from .._data.pairing import spread
-from .common import common_name
-from .given.plain import is_family, named_family, side_by_side
-from .given.recorded import Recorded, with_recording
-from .own_fits import FAMILIES, CommonFamily, VonMisesFamily
-from .scipy_family import SciPyFamily
-from .scipy_laws import SciPyDistribution, is_one_of
-from .special import VonMises, as_distribution
+from ..._base import checks
+from ..._base.types import Floats, floats
+from ..._data.names import Names
+from ..._data.pairing import spread
+from ..catalogue.common import common_name
+from ..catalogue.normal_relatives import VonMises, as_distribution
+from ..catalogue.own_fits import FAMILIES, CommonFamily, VonMisesFamily
+from ..scipy.adapter import SciPyDistribution, is_one_of
+from ..search.family import SciPyFamily
+from .forms import is_family, named_family, side_by_side
+from .recorded import Recorded, with_recording
 
 
 def family_name(dist: Any) -> str:

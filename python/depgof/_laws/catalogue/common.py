@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from .._base import _core
-from .._base.types import Floats, Ints
-from .edges import Extremes, is_extreme
-from .mixture import lognormal_mixture
-from .parametric import ParametricLaw
+from ..._base import _core
+from ..._base.types import Floats, Ints
+from ..edges import Extremes, is_extreme
+from ..mixture import lognormal_mixture
+from ..parametric import ParametricLaw
 
 _UNBOUNDED = ("norm", "t", "johnsonsu", "lognormal_mixture")
 _BOUNDED = ("gamma", "weibull_min", "lognorm", "genpareto", "genextreme")

@@ -6,16 +6,16 @@ from typing import ClassVar
 import numpy as np
 from scipy import optimize, special, stats
 
-from .._base import _core
-from .._base.doubts import Doubt
-from .._base.types import Bools, Floats, Ints
-from .._data.sorting import SortedSample
+from ..._base import _core
+from ..._base.doubts import Doubt
+from ..._base.types import Bools, Floats, Ints
+from ..._data.sorting import SortedSample
+from ..law import Fit, NoFit, SeriesFit
+from ..search.family import SciPyFamily
+from ..search.lockstep import Steps
 from . import peaks
 from .common import CommonLaw, common_name
-from .law import Fit, NoFit, SeriesFit
-from .lockstep import Steps
-from .scipy_family import SciPyFamily
-from .special import VonMises
+from .normal_relatives import VonMises
 
 _IN_CACHE = 2**13  # Values.
 

@@ -8,9 +8,9 @@ import math
 import numpy as np
 from scipy import optimize, special
 
-from .._base import _core
-from .._base.types import Floats
-from .distribution import Theta
+from ..._base import _core
+from ..._base.types import Floats
+from ..distribution import Theta
 
 _SHAPES = 0.2, 20.0  # Of the generalised normal law. Beyond them, it is on its way to a limit.
 _ROUNDS = 12

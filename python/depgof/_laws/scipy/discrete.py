@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from .._base.types import Floats, floats
-from . import atoms
-from .distribution import Theta
-from .likelihood import Likelihood
-from .scipy_laws import SciPyDistribution
+from ..._base.types import Floats, floats
+from .. import atoms
+from ..distribution import Theta
+from ..likelihood import Likelihood
+from .adapter import SciPyDistribution
 
 
 class Discrete(SciPyDistribution):

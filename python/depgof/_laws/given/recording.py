@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.types import Floats, floats
-from . import atoms
-from .distribution import Distribution, Theta
-from .law import NoFit
-from .likelihood import Likelihood
+from ..._base.types import Floats, floats
+from .. import atoms
+from ..distribution import Distribution, Theta
+from ..law import NoFit
+from ..likelihood import Likelihood
 
 OPEN = (-math.inf, math.inf)
 _NEAR = 0.25  # In steps. A record in other units than the gauge's lies this far off a multiple.

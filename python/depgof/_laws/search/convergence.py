@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._base.types import Floats
+from ..._base.types import Floats
+from ..likelihood import NO_GAIN, Likelihood
 from .coordinates import Coordinates
-from .likelihood import NO_GAIN, Likelihood
 from .lockstep import Surface
 
 _SETTLED = 0.1  # The score statistic below which a fit counts as a maximum,
