@@ -8,7 +8,8 @@ from scipy import stats
 import depgof
 from depgof import _core, goodness_of_fit
 from depgof._laws import mixture
-from depgof._laws.catalogue.normal_relatives import as_distribution
+from depgof._laws.catalogue.entries import Entry
+from depgof._laws.catalogue.lookup import as_distribution
 from depgof._laws.given import families
 from depgof._laws.gradient import cdf_gradient
 from depgof._laws.search.family import SciPyFamily
@@ -86,8 +87,7 @@ def test_fit_is_that_of_the_general_search(rng, monkeypatch, name, shapes, known
     with monkeypatch.context() as patch:
         patch.setattr(SciPyFamily, "fit", None)  # The core declines none.
         ours = goodness_of_fit(family(name), x, known_params=known)
-    monkeypatch.setattr(families, "common_name", lambda family: "")
-    monkeypatch.setattr(families, "FAMILIES", {})
+    monkeypatch.setattr(families, "entry_of", lambda family: Entry())
     searched = goodness_of_fit(family(name), x, known_params=known)
     assert_allclose(ours.log_likelihood, searched.log_likelihood, atol=0.02)
     assert_allclose([ours.statistic, ours.pvalue], [searched.statistic, searched.pvalue], rtol=0.01)

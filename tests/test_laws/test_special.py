@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from depgof._laws.catalogue.normal_relatives import as_distribution
+from depgof._laws.catalogue.lookup import as_distribution
 from depgof._laws.gradient import cdf_gradient
-from depgof._laws.scipy.adapter import Continuous
+from depgof._laws.scipy.continuous import Continuous
 from depgof._laws.scipy.integrated import Integrated
 from support import scipy_family
 

@@ -1,47 +1,43 @@
-"""The laws of the common families, which the core evaluates for a panel at once.
+"""The common families, which the core evaluates and fits for a whole panel at once.
 
-Where a shape or a value is too extreme for it, SciPy takes over.
+Where a shape or a value is too extreme for the core, SciPy takes over.
 """
 
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
-from scipy import stats
 
 from ..._base import _core
-from ..._base.types import Floats, Ints
+from ..._base.doubts import Doubt
+from ..._base.types import Bools, Floats, Ints
+from ..._data.sorting import SortedSample
 from ..edges import Extremes, is_extreme
-from ..mixture import lognormal_mixture
+from ..law import Fit
 from ..parametric import ParametricLaw
-
-_UNBOUNDED = ("norm", "t", "johnsonsu", "lognormal_mixture")
-_BOUNDED = ("gamma", "weibull_min", "lognorm", "genpareto", "genextreme")
-_NAMES = {type(getattr(stats, name, lognormal_mixture)): name for name in _UNBOUNDED + _BOUNDED}
-
-
-def common_name(family: Any) -> str:
-    """Its name in the core, or none. A subclass may be another law."""
-    name = _NAMES.get(type(family), "")
-    usual: Any = getattr(stats, name, lognormal_mixture)
-    return name if name and (family.a, family.b) == (usual.a, usual.b) else ""
+from ..scipy.adapter import SciPyDistribution
+from ..search.family import SciPyFamily
+from ..traits import Traits
 
 
 class CommonLaw(ParametricLaw):
     trusted = True
 
     @property
-    def name(self) -> str:
-        return common_name(self.distribution.family)  # type: ignore[attr-defined]
+    def traits(self) -> Traits:
+        assert isinstance(self.distribution, SciPyDistribution)
+        return self.distribution.traits
 
     def levels(self, values: Floats, threads: int) -> Floats:
-        found = _core.law_levels(self.name, self.parameters, values, threads=threads)
+        found = _core.law_levels(self.traits.name, self.parameters, values, threads=threads)
         if rows := found.lost:
             found.values[rows] = ParametricLaw.levels(self.take(rows), values[rows], threads)
         return found.values
 
     def with_log_tails(self, values: Floats, levels: Floats, threads: int) -> tuple[Floats, Floats]:
-        found = _core.law_log_tails(self.name, self.parameters, values, levels, threads=threads)
-        if found.lost or (self.name in _BOUNDED and is_extreme(levels).any()):
+        found = _core.law_log_tails(
+            self.traits.name, self.parameters, values, levels, threads=threads
+        )
+        if found.lost or (not self.traits.whole_line and is_extreme(levels).any()):
             levels = Extremes(self, values, levels).mend(found.values, 1e-300)
         return levels, found.values
 
@@ -55,6 +51,48 @@ class CommonLaw(ParametricLaw):
         return found
 
     def impossible(self, values: Floats, levels: Floats) -> Floats:
-        if self.name in _UNBOUNDED:
+        if self.traits.whole_line:
             return np.full(len(values), np.nan)
         return super().impossible(values, levels)
+
+
+class CommonFamily(SciPyFamily):
+    """The core fits all series at once. Those that it declines go through the general search.
+
+    So do all if the caller says where to start, and a sound fit from there stands.
+    """
+
+    law_type: ClassVar = CommonLaw
+
+    def fit(self, sample: SortedSample, series: Ints, threads: int) -> Fit:
+        if not any(self.fitted):
+            return super().fit(sample, series, threads)
+        given = (self.known.get(name, np.full(1, np.nan)) for name in self.names)
+        known = np.column_stack([values[series % len(values)] for values in given])
+        found = _core.fit_laws(self.latent.traits.name, known, sample, threads=threads)
+        free, at_limit = np.isnan(known), found.at_limit
+        free[:, 0] &= ~at_limit
+        fit = Fit(
+            found.parameters,
+            free,
+            found.log_likelihood,
+            found.moves_edge,
+            at_limit * int(Doubt.BOUNDARY),
+            np.where(at_limit, self.names[0], "").astype(object),
+        )
+        declined = ~np.isfinite(fit.log_likelihood)
+        if len(rows := np.flatnonzero(declined | bool(self.guessed))):
+            searched = super().fit(sample.take(rows), series[rows], threads)
+            kept = declined[rows] | (searched.flags == 0)
+            for ours, theirs in zip(fit, searched, strict=True):
+                ours[rows[kept]] = theirs[kept]
+        return fit
+
+    def gradients(
+        self, parameters: Floats, free: Bools, levels: Floats, threads: int
+    ) -> tuple[Floats, Floats]:
+        found = _core.law_gradients(self.latent.traits.name, parameters, levels, threads=threads)
+        found[~free] = 0
+        if (lost := np.isnan(found).any(axis=(1, 2))).any():
+            found[lost] = super().gradients(parameters[lost], free[lost], levels[lost], threads)[1]
+        return levels, found

@@ -1,67 +1,19 @@
 """The families that have a fit of their own, or a rule of their own for the search."""
 
 import math
-from typing import ClassVar
 
 import numpy as np
-from scipy import optimize, special, stats
 
-from ..._base import _core
 from ..._base.doubts import Doubt
-from ..._base.types import Bools, Floats, Ints
+from ..._base.types import Floats, Ints
 from ..._data.sorting import SortedSample
 from ..law import Fit, NoFit, SeriesFit
 from ..search.family import SciPyFamily
 from ..search.lockstep import Steps
 from . import peaks
-from .common import CommonLaw, common_name
-from .normal_relatives import VonMises
+from .common import CommonFamily
 
 _IN_CACHE = 2**13  # Values.
-
-
-class CommonFamily(SciPyFamily):
-    """The core fits all series at once. Those that it declines go through the general search.
-
-    So do all if the caller says where to start, and a sound fit from there stands.
-    """
-
-    law_type: ClassVar = CommonLaw
-
-    def fit(self, sample: SortedSample, series: Ints, threads: int) -> Fit:
-        if not any(self.fitted):
-            return super().fit(sample, series, threads)
-        given = (self.known.get(name, np.full(1, np.nan)) for name in self.names)
-        known = np.column_stack([values[series % len(values)] for values in given])
-        found = _core.fit_laws(common_name(self.latent.family), known, sample, threads=threads)
-        free, at_limit = np.isnan(known), found.at_limit
-        free[:, 0] &= ~at_limit
-        fit = Fit(
-            found.parameters,
-            free,
-            found.log_likelihood,
-            found.moves_edge,
-            at_limit * int(Doubt.BOUNDARY),
-            np.where(at_limit, self.names[0], "").astype(object),
-        )
-        declined = ~np.isfinite(fit.log_likelihood)
-        if len(rows := np.flatnonzero(declined | bool(self.guessed))):
-            searched = super().fit(sample.take(rows), series[rows], threads)
-            kept = declined[rows] | (searched.flags == 0)
-            for ours, theirs in zip(fit, searched, strict=True):
-                ours[rows[kept]] = theirs[kept]
-        return fit
-
-    def gradients(
-        self, parameters: Floats, free: Bools, levels: Floats, threads: int
-    ) -> tuple[Floats, Floats]:
-        found = _core.law_gradients(
-            common_name(self.latent.family), parameters, levels, threads=threads
-        )
-        found[~free] = 0
-        if (lost := np.isnan(found).any(axis=(1, 2))).any():
-            found[lost] = super().gradients(parameters[lost], free[lost], levels[lost], threads)[1]
-        return levels, found
 
 
 class JohnsonFamily(CommonFamily):
@@ -121,26 +73,6 @@ class GeneralisedNormalFamily(SciPyFamily):
         return None if theta is None else self._at(theta, values)
 
 
-class VonMisesFamily(SciPyFamily):
-    def _own_fit(self, values: Floats, known: dict[str, float]) -> SeriesFit | None:
-        """The mean of the unit vectors points to loc, and its length tells the concentration."""
-        extremes = values[[0, -1]]
-        if len(beyond := extremes[VonMises.is_outside(extremes, known["scale"])]):
-            raise NoFit(
-                f"the angle {beyond[0]:.6g} is not between -pi and pi, times the scale of "
-                f"{known['scale']:g}; wrap the angles, and for degrees give a scale of 180 / pi"
-            )
-        if set(known) != {"scale"}:
-            return None
-        mean = np.exp(1j * values / known["scale"]).mean()
-        if not 1e-4 < (length := abs(mean)) < 1 - 1e-7:
-            return None
-        kappa = optimize.brentq(
-            lambda k: special.i1e(k) / special.i0e(k) - length, 0, 1 / (1 - length)
-        )
-        return self._at([kappa, known["scale"] * float(np.angle(mean)), known["scale"]], values)
-
-
 class LogUniformFamily(SciPyFamily):
     def _search(
         self, values: Floats, known: dict[str, float], guessed: dict[str, float]
@@ -175,19 +107,3 @@ class SkewNormalFamily(SciPyFamily):
         self._first_shape_at_limit(fit, far)
         fit.moves_edge[far] = True
         return fit
-
-
-FAMILIES: dict[type, type[SciPyFamily]] = {
-    type(getattr(stats, name)): kind
-    for name, kind in {
-        "dpareto_lognorm": DoubleParetoFamily,
-        "gennorm": GeneralisedNormalFamily,
-        "johnsonsu": JohnsonFamily,
-        "laplace": LaplaceFamily,
-        "laplace_asymmetric": AsymmetricLaplaceFamily,
-        "loguniform": LogUniformFamily,
-        "norm": NormalFamily,
-        "skewnorm": SkewNormalFamily,
-    }.items()
-    if hasattr(stats, name)
-}

@@ -8,8 +8,8 @@ from scipy import interpolate
 
 from ..._base.types import Floats, floats
 from ..distribution import Theta
-from ..scipy.adapter import Continuous
 from ..scipy.broadcasting import OwnTails
+from ..scipy.continuous import Continuous
 
 
 class Trapezoid(OwnTails):
@@ -37,8 +37,6 @@ class Trapezoid(OwnTails):
 
 class IrwinHall(Continuous):
     """The sum of n uniform variables. SciPy builds its spline again for each value."""
-
-    largest_whole = 100  # A value costs n ** 2, and from here on the law is all but normal.
 
     def _standard(self, method: str, z: Floats, theta: Theta) -> Floats:
         n = int(theta[0])

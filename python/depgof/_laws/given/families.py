@@ -10,10 +10,8 @@ from ..._base import checks
 from ..._base.types import Floats, floats
 from ..._data.names import Names
 from ..._data.pairing import spread
-from ..catalogue.common import common_name
-from ..catalogue.normal_relatives import VonMises, as_distribution
-from ..catalogue.own_fits import FAMILIES, CommonFamily, VonMisesFamily
-from ..scipy.adapter import SciPyDistribution, is_one_of
+from ..catalogue.lookup import as_distribution, entry_of
+from ..scipy.adapter import SciPyDistribution
 from ..search.family import SciPyFamily
 from .forms import is_family, named_family, side_by_side
 from .recorded import Recorded, with_recording
@@ -38,14 +36,14 @@ def as_family(dist: Any, known: Any, guessed: Any, series: Names) -> SciPyFamily
             "dist must be a SciPy distribution that is not frozen, such as scipy.stats.t, or its "
             "name; give its parameters in known_params, or use kstest"
         )
-    if is_one_of(source, "poisson_binom"):
+    entry = entry_of(source)
+    if entry.vector_parameter:
         raise TypeError(
-            "the parameter of poisson_binom is a vector, and cannot be fitted; use kstest"
+            f"the parameter of {entry.name} is a vector, and cannot be fitted; use kstest"
         )
-    angular = is_one_of(source, "vonmises")  # Or vonmises_line, whose edges move with loc.
-    circular = angular and math.isinf(source.b)
-    latent = VonMises(source) if circular else as_distribution(source)
-    usual = {"scale": 1} if angular else {"loc": 0} if latent.atomic else {}
+    functions = entry.functions_when_fitted
+    latent = functions(source, entry) if functions else as_distribution(source)
+    usual = {"loc": 0} if latent.atomic else entry.known_by_default
     known = {name: floats([value]) for name, value in usual.items()} | _named(
         "known_params", known, latent, series
     )
@@ -55,8 +53,7 @@ def as_family(dist: Any, known: Any, guessed: Any, series: Names) -> SciPyFamily
         _check_together(known, latent)
     if isinstance(dist, Recorded):
         return SciPyFamily(with_recording(latent, dist), known, guessed)
-    kind = VonMisesFamily if circular else CommonFamily if common_name(source) else SciPyFamily
-    return FAMILIES.get(type(source), kind)(latent, known, guessed)
+    return entry.fit(latent, known, guessed)
 
 
 def _named(

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy import special, stats
+from scipy import stats
 
 from ..._base.types import Floats, floats
 from ..._data.names import Names
 from ..._data.pairing import spread
-from ..catalogue.common import CommonLaw, common_name
-from ..catalogue.normal_relatives import as_distribution
+from ..catalogue.common import CommonLaw
+from ..catalogue.lookup import as_distribution, entry_of, recognised
 from ..parametric import ParametricLaw, ProbedLaw
-from ..scipy.adapter import Continuous, is_one_of
+from ..scipy.continuous import Continuous
 from .objects import ObjectDistribution
 
 
@@ -53,18 +53,9 @@ def plain_law(cdf: Any, args: Any, series: Names) -> ParametricLaw:
             "cdf must be a distribution's name, a distribution with its parameters, or a callable, "
             f"not {cdf!r:.60}"
         )
-    if not len(args) and _acts_normal(cdf):
-        return _of_family(stats.norm, (cdf.mu, cdf.sigma), {}, series)
+    if not len(args) and (equivalent := recognised(cdf)):
+        return _of_family(*equivalent, {}, series)
     return ProbedLaw(ObjectDistribution(cdf, tuple(args)), np.empty((1, 0)))
-
-
-def _acts_normal(law: Any) -> bool:
-    if not (hasattr(law, "mu") and hasattr(law, "sigma") and hasattr(law, "ccdf")):
-        return False
-    return bool(np.isinf(law.support()).all()) and all(
-        np.allclose(law.cdf(law.mu + z * law.sigma), special.ndtr(z), rtol=1e-9, atol=0)
-        for z in (-5.0, 0.3, 2.0)
-    )
 
 
 def _is_series(args: Any) -> bool:
@@ -77,7 +68,7 @@ def side_by_side(values: Sequence[Floats]) -> Floats:
 
 
 def _of_family(family: Any, args: Any, keywords: dict[str, Any], series: Names) -> ParametricLaw:
-    if is_one_of(family, "poisson_binom"):  # Its one parameter is a vector.
+    if (entry := entry_of(family)).vector_parameter:
         return ProbedLaw(ObjectDistribution(family(*args, **keywords)), np.empty((1, 0)))
     distribution = as_distribution(family)
     names = distribution.names
@@ -106,7 +97,7 @@ def _of_family(family: Any, args: Any, keywords: dict[str, Any], series: Names) 
         raise ValueError(
             f"the parameters ({', '.join(names)}) are not valid for this cdf; check args"
         )
-    if common_name(family):
+    if entry.in_core:
         return CommonLaw(distribution, parameters)
     ours = type(family).__module__.startswith(("scipy.", "depgof."))
     may_jump = type(distribution) is Continuous and not ours

@@ -3,23 +3,13 @@
 A call costs far more than a value does. A user's subclass may not broadcast, and is not asked to.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ..._base.types import Floats, floats
 from ..distribution import Theta
-from .adapter import Continuous, is_one_of, nominal_landmarks
-
-# SciPy searches for each of their quantiles apart, which can take milliseconds.
-_SLOW_PPF = ("invgauss", "nct", "ncx2", "skewnorm", "wald")
-# For these it has neither quantiles nor moments. Here are a rough centre and width for each shape.
-_ROUGH_LANDMARKS: dict[str, Callable[[Floats], tuple[Any, Any]]] = {
-    "foldcauchy": lambda c: (np.sqrt(c * c + 2), 2),
-    "recipinvgauss": lambda mu: (1 / mu + 1, 1.35 * np.sqrt(1 / mu + 2)),
-    "rel_breitwigner": lambda rho: (np.sqrt(rho * (rho + 0.34)), np.sqrt(rho / (rho + 2.8))),
-}
+from .continuous import Continuous, nominal_landmarks
 
 
 def broadcasts(law: Continuous) -> bool:
@@ -30,13 +20,9 @@ def broadcasts(law: Continuous) -> bool:
 class Broadcasting(Continuous):
     """Here `x`, `low` and `high` may also have one row for each point."""
 
-    # At a limit of its shapes the law has an edge, where no search could settle. Its landmarks are
-    # then SciPy's quartiles, which underflow on the way there, and so stop a fit in time.
-    grows_an_edge = False
-
     def __post_init__(self) -> None:
         super().__post_init__()
-        if is_one_of(self.family, *_SLOW_PPF):
+        if self.traits.slow_quantiles:
             self.own -= {"_ppf"}
 
     def supports(self, thetas: Floats) -> Floats:
@@ -57,7 +43,7 @@ class Broadcasting(Continuous):
         distinct: dict[tuple[float, ...], int] = {}
         places = [distinct.setdefault(tuple(row), len(distinct)) for row in shapes.tolist()]
         twice = np.array(list(distinct)).repeat(2, axis=0)
-        ppf = self.family._ppf if self.grows_an_edge else self._quantiles
+        ppf = self.family._ppf if self.traits.limit_has_edge else self._quantiles
         quartiles = ppf(np.tile([0.25, 0.75], len(distinct)), *twice.T)
         first, third = floats(quartiles).reshape(-1, 2)[places].T
         return np.array([(first + third) / 2, third - first]).T
@@ -107,8 +93,8 @@ class Broadcasting(Continuous):
 
     def _moments(self, shapes: Floats) -> Floats:
         found = np.full((len(shapes), 2), np.nan)
-        if rough := _ROUGH_LANDMARKS.get(self.label):
-            found[:, 0], found[:, 1] = rough(*shapes.T)
+        if approximate := self.traits.landmarks:
+            found[:, 0], found[:, 1] = approximate(*shapes.T)
         elif "_stats" in self.own:
             asked = {"moments": "mv"} if self.family._stats_has_moments else {}
             mean, variance = self.family._stats(*shapes.T, **asked)[:2]

@@ -16,7 +16,8 @@ from scipy import special
 from ..._base.types import Bools, Floats, floats
 from ..distribution import Domain, Theta
 from ..likelihood import Likelihood
-from ..scipy.adapter import Continuous, SciPyDistribution
+from ..scipy.adapter import SciPyDistribution
+from ..scipy.continuous import Continuous
 
 Landmark = Literal["lower", "upper", "centre", "width"]
 EDGES: tuple[Landmark, Landmark] = ("lower", "upper")
@@ -79,12 +80,14 @@ class Coordinates:
         others: list[Landmark] = ["centre", "width"] if self.loc is None else ["width"]
         self.landmarks = [*self.edges, *others][:room]
         self.moving = [mark for mark in self.landmarks if mark not in self.pinned]
-        self.cuts = {self.family.cuts[m]: m for m in self.pinned if m not in self.landmarks}
+        self.cuts = {
+            self.family.traits.edge_shapes[m]: m for m in self.pinned if m not in self.landmarks
+        }
         free = [i for i in range(self.family.shapes) if names[i] not in self.known]
         self.shapes = [i for i in free if i not in self.cuts]
 
     def _is_floored(self, shape: int) -> bool:
-        return shape == self.family.floored and shape - 1 not in self.cuts
+        return shape == self.family.traits.above_previous and shape - 1 not in self.cuts
 
     def _place(self, thetas: Floats) -> dict[Landmark, Floats]:
         """The landmarks of standard laws: NaN where the shapes are not valid."""
@@ -115,7 +118,7 @@ class Coordinates:
         for column, name in zip(thetas.T, self.family.names, strict=True):
             column[:] = self.known.get(name, math.nan)
         for i in self.shapes:
-            if i == self.family.capped:
+            if i == self.family.traits.within_previous:
                 thetas[:, i] = thetas[:, i - 1] * np.tanh(next(coordinates))
             elif self._is_floored(i):
                 floor, high = thetas[:, i - 1], self.family.domains[i].high
@@ -183,7 +186,7 @@ class Coordinates:
             np.empty((len(shapes), len(self.shapes) + len(self.moving))),
         )
         for point, i in zip(points.T, self.shapes, strict=False):
-            if i == self.family.capped:
+            if i == self.family.traits.within_previous:
                 share = columns[i] / np.where(columns[i - 1], columns[i - 1], 1)
                 point[:] = np.arctanh(np.clip(share, 1e-12 - 1, 1 - 1e-12))
             elif self._is_floored(i):

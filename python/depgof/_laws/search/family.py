@@ -13,13 +13,11 @@ from ..distribution import Distribution, Theta
 from ..gradient import cdf_gradient
 from ..law import Family, Fit, Law, NoFit, SeriesFit
 from ..parametric import ParametricLaw
-from ..scipy.adapter import SciPyDistribution, is_one_of
+from ..scipy.adapter import SciPyDistribution
 from .lockstep import Steps, run_together
 from .maximum import Search
 from .starts import best_whole_numbers
 
-# SciPy finds each value of their density by an integral or a long sum: a fit would take minutes.
-_TOO_SLOW = ("ksone", "kstwo", "levy_stable", "studentized_range")
 _MOST_WHOLE = 2
 _FAR = 100  # A whole number this many times the largest count has run off.
 
@@ -95,7 +93,7 @@ class SciPyFamily(Family):
         fit.free[rows, 0], fit.flags[rows], fit.remarks[rows] = False, Doubt.BOUNDARY, self.names[0]
 
     def _check(self, values: Floats) -> None:
-        if is_one_of(self.latent.family, *_TOO_SLOW):
+        if self.latent.traits.slow_density:
             raise NoFit(
                 "SciPy computes its density too slowly for a fit; give all its parameters in "
                 "known_params, or fit another family, such as t or norminvgauss for heavy tails"
@@ -116,7 +114,7 @@ class SciPyFamily(Family):
         if len(whole) > _MOST_WHOLE:
             raise NoFit(f"{', '.join(whole)} must be whole numbers; give them in known_params")
         fits: dict[tuple[int, ...], SeriesFit] = {}
-        largest = self.latent.largest_whole
+        largest = self.latent.traits.largest_whole
 
         def score(numbers: tuple[int, ...]) -> Steps[float]:
             if max(numbers, default=0) > largest:

@@ -23,7 +23,7 @@ from .convergence import stuck_shapes
 from .coordinates import EDGES, Coordinates, Extent, Landmark
 from .lockstep import FAULTS, Steps, climb, heights
 from .simplex import simplex
-from .starts import across_divide, candidate_shapes
+from .starts import candidate_shapes, start_on_other_branch
 
 _THINNED = 48
 _STARTS = 3
@@ -60,7 +60,10 @@ class Search:
     ) -> None:
         self.family, self.known, self.guessed, self.loose = family, known, guessed, loose
         self.cuttable = [
-            m for m in EDGES if m in family.cuts and family.names[family.cuts[m]] not in known
+            m
+            for m in EDGES
+            if m in family.traits.edge_shapes
+            and family.names[family.traits.edge_shapes[m]] not in known
         ]
         self.central = Coordinates(family, known, Extent.of(likelihood))
         self.candidates = candidate_shapes(family, likelihood, known, guessed)
@@ -291,7 +294,7 @@ class Search:
             return (yield from self._without_pin(loosened[0]).run())
         for mark in loosened:
             # An edge that a known shape cuts may also lie far out, beyond a dip.
-            far_out = mark in self.family.cuts and self._misfits(fit.parameters)
+            far_out = mark in self.family.traits.edge_shapes and self._misfits(fit.parameters)
             if far_out or (yield from self._rises_off(fit.parameters, mark)):
                 with contextlib.suppress(NoFit):
                     other = yield from self._without_pin(mark).run()
@@ -317,7 +320,7 @@ class Search:
             if best and not (len(self.central.shapes) > 1 and self._misfits(best.theta)):
                 break
         doubtful = bool(best and best.stuck) or not self.known.keys() <= {"loc"}
-        if best and (other := across_divide(self.family, starts, best.theta, doubtful)):
+        if best and (other := start_on_other_branch(self.family, starts, best.theta, doubtful)):
             best = _better(best, (yield from self._from(other)))
         if best is None:
             raise NoFit(f"its likelihood has no maximum that could be found{self._blame_ties()}")

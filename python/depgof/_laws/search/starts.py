@@ -9,14 +9,11 @@ import numpy as np
 
 from ..distribution import Domain, Theta
 from ..likelihood import NO_GAIN, Likelihood
-from ..scipy.adapter import SciPyDistribution, is_one_of
+from ..scipy.adapter import SciPyDistribution
 from .lockstep import Steps
 
 _MOST_CANDIDATES = 64
 _MOST_WHOLE_TRIALS = 60
-# A shape, and a value of it that a search cannot pass. Then, whether both sides can have a maximum
-# that fits well; if not, the wrong side ends at a limit, unless a known parameter holds it.
-_DIVIDES = {"gengamma": (1, 0, False), "kappa4": (0, -1, True), "tukeylambda": (0, 1, True)}
 
 
 def _trials(domain: Domain, hints: Sequence[float]) -> list[float]:
@@ -39,7 +36,7 @@ def candidate_shapes(
 ) -> list[Theta]:
     """Without a free scale, the shapes must follow the size of the data, which then gives hints."""
     hints: list[float] = []
-    if ("loc" in known or family.cuts) and (family.atomic or "scale" in known):
+    if ("loc" in known or family.traits.edge_shapes) and (family.atomic or "scale" in known):
         loc = known.get("loc", 1.1 * likelihood.values[0] - 0.1 * likelihood.values[-1])
         z = (likelihood.values - loc) / known.get("scale", 1)
         mean, near = float(np.average(z, weights=likelihood.counts)), min(3, len(z) - 1)
@@ -64,7 +61,7 @@ def _valid_shapes(family: SciPyDistribution, trials: tuple[Theta, ...]) -> list[
     points: list[Theta] = [
         p for p in itertools.product(*trials) if not math.isnan(family.standard_support(p)[0])
     ]
-    if (i := family.floored) is not None:  # A search could not leave the floor.
+    if (i := family.traits.above_previous) is not None:  # A search could not leave the floor.
         points = [p for p in points if p[i] > p[i - 1]] or points
     if len(points) <= _MOST_CANDIDATES:
         return points
@@ -72,14 +69,14 @@ def _valid_shapes(family: SciPyDistribution, trials: tuple[Theta, ...]) -> list[
     return [points[i] for i in sorted({*picks, len(points) - 1})]
 
 
-def across_divide(
+def start_on_other_branch(
     family: SciPyDistribution, starts: Sequence[Theta], found: Theta, doubtful: bool
 ) -> Theta | None:
-    """The first start on the other side, if the family has one, and a higher top may be there."""
-    for name, (i, divide, two_tops) in _DIVIDES.items():
-        if is_one_of(family.family, name) and (two_tops or doubtful):
-            return next((s for s in starts if (s[i] > divide) != (found[i] > divide)), None)
-    return None
+    """The first start on the branch that was not searched, if a higher maximum may lie there."""
+    if (branches := family.traits.branches) is None or not (branches.both_fit or doubtful):
+        return None
+    i, split = branches.shape, branches.split
+    return next((s for s in starts if (s[i] > split) != (found[i] > split)), None)
 
 
 def best_whole_numbers(

@@ -1,0 +1,47 @@
+"""What the code for all families must know about a particular one.
+
+The defaults suit most of SciPy's families. `catalogue/entries.py` lists the exceptions.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+
+class Branches(NamedTuple):
+    """A value of a shape that a search cannot cross, so that each side of it needs a start."""
+
+    shape: int
+    split: float
+    # Each side can hold a local maximum that fits well. If not, a search on the wrong side ends at
+    # a limit of the family, unless a known parameter holds it back.
+    both_fit: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Traits:
+    """A shape is referred to by its position among the family's parameters."""
+
+    name: str = ""
+
+    # The parameters.
+    real_shapes: bool = False  # SciPy declares a shape to be whole, but any real value will do.
+    within_previous: int | None = None  # This shape's absolute value is below the shape before it.
+    above_previous: int | None = None  # This shape exceeds the shape before it.
+    # The shapes that are the "lower" or "upper" edge, at which the family truncates a wider law.
+    edge_shapes: Mapping[str, int] = field(default_factory=dict)
+    whole_line: bool = False  # The support is the real line, whatever the parameters.
+
+    # SciPy's functions.
+    slow_quantiles: bool = False  # SciPy solves for each one apart, which can take milliseconds.
+    slow_density: bool = False  # Each value is an integral or a long sum, so a fit is refused.
+
+    # The search for a fit.
+    # From the shapes, an approximate centre and width, where SciPy has no quantiles or moments.
+    landmarks: Callable[..., tuple[Any, Any]] | None = None
+    branches: Branches | None = None
+    largest_whole: float = math.inf  # Where the fit of a shape that is a whole number stops.
+    # The limiting law has an edge, at which no search could converge. The landmarks are then taken
+    # from SciPy's quartiles, which underflow on the way to that limit, and so stop a fit in time.
+    limit_has_edge: bool = False
