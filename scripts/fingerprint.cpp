@@ -178,7 +178,10 @@ void families(const Data& data) {
       if (family == johnson) known.out()[s][3] = 1;
     }
     std::vector<FitOutcome> outcomes(known.rows);
-    fit_laws(data.sorted(), {family, known.in()}, fitted.out(), outcomes, kTeam);
+    const bool signed_shape = family == pareto || family == extreme_value || family == johnson;
+    const ShapeRange positive{family == mixture ? 0.4 : 1.5, 0.005, 1e4}, real{0.01, -30, 30};
+    const FitRules rules{{signed_shape ? real : positive, positive}, NAN, {1.02, 20, 1e-15, 1e-14}};
+    fit_laws(data.sorted(), {family, known.in()}, rules, fitted.out(), outcomes, kTeam);
     show("fit", kFitted, fitted.values);
     show("likelihood", kDouble, std::array{outcomes[0].log_likelihood});
   }

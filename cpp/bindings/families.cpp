@@ -69,15 +69,34 @@ py::array gradients_of(const std::string& family, const Doubles& parameters, con
   return out.array.reshape({u.rows, laws.parameters.columns, u.columns});
 }
 
-py::object fit(const std::string& family, const Doubles& known, py::handle sample, int threads) {
+FitRules as_rules(const py::sequence& shape_ranges, double limit, py::handle edge_rules) {
+  const auto number = [](py::handle object, const char* name) {
+    return object.attr(name).cast<double>();
+  };
+  FitRules rules{{},
+                 limit,
+                 {number(edge_rules, "vanishing_power"), number(edge_rules, "gaps_per_width"),
+                  number(edge_rules, "relative_margin"), number(edge_rules, "width_margin")}};
+  for (std::size_t i = 0; i < std::min(shape_ranges.size(), rules.shapes.size()); ++i) {
+    const py::object range = shape_ranges[i];
+    rules.shapes[i] = {number(range, "start"), number(range, "low"), number(range, "high")};
+  }
+  return rules;
+}
+
+py::object fit(const std::string& family, const Doubles& known, py::handle sample,
+               const py::sequence& shape_ranges, double limit, py::handle edge_rules, int threads) {
   Attributes read;
   const SortedPanel panel = as_sorted(sample, read);
   const Laws laws = as_laws(family, known, panel.values.rows);
   require(laws.family != simd::Family::normal, "the normal law has a fit in closed form");
+  require(Index(shape_ranges.size()) == shape_count(laws.family), "expected one range a shape");
+  const FitRules rules = as_rules(shape_ranges, limit, edge_rules);
   Output<double> parameters(panel.values.rows, laws.parameters.columns);
   std::vector<FitOutcome> outcomes(panel.values.rows);
-  released(threads,
-           [&](const Team& team) { fit_laws(panel, laws, parameters.view, outcomes, team); });
+  released(threads, [&](const Team& team) {
+    fit_laws(panel, laws, rules, parameters.view, outcomes, team);
+  });
   return named("parameters"_a = parameters.array,
                "log_likelihood"_a = column(outcomes, &FitOutcome::log_likelihood),
                "at_limit"_a = column(outcomes, &FitOutcome::at_limit),
@@ -137,7 +156,8 @@ void bind_families(py::module_& module) {
   module.def("law_log_densities", log_densities_of, "family"_a, "parameters"_a, "values"_a);
   module.def("law_gradients", gradients_of, "family"_a, "parameters"_a, "levels"_a, py::kw_only(),
              "threads"_a);
-  module.def("fit_laws", fit, "family"_a, "known"_a, "sample"_a, py::kw_only(), "threads"_a);
+  module.def("fit_laws", fit, "family"_a, "known"_a, "sample"_a, py::kw_only(), "shape_ranges"_a,
+             "limit"_a, "edge_rules"_a, "threads"_a);
   module.def("condense", condense, "values"_a);
   module.def("newton", climb, "objective"_a, "starts"_a);
 }

@@ -236,7 +236,16 @@ def law_log_densities(family: str, parameters: _Floats, values: _Floats) -> _Flo
 def law_gradients(
     family: str, parameters: _Floats, levels: _Floats, *, threads: int
 ) -> _Floats: ...
-def fit_laws(family: str, known: _Floats, sample: _Sample, *, threads: int) -> Fits: ...
+def fit_laws(
+    family: str,
+    known: _Floats,
+    sample: _Sample,
+    *,
+    shape_ranges: Sequence[Any],
+    limit: float,
+    edge_rules: Any,
+    threads: int,
+) -> Fits: ...
 def condense(values: _Floats) -> tuple[_Floats, _Floats]: ...
 def newton(objective: Callable[[_Floats, _Int64s], _Floats], starts: _Floats) -> Climbs: ...
 def quadratic_limits(

@@ -92,3 +92,50 @@ def test_standard_errors_whose_squares_are_out_of_range(rng, unit):
     x = rng.logistic(size=300)
     plain, scaled = (goodness_of_fit("logistic", z).stderr["scale"] for z in (x, unit * x))
     assert scaled / unit == pytest.approx(plain, rel=1e-6)
+
+
+# A family, its first shape, that shape's limit, and a law that lies beyond the limit.
+BEYOND_THE_LIMIT = [
+    (stats.t, "df", 1e4, stats.uniform()),
+    (stats.gamma, "a", 1e7, stats.weibull_max(2)),
+    (stats.lognorm, "s", 1e-4, stats.weibull_max(2)),
+    (stats.weibull_min, "c", 1e4, stats.weibull_max(1.1)),
+    (depgof.models.lognormal_mixture, "s", 0.005, stats.uniform()),
+]
+
+
+@pytest.mark.parametrize("route", ["core", "guessed", "censored", "rounded"])
+@pytest.mark.parametrize(("family", "shape", "limit", "law"), BEYOND_THE_LIMIT)
+def test_every_route_stops_at_the_same_limit(rng, family, shape, limit, law, route):
+    x = law.rvs(500, random_state=rng).round(3)
+    dist = {
+        "censored": depgof.recorded(family, censored=(-1e9, 1e9)),
+        "rounded": depgof.recorded(family, step=1e-3),
+    }.get(route, family)
+    guess = {"scale": 1} if route == "guessed" else None
+    with pytest.warns(depgof.FitWarning, match=f": {shape} ran to a limit"):
+        found = goodness_of_fit(dist, x, guessed_params=guess, dependence="iid")
+    assert found.params[shape] == limit
+    assert np.isnan(found.stderr[shape])
+    limiting = stats.gumbel_l if family is stats.weibull_min else stats.norm
+    expected = limiting.logpdf(x, *limiting.fit(x)).sum()
+    cells = len(x) * np.log(1e-3) * (route == "rounded")
+    assert found.log_likelihood - cells == pytest.approx(expected, abs=0.1)
+
+
+@doubts_allowed
+@pytest.mark.parametrize(("family", "shape", "limit"), [c[:3] for c in BEYOND_THE_LIMIT[::4]])
+def test_search_does_not_stop_short_of_the_limit_on_normal_data(rng, family, shape, limit):
+    x = rng.normal(size=(500, 40))
+    searched = goodness_of_fit(depgof.recorded(family, censored=(-1e9, 1e9)), x, dependence="iid")
+    kurtosis = stats.kurtosis(x)  # The sign of the score at the normal law.
+    assert (searched.params[shape][kurtosis < -0.01] == limit).all()
+    assert (searched.params[shape][kurtosis > 0.02] != limit).all()
+
+
+@pytest.mark.parametrize("known", [{"loc": 0}, {"scale": 1}])
+def test_shape_beyond_the_limit_is_fitted_where_the_edge_cannot_recede(rng, known):
+    x = rng.gamma(1e8, size=1000)
+    found = goodness_of_fit("gamma", x, known_params=known, dependence="iid")
+    by_moments = x.var() if "scale" in known else x.mean() ** 2 / x.var()
+    assert found.params["a"] == pytest.approx(by_moments, rel=0.05)

@@ -1,6 +1,5 @@
 #include "core/fitting/fit.hpp"
 
-#include <array>
 #include <cmath>
 #include <optional>
 
@@ -14,38 +13,6 @@ namespace {
 using simd::Family;
 using simd::Law;
 
-constexpr double kRegularPower =
-    1.02;  // A tail that leaves its edge faster has a density of zero there.
-
-// The range in which a shape is sought. At one end the family may tend to another law.
-struct Shape {
-  double start, low, high;
-  double limit = NAN;
-
-  bool positive() const { return low > 0; }
-};
-
-std::array<Shape, 2> shapes_of(Family family) {
-  switch (family) {
-    case Family::student:
-      return {{{5, 0.05, 1e4, 1e4}}};
-    case Family::gamma:
-      return {{{1.5, 0.01, 1e7, 1e7}}};
-    case Family::weibull:
-      return {{{1.3, 0.02, 1e4, 1e4}}};
-    case Family::lognormal:
-      return {{{0.7, 1e-4, 30, 1e-4}}};
-    case Family::pareto:
-      return {{{0.2, -0.97, 20}}};
-    case Family::extreme_value:
-      return {{{0.01, -10, 0.97}}};
-    case Family::johnson:
-      return {{{0, -30, 30}, {1.5, 0.05, 100}}};
-    default:
-      return {{{0.4, 0.005, 4.9, 0.005}}};
-  }
-}
-
 bool starts_at_loc(Family family) {
   return family == Family::gamma || family == Family::weibull || family == Family::lognormal ||
          family == Family::pareto;
@@ -55,8 +22,8 @@ bool starts_at_loc(Family family) {
 // the gap between the edge and the data; then the width, or the distance from the edge to the bulk.
 class Coordinates {
  public:
-  Coordinates(const Law& known, std::span<const double> x)
-      : known_(known), shapes_(shapes_of(known.family)), lowest_(x.front()) {
+  Coordinates(const Law& known, const FitRules& rules, std::span<const double> x)
+      : known_(known), shapes_(rules.shapes), edge_(rules.edge), lowest_(x.front()) {
     const double first = x[x.size() / 4], third = x[3 * x.size() / 4];
     centre_ = (first + third) / 2;
     width_ = third - first;
@@ -66,7 +33,6 @@ class Coordinates {
   }
 
   double width() const { return width_; }
-  const Shape& first_shape() const { return shapes_[0]; }
 
   std::vector<double> start() const {
     std::vector<double> point;
@@ -89,7 +55,8 @@ class Coordinates {
     const double stretch = std::isnan(law.scale) ? std::exp(*next) : 0;
     if (starts_at_loc(law.family)) {
       if (std::isnan(law.loc))
-        law.loc = lowest_ - 1e-15 * std::abs(lowest_) - width_ / 20 * std::exp(place);
+        law.loc = lowest_ - edge_.relative_margin * std::abs(lowest_) -
+                  width_ / edge_.gaps_per_width * std::exp(place);
       if (stretch)
         law.scale =
             stretch * (centre_ - law.loc) / (law.family == Family::gamma ? law.shapes[0] : 1);
@@ -122,7 +89,8 @@ class Coordinates {
   }
 
   Law known_;
-  std::array<Shape, 2> shapes_;
+  std::array<ShapeRange, 2> shapes_;
+  EdgeRules edge_;
   double lowest_, centre_, width_;
 };
 
@@ -134,15 +102,16 @@ struct Found {
 
 class Fitter {
  public:
-  std::optional<Found> fit(Law known, std::span<const double> x) {
-    x_ = x;
-    const double width = Coordinates(known, x).width();
+  std::optional<Found> fit(Law known, const FitRules& rules, std::span<const double> x) {
+    x_ = x, rules_ = rules;
+    const double width = Coordinates(known, rules, x).width();
     if (!(width > 0 && std::isfinite(x.back() - x.front()))) return {};
     const auto ties = std::ranges::upper_bound(x, x[0]) - x.begin();
     if (known.family == Family::pareto && std::isnan(known.loc)) known.loc = x[0];
     if (!starts_at_loc(known.family) || known.loc < x[0]) return regular(known);
     if (known.family == Family::pareto && known.loc == x[0]) {
-      known.loc -= 1e-15 * std::abs(x[0]) + 1e-14 * width;  // Its density is positive on the edge.
+      // Its density is positive on the edge.
+      known.loc -= rules.edge.relative_margin * std::abs(x[0]) + rules.edge.width_margin * width;
       const auto found = regular(known);  // Ties on the edge can draw the whole law onto them.
       return found && found->law.scale > 1e3 * (x[0] - known.loc) ? found : std::nullopt;
     }
@@ -171,13 +140,13 @@ class Fitter {
     double log_density = 0, below = 0;
     simd::kernels().log_densities(law, x_.data(), 1, &log_density);
     simd::kernels().tails(law, x_.data(), 1, &below, nullptr);
-    return !((x_[0] - law.loc) * std::exp(log_density) / below <= kRegularPower);
+    return !((x_[0] - law.loc) * std::exp(log_density) / below <= rules_.edge.vanishing_power);
   }
 
   // On the condensed values first. A shape that passes its limit stays there.
   std::optional<Found> climb(Law known, const std::optional<Found>& from) {
     if (from && from->at_limit) known.shapes[0] = from->law.shapes[0];
-    const Coordinates coordinates(known, x_);
+    const Coordinates coordinates(known, rules_, x_);
     Newton newton(from ? from->point : coordinates.start(),
                   {.difference = 0.02, .looks_ahead = false, .patient = true});
     const auto climb_on = [&](double (Likelihood::*objective)(const Law&)) {
@@ -202,11 +171,9 @@ class Fitter {
                 from && from->at_limit,
                 {newton.point().begin(), newton.point().end()}};
     if (settled) return found;
-    const Shape& shape = coordinates.first_shape();
+    const ShapeRange& shape = rules_.shapes[0];
     const double reached = std::clamp(found.law.shapes[0], shape.low, shape.high);
-    // Only a receding edge takes these families to their limit.
-    const bool held = starts_at_loc(known.family) && !std::isnan(known.loc);
-    if (held || !std::isnan(known.shapes[0]) || reached != shape.limit) return {};
+    if (!std::isnan(known.shapes[0]) || reached != rules_.limit) return {};
     found.law.shapes[0] = reached;
     found.at_limit = true;
     found.point.erase(found.point.begin());
@@ -214,6 +181,7 @@ class Fitter {
   }
 
   std::span<const double> x_;
+  FitRules rules_{};
   Likelihood likelihood_;
   std::vector<double> values_;
 };
@@ -226,11 +194,11 @@ bool moves_edge(const Law& known) {
 
 }  // namespace
 
-void fit_laws(const SortedPanel& panel, const Laws& known, Rows<double> parameters,
-              std::span<FitOutcome> outcomes, const Team& team) {
+void fit_laws(const SortedPanel& panel, const Laws& known, const FitRules& rules,
+              Rows<double> parameters, std::span<FitOutcome> outcomes, const Team& team) {
   const Index shapes = shape_count(known.family);
   for_each_series<Fitter>(team, std::ssize(outcomes), [&](Index s, Fitter& fitter) {
-    const auto found = fitter.fit(known[s], panel[s].values);
+    const auto found = fitter.fit(known[s], rules, panel[s].values);
     outcomes[s] = {NAN, false, moves_edge(known[s])};
     std::ranges::fill(parameters[s], NAN);
     if (!found) return;

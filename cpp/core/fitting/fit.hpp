@@ -3,10 +3,31 @@
 // It settles the usual cases and declines the others, which that search then takes.
 #pragma once
 
+#include <array>
+
 #include "core/fitting/laws.hpp"
 #include "core/sorting/sort.hpp"
 
 namespace depgof {
+
+// The interval in which a shape is sought.
+struct ShapeRange {
+  double start, low, high;
+
+  bool positive() const { return low > 0; }
+};
+
+// How a fit treats an edge of the support. The fields are described in _laws/search/edge_rules.py.
+struct EdgeRules {
+  double vanishing_power, gaps_per_width, relative_margin, width_margin;
+};
+
+// The caller supplies every number that the general search must agree with.
+struct FitRules {
+  std::array<ShapeRange, 2> shapes;
+  double limit;  // The end of the first shape's range at which a fit stops, or NaN if neither.
+  EdgeRules edge;
+};
 
 struct FitOutcome {
   double log_likelihood;  // NaN if it declined.
@@ -15,7 +36,7 @@ struct FitOutcome {
 };
 
 // `known` holds NaN for each free parameter.
-void fit_laws(const SortedPanel& panel, const Laws& known, Rows<double> parameters,
-              std::span<FitOutcome> outcomes, const Team& team);
+void fit_laws(const SortedPanel& panel, const Laws& known, const FitRules& rules,
+              Rows<double> parameters, std::span<FitOutcome> outcomes, const Team& team);
 
 }  // namespace depgof

@@ -3,6 +3,7 @@
 Where a shape or a value is too extreme for the core, SciPy takes over.
 """
 
+import math
 from typing import ClassVar
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..edges import Extremes, is_extreme
 from ..law import Fit
 from ..parametric import ParametricLaw
 from ..scipy.adapter import SciPyDistribution
+from ..search.edge_rules import EDGE_RULES
 from ..search.family import SciPyFamily
 from ..traits import Traits
 
@@ -57,9 +59,11 @@ class CommonLaw(ParametricLaw):
 
 
 class CommonFamily(SciPyFamily):
-    """The core fits all series at once. Those that it declines go through the general search.
+    """A family that the core fits to all series at once.
 
-    So do all if the caller says where to start, and a sound fit from there stands.
+    The series that the core declines go through the general search. So do all series if the caller
+    says where to start. A fit from that start is kept, unless it raises a doubt, or the core has
+    found a higher likelihood at the family's limit.
     """
 
     law_type: ClassVar = CommonLaw
@@ -69,7 +73,15 @@ class CommonFamily(SciPyFamily):
             return super().fit(sample, series, threads)
         given = (self.known.get(name, np.full(1, np.nan)) for name in self.names)
         known = np.column_stack([values[series % len(values)] for values in given])
-        found = _core.fit_laws(self.latent.traits.name, known, sample, threads=threads)
+        found = _core.fit_laws(
+            self.latent.traits.name,
+            known,
+            sample,
+            shape_ranges=self.latent.traits.closed_ranges,
+            limit=self.limit.value if self.limit else math.nan,
+            edge_rules=EDGE_RULES,
+            threads=threads,
+        )
         free, at_limit = np.isnan(known), found.at_limit
         free[:, 0] &= ~at_limit
         fit = Fit(
@@ -83,7 +95,8 @@ class CommonFamily(SciPyFamily):
         declined = ~np.isfinite(fit.log_likelihood)
         if len(rows := np.flatnonzero(declined | bool(self.guessed))):
             searched = super().fit(sample.take(rows), series[rows], threads)
-            kept = declined[rows] | (searched.flags == 0)
+            short_of_limit = at_limit[rows] & (searched.log_likelihood < fit.log_likelihood[rows])
+            kept = declined[rows] | ((searched.flags == 0) & ~short_of_limit)
             for ours, theirs in zip(fit, searched, strict=True):
                 ours[rows[kept]] = theirs[kept]
         return fit

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..scipy.continuous import Continuous
 from ..search.family import SciPyFamily
-from ..traits import Branches, Traits
+from ..traits import Branches, Limit, ShapeRange, Traits
 from . import (
     circular,
     extreme_values,
@@ -42,14 +42,44 @@ class Entry(Traits):
         return issubclass(self.fit, CommonFamily)
 
 
+_RECEDING_EDGE = ("loc", "scale")  # Both must be free for the edge to move off to infinity.
+
 _COMMON = (
-    Entry("gamma", fit=CommonFamily),
-    Entry("genextreme", functions=extreme_values.ExtremeValue, fit=CommonFamily),
-    Entry("genpareto", fit=CommonFamily),
-    Entry("johnsonsu", fit=own_fits.JohnsonFamily, whole_line=True),
-    Entry("lognorm", fit=CommonFamily),
     Entry(
-        "lognormal_mixture", functions=normal_relatives.Mixture, fit=CommonFamily, whole_line=True
+        "gamma",
+        fit=CommonFamily,
+        shape_ranges=(ShapeRange(start=1.5, low=0.01),),
+        limit=Limit(1e7, flat_from=1e3, needs_free=_RECEDING_EDGE),  # The normal law.
+    ),
+    Entry(
+        "genextreme",
+        functions=extreme_values.ExtremeValue,
+        fit=CommonFamily,
+        shape_ranges=(ShapeRange(start=0.01, low=-10, high=0.97),),
+    ),
+    Entry("genpareto", fit=CommonFamily, shape_ranges=(ShapeRange(start=0.2, low=-0.97, high=20),)),
+    Entry(
+        "johnsonsu",
+        fit=own_fits.JohnsonFamily,
+        whole_line=True,
+        shape_ranges=(
+            ShapeRange(start=0, low=-30, high=30),
+            ShapeRange(start=1.5, low=0.05, high=100),
+        ),
+    ),
+    Entry(
+        "lognorm",
+        fit=CommonFamily,
+        shape_ranges=(ShapeRange(start=0.7, high=30),),
+        limit=Limit(1e-4, flat_from=0.02, needs_free=_RECEDING_EDGE),  # The normal law.
+    ),
+    Entry(
+        "lognormal_mixture",
+        functions=normal_relatives.Mixture,
+        fit=CommonFamily,
+        whole_line=True,
+        shape_ranges=(ShapeRange(start=0.4, high=4.9),),
+        limit=Limit(0.005, flat_from=0.07),  # The normal law.
     ),
     Entry(
         "norm",
@@ -57,8 +87,19 @@ _COMMON = (
         whole_line=True,
         recognise=normal_relatives.normal_parameters,
     ),
-    Entry("t", fit=CommonFamily, whole_line=True),
-    Entry("weibull_min", fit=CommonFamily),
+    Entry(
+        "t",
+        fit=CommonFamily,
+        whole_line=True,
+        shape_ranges=(ShapeRange(start=5, low=0.05),),
+        limit=Limit(1e4, flat_from=100),  # The normal law.
+    ),
+    Entry(
+        "weibull_min",
+        fit=CommonFamily,
+        shape_ranges=(ShapeRange(start=1.3, low=0.02),),
+        limit=Limit(1e4, flat_from=100, needs_free=_RECEDING_EDGE),  # Gumbel's law of minima.
+    ),
 )
 
 _OTHERS = (

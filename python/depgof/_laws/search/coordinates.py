@@ -18,6 +18,7 @@ from ..distribution import Domain, Theta
 from ..likelihood import Likelihood
 from ..scipy.adapter import SciPyDistribution
 from ..scipy.continuous import Continuous
+from .edge_rules import EDGE_RULES
 
 Landmark = Literal["lower", "upper", "centre", "width"]
 EDGES: tuple[Landmark, Landmark] = ("lower", "upper")
@@ -108,9 +109,10 @@ class Coordinates:
         if mark == "width":
             return 0.0, width if self.loc is None else np.hypot(centre - self.loc, width)
         edge, sign = (lower, -1) if mark == "lower" else (upper, 1)
-        return edge + sign * (
-            1e-15 * abs(edge) + 1e-14 * width * (mark in self.pinned)
-        ), sign * width / 20
+        margin = EDGE_RULES.relative_margin * abs(edge) + EDGE_RULES.width_margin * width * (
+            mark in self.pinned
+        )
+        return edge + sign * margin, sign * width / EDGE_RULES.gaps_per_width
 
     def thetas(self, points: Floats) -> Floats:
         """The parameters, one row a point."""
@@ -140,9 +142,8 @@ class Coordinates:
             if pins := [mark for mark in self.landmarks if mark in self.pinned]:
                 # Rounding must not put a value outside, however far away loc is.
                 for mark in pins:
-                    targets[mark] = targets[mark] + 1e-15 * abs(loc) * (
-                        -1 if mark == "lower" else 1
-                    )
+                    margin = EDGE_RULES.relative_margin * abs(loc)
+                    targets[mark] = targets[mark] + (-margin if mark == "lower" else margin)
                 loc, scale = self._loc_and_scale(place, targets)
             thetas[:, -2], thetas[:, -1] = loc, scale
             thetas[place["width"] < _NARROWEST] = np.nan
@@ -152,7 +153,7 @@ class Coordinates:
 
     def cut_beyond(self, edges: Sequence[Landmark], low: float, high: float) -> "Coordinates":
         """For starts that hold all the values: shapes put these edges just beyond them."""
-        margin = self.extent.width / 20
+        margin = self.extent.width / EDGE_RULES.gaps_per_width
         near = (
             min(margin, low - self.loc) / 2 if self.loc is not None and low > self.loc else margin
         )

@@ -14,6 +14,7 @@ from ..gradient import cdf_gradient
 from ..law import Family, Fit, Law, NoFit, SeriesFit
 from ..parametric import ParametricLaw
 from ..scipy.adapter import SciPyDistribution
+from ..traits import Limit
 from .lockstep import Steps, run_together
 from .maximum import Search
 from .starts import best_whole_numbers
@@ -41,6 +42,16 @@ class SciPyFamily(Family):
     def latent(self) -> SciPyDistribution:
         assert isinstance(self.distribution.latent, SciPyDistribution)
         return self.distribution.latent
+
+    @property
+    def limit(self) -> Limit | None:
+        """The limit at which the first shape stops, if the fitted parameters can take it there."""
+        limit = self.latent.traits.limit
+        return (
+            limit
+            if limit and self.known.keys().isdisjoint([self.names[0], *limit.needs_free])
+            else None
+        )
 
     def is_valid(self, series: Ints) -> Bools:
         known = [values[series % len(values)] for values in self.known.values()]
@@ -75,12 +86,28 @@ class SciPyFamily(Family):
             if not any(self.fitted):
                 return self._at([known[name] for name in self.names], values)
             self._check(values)
-            own = self._own_fit(values, known)
-            return own or (yield from self._search(values, known, guessed))
+            if own := self._own_fit(values, known):
+                return own
+            fit = yield from self._search(values, known, guessed)
+            return (yield from self._stop_at_limit(fit, values, known))
         except NoFit as refusal:
             return SeriesFit.failure(len(self.names), str(refusal))
         except Exception as error:  # A user's own family may raise anything.
             return SeriesFit.failure(len(self.names), f"evaluating the law raises {error!r}")
+
+    def _stop_at_limit(
+        self, fit: SeriesFit, values: Floats, known: dict[str, float]
+    ) -> Steps[SeriesFit]:
+        """The fit at the family's limit, if `fit` has passed it, or is near it and less likely."""
+        limit, name, shape = self.limit, self.names[0], fit.parameters[0]
+        if limit is None or not limit.is_near(shape):
+            return fit
+        at_limit = yield from self._search(values, known | {name: limit.value}, {})
+        better = limit.is_passed(shape) or at_limit.log_likelihood >= fit.log_likelihood
+        if at_limit.doubt == Doubt.FAILED_FIT or not better:
+            return fit
+        remark = f"{name} and {at_limit.remark}" if at_limit.remark else name
+        return at_limit._replace(doubt=Doubt.BOUNDARY, remark=remark)
 
     def _own_fit(self, values: Floats, known: dict[str, float]) -> SeriesFit | None:
         """A subclass may know a better way than the general search."""

@@ -21,6 +21,7 @@ from ..likelihood import NO_GAIN, Likelihood
 from ..scipy.adapter import SciPyDistribution
 from .convergence import stuck_shapes
 from .coordinates import EDGES, Coordinates, Extent, Landmark
+from .edge_rules import EDGE_RULES
 from .lockstep import FAULTS, Steps, climb, heights
 from .simplex import simplex
 from .starts import candidate_shapes, start_on_other_branch
@@ -29,7 +30,7 @@ _THINNED = 48
 _STARTS = 3
 # Powers with which a tail leaves its edge. The density falls to zero there; the likelihood itself
 # has a maximum, whatever the start; the edge is no longer in the way.
-_VANISHING, _CLEAR, _STEEP = 1.02, 1.6, 3.0
+_VANISHING, _CLEAR, _STEEP = EDGE_RULES.vanishing_power, 1.6, 3.0
 _SMOOTH = 3e-3  # A condensed likelihood that is this near has the same maximum.
 # Of the starts: while a thin tail's density underflows at an outlier, then while a known scale
 # leaves no room for the gap to an edge.
