@@ -48,7 +48,7 @@ py::object log_tails_of(const std::string& family, const Doubles& parameters, co
   return named("values"_a = out, "lost"_a = lost);
 }
 
-// For the search of one series, which asks for few values at a time.
+// Log densities for the general search, which requests too condensed at a time to use threads.
 py::array log_densities_of(const std::string& family, const Doubles& parameters,
                            const Doubles& values) {
   const auto x = items(values);
@@ -104,24 +104,26 @@ py::object fit(const std::string& family, const Doubles& known, py::handle sampl
 }
 
 py::tuple condense(const Doubles& sorted) {
-  Condensed few;
-  few.assign(items(sorted));
-  return py::make_tuple(array_of(few.points), array_of(few.counts));
+  Condensed condensed;
+  condensed.assign(items(sorted));
+  return py::make_tuple(array_of(condensed.points), array_of(condensed.counts));
 }
 
-// One climb a row of `starts`. The objective gets the points of all, with the row of each.
-py::object climb(const py::function& objective, const Doubles& starts) {
+// Runs Newton's method from each row of `starts`. Each call of the objective gets the points that
+// all the runs request, with the row that each point belongs to.
+py::object maximise(const py::function& objective, const Doubles& starts) {
   const auto from = rows(starts);
-  std::vector<Newton> climbs;
+  std::vector<Newton> runs;
   for (Index i = 0; i < from.rows; ++i)
-    climbs.emplace_back(from[i],
-                        Newton::Manner{.difference = 0.05, .looks_ahead = true, .patient = false});
-  while (std::ranges::any_of(climbs, &Newton::climbing)) {
+    runs.emplace_back(
+        from[i],
+        Newton::Options{.difference = 0.05, .looks_ahead = true, .follows_plateau = false});
+  while (std::ranges::any_of(runs, &Newton::running)) {
     std::vector<Index> owners;
     std::vector<double> points;
     for (Index i = 0; i < from.rows; ++i) {
-      const auto asked = climbs[i].question();
-      for (Index k = 0; k < asked.rows && climbs[i].climbing(); ++k) {
+      const auto asked = runs[i].requested();
+      for (Index k = 0; k < asked.rows && runs[i].running(); ++k) {
         owners.push_back(i);
         points.insert(points.end(), asked[k].begin(), asked[k].end());
       }
@@ -131,19 +133,19 @@ py::object climb(const py::function& objective, const Doubles& starts) {
     const auto values = as_array<double>(call(objective, asked, array_of(owners)));
     require(values.size() == count, "expected one value a point");
     for (Index at = 0, size = 0; at < count; at += size) {
-      size = climbs[owners[at]].question().rows;
-      climbs[owners[at]].answer(items(values).subspan(at, size));
+      size = runs[owners[at]].requested().rows;
+      runs[owners[at]].supply(items(values).subspan(at, size));
     }
   }
   Output<double> points(from.rows, from.columns);
   std::vector<double> values;
-  std::vector<bool> settled;
+  std::vector<bool> converged;
   for (Index i = 0; i < from.rows; ++i) {
-    std::ranges::copy(climbs[i].point(), points.view[i].begin());
-    values.push_back(climbs[i].value());
-    settled.push_back(climbs[i].settled());
+    std::ranges::copy(runs[i].point(), points.view[i].begin());
+    values.push_back(runs[i].value());
+    converged.push_back(runs[i].converged());
   }
-  return named("points"_a = points.array, "values"_a = values, "settled"_a = settled);
+  return named("points"_a = points.array, "values"_a = values, "converged"_a = converged);
 }
 
 }  // namespace
@@ -159,7 +161,7 @@ void bind_families(py::module_& module) {
   module.def("fit_laws", fit, "family"_a, "known"_a, "sample"_a, py::kw_only(), "shape_ranges"_a,
              "limit"_a, "edge_rules"_a, "threads"_a);
   module.def("condense", condense, "values"_a);
-  module.def("newton", climb, "objective"_a, "starts"_a);
+  module.def("newton", maximise, "objective"_a, "starts"_a);
 }
 
 }  // namespace depgof::bindings

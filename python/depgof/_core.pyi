@@ -181,10 +181,10 @@ class Fits:
     moves_edge: NDArray[np.bool_]
 
 @type_check_only
-class Climbs:
+class Optima:
     points: _Floats
     values: list[float]
-    settled: list[bool]
+    converged: list[bool]
 
 @type_check_only
 class LimitTails:
@@ -247,7 +247,7 @@ def fit_laws(
     threads: int,
 ) -> Fits: ...
 def condense(values: _Floats) -> tuple[_Floats, _Floats]: ...
-def newton(objective: Callable[[_Floats, _Int64s], _Floats], starts: _Floats) -> Climbs: ...
+def newton(objective: Callable[[_Floats, _Int64s], _Floats], starts: _Floats) -> Optima: ...
 def quadratic_limits(
     grids: Any, observed: _Floats, *, smooth: _Floats, roughness: float, copies: int, threads: int
 ) -> LimitTails: ...

@@ -154,13 +154,13 @@ def test_condensed_values_keep_three_moments(rng, n):
     )
 
 
-def test_climbs_side_by_side_each_find_their_own_top():
-    tops, mixing = np.array([[1, -2], [0.5, 3], [0, 0]]), np.array([[30, 29], [29, 30]])
+def test_maximisations_side_by_side_each_find_their_own_maximum():
+    maxima, mixing = np.array([[1, -2], [0.5, 3], [0, 0]]), np.array([[30, 29], [29, 30]])
 
-    def hill(points, of):
-        gaps = points - tops[of]
+    def objective(points, of):
+        gaps = points - maxima[of]
         return np.where(of == 2, -np.inf, -np.cosh(gaps @ mixing / 30).sum(axis=1) * 1e4)
 
-    found = _core.newton(hill, np.zeros((3, 2)))
-    assert found.settled == [True, True, False]
-    assert_allclose(found.points, tops, atol=1e-4)
+    found = _core.newton(objective, np.zeros((3, 2)))
+    assert found.converged == [True, True, False]
+    assert_allclose(found.points, maxima, atol=1e-4)

@@ -69,11 +69,11 @@ def test_student_fit_is_the_maximum(rng, known):
 def test_units_do_not_matter(rng, dist, shapes, anchored):
     x = dist.rvs(*shapes, size=500, random_state=rng)
     known = {"loc": 0} if anchored else {}
-    plain = goodness_of_fit(dist, x, known_params=known)
+    original = goodness_of_fit(dist, x, known_params=known)
     for unit in (1e-9, 1e12):
         moved = goodness_of_fit(dist, unit * (x + 50 * (not anchored)), known_params=known)
-        assert_allclose(tuple(moved), tuple(plain), rtol=1e-4)
-        assert moved.params["scale"] == pytest.approx(unit * plain.params["scale"], rel=1e-4)
+        assert_allclose(tuple(moved), tuple(original), rtol=1e-4)
+        assert moved.params["scale"] == pytest.approx(unit * original.params["scale"], rel=1e-4)
 
 
 @doubts_allowed
@@ -331,10 +331,10 @@ def test_family_of_the_users_own(rng):
 @pytest.mark.parametrize("name", ["weibull_min", "gamma"])
 def test_value_on_a_known_edge_is_not_impossible(rng, name):
     x = getattr(stats, name).rvs(2, size=500, random_state=rng)
-    plain = goodness_of_fit(name, x, known_params={"loc": 0})
+    original = goodness_of_fit(name, x, known_params={"loc": 0})
     rounded = goodness_of_fit(name, np.where(x == x.min(), 0, x), known_params={"loc": 0})
-    assert rounded.params == pytest.approx(plain.params, rel=0.02)
-    assert rounded.pvalue == pytest.approx(plain.pvalue, abs=0.1)
+    assert rounded.params == pytest.approx(original.params, rel=0.02)
+    assert rounded.pvalue == pytest.approx(original.pvalue, abs=0.1)
 
 
 def test_collinear_parameters_lose_no_correction(rng):

@@ -90,8 +90,8 @@ def test_scale_that_runs_towards_overflow(rng):
 @pytest.mark.parametrize("unit", [1e-170, 1e170])
 def test_standard_errors_whose_squares_are_out_of_range(rng, unit):
     x = rng.logistic(size=300)
-    plain, scaled = (goodness_of_fit("logistic", z).stderr["scale"] for z in (x, unit * x))
-    assert scaled / unit == pytest.approx(plain, rel=1e-6)
+    original, scaled = (goodness_of_fit("logistic", z).stderr["scale"] for z in (x, unit * x))
+    assert scaled / unit == pytest.approx(original, rel=1e-6)
 
 
 # A family, its first shape, that shape's limit, and a law that lies beyond the limit.
@@ -133,9 +133,10 @@ def test_search_does_not_stop_short_of_the_limit_on_normal_data(rng, family, sha
     assert (searched.params[shape][kurtosis > 0.02] != limit).all()
 
 
-@pytest.mark.parametrize("known", [{"loc": 0}, {"scale": 1}])
-def test_shape_beyond_the_limit_is_fitted_where_the_edge_cannot_recede(rng, known):
+def test_shape_beyond_the_limit_is_fitted_where_the_edge_cannot_recede(rng):
+    x = rng.lognormal(0, 1e-5, 1000)
+    found = goodness_of_fit("lognorm", x, known_params={"loc": 0}, dependence="iid")
+    assert found.params["s"] == pytest.approx(np.log(x).std(), rel=1e-3)
     x = rng.gamma(1e8, size=1000)
-    found = goodness_of_fit("gamma", x, known_params=known, dependence="iid")
-    by_moments = x.var() if "scale" in known else x.mean() ** 2 / x.var()
-    assert found.params["a"] == pytest.approx(by_moments, rel=0.05)
+    found = goodness_of_fit("gamma", x, known_params={"scale": 1}, dependence="iid")
+    assert found.params["a"] == pytest.approx(x.var(), rel=0.05)

@@ -1,4 +1,4 @@
-"""The general search: its hills, edges and limits, and its sharing across a panel."""
+"""The general search: its local maxima, edges and limits, and its sharing across a panel."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 import depgof
 from depgof import goodness_of_fit
-from depgof._laws.search.lockstep import Heights
+from depgof._laws.search.lockstep import Evaluations
 from depgof._laws.search.simplex import simplex
 from support import assert_rate, doubts_allowed, scipy_family
 
@@ -160,12 +160,12 @@ def test_fits_at_a_limit_share_scipys_calls(rng, monkeypatch):
 def test_simplex_finds_the_tip_of_a_cone(size):
     tip = np.arange(1, size + 1) / 7
 
-    def heights(points):
+    def evaluate(points):
         yield from ()
-        return Heights(-np.linalg.norm(points - tip, axis=1), points)
+        return Evaluations(-np.linalg.norm(points - tip, axis=1), points)
 
     with pytest.raises(StopIteration) as end:
-        next(simplex(heights, np.zeros(size)))
+        next(simplex(evaluate, np.zeros(size)))
     assert_allclose(end.value.value, tip, atol=3e-4)
 
 

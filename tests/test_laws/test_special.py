@@ -94,7 +94,7 @@ def test_chance_of_a_cell_at_an_edge(high):
 def test_gradient_by_integration(family, shapes):
     theta = np.array([*shapes, 1.0, 2.0])
     laws = Integrated(family), Continuous(family)
-    laws[0].own -= {"_ppf"}
+    laws[0].overridden -= {"_ppf"}
     with np.errstate(all="ignore"):
         found, expected = (cdf_gradient(law, theta, theta > -1, LEVELS)[1] for law in laws)
     assert_allclose(found, expected, rtol=1e-4, atol=1e-8)

@@ -13,13 +13,14 @@ namespace {
 using simd::Family;
 using simd::Law;
 
-bool starts_at_loc(Family family) {
+bool loc_is_lower_edge(Family family) {
   return family == Family::gamma || family == Family::weibull || family == Family::lognormal ||
          family == Family::pareto;
 }
 
-// Unbounded, free of the data's units, and nearly orthogonal: the free shapes; then the centre, or
-// the gap between the edge and the data; then the width, or the distance from the edge to the bulk.
+// Coordinates for a fit that are unbounded, free of the data's units, and nearly orthogonal. They
+// are the free shapes; then the centre, or the gap between the edge and the data; then the width,
+// or the distance from the edge to the centre of the data.
 class Coordinates {
  public:
   Coordinates(const Law& known, const FitRules& rules, std::span<const double> x)
@@ -27,7 +28,7 @@ class Coordinates {
     const double first = x[x.size() / 4], third = x[3 * x.size() / 4];
     centre_ = (first + third) / 2;
     width_ = third - first;
-    // Its thin tail must reach the extremes from the start.
+    // The thin tail of this law must reach the extreme values from the start.
     if (known.family == Family::extreme_value)
       width_ = std::max(width_, (x.back() - x.front()) / 5);
   }
@@ -53,7 +54,7 @@ class Coordinates {
     }
     const double place = std::isnan(law.loc) ? *next++ : 0;
     const double stretch = std::isnan(law.scale) ? std::exp(*next) : 0;
-    if (starts_at_loc(law.family)) {
+    if (loc_is_lower_edge(law.family)) {
       if (std::isnan(law.loc))
         law.loc = lowest_ - edge_.relative_margin * std::abs(lowest_) -
                   width_ / edge_.gaps_per_width * std::exp(place);
@@ -78,7 +79,7 @@ class Coordinates {
   }
 
  private:
-  // Roughly, of the standard law.
+  // The approximate quartiles of the standard law.
   static std::pair<double, double> quartiles(const Law& law) {
     const auto [a, b] = law.shapes;
     if (law.family == Family::johnson)
@@ -94,90 +95,96 @@ class Coordinates {
   double lowest_, centre_, width_;
 };
 
-struct Found {
+struct Optimum {
   Law law;
   bool at_limit;
   std::vector<double> point;
 };
 
+// Fits one sorted series at a time, and returns nothing for a series that it declines.
 class Fitter {
  public:
-  std::optional<Found> fit(Law known, const FitRules& rules, std::span<const double> x) {
+  std::optional<Optimum> fit(Law known, const FitRules& rules, std::span<const double> x) {
     x_ = x, rules_ = rules;
     const double width = Coordinates(known, rules, x).width();
     if (!(width > 0 && std::isfinite(x.back() - x.front()))) return {};
     const auto ties = std::ranges::upper_bound(x, x[0]) - x.begin();
     if (known.family == Family::pareto && std::isnan(known.loc)) known.loc = x[0];
-    if (!starts_at_loc(known.family) || known.loc < x[0]) return regular(known);
+    if (!loc_is_lower_edge(known.family) || known.loc < x[0]) return uncensored_maximum(known);
     if (known.family == Family::pareto && known.loc == x[0]) {
-      // Its density is positive on the edge.
+      // The density is positive at the edge, so the edge goes just below the least value.
       known.loc -= rules.edge.relative_margin * std::abs(x[0]) + rules.edge.width_margin * width;
-      const auto found = regular(known);  // Ties on the edge can draw the whole law onto them.
+      const auto found = uncensored_maximum(known);
+      // Ties on the edge can make the scale collapse, which is no fit.
       return found && found->law.scale > 1e3 * (x[0] - known.loc) ? found : std::nullopt;
     }
-    // A value on a fixed edge was rounded onto it. Beside a free edge, the lowest is only a bound.
+    // A value on a fixed edge was rounded onto it. Beside a free edge, the least is censored.
     likelihood_.assign(x, ties, std::isnan(known.loc) ? x[0] : (x[0] + x[ties]) / 2);
-    if (!std::isnan(known.loc)) return known.loc == x[0] ? climb(known, {}) : std::nullopt;
-    const auto bounded = climb(known, {});
-    const auto found = bounded && is_regular(bounded->law) ? regular(known, bounded) : std::nullopt;
+    if (!std::isnan(known.loc)) return known.loc == x[0] ? maximise(known, {}) : std::nullopt;
+    const auto censored = maximise(known, {});
+    const auto found = censored && density_vanishes_at_edge(censored->law)
+                           ? uncensored_maximum(known, censored)
+                           : std::nullopt;
     if (!found) likelihood_.assign(x);
-    return found ? found : bounded;
+    return found ? found : censored;
   }
 
   double log_likelihood(const Law& law) { return likelihood_.exact(law); }
 
  private:
-  // The maximum of the likelihood itself, unless an edge is in its way.
-  std::optional<Found> regular(const Law& known, const std::optional<Found>& from = {}) {
+  // A local maximum of the uncensored likelihood, unless its density is positive at a free edge.
+  std::optional<Optimum> uncensored_maximum(const Law& known,
+                                            const std::optional<Optimum>& from = {}) {
     likelihood_.assign(x_);
-    const auto found = climb(known, from);
-    const bool fixed_edge = !std::isnan(known.loc) && starts_at_loc(known.family);
-    return found && (fixed_edge || is_regular(found->law)) ? found : std::nullopt;
+    const auto found = maximise(known, from);
+    const bool fixed_edge = !std::isnan(known.loc) && loc_is_lower_edge(known.family);
+    return found && (fixed_edge || density_vanishes_at_edge(found->law)) ? found : std::nullopt;
   }
 
-  bool is_regular(const Law& law) const {
-    if (!starts_at_loc(law.family)) return true;
+  // Also true of a family whose loc is no edge.
+  bool density_vanishes_at_edge(const Law& law) const {
+    if (!loc_is_lower_edge(law.family)) return true;
     double log_density = 0, below = 0;
     simd::kernels().log_densities(law, x_.data(), 1, &log_density);
     simd::kernels().tails(law, x_.data(), 1, &below, nullptr);
     return !((x_[0] - law.loc) * std::exp(log_density) / below <= rules_.edge.vanishing_power);
   }
 
-  // On the condensed values first. A shape that passes its limit stays there.
-  std::optional<Found> climb(Law known, const std::optional<Found>& from) {
+  // Newton's method, on the condensed values first. A shape that passes its limit is held there.
+  std::optional<Optimum> maximise(Law known, const std::optional<Optimum>& from) {
     if (from && from->at_limit) known.shapes[0] = from->law.shapes[0];
     const Coordinates coordinates(known, rules_, x_);
     Newton newton(from ? from->point : coordinates.start(),
-                  {.difference = 0.02, .looks_ahead = false, .patient = true});
-    const auto climb_on = [&](double (Likelihood::*objective)(const Law&)) {
-      while (newton.climbing()) {
-        const auto points = newton.question();
+                  {.difference = 0.02, .looks_ahead = false, .follows_plateau = true});
+    const auto maximise_on = [&](double (Likelihood::*objective)(const Law&)) {
+      while (newton.running()) {
+        const auto points = newton.requested();
         values_.resize(points.rows);
         for (Index i = 0; i < points.rows; ++i)
           values_[i] = (likelihood_.*objective)(coordinates.law(points[i]));
-        newton.answer(values_);
+        newton.supply(values_);
         if (!coordinates.within_range(coordinates.law(newton.point()))) return false;
       }
-      return newton.settled();
+      return newton.converged();
     };
-    bool settled = climb_on(&Likelihood::condensed);
-    // The mixture's density is dear, and the condensed maximum is within 1e-3 of a standard error.
+    bool converged = maximise_on(&Likelihood::condensed);
+    // The mixture's density is costly, and the condensed maximum is within 1e-3 standard errors.
     const auto near_enough = [&] {
       return known.family == Family::mixture &&
              std::abs(likelihood_.exact(coordinates.law(newton.point())) - newton.value()) < 1e-2;
     };
-    if (settled && !near_enough()) newton.resume(), settled = climb_on(&Likelihood::exact);
-    Found found{coordinates.law(newton.point()),
-                from && from->at_limit,
-                {newton.point().begin(), newton.point().end()}};
-    if (settled) return found;
+    if (converged && !near_enough()) newton.resume(), converged = maximise_on(&Likelihood::exact);
+    Optimum found{coordinates.law(newton.point()),
+                  from && from->at_limit,
+                  {newton.point().begin(), newton.point().end()}};
+    if (converged) return found;
     const ShapeRange& shape = rules_.shapes[0];
     const double reached = std::clamp(found.law.shapes[0], shape.low, shape.high);
     if (!std::isnan(known.shapes[0]) || reached != rules_.limit) return {};
     found.law.shapes[0] = reached;
     found.at_limit = true;
     found.point.erase(found.point.begin());
-    return climb(known, found);
+    return maximise(known, found);
   }
 
   std::span<const double> x_;
@@ -188,7 +195,7 @@ class Fitter {
 
 bool moves_edge(const Law& known) {
   if (known.family == Family::extreme_value) return known.shapes[0] != 0;
-  return starts_at_loc(known.family) &&
+  return loc_is_lower_edge(known.family) &&
          (std::isnan(known.loc) || (known.family == Family::pareto && !(known.shapes[0] >= 0)));
 }
 

@@ -1,6 +1,6 @@
 // The fit of a common family to each series, by the rules of _laws/search.
 //
-// It settles the usual cases and declines the others, which that search then takes.
+// The core fits the usual cases and declines the others, which go to that search.
 #pragma once
 
 #include <array>
@@ -30,7 +30,7 @@ struct FitRules {
 };
 
 struct FitOutcome {
-  double log_likelihood;  // NaN if it declined.
+  double log_likelihood;  // NaN if the core declined the series.
   bool at_limit;          // The first shape ran to a limit of the family.
   bool moves_edge;        // A free parameter moves an edge of the support.
 };

@@ -34,6 +34,7 @@ std::vector<Index> failures(const Team& team, Rows<const double> values, Body&& 
   return found;
 }
 
+// The gradient of one law's cdf in its parameters, with the workspace that it needs.
 class Gradient {
  public:
   void compute(const simd::Law& law, std::span<const double> levels, std::span<double> rows) {
@@ -51,8 +52,8 @@ class Gradient {
     simd::kernels().tails(law, x_.data(), std::ssize(x_), below_.data(), above_.data());
   }
 
-  // By Newton's method on the log odds, inside a bracket. The standard value is exp(t) if it must
-  // be positive, and else sinh(t).
+  // Finds the quantiles by Newton's method on the log odds, inside a bracket. The standard value is
+  // exp(t) if it must be positive, and else sinh(t).
   void find_quantiles(const simd::Law& law, std::span<const double> levels) {
     const Index size = std::ssize(levels);
     const bool positive = simd::kernels().standard_support(law).low == 0;
@@ -62,7 +63,7 @@ class Gradient {
     for (Values* values : {&x_, &below_, &above_, &densities_, &slopes_, &odds_})
       values->resize(size);
     t_.assign(size, centre), low_.assign(size, -600), high_.assign(size, 340);
-    for (int iteration = 0, unsettled = 1; iteration < 100 && unsettled; ++iteration) {
+    for (int iteration = 0, unconverged = 1; iteration < 100 && unconverged; ++iteration) {
       slopes_ = t_;
       simd::kernels().exp(slopes_.data(), size);
       for (Index g = 0; g < size; ++g) {
@@ -76,7 +77,7 @@ class Gradient {
       for (Index g = 0; g < size; ++g)
         odds_[g] = std::clamp(below_[g] * (1 - levels[g]) / (above_[g] * levels[g]), 1e-300, 1e300);
       simd::kernels().log(odds_.data(), size);
-      unsettled = 0;
+      unconverged = 0;
       for (Index g = 0; g < size; ++g) {
         (odds_[g] < 0 ? low_ : high_)[g] = t_[g];
         if (std::abs(odds_[g]) < 1e-9 || high_[g] - low_[g] < 1e-14) continue;
@@ -85,12 +86,12 @@ class Gradient {
                      next = t_[g] + std::clamp(step, -reach, reach);
         const double middle = std::clamp((low_[g] + high_[g]) / 2, t_[g] - reach, t_[g] + reach);
         t_[g] = next > low_[g] && next < high_[g] ? next : middle;
-        ++unsettled;
+        ++unconverged;
       }
     }
   }
 
-  // From the smaller tail, by a difference of the fourth order.
+  // The derivative of the cdf in a shape, by a fourth-order difference of the smaller tail.
   void differentiate(const simd::Law& law, Index shape, std::span<const double> levels,
                      std::span<double> row) {
     const bool has_zero = law.family == simd::Family::pareto ||

@@ -21,17 +21,18 @@ struct Laws {
   }
 };
 
-// The cdf. It returns the series of which a value or a shape is too extreme for the kernels.
+// Writes the cdf, and returns the series with a value or a shape too extreme for the kernels.
 std::vector<Index> law_levels(const Laws& laws, Rows<const double> values, Rows<double> levels,
                               const Team& team);
 
 // log min(level, 1 - level), for sorted values, where that minimum is at most kFarLevel. The other
-// entries are left alone. A tail that is lost gets -inf, and its series is returned.
+// entries are left alone. A tail that underflows gets -inf, and its series is returned.
 std::vector<Index> law_log_tails(const Laws& laws, Rows<const double> values,
                                  Rows<const double> levels, Rows<double> log_tails,
                                  const Team& team);
 
-// The gradient of the cdf at the quantiles of the levels: one row of them a parameter, end to end.
+// The gradient of the cdf at the quantiles of the levels: a law's row holds
+// all the levels for its first parameter, then all for the next.
 void law_gradients(const Laws& laws, Rows<const double> levels, Rows<double> gradients,
                    const Team& team);
 

@@ -26,27 +26,27 @@ void Condensed::assign(std::span<const double> sorted) {
       sums[0] += d, sums[1] += d * d, sums[2] += d * d * d;
     }
     const double mean = sums[0] / count, variance = sums[1] / count - mean * mean;
-    const double lean = (sums[2] / count - mean * (3 * variance + mean * mean)) / (2 * variance);
-    const double half = std::sqrt(lean * lean + variance);
+    const double shift = (sums[2] / count - mean * (3 * variance + mean * mean)) / (2 * variance);
+    const double half = std::sqrt(shift * shift + variance);
     for (const double side : {-half, half}) {
-      points.push_back(run[0] + span * std::clamp(mean + lean + side, 0.0, 1.0));
-      counts.push_back(count * (side - lean) / (2 * side));
+      points.push_back(run[0] + span * std::clamp(mean + shift + side, 0.0, 1.0));
+      counts.push_back(count * (side - shift) / (2 * side));
     }
   }
 }
 
-void Likelihood::assign(std::span<const double> sorted, Index bounded, double bound) {
-  values_ = sorted.subspan(bounded);
-  bounded_ = bounded;
+void Likelihood::assign(std::span<const double> sorted, Index censored, double bound) {
+  values_ = sorted.subspan(censored);
+  censored_ = censored;
   bound_ = bound;
   condensed_.assign(values_);
 }
 
-double Likelihood::with_bound(const simd::Law& law, double total) const {
-  if (bounded_) {
+double Likelihood::with_censored(const simd::Law& law, double total) const {
+  if (censored_) {
     double chance = 0;
     simd::kernels().tails(law, &bound_, 1, &chance, nullptr);
-    total += double(bounded_) * std::log(chance);
+    total += double(censored_) * std::log(chance);
   }
   return std::isfinite(total) ? total : -INFINITY;
 }
@@ -59,14 +59,14 @@ double Likelihood::exact(const simd::Law& law) {
     total += std::reduce(terms_.begin(), terms_.end());
   };
   in_chunks(std::ssize(values_), add, 2048);
-  return with_bound(law, double(total));
+  return with_censored(law, double(total));
 }
 
 double Likelihood::condensed(const simd::Law& law) {
   terms_.resize(condensed_.points.size());
   simd::kernels().log_densities(law, condensed_.points.data(), std::ssize(condensed_.points),
                                 terms_.data());
-  return with_bound(law, dot(condensed_.counts, terms_.data()));
+  return with_censored(law, dot(condensed_.counts, terms_.data()));
 }
 
 }  // namespace depgof

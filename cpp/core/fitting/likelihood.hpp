@@ -16,20 +16,20 @@ struct Condensed {
 
 class Likelihood {
  public:
-  // The lowest `bounded` values are only known to be at most `bound`.
-  void assign(std::span<const double> sorted, Index bounded = 0, double bound = 0);
+  // The lowest `censored` values are only known to be at most `bound`.
+  void assign(std::span<const double> sorted, Index censored = 0, double bound = 0);
 
-  // -inf where a value is impossible.
+  // The log-likelihood, which is -inf if a value is impossible.
   double exact(const simd::Law& law);
 
-  // Nearly the same, from the condensed values.
+  // An approximation to it, from the condensed values.
   double condensed(const simd::Law& law);
 
  private:
-  double with_bound(const simd::Law& law, double total) const;
+  double with_censored(const simd::Law& law, double total) const;
 
   std::span<const double> values_;
-  Index bounded_ = 0;
+  Index censored_ = 0;
   double bound_ = 0;
   Condensed condensed_;
   std::vector<double> terms_;

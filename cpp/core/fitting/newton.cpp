@@ -24,8 +24,8 @@ void rotate(Matrix& matrix, Matrix& axes, Index i, Index j) {
 
 }  // namespace
 
-Newton::Newton(std::span<const double> start, Manner manner)
-    : manner_(manner),
+Newton::Newton(std::span<const double> start, Options options)
+    : options_(options),
       point_(start.begin(), start.end()),
       lengths_(start.size(), kFirstDifference),
       slopes_(start.size()),
@@ -39,11 +39,11 @@ Newton::Newton(std::span<const double> start, Manner manner)
 }
 
 void Newton::resume() {
-  settled_ = false, radius_ = kLongestStep, iterations_ = 0;
-  ask(Phase::opening, point_, true, manner_.looks_ahead);
+  converged_ = false, trust_radius_ = kLongestStep, iterations_ = 0;
+  request(Phase::start, point_, true, options_.looks_ahead);
 }
 
-void Newton::ask(Phase phase, std::span<const double> centre, bool at, bool around) {
+void Newton::request(Phase phase, std::span<const double> centre, bool at, bool around) {
   const Index size = axes_.rows();
   phase_ = phase, first_ = !at, last_ = around ? points_.rows() : 1;
   std::ranges::copy(centre, points_[0]);
@@ -56,22 +56,22 @@ void Newton::ask(Phase phase, std::span<const double> centre, bool at, bool arou
   }
 }
 
-void Newton::answer(std::span<const double> values) {
+void Newton::supply(std::span<const double> values) {
   std::ranges::copy(values, values_.begin() + first_);
-  if (phase_ == Phase::differences) return plan();
+  if (phase_ == Phase::differences) return plan_step();
   if (phase_ == Phase::step) return judge_step();
   value_ = values[0];
   if (point_.empty() || !std::isfinite(value_)) return finish(std::isfinite(value_));
-  look_around();
+  begin_iteration();
 }
 
-void Newton::look_around() {
+void Newton::begin_iteration() {
   if (++iterations_ > kMostIterations) return finish(false);
   tries_ = 5;
-  manner_.looks_ahead ? plan() : ask(Phase::differences, point_, false, true);
+  options_.looks_ahead ? plan_step() : request(Phase::differences, point_, false, true);
 }
 
-// The gradient and the negative Hessian.
+// Computes the gradient and the negative Hessian from the requested values.
 void Newton::differentiate() {
   const Index size = axes_.rows();
   const double *up = &values_[1], *down = up + size, *corner = down + size;
@@ -109,43 +109,44 @@ void Newton::turn_to_principal_axes() {
   }
 }
 
-void Newton::plan() {
+void Newton::plan_step() {
   if (!std::ranges::all_of(values_, [](double value) { return std::isfinite(value); })) {
     if (--tries_ == 0) return finish(false);
     for (double& length : lengths_) length /= 8;
-    return ask(Phase::differences, point_, false, true);
+    return request(Phase::differences, point_, false, true);
   }
   differentiate();
   turn_to_principal_axes();
-  promised_ = wanted_ = 0;
+  predicted_gain_ = full_step_ = 0;
   for (Index i = 0; i < axes_.rows(); ++i) {
-    lengths_[i] = std::min(manner_.difference / std::sqrt(curvatures_[i]), kLongestDifference);
-    promised_ += slopes_[i] * slopes_[i] / curvatures_[i] / 2;
-    wanted_ = std::max(wanted_, std::abs(slopes_[i]) / curvatures_[i]);
+    lengths_[i] = std::min(options_.difference / std::sqrt(curvatures_[i]), kLongestDifference);
+    predicted_gain_ += slopes_[i] * slopes_[i] / curvatures_[i] / 2;
+    full_step_ = std::max(full_step_, std::abs(slopes_[i]) / curvatures_[i]);
   }
-  final_ = promised_ < 1e-5 && (wanted_ < kShortStep || !manner_.patient);
-  tries_ = promised_ > 1e-4 ? 12 : 1;
+  final_ = predicted_gain_ < 1e-5 && (full_step_ < kShortStep || !options_.follows_plateau);
+  tries_ = predicted_gain_ > 1e-4 ? 12 : 1;
   try_step();
 }
 
 void Newton::try_step() {
   trial_ = point_;
   for (Index i = 0; i < axes_.rows(); ++i) {
-    const double step = std::clamp(slopes_[i] / curvatures_[i], -radius_, radius_);
+    const double step = std::clamp(slopes_[i] / curvatures_[i], -trust_radius_, trust_radius_);
     for (Index k = 0; k < axes_.rows(); ++k) trial_[k] += step * axes_[i][k];
   }
-  ask(Phase::step, trial_, true, manner_.looks_ahead && !final_);
+  request(Phase::step, trial_, true, options_.looks_ahead && !final_);
 }
 
 void Newton::judge_step() {
-  const double gain = values_[0] - value_, length = std::min(wanted_, radius_);
+  const double gain = values_[0] - value_, length = std::min(full_step_, trust_radius_);
   const bool gained = gain > 0;
   if (gained) point_ = trial_, value_ = values_[0];
-  radius_ = gained ? std::min(kLongestStep, 3 * radius_) : length / 3;
+  trust_radius_ = gained ? std::min(kLongestStep, 3 * trust_radius_) : length / 3;
   if (!gained && --tries_ > 0) return try_step();
-  if (final_ || !gained) return finish(concave_ && promised_ < 1e-4 && wanted_ < kShortStep);
-  const bool crawling = length > 0.3 && gain < 0.01 && promised_ < 0.03;
-  crawling && !manner_.patient ? finish(false) : look_around();
+  if (final_ || !gained)
+    return finish(concave_ && predicted_gain_ < 1e-4 && full_step_ < kShortStep);
+  const bool on_plateau = length > 0.3 && gain < 0.01 && predicted_gain_ < 0.03;
+  on_plateau && !options_.follows_plateau ? finish(false) : begin_iteration();
 }
 
 }  // namespace depgof

@@ -7,53 +7,55 @@
 
 namespace depgof {
 
-// It asks for values and is told them, so that a caller can serve many climbs at once.
+// The caller evaluates the `requested` points and passes their values to `supply`, for as long as
+// the method is `running`. One caller can thus serve many maximisations at once.
 class Newton {
  public:
-  struct Manner {
-    double difference;  // In standard errors.
-    bool looks_ahead;   // Each step asks for its differences too, which halves the questions.
-    bool patient;       // It goes on where it only crawls towards a limit.
+  struct Options {
+    double difference;     // The step of a finite difference, in standard errors.
+    bool looks_ahead;      // A trial step requests its differences too, which halves the requests.
+    bool follows_plateau;  // Go on even where the likelihood hardly rises, as towards a limit.
   };
 
-  Newton(std::span<const double> start, Manner manner);
+  Newton(std::span<const double> start, Options options);
 
-  bool climbing() const { return phase_ != Phase::done; }
-  Rows<const double> question() const {
+  bool running() const { return phase_ != Phase::done; }
+  Rows<const double> requested() const {
     return {points_[first_], last_ - first_, axes_.rows(), points_.stride()};
   }
-  void answer(std::span<const double> values);  // -inf where a point is not allowed.
+  void supply(std::span<const double> values);  // -inf where a point is not allowed.
 
-  // Goes on from where it is, on another objective.
+  // Restarts from the current point, so that the caller can change the objective.
   void resume();
 
   std::span<const double> point() const { return point_; }
   double value() const { return value_; }
-  bool settled() const { return settled_; }  // It has ended on a maximum.
+  bool converged() const { return converged_; }  // The method has ended on a local maximum.
 
  private:
-  enum class Phase { opening, differences, step, done };
+  enum class Phase { start, differences, step, done };
 
-  void ask(Phase phase, std::span<const double> centre, bool at, bool around);
-  void finish(bool settled) { phase_ = Phase::done, settled_ = settled; }
-  void look_around();
+  // Requests the value `at` the centre, the values `around` it for the differences, or both.
+  void request(Phase phase, std::span<const double> centre, bool at, bool around);
+  void finish(bool converged) { phase_ = Phase::done, converged_ = converged; }
+  void begin_iteration();
   void differentiate();
   void turn_to_principal_axes();
-  void plan();
+  void plan_step();
   void try_step();
   void judge_step();
 
-  Manner manner_;
+  Options options_;
   Phase phase_ = Phase::done;
   std::vector<double> point_, lengths_, slopes_, curvatures_, trial_;
-  Matrix axes_,
-      hessian_;    // The rows of the first are orthonormal, and all else is measured along them.
-  Matrix points_;  // A centre, a difference each way on each axis, and one on each pair.
+  Matrix axes_;     // Orthonormal rows, along which the lengths and all derivatives are measured.
+  Matrix hessian_;  // Negated.
+  Matrix points_;   // A centre, a difference each way on each axis, and one on each pair.
   std::vector<double> values_;
-  Index first_ = 0, last_ = 0;  // Those of them that are asked for.
-  double value_ = 0, radius_ = 0;
-  double promised_ = 0, wanted_ = 0;  // The gain of a whole step, and its length.
-  bool concave_ = false, final_ = false, settled_ = false;
+  Index first_ = 0, last_ = 0;  // The range of the points that are requested.
+  double value_ = 0, trust_radius_ = 0;
+  double predicted_gain_ = 0, full_step_ = 0;  // The predicted gain of a full step, and its length.
+  bool concave_ = false, final_ = false, converged_ = false;
   int iterations_ = 0, tries_ = 0;
 };
 

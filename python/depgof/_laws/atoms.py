@@ -20,7 +20,7 @@ def lattice(mass: Callable[[Floats], Floats], median: float) -> Floats:
 
 
 def lattice_between(distinct: Floats) -> Floats:
-    """Evenly spaced values may have unobserved atoms between them."""
+    """The unobserved points of the lattice on which these values lie, if they lie on one."""
     if len(distinct) < 2 or not np.abs(distinct).max() < 1e300:
         return distinct[:0]
     span, median = distinct[-1] - distinct[0], distinct[len(distinct) // 2]
@@ -34,6 +34,7 @@ def lattice_between(distinct: Floats) -> Floats:
 
 
 def spacing(distinct: Floats) -> float:
+    """The least gap between the finite values, or 1e300 if there is none."""
     with np.errstate(over="ignore"):
         return float(np.diff(distinct[np.isfinite(distinct)]).min(initial=1e300))
 

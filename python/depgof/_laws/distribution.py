@@ -27,17 +27,17 @@ class Distribution(abc.ABC):
 
     label = "the given law"
     names: tuple[str, ...] = ()
-    atomic = False
-    plain = False  # A continuous law, whose shape is the same for every loc and scale.
+    atomic = False  # The law has atoms.
+    location_scale = False  # It is continuous, and loc and scale only shift and stretch it.
 
     @property
     def latent(self) -> "Distribution":
-        """That of the values before they were recorded."""
+        """The distribution of the values before they were recorded."""
         return self
 
     @abc.abstractmethod
     def support(self, theta: Theta) -> tuple[float, float]:
-        """NaN if the parameters are not valid."""
+        """The lower and the upper edge of the support, or NaN if the parameters are not valid."""
 
     @abc.abstractmethod
     def cdf(self, x: Floats, theta: Theta) -> Floats: ...
@@ -47,11 +47,11 @@ class Distribution(abc.ABC):
 
     @abc.abstractmethod
     def log_density(self, x: Floats, theta: Theta) -> Floats:
-        """Or of the mass, if the law is discrete."""
+        """The logarithm of the density, or of the mass if the law is discrete."""
 
     @abc.abstractmethod
     def frozen(self, theta: Theta) -> Any:
-        """As a user would hold it."""
+        """The law as a public object, such as a frozen SciPy distribution."""
 
     def log_tail(self, x: Floats, theta: Theta, *, upper: bool) -> Floats:
         return np.log((self.sf if upper else self.cdf)(x, theta))
@@ -76,7 +76,7 @@ class Distribution(abc.ABC):
     def likelihood(self, values: Floats) -> Likelihood:
         return Likelihood(self, values, np.ones_like(values))
 
-    # For several points, one a row. A search asks for these, and a law may do them in one go.
+    # These take several points of the parameters, one in each row. A subclass may vectorise them.
 
     def supports(self, thetas: Floats) -> Floats:
         return np.reshape([self.support(theta) for theta in thetas.tolist()], (-1, 2))
@@ -88,7 +88,7 @@ class Distribution(abc.ABC):
         return np.array([self.between(low, high, theta) for theta in thetas.tolist()])
 
     def nearby_cdfs(self, x: Floats, thetas: Floats) -> Floats:
-        """Each at its own row of x. The laws differ by a step of a derivative."""
+        """The cdf of each law at its own row of x. The laws differ only by a finite difference."""
         return np.array(list(map(self.cdf, x, thetas.tolist())))
 
     # What follows matters only to a law with atoms.
@@ -102,14 +102,14 @@ class Distribution(abc.ABC):
         return x
 
     def atoms(self, theta: Theta) -> Floats:
-        """Those near the median. Any that are neither here nor observed pass as continuous mass."""
+        """The atoms near the median. Other atoms pass for continuous mass, unless observed."""
         return np.empty(0)
 
     def mass(self, x: Floats, theta: Theta) -> Floats:
         return np.exp(self.log_density(x, theta)) if self.atomic else np.zeros_like(x)
 
     def can_give(self, x: Floats, theta: Theta) -> Any:
-        """For snapped values of a law with atoms."""
+        """Whether a law with atoms can give each of these `snapped` values."""
         return self.log_density(x, theta) > -np.inf
 
 

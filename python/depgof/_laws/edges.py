@@ -1,4 +1,7 @@
-"""The values of a panel that lie on an edge of a continuous law, beyond it, or far in a tail."""
+"""The values of a panel that lie on an edge of the support, beyond it, or far in a tail.
+
+An edge is a finite end point of the support of a continuous law.
+"""
 
 import math
 from collections.abc import Iterator
@@ -9,8 +12,8 @@ from scipy import special
 
 from .._base.types import Bools, Floats, Ints
 
-_ROUNDING = 1e-5  # Of a level, where the values are up to 1e10 times their spread.
-_BY_CHANCE = 1e-5
+_ROUNDING = 1e-5  # The error of a level, if the values are up to 1e10 times their spread.
+_BY_CHANCE = 1e-5  # A count of values on an edge that is less likely than this is no rounding.
 
 
 class Tails(Protocol):
@@ -20,8 +23,8 @@ class Tails(Protocol):
 
 
 class _OnEdge(NamedTuple):
-    """Such a value has fixed the edge, or was rounded onto it. It is taken to lie halfway to the
-    next value. One entry a value."""
+    """The values on one edge, with one entry for each. Such a value has fixed the edge, or was
+    rounded onto it, and is taken to lie halfway to the next value."""
 
     upper: bool
     rows: Ints
@@ -34,7 +37,7 @@ def is_extreme(levels: Floats) -> Bools:
 
 
 class Extremes:
-    """The values whose levels are near 0 or 1. They are sorted, one series a row."""
+    """The values whose levels are near 0 or 1. Each row of `values` is a sorted series."""
 
     def __init__(self, law: Tails, values: Floats, levels: Floats) -> None:
         self.law, self.values, self.levels = law, values, levels
@@ -64,7 +67,7 @@ class Extremes:
         return found
 
     def mend(self, log_tails: Floats, least_upper: float) -> Floats:
-        """Gives the tails their digits, in place, and returns the levels, moved off the edges.
+        """Recomputes inexact log tails in place, and returns the levels, moved off the edges.
 
         The upper tails are taken as sound down to `least_upper`, and the lower ones to 1e-300.
         """
@@ -84,7 +87,7 @@ class Extremes:
         return levels
 
     def _spreads(self, series: Ints) -> Floats:
-        """Between the least and the greatest finite value."""
+        """The distance between the least and the greatest finite value of each series."""
         ends = self.values[series, 0], self.values[series, self.counts[series] - 1]
         for i in np.flatnonzero(~(np.abs(ends) < 1e300).all(axis=0)):
             finite = (x := self.values[series[i]])[np.abs(x) < 1e300]
@@ -92,8 +95,8 @@ class Extremes:
         return np.asarray(ends[1] - ends[0])
 
     def _stands_clear(self, edge: Floats, *, upper: bool) -> Bools:
-        """The values whose gap to the edge is their own, however small. A fit leaves some gap to
-        the outermost value, but never puts the edge on zero."""
+        """Which values are apart from the edge, however little. A fit leaves a tiny gap to the
+        outermost value, which does not count; an edge at exactly zero was not fitted."""
         sign, places = (-1, self.counts[self.rows] - 1) if upper else (1, 0)
         gap, least = sign * (self.x - edge), sign * (self.values[self.rows, places] - edge)
         doubtful = np.where(edge == 0, 0, 2 * np.maximum(least, 0) + 2e-15 * np.abs(edge))

@@ -1,6 +1,6 @@
 """The gradient of a cdf in its parameters, to ten digits or so.
 
-Nearly collinear parameters differ only in the last few of those.
+Nearly collinear parameters differ only in the last few of those digits.
 """
 
 import math
@@ -24,7 +24,7 @@ def cdf_gradient(
     density = np.exp(law.log_density(x, theta.tolist())) if not law.atomic else np.zeros_like(x)
     rows = []
     for i in np.flatnonzero(free):
-        if law.plain and law.names[i] in ("loc", "scale"):
+        if law.location_scale and law.names[i] in ("loc", "scale"):
             rows.append(-density * (1 if law.names[i] == "loc" else (x - theta[-2]) / theta[-1]))
         else:
             rows.append(_derivative(law, theta, int(i), x, density))
@@ -32,8 +32,11 @@ def cdf_gradient(
 
 
 def _derivative(law: Distribution, theta: Floats, i: int, x: Floats, density: Floats) -> Floats:
-    """The cdf is not smooth across an edge. So x moves along with a near one, and the density
-    takes that movement out again."""
+    """The derivative of the cdf at x in parameter i, by differences of the fourth order.
+
+    The cdf is not smooth across an edge. So x moves along with an edge that is near, and the
+    effect of that movement, which the density gives, is subtracted.
+    """
     edges, spread = np.array(law.support(theta.tolist())), x[-1] - x[0]
     near = (np.abs(edges - x[[0, -1]]) < 0.1 * spread) & (not law.atomic)
     upper = (x - x[0]) / spread if near.all() else np.full_like(x, near[1])

@@ -20,7 +20,7 @@ class Knots(NamedTuple):
     """A law's atoms and the values of some series, in order. Between them the law is continuous."""
 
     x: Floats
-    mass: Floats  # The law's, at x.
+    mass: Floats  # The law's probability of exactly x.
     cdf: Floats
     sf: Floats
     before: Floats  # One row a series: the ECDF just below x,
@@ -34,7 +34,7 @@ class Knots(NamedTuple):
 
     @classmethod
     def of(cls, values: Floats, x: Floats, mass: Floats, cdf: Floats, sf: Floats) -> "Knots":
-        """For one series."""
+        """The knots of one series, from its sorted values."""
         before, after = (
             np.searchsorted(values, x[None], side) / len(values) for side in ("left", "right")
         )
@@ -44,11 +44,11 @@ class Knots(NamedTuple):
 class Law(abc.ABC):
     """A law for each series, which may have atoms. `values` are sorted, one series a row."""
 
-    trusted = False  # Its cdf is known to be one, and needs no check.
+    trusted = False  # The cdf is known to be a valid one, and needs no check.
 
     @property
     def discrete(self) -> bool:
-        """It has atoms whatever the data, and its `knots` tell all."""
+        """Whether the law has atoms whatever the data, so that it is compared at its `knots`."""
         return False
 
     @property
@@ -65,15 +65,15 @@ class Law(abc.ABC):
 
     @abc.abstractmethod
     def levels(self, values: Floats, threads: int) -> Floats:
-        """The cdf. What stands in the place of a missing value means nothing."""
+        """The cdf at each value. The entry of a missing value is arbitrary."""
 
     @abc.abstractmethod
     def log_tail(self, x: Floats, *, upper: bool) -> Floats:
-        """Of one series' law: the logarithm of the sf or of the cdf."""
+        """The logarithm of the sf or of the cdf, under the law of a single series."""
 
     @abc.abstractmethod
     def support(self) -> tuple[float, float]:
-        """Of one series' law. An edge that is not known is infinite."""
+        """The edges of the support of a single series' law. An unknown edge is infinite."""
 
     @abc.abstractmethod
     def has_atoms(self, values: Floats) -> Bools:
@@ -81,7 +81,7 @@ class Law(abc.ABC):
 
     @abc.abstractmethod
     def knots(self, sample: SortedSample, rows: Ints) -> Iterator[tuple[Ints, Knots]]:
-        """For these series, in groups that share them."""
+        """The knots of these series, for each group of series that share the same points."""
 
     @abc.abstractmethod
     def frozen(self) -> Any:
@@ -92,7 +92,7 @@ class Law(abc.ABC):
         return np.reshape([self.take([row]).support() for row in rows], (-1, 2))
 
     def log_tails(self, rows: Ints, x: Floats, *, upper: bool) -> Floats:
-        """At each value, under the law of its row. The rows are in order."""
+        """`log_tail` at each value, under the law of its series. `rows` must be sorted."""
         found, (series, starts) = np.empty_like(x), np.unique(rows, return_index=True)
         for row, (start, stop) in zip(series, itertools.pairwise([*starts, len(x)]), strict=True):
             found[start:stop] = self.take([row]).log_tail(x[start:stop], upper=upper)
@@ -105,8 +105,8 @@ class Law(abc.ABC):
         return np.full(len(values), np.nan)
 
     def with_log_tails(self, values: Floats, levels: Floats, threads: int) -> tuple[Floats, Floats]:
-        """The levels, moved off the edges, and log min(level, 1 - level) to full precision. That
-        may be left at zero more than 0.001 from the ends."""
+        """The levels, moved off the edges, and log min(level, 1 - level) to full precision. The
+        logarithm may be left at zero for a level more than 0.001 from both 0 and 1."""
         tails = np.subtract(1, levels)
         np.minimum(tails, levels, out=tails)
         lost = tails.min() < _LEAST_UPPER
@@ -120,10 +120,12 @@ class NoFit(Exception):
 
 
 class SeriesFit(NamedTuple):
+    """The fit of a family to one series."""
+
     parameters: Sequence[float]
-    free: Sequence[bool]  # Which of them followed the data.
+    free: Sequence[bool]  # Which parameters were fitted, and are at no limit.
     log_likelihood: float
-    moves_edge: bool = False  # They move an edge of the support.
+    moves_edge: bool = False  # A fitted parameter moves an edge of the support.
     doubt: int = 0
     remark: str = ""  # What the warning of that doubt should say.
 
@@ -168,11 +170,11 @@ class Family(abc.ABC):
 
     @abc.abstractmethod
     def fit(self, sample: SortedSample, series: Ints, threads: int) -> Fit:
-        """To each row of the sample. `series` are their places in the panel."""
+        """Fits each row of the sample. `series` gives the positions of the rows in the panel."""
 
     @abc.abstractmethod
     def law(self, parameters: Floats) -> Law:
-        """With one row of parameters a series."""
+        """The laws with these parameters, which have one row for each series."""
 
     @abc.abstractmethod
     def gradient(self, parameters: Floats, free: Bools, levels: Floats) -> tuple[Floats, Floats]:
@@ -182,7 +184,7 @@ class Family(abc.ABC):
     def gradients(
         self, parameters: Floats, free: Bools, levels: Floats, threads: int
     ) -> tuple[Floats, Floats]:
-        """The same with one row of each argument a law. A parameter that is not free has zeros."""
+        """`gradient` for many laws, one in each row. A parameter that is not free gets zeros."""
         attained, found = levels.copy(), np.zeros((*free.shape, levels.shape[1]))
         with np.errstate(all="ignore"):
             for row, arguments in enumerate(zip(parameters, free, levels, strict=True)):

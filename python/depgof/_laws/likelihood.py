@@ -12,7 +12,7 @@ from .._base import _core
 from .._base.types import Floats, Ints
 
 NO_GAIN = 1e-3  # Log-likelihoods that are this near count as equal.
-_FEW = 400
+_FEW = 400  # Fewer values are not worth condensing.
 _AT_ONCE = 10_000  # More terms go one point at a time, which saves memory and costs no time.
 
 
@@ -33,7 +33,7 @@ class Likelihood:
     window: tuple[float, float] = (-math.inf, math.inf)  # Outside it, nothing is observed.
 
     def terms(self, thetas: Floats) -> Floats:
-        """One row for each row of parameters."""
+        """The log-likelihood of each value, with one row for each row of parameters."""
         if len(self.in_cell) < len(self.values):
             terms = self.latent.log_densities(self.values, thetas)
         else:
@@ -56,7 +56,7 @@ class Likelihood:
         return float(self.totals(np.array([theta]))[0])
 
     def reach(self) -> tuple[float, float]:
-        """The support must start before the first, and end after the second."""
+        """The interval that the support must cover for the likelihood to be positive."""
         first, last = self.values[0], self.values[-1]
         if self.is_cell(0):
             first = self.cells[1, self.in_cell == 0][0]
@@ -68,7 +68,7 @@ class Likelihood:
         return term in self.in_cell
 
     def with_cell(self, value: float, low: float, high: float) -> "Likelihood":
-        """Exact observations of this value now stand for an interval."""
+        """The likelihood in which exact observations of this value stand for an interval."""
         terms = np.flatnonzero(self.values == value)
         if not len(terms) or self.is_cell(terms[0]):
             return self
@@ -98,7 +98,7 @@ class Likelihood:
         )
 
     def thinned(self, size: int) -> "Likelihood":
-        """Evenly spaced quantiles in place of all the terms, and the two extremes."""
+        """A crude likelihood, from the two extreme values and `size` evenly spaced quantiles."""
         if len(self.values) <= size:
             return self
         total = self.counts.cumsum()

@@ -64,7 +64,7 @@ class ParametricLaw(Law):
     def log_tail(self, x: Floats, *, upper: bool) -> Floats:
         with np.errstate(all="ignore"):
             found = self.distribution.log_tail(x, self.theta, upper=upper)
-            if self.distribution.plain and (lost := found == -np.inf).any():
+            if self.distribution.location_scale and (lost := found == -np.inf).any():
                 found[lost] = self._by_mills_ratio(x[lost], upper=upper)
         return found
 
@@ -88,11 +88,11 @@ class ParametricLaw(Law):
         return np.full(len(values), self.discrete)
 
     def knots(self, sample: SortedSample, rows: Ints) -> Iterator[tuple[Ints, Knots]]:
-        """Series that have one law, and no value off its atoms, go together."""
+        """Series share their knots if they have the same law, and all their values are atoms."""
         for sharing in [rows] if len(self.parameters) == 1 else rows[:, None]:
             law = self.take(sharing)
             x, mass, cdf, sf = law._at(law._atoms)
-            slack = 1e-15 * np.abs(x)  # A multiple of a step has several spellings.
+            slack = 1e-15 * np.abs(x)  # A multiple of a step can be rounded in several ways.
             for group in np.array_split(
                 sharing, min(len(sharing), 1 + len(sharing) * len(x) // _CHUNK)
             ):
@@ -170,7 +170,10 @@ class ProbedLaw(ParametricLaw):
         return found
 
     def _past_an_edge(self, inside: Floats, beyond: Floats) -> float:
-        """A cdf that merely rounds to 0 or 1 fades away first. At an edge it stops short."""
+        """The extreme value that lies beyond an undeclared edge, or NaN.
+
+        A tail that merely rounds to zero becomes tiny first, while at an edge it ends abruptly.
+        """
         for start, end, sign in ((inside[0], beyond[0], -1), (inside[-1], beyond[-1], 1)):
             if sign * end > sign * start:
                 with np.errstate(all="ignore"):

@@ -15,9 +15,9 @@ _ROUNDED_PI = 1e-6  # In single precision, pi is rounded up.
 
 
 class VonMises(Continuous):
-    """Angles from -pi to pi, times the scale. Its loc turns the circle, and moves no edge."""
+    """Angles from -pi to pi, times the scale. Here loc rotates them, and moves no edge."""
 
-    plain = False
+    location_scale = False
 
     def support(self, theta: Theta) -> tuple[float, float]:
         half = math.pi * theta[-1]
@@ -60,4 +60,4 @@ class VonMisesFamily(SciPyFamily):
         kappa = optimize.brentq(
             lambda k: special.i1e(k) / special.i0e(k) - length, 0, 1 / (1 - length)
         )
-        return self._at([kappa, known["scale"] * float(np.angle(mean)), known["scale"]], values)
+        return self._fit_at([kappa, known["scale"] * float(np.angle(mean)), known["scale"]], values)

@@ -22,6 +22,8 @@ from ..traits import Traits
 
 
 class CommonLaw(ParametricLaw):
+    """The laws of a family for which the core has kernels."""
+
     trusted = True
 
     @property

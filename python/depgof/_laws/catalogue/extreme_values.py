@@ -60,14 +60,14 @@ class Kappa(OwnTails):
 
     @staticmethod
     def _logs(z: Floats, *shapes: Any) -> tuple[Floats, Floats]:
-        """Of the extreme-value law's rate, and of the cdf."""
+        """The logarithms of the extreme-value law's rate of exceedance, and of the cdf."""
         h, k = (np.where(shape == 0, 1e-100, shape) for shape in shapes)
         log_rate = np.log1p(np.maximum(-k * z, -1)) / k
         return log_rate, np.log1p(np.maximum(-h * np.exp(log_rate), -1)) / h
 
 
 class GeneralisedLogistic(OwnTails):
-    """For a small shape, SciPy's exponentials overflow in the bulk of the law."""
+    """The generalised logistic law. For a small shape, SciPy's overflows in the bulk of the law."""
 
     def _quantiles(self, q: Floats, *shapes: Any) -> Floats:
         exponent = np.log(q) / shapes[0]

@@ -74,7 +74,7 @@ class GeneralisedNormal(HalfGeneralisedNormal):
 
 
 class PearsonThree(Broadcasting):
-    """A gamma law, for which SciPy declares no edge."""
+    """Pearson's type III law, a shifted gamma law for which SciPy declares no edge."""
 
     def _standard(self, method: str, z: Floats, theta: Theta) -> Floats:
         if abs(skew := theta[0]) < _NEARLY_NORMAL or method.startswith("log"):
@@ -105,7 +105,7 @@ class PearsonThree(Broadcasting):
 
 
 class BetaPrime(Broadcasting):
-    """Its cdf has two forms, and SciPy's choice between them costs more than either."""
+    """The beta prime law. SciPy's choice between two forms of its cdf costs more than either."""
 
     def _standard_cdf(self, z: Floats, *shapes: Any) -> Floats:
         (a, b), far = shapes, z > 1
@@ -116,7 +116,7 @@ class BetaPrime(Broadcasting):
         return floats(cdf)
 
     def all_landmarks(self, shapes: Floats) -> Floats:
-        """Of the log-normal law whose logarithm has the same mean and variance."""
+        """The landmarks of the log-normal law whose logarithm has the same mean and variance."""
         a, b = shapes.T
         mean = special.digamma(a) - special.digamma(b)
         return self._lognormal_landmarks(mean, special.zeta(2, a) + special.zeta(2, b))

@@ -11,14 +11,14 @@ from ..scipy.integrated import BroadcastingIntegrated
 
 class NormalInverseGaussian(BroadcastingIntegrated):
     def all_landmarks(self, shapes: Floats) -> Floats:
-        """From its moments, tempered so that they stay with the bulk as a tail grows heavy."""
+        """Landmarks from the moments, damped so as to stay with the bulk as a tail grows heavy."""
         a, b = shapes.T
         rate = np.sqrt((a - b) * (a + b)) + 0.5
         return np.array([b / rate, 1.35 * np.hypot(b / rate, 1) / np.sqrt(rate)]).T
 
 
 class GeneralisedHyperbolic(BroadcastingIntegrated):
-    """SciPy takes its density one value at a time, and both Bessel functions at each."""
+    """A vectorised density. SciPy's computes both Bessel functions anew for each value."""
 
     def _standard_log_densities(self, z: Floats, *shapes: Any) -> Floats:
         p, a, b = shapes
@@ -30,7 +30,7 @@ class GeneralisedHyperbolic(BroadcastingIntegrated):
 
 
 class GeneralisedInverseGaussian(BroadcastingIntegrated):
-    """SciPy takes its density one value at a time."""
+    """A vectorised density. SciPy's takes one value at a time."""
 
     def _standard_log_densities(self, z: Floats, *shapes: Any) -> Floats:
         p, b = shapes
@@ -38,7 +38,7 @@ class GeneralisedInverseGaussian(BroadcastingIntegrated):
         return np.where((z > 0) & (z < np.inf), found, -np.inf)
 
     def all_landmarks(self, shapes: Floats) -> Floats:
-        """From the mode and the curvature of its logarithm's density."""
+        """Landmarks from the mode and the curvature of the density of the logarithm."""
         p, b = shapes.T
         return self._lognormal_landmarks(np.arcsinh(p / b), 1 / (np.hypot(p, b) + 0.3))
 

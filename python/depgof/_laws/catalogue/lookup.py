@@ -53,5 +53,5 @@ def as_distribution(family: Any) -> SciPyDistribution:
         return entry.functions(family, entry)
     direct = Continuous(family, entry)
     if broadcasts(direct):
-        return (Broadcasting if direct.has_own_cdf else BroadcastingIntegrated)(family, entry)
-    return direct if direct.has_own_cdf else Integrated(family, entry)
+        return (Broadcasting if direct.defines_cdf else BroadcastingIntegrated)(family, entry)
+    return direct if direct.defines_cdf else Integrated(family, entry)

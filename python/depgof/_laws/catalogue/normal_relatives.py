@@ -25,8 +25,10 @@ def normal_parameters(law: Any) -> tuple[Any, Any] | None:
 
 
 class SkewNormal(OwnTails):
-    """By Owen's function. That cancels in the thin tail, where SciPy takes an integral for each
-    value, and does so from 1e-6 on."""
+    """The skew normal cdf by Owen's T function, which loses its digits far in the thin tail.
+
+    Only there is SciPy's cdf used, which takes an integral for each value below 1e-6.
+    """
 
     def _standard(self, method: str, z: Floats, theta: Theta) -> Floats:
         if method not in ("cdf", "sf"):
@@ -53,14 +55,14 @@ class SkewNormal(OwnTails):
 
 class NoncentralT(Broadcasting):
     def all_landmarks(self, shapes: Floats) -> Floats:
-        """Roughly, as Student's variable plus the noncentrality over its denominator."""
+        """Approximate landmarks, of a Student variable plus nc over that variable's denominator."""
         df, nc = shapes.T
         low, high = nc * np.sqrt(df / special.chdtri(df, [[0.25], [0.75]]))
         return np.array([(low + high) / 2, np.hypot(high - low, 2 * special.stdtrit(df, 0.75))]).T
 
 
 class TruncatedNormal(OwnTails):
-    """SciPy's sums of logarithms cost a millisecond a call."""
+    """The truncated normal law, for which SciPy takes a millisecond a call."""
 
     def _quantiles(self, q: Floats, *shapes: Any) -> Floats:
         a, b = shapes
@@ -82,14 +84,14 @@ class TruncatedNormal(OwnTails):
 
     @staticmethod
     def _log_mass(low: Floats, high: Floats) -> Floats:
-        """From the nearer tail, or by the error function near the centre, where tails cancel."""
+        """log P(low < Z < high), from the nearer tail, or near the centre by the error function."""
         far, near = special.log_ndtr([np.minimum(low, -high), np.minimum(high, -low)])
         central = (special.erf(high / math.sqrt(2)) - special.erf(low / math.sqrt(2))) / 2
         return floats(np.where(near > -1.5, np.log(central), near + np.log(-np.expm1(far - near))))
 
 
 class DoubleParetoLognormal(OwnTails):
-    """Its logarithm is a normal variable, plus an exponential one upwards or downwards."""
+    """The law whose logarithm is a normal variable, plus or minus an exponential one."""
 
     def _standard_cdf(self, z: Floats, *shapes: Any) -> Floats:
         u, s, a, b = shapes
@@ -110,7 +112,8 @@ class DoubleParetoLognormal(OwnTails):
 
 
 class Mixture(Continuous):
-    """The family itself makes a table for each new shape, which a search cannot afford."""
+    """The log-normal mixture, with the core's density. The public family makes a table for each
+    new shape, which a search cannot afford."""
 
     def landmarks(self, shapes: Theta) -> tuple[float, float]:
         return 0.0, 1.35 * math.exp(-(shapes[0] ** 2))

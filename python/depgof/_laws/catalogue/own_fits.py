@@ -13,12 +13,12 @@ from ..search.lockstep import Steps
 from . import peaks
 from .common import CommonFamily
 
-_IN_CACHE = 2**13  # Values.
+_IN_CACHE = 2**13  # This many values stay in the cache.
 
 
 class JohnsonFamily(CommonFamily):
     def fit(self, sample: SortedSample, series: Ints, threads: int) -> Fit:
-        """With all the values far to one side of loc, the law is log-normal to four digits."""
+        """Flags the log-normal limit, which holds to four digits if loc is far from all values."""
         fit = super().fit(sample, series, threads)
         loc, scale = fit.parameters[:, 2:].T
         highest = sample.values[np.arange(len(series)), sample.counts - 1]
@@ -51,7 +51,7 @@ class NormalFamily(CommonFamily):
 class LaplaceFamily(SciPyFamily):
     def _own_fit(self, values: Floats, known: dict[str, float]) -> SeriesFit:
         loc = known.get("loc", float(np.median(values)))
-        return self._at([loc, known.get("scale", float(np.abs(values - loc).mean()))], values)
+        return self._fit_at([loc, known.get("scale", float(np.abs(values - loc).mean()))], values)
 
 
 class AsymmetricLaplaceFamily(SciPyFamily):
@@ -59,7 +59,7 @@ class AsymmetricLaplaceFamily(SciPyFamily):
         if known or self.guessed:
             return None
         theta = peaks.asymmetric_laplace(values)
-        fit = self._at(theta, values)
+        fit = self._fit_at(theta, values)
         if values[0] < theta[1] < values[-1]:
             return fit
         return SeriesFit(
@@ -70,14 +70,14 @@ class AsymmetricLaplaceFamily(SciPyFamily):
 class GeneralisedNormalFamily(SciPyFamily):
     def _own_fit(self, values: Floats, known: dict[str, float]) -> SeriesFit | None:
         theta = None if known or self.guessed else peaks.generalised_normal(values)
-        return None if theta is None else self._at(theta, values)
+        return None if theta is None else self._fit_at(theta, values)
 
 
 class LogUniformFamily(SciPyFamily):
     def _search(
         self, values: Floats, known: dict[str, float], guessed: dict[str, float]
     ) -> Steps[SeriesFit]:
-        """Its two edges leave the scale nothing to do, so one of the three is held."""
+        """The two shapes and the scale are not identifiable together, so a is held at 1."""
         if known.keys() <= {"loc"}:
             return super()._search(values, known | {"a": 1.0}, {})
         return super()._search(values, known, guessed)
@@ -87,7 +87,7 @@ class DoubleParetoFamily(SciPyFamily):
     def _search(
         self, values: Floats, known: dict[str, float], guessed: dict[str, float]
     ) -> Steps[SeriesFit]:
-        """Its shape u is the logarithm of a scale, so the search moves the scale in its place."""
+        """The shape u is the logarithm of a scale, so the search moves the scale in its place."""
         if "u" in known:
             return (yield from super()._search(values, known, guessed))
         rest = [{k: v for k, v in given.items() if k != "scale"} for given in (known, guessed)]
@@ -101,7 +101,7 @@ class DoubleParetoFamily(SciPyFamily):
 
 class SkewNormalFamily(SciPyFamily):
     def fit(self, sample: SortedSample, series: Ints, threads: int) -> Fit:
-        """The likelihood of one-sided data levels off at the half-normal law."""
+        """Flags the half-normal limit, at which the likelihood of one-sided data levels off."""
         fit = super().fit(sample, series, threads)
         far = fit.free[:, 0] & (np.abs(fit.parameters[:, 0]) > 1e5)
         self._first_shape_at_limit(fit, far)

@@ -12,14 +12,14 @@ from ..._base import _core
 from ..._base.types import Floats
 from ..distribution import Theta
 
-_SHAPES = 0.2, 20.0  # Of the generalised normal law. Beyond them, it is on its way to a limit.
+_SHAPES = 0.2, 20.0  # Beyond these, a generalised normal law is on its way to a limit.
 _ROUNDS = 12
-_TRIED = 32  # Peaks at a time.
+_TRIED = 32  # The number of locations that are compared at a time.
 
 
 def asymmetric_laplace(values: Floats) -> Theta:
-    """Its peak lies on a value, and the rest has a closed form (Kotz, Kozubowski and Podgórski,
-    2002). With the peak on an extreme value, the law is exponential."""
+    """The fitted mode is one of the values, and the rest has a closed form (Kotz, Kozubowski and
+    Podgórski, 2002). With the mode on an extreme value, the law is exponential."""
     rises, passed = np.diff(values) / len(values), np.arange(1, len(values))
     below = np.sqrt(np.append(0, (rises * passed).cumsum()))
     above = np.sqrt(np.append((rises[::-1] * passed).cumsum()[::-1], 0))
@@ -29,16 +29,16 @@ def asymmetric_laplace(values: Floats) -> Theta:
 
 
 def generalised_normal(values: Floats) -> Theta | None:
-    """The shape and the peak take turns, and the scale has a closed form. None at a limit."""
+    """Fits the shape and loc in turn; the scale has a closed form. Returns None at a limit."""
     profile = _Profile(values)
-    loc, shape, height = float(values[len(values) // 2]), 1.0, -math.inf
+    loc, shape, value = float(values[len(values) // 2]), 1.0, -math.inf
     for _ in range(_ROUNDS):
-        before, (shape, height) = height, profile.best_shape(loc, shape)
+        before, (shape, value) = value, profile.best_shape(loc, shape)
         if not _SHAPES[0] < shape < _SHAPES[1]:
             return None
-        if height - before < 1e-7:
+        if value - before < 1e-7:
             break
-        loc = profile.best_peak(shape, loc)
+        loc = profile.best_loc(shape, loc)
     else:
         return None
     return shape, loc, profile.unit * (shape * profile.moment(values, loc, shape)) ** (1 / shape)
@@ -58,25 +58,28 @@ class _Profile:
         return float((self._sizes(values, loc) ** shape).sum() / len(values))
 
     def best_shape(self, loc: float, start: float) -> tuple[float, float]:
-        """The nearest maximum, and its height. With the peak on a value, the likelihood also grows
-        without bound as the shape falls to zero."""
+        """The nearest local maximum in the shape, and its log-likelihood. With loc on a value, the
+        likelihood also grows without bound as the shape falls to zero."""
         logs, n = np.log(self._sizes(self.values, loc)), len(self.values)
 
-        def heights(points: Floats) -> Floats:
+        def log_likelihoods(points: Floats) -> Floats:
             shapes = np.exp(points[:, 0])
             moments = np.array([np.exp(shape * logs).sum() for shape in shapes]) / n
             found = -special.gammaln(1 + 1 / shapes) - (np.log(shapes * moments) + 1) / shapes
             return np.where(np.isfinite(found), n * found, -np.inf)
 
-        top = _core.newton(lambda points, _: heights(points), np.log([[start]]))
-        return math.exp(top.points.item()), top.values[0]
+        optimum = _core.newton(lambda points, _: log_likelihoods(points), np.log([[start]]))
+        return math.exp(optimum.points.item()), optimum.values[0]
 
-    def best_peak(self, shape: float, loc: float) -> float:
-        """Above a shape of 1 there is one maximum. Below it, every value is one, and rounding must
-        not decide among them: equal values would draw the peak far more often than the law does."""
+    def best_loc(self, shape: float, loc: float) -> float:
+        """The best loc for this shape. Above a shape of 1 the likelihood has one maximum.
+
+        Below it, every value is a local maximum, and rounding must not decide among them: equal
+        values would attract loc far more often than they do under the law.
+        """
         if shape > 1:
             ends = self.values[[0, -1]]
-            return float(optimize.brentq(self._pull, *ends, (shape,), 1e-12 * self.unit))
+            return float(optimize.brentq(self._score, *ends, (shape,), 1e-12 * self.unit))
         values, low, high = self.untied, 0, len(self.untied)
         while True:
             step = -(-(high - low) // _TRIED)
@@ -87,13 +90,13 @@ class _Profile:
             place = int(np.searchsorted(values, loc))
             low, high = max(place - 3 * step, 0), min(place + 3 * step, len(values))
 
-    def _pull(self, loc: float, shape: float) -> float:
+    def _score(self, loc: float, shape: float) -> float:
         sizes = self._sizes(self.values, loc)
         return float(np.copysign(sizes ** (shape - 1), self.values - loc).sum())
 
 
 def _untied(values: Floats) -> Floats:
-    """Equal values are spread evenly, from halfway to one neighbour to halfway to the other."""
+    """The values, with ties spread evenly between the midpoints to their two neighbours."""
     distinct, counts = np.unique(values, return_counts=True)
     edges = np.concatenate([distinct[:1], (distinct[:-1] + distinct[1:]) / 2, distinct[-1:]])
     spread = np.interp(np.arange(len(values)) + 0.5, np.append(0, counts.cumsum()), edges)

@@ -13,7 +13,7 @@ from ..scipy.continuous import Continuous
 
 
 class Trapezoid(OwnTails):
-    """Or a triangle, whose one shape is both ends of the flat top."""
+    """The trapezoidal law, or the triangular one, whose shape is both ends of the flat top."""
 
     def _quantiles(self, q: Floats, *shapes: Any) -> Floats:
         c, d = shapes[0], shapes[-1]

@@ -37,7 +37,8 @@ def unbound(cdf: Any) -> Any:
     return cdf.__self__ if bound else cdf
 
 
-def plain_law(cdf: Any, args: Any, series: Names) -> ParametricLaw:
+def unrecorded_law(cdf: Any, args: Any, series: Names) -> ParametricLaw:
+    """The law of a name, a SciPy distribution, an object with a cdf, or a bare cdf."""
     listed = isinstance(args, Sequence | np.ndarray) or _is_series(args)
     if isinstance(args, str) or not listed:
         raise TypeError(f"args must be a tuple of the law's parameters, not {args!r}")

@@ -37,7 +37,8 @@ class ObjectDistribution(Distribution):
 
     @functools.cached_property
     def atomic(self) -> bool:  # type: ignore[override]
-        """SciPy's continuous variables have a pmf too, and some of them cannot evaluate it."""
+        """Whether the law is discrete. Having a pmf is no proof: SciPy's continuous variables
+        have one too, and some of them cannot evaluate it."""
         pdf, pmf, ppf = self._method("pdf"), self._method("pmf"), self._method("ppf", "icdf")
         if not (pmf and ppf):
             return False
@@ -73,7 +74,7 @@ class ObjectDistribution(Distribution):
         return np.log(np.nan_to_num(density(x))) if density else np.full(x.shape, np.nan)
 
     def can_give(self, x: Floats, theta: Theta) -> Any:
-        """A mass may have underflowed, so only the support and the lattice count."""
+        """Whether each value can occur, by the support and lattice, as its mass may underflow."""
         (low, high), median = self.support(theta), self.ppf(np.array([0.5]), theta)
         return (self.mass(x, theta) > 0) | ((x >= low) & (x <= high) & ((x - median) % 1 == 0))
 

@@ -14,7 +14,7 @@ from ..._base.types import Floats, floats
 from ..._data.names import ONE_SERIES, Names
 from ..distribution import Theta
 from ..parametric import ParametricLaw
-from .forms import is_family, named_family, plain_law, unbound
+from .forms import is_family, named_family, unbound, unrecorded_law
 from .recording import OPEN, RecordedDistribution, Recording
 
 
@@ -160,8 +160,8 @@ def with_recording(distribution: Any, source: Recorded) -> RecordedDistribution:
 
 def as_law(cdf: Any, args: Any = (), series: Names = ONE_SERIES) -> ParametricLaw:
     if not isinstance(cdf := unbound(cdf), Recorded):
-        return plain_law(cdf, args, series)
-    latent = plain_law(cdf.latent, args, series)
+        return unrecorded_law(cdf, args, series)
+    latent = unrecorded_law(cdf.latent, args, series)
     distribution = with_recording(latent.distribution, cdf)
     low, high = np.reshape(distribution.window, (2, 1))
     with np.errstate(all="ignore"):

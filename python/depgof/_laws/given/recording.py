@@ -18,7 +18,7 @@ _TINY = 1e-6  # In steps, or relative to a limit: single precision is off by les
 
 
 class Recording(NamedTuple):
-    """A value is rounded first. The limits then apply to the rounded value."""
+    """How values were recorded. They are rounded first, and the limits then apply."""
 
     step: float | None = None
     censored: tuple[float, float] = OPEN
@@ -53,7 +53,7 @@ class RecordedDistribution(Distribution):
         return (np.ceil(x / step - _TINY) - 0.5) * step if step else self.base.just_below(x)
 
     def _cells(self, x: Floats) -> tuple[Floats, Floats]:
-        """The latent values up to the first are recorded below x, and up to the second as x."""
+        """The lower and upper ends of the interval of latent values that are recorded as x."""
         low, high = self.limits
         below = np.where(x <= low, -np.inf, np.where(x > high, np.inf, self._rounded_below(x)))
         up_to = np.where(x < low, -np.inf, np.where(x >= high, np.inf, self._rounded_up_to(x)))
@@ -114,14 +114,14 @@ class RecordedDistribution(Distribution):
         return np.union1d(self.snapped(found, theta), limits)
 
     def can_give(self, x: Floats, theta: Theta) -> Any:
-        """A far cell's chance may have underflowed, so only the support counts."""
+        """Whether each value can occur, by the support alone, as its chance may underflow."""
         (below, up_to), (low, high) = self._cells(x), self.base.support(theta)
         reached = self.can_record(x) & (up_to >= low) & (below <= high)
         exact = self.base.atomic and not self.step
         return reached & (self.base.can_give(x, theta) | np.isin(x, self.limits) if exact else True)
 
     def can_record(self, x: Floats) -> Any:
-        """Whatever the law, for snapped values."""
+        """Whether the recording can yield each of these `snapped` values, under any law."""
         below, up_to = self._cells(x)
         (low, high), (first, last) = self.limits, self.recording.truncated
         within = (x >= max(low, first)) & (x <= min(high, last))

@@ -20,8 +20,11 @@ def parameter_names(family: Any) -> tuple[str, ...]:
 
 @dataclass(unsafe_hash=True)
 class SciPyDistribution(Distribution):
-    """It calls the methods that a subclass defines, such as `_cdf`. The public ones spend several
-    times as long on checks."""
+    """A SciPy family, evaluated through the methods that its class defines, such as `_cdf`.
+
+    The public methods spend several times as long on checks. The standard law is that with loc 0
+    and scale 1.
+    """
 
     family: Any
     traits: Traits = field(default_factory=Traits, compare=False)
@@ -32,7 +35,9 @@ class SciPyDistribution(Distribution):
         self.shapes = self.family.numargs
         base = stats.rv_discrete if self.atomic else stats.rv_continuous
         kind = type(self.family)
-        self.own = {k for k in dir(base) if getattr(kind, k, None) is not getattr(base, k, None)}
+        self.overridden = {
+            k for k in dir(base) if getattr(kind, k, None) is not getattr(base, k, None)
+        }
 
     def frozen(self, theta: Theta) -> Any:
         keywords = dict(zip(self.names[self.shapes :], theta[self.shapes :], strict=True))
@@ -50,18 +55,18 @@ class SciPyDistribution(Distribution):
         return low, high
 
     def _standard(self, method: str, z: Floats, theta: Theta) -> Floats:
-        """Inside the support, at loc 0 and scale 1."""
+        """One of SciPy's methods, for the standard law at points inside its support."""
         shapes = theta[: self.shapes]
-        if not self.own.isdisjoint({method, method.removeprefix("log")}):
+        if not self.overridden.isdisjoint({method, method.removeprefix("log")}):
             return floats(getattr(self.family, method)(z, *shapes))
-        if method in ("logcdf", "logsf") and f"_{method}" not in self.own:
-            # SciPy's would search for the median first.
+        if method in ("logcdf", "logsf") and f"_{method}" not in self.overridden:
+            # SciPy's default would search for the median first.
             return np.log(self._standard(method.removeprefix("log"), z, theta))
         return floats(getattr(self.family, f"_{method}")(z, *np.reshape(shapes, (-1, 1))))
 
     @functools.cached_property
     def domains(self) -> list[Domain]:
-        """Of the shapes. A family that does not declare them is asked about a few values."""
+        """The domain of each shape. If the family declares none, some values are tried."""
         if hasattr(self.family, "_shape_info"):
             declared = self.family._shape_info()
             if len(declared) == self.shapes:
@@ -73,7 +78,7 @@ class SciPyDistribution(Distribution):
                     )
                     for info in declared
                 ]
-        if "_argcheck" not in self.own:
+        if "_argcheck" not in self.overridden:
             return [Domain(0.0)] * self.shapes
         trials = np.array([-7, -0.5, 0.25, 0.5, 1, 1.5, 2, 3.5, 7, 50])
         points = np.random.default_rng(0).choice(trials, (400, self.shapes))

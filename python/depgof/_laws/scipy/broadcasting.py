@@ -14,16 +14,19 @@ from .continuous import Continuous, nominal_landmarks
 
 def broadcasts(law: Continuous) -> bool:
     own = type(law.family).__module__ == "scipy.stats._continuous_distns"
-    return own and law.own.isdisjoint({"pdf", "logpdf", "cdf", "sf", "ppf"})
+    return own and law.overridden.isdisjoint({"pdf", "logpdf", "cdf", "sf", "ppf"})
 
 
 class Broadcasting(Continuous):
-    """Here `x`, `low` and `high` may also have one row for each point."""
+    """A family that is evaluated at many points of its parameters in one call.
+
+    `x`, `low` and `high` may have one row for each point.
+    """
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.traits.slow_quantiles:
-            self.own -= {"_ppf"}
+            self.overridden -= {"_ppf"}
 
     def supports(self, thetas: Floats) -> Floats:
         *shapes, loc, scale = thetas.T
@@ -33,7 +36,7 @@ class Broadcasting(Continuous):
         return np.where(valid[:, None], loc[:, None] + scale[:, None] * edges, np.nan)
 
     def all_landmarks(self, shapes: Floats) -> Floats:
-        if "_ppf" not in self.own:
+        if "_ppf" not in self.overridden:
             found = self._moments(shapes)
             if (lacking := ~(np.isfinite(found).all(axis=1) & (found[:, 1] > 0))).any():
                 edges = np.broadcast_arrays(*self._standard_edges(*shapes.T), lacking)[:2]
@@ -68,7 +71,7 @@ class Broadcasting(Continuous):
         return np.maximum(chance, 0)
 
     def _standard(self, method: str, z: Floats, theta: Theta) -> Floats:
-        """A subclass may replace these four."""
+        """Sends four of the methods to functions that a subclass may replace."""
         function = {
             "logpdf": self._standard_log_densities,
             "cdf": self._standard_cdf,
@@ -92,10 +95,11 @@ class Broadcasting(Continuous):
         return floats(self.family._logpdf(z, *shapes))
 
     def _moments(self, shapes: Floats) -> Floats:
+        """Landmarks from the catalogue, or else from SciPy's mean and variance, or else NaN."""
         found = np.full((len(shapes), 2), np.nan)
         if approximate := self.traits.landmarks:
             found[:, 0], found[:, 1] = approximate(*shapes.T)
-        elif "_stats" in self.own:
+        elif "_stats" in self.overridden:
             asked = {"moments": "mv"} if self.family._stats_has_moments else {}
             mean, variance = self.family._stats(*shapes.T, **asked)[:2]
             found[:, 0], found[:, 1] = floats(mean), 1.35 * np.sqrt(floats(variance))
@@ -103,12 +107,12 @@ class Broadcasting(Continuous):
 
     @staticmethod
     def _lognormal_landmarks(mean: Floats, variance: Floats) -> Floats:
-        """Given those of the logarithm."""
+        """The centre and width of a log-normal law, from the moments of its logarithm."""
         median, half = np.exp(mean), 0.675 * np.sqrt(variance)
         return np.array([median * np.cosh(half), 2 * median * np.sinh(half)]).T
 
     def _standardised(self, x: Floats, thetas: Floats) -> tuple[Floats, Any, Any]:
-        """The values, and the edges of the standard laws."""
+        """The standardised values, and the edges of the standard laws."""
         *shapes, loc, scale = thetas.T[:, :, None]
         return ((x - loc) / scale, *self._standard_edges(*shapes))
 
@@ -120,8 +124,8 @@ class Broadcasting(Continuous):
 
 
 class OwnTails(Broadcasting):
-    """A subclass replaces SciPy's tails, and so their logarithms too."""
+    """A base for classes that replace SciPy's cdf and sf, and so their logarithms too."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.own -= {"_logcdf", "_logsf"}
+        self.overridden -= {"_logcdf", "_logsf"}

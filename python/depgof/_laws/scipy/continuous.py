@@ -17,12 +17,12 @@ def nominal_landmarks(low: Any, high: Any) -> tuple[Any, Any]:
 
 
 class Continuous(SciPyDistribution):
-    plain = True
+    location_scale = True
 
     @property
-    def has_own_cdf(self) -> bool:
-        """If not, SciPy integrates the density afresh for each value."""
-        return not self.own.isdisjoint({"_cdf", "cdf"})
+    def defines_cdf(self) -> bool:
+        """Whether the family has a cdf. If not, SciPy integrates the density for each value."""
+        return not self.overridden.isdisjoint({"_cdf", "cdf"})
 
     def support(self, theta: Theta) -> tuple[float, float]:
         *shapes, loc, scale = theta
@@ -54,24 +54,24 @@ class Continuous(SciPyDistribution):
         return self._inside("logsf" if upper else "logcdf", x, theta, *ends)
 
     def ppf(self, q: Floats, theta: Theta) -> Floats:
-        """SciPy's generic one searches for each quantile apart, and often fails."""
+        """The quantiles. SciPy's default solves for each one apart, and often fails."""
         *shapes, loc, scale = theta
-        z = self._standard("ppf", q, theta) if "_ppf" in self.own else np.nan * q
+        z = self._standard("ppf", q, theta) if "_ppf" in self.overridden else np.nan * q
         if (failed := ~np.isfinite(z)).any():
             z[failed] = self._solve(q[failed], shapes)
         return loc + scale * z
 
     def _solve(self, q: Floats, shapes: Theta) -> Floats:
-        """For quantiles of the standard law."""
+        """The quantiles of the standard law, by inverting its cdf."""
         return super().ppf(q, (*shapes, 0.0, 1.0))
 
     def landmarks(self, shapes: Theta) -> tuple[float, float]:
         """A centre and a width of the standard law, near those of its quartiles, and smooth in the
         shapes."""
-        if "_ppf" in self.own:
+        if "_ppf" in self.overridden:
             first, third = self._standard("ppf", np.array([0.25, 0.75]), shapes)
             return (first + third) / 2, third - first
-        if "_stats" in self.own and not self.family._stats_has_moments:
+        if "_stats" in self.overridden and not self.family._stats_has_moments:
             moments = self.family._stats(*np.reshape(shapes, (-1, 1)))[:2]
             mean, variance = (float(np.ravel(np.nan if m is None else m)[0]) for m in moments)
             if math.isfinite(mean) and 0 < variance < math.inf:
@@ -79,5 +79,5 @@ class Continuous(SciPyDistribution):
         return nominal_landmarks(*self.standard_support(shapes))
 
     def all_landmarks(self, shapes: Floats) -> Floats:
-        """For one row of valid shapes a law."""
+        """`landmarks` for each row of valid shapes."""
         return np.reshape([self.landmarks(row) for row in shapes.tolist()], (-1, 2))

@@ -12,7 +12,7 @@ from .adapter import SciPyDistribution
 
 
 class Discrete(SciPyDistribution):
-    """On the whole numbers, plus loc."""
+    """A family whose atoms are whole numbers, shifted by loc."""
 
     atomic = True
 
@@ -35,9 +35,9 @@ class Discrete(SciPyDistribution):
         return found
 
     def _tail(self, method: str, k: Floats, theta: Theta) -> Floats:
-        """SciPy's generic cdf sums all the masses again for each value."""
+        """The cdf or the sf at sorted k. SciPy's default sums all the masses for each value."""
         low = self.standard_support(theta[:-1])[0]
-        if self.own.isdisjoint({"_cdf", "cdf"}) and k[-1] - low < 1e7:
+        if self.overridden.isdisjoint({"_cdf", "cdf"}) and k[-1] - low < 1e7:
             sums = self._standard("pmf", np.arange(low, k[-1] + 1), theta).cumsum()
             cdf = np.minimum(sums[(k - low).astype(int)], 1)
             return floats(cdf if method == "cdf" else 1 - cdf)
@@ -57,11 +57,14 @@ class Discrete(SciPyDistribution):
         return found
 
     def ppf(self, q: Floats, theta: Theta) -> Floats:
-        """Among `atoms`. SciPy finds some far quantiles by summing every term on the way."""
+        """The quantiles, sought among `atoms` first, as SciPy may sum every term on the way."""
         near = self.atoms(theta)
         levels = self.cdf(near, theta)
         found = near[np.minimum(np.searchsorted(levels, q), len(near) - 1)]
-        if "_ppf" in self.own and (far := (q < levels[0] - 1e-3) | (q > levels[-1] + 1e-12)).any():
+        if (
+            "_ppf" in self.overridden
+            and (far := (q < levels[0] - 1e-3) | (q > levels[-1] + 1e-12)).any()
+        ):
             found[far] = self.family.ppf(q[far], *theta)
         return found
 

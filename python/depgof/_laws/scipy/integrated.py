@@ -10,7 +10,7 @@ from .continuous import Continuous
 
 
 class Integrated(Continuous):
-    """Its cdf is the integral of its density, from one value to the next."""
+    """A family whose cdf is found by integrating its density from one value to the next."""
 
     def _standard(self, method: str, z: Floats, theta: Theta) -> Floats:
         if method in ("logpdf", "ppf"):
@@ -21,7 +21,7 @@ class Integrated(Continuous):
         return np.log(tail) if method.startswith("log") else tail
 
     def nearby_cdfs(self, x: Floats, thetas: Floats) -> Floats:
-        """On one mesh, if only a shape differs, and moves no edge."""
+        """The laws share one mesh if they differ only in a shape that moves no edge."""
         first, supports = thetas[0].tolist(), self.supports(thetas)
         alike = all((rows == rows[0]).all() for rows in (x, supports, thetas[:, -2:]))
         if not (alike and supports[0, 0] < x.min() and x.max() < supports[0, 1]):

@@ -21,7 +21,7 @@ _SHARE_WEIGHTS = np.pi / 16 * np.cosh(_TIMES) * _SHARES * (1 - _SHARES)
 
 
 def whole_mesh(support: tuple[float, float], centre: float, width: float) -> Floats:
-    """It widens geometrically from the centre, and narrows towards an edge."""
+    """A mesh whose steps grow geometrically from the centre, and shrink towards an edge."""
     low, high = support
     mesh = centre + width * _FROM_CENTRE
     for edge, sign in ((low, 1), (high, -1)):
@@ -31,11 +31,11 @@ def whole_mesh(support: tuple[float, float], centre: float, width: float) -> Flo
 
 
 def mesh_through(x: Floats, density: Function, whole: Floats) -> Floats:
-    """Without the far ends, which add nothing to the tails beyond the least and the greatest x."""
+    """The whole mesh joined with x, less its far ends, whose mass is too small to matter."""
     ends = [x.min(), x.max()]
     mesh = np.sort(np.append(whole, ends))
     padded = np.concatenate([mesh[:1], mesh, mesh[-1:]])
-    masses = _heights(density, mesh) * (padded[2:] - padded[:-2])
+    masses = _densities(density, mesh) * (padded[2:] - padded[:-2])
     below, above = masses.cumsum(), masses[::-1].cumsum()[::-1]
     first, last = np.searchsorted(mesh, ends)
     start = np.searchsorted(below, 1e-15 * below[max(first - 1, 0)])
@@ -52,7 +52,7 @@ def tails(density: Function, mesh: Floats) -> tuple[Floats, Floats]:
 
 
 def tabulated_cdf(density: Function, mesh: Floats) -> Function:
-    """For a search, which asks again and again."""
+    """A cdf that integrates over the mesh only once, for a caller that evaluates it often."""
     below, _ = tails(density, mesh)
 
     def cdf(x: Floats) -> Floats:
@@ -64,21 +64,21 @@ def tabulated_cdf(density: Function, mesh: Floats) -> Function:
 
 
 def narrow_masses(density: Function, starts: Floats, ends: Floats) -> Floats:
-    """With one row of the density's argument for each interval. By the tanh-sinh rule, whose nodes
-    crowd towards the ends, where the density may have a pole."""
+    """The mass of each interval, by the tanh-sinh rule, whose nodes crowd towards the ends, where
+    the density may have a pole. The density is called with one row for each interval."""
     lengths = ends - starts
-    heights = density(starts[:, None] + lengths[:, None] * _SHARES)
+    densities = density(starts[:, None] + lengths[:, None] * _SHARES)
     return np.asarray(
-        lengths * (np.where(heights < np.inf, heights, 0) * _SHARE_WEIGHTS).sum(axis=1)
+        lengths * (np.where(densities < np.inf, densities, 0) * _SHARE_WEIGHTS).sum(axis=1)
     )
 
 
-def _heights(density: Function, x: Floats) -> Floats:
-    heights = density(x.ravel()).reshape(x.shape)
-    return np.where(heights < np.inf, heights, 0)
+def _densities(density: Function, x: Floats) -> Floats:
+    densities = density(x.ravel()).reshape(x.shape)
+    return np.where(densities < np.inf, densities, 0)
 
 
 def _masses(density: Function, starts: Floats, ends: Floats) -> Floats:
     half = (ends - starts) / 2
-    heights = _heights(density, (starts + half)[:, None] + half[:, None] * _NODES)
-    return np.asarray(half * (heights * _WEIGHTS).sum(axis=1))
+    densities = _densities(density, (starts + half)[:, None] + half[:, None] * _NODES)
+    return np.asarray(half * (densities * _WEIGHTS).sum(axis=1))

@@ -1,8 +1,8 @@
 """Coordinates for the search of a fit: unbounded, free of the data's units, and nearly orthogonal.
 
-Loc and scale are tangled with the shapes, and a fitted edge lies next to a wall. So the search
-moves landmarks of the law instead: its centre, its width, or the gap between an edge and the data.
-Loc and scale then follow.
+The estimates of loc and scale are strongly correlated with those of the shapes, and the likelihood
+drops to zero where an edge crosses the data. So the search moves landmarks of the law instead: its
+centre, its width, or the gap between an edge and the data. Loc and scale follow from those.
 """
 
 import math
@@ -22,7 +22,7 @@ from .edge_rules import EDGE_RULES
 
 Landmark = Literal["lower", "upper", "centre", "width"]
 EDGES: tuple[Landmark, Landmark] = ("lower", "upper")
-_NARROWEST = 1e-280  # Of a standard law: below it, its density would soon overflow.
+_NARROWEST = 1e-280  # The density of a narrower standard law would soon overflow.
 
 
 class Extent(NamedTuple):
@@ -42,6 +42,7 @@ class Extent(NamedTuple):
 
 
 def bounded(t: Floats, domain: Domain) -> Floats:
+    """Maps the real line onto the domain of a shape."""
     low, high, _ = domain
     if math.isfinite(low) and math.isfinite(high):
         return floats(low + (high - low) * special.expit(t))
@@ -51,6 +52,7 @@ def bounded(t: Floats, domain: Domain) -> Floats:
 
 
 def unbounded(value: Floats, domain: Domain) -> Floats:
+    """The inverse of `bounded`."""
     low, high, _ = domain
     if math.isfinite(low) and math.isfinite(high):
         return floats(special.logit(np.clip((value - low) / (high - low), 1e-12, 1 - 1e-12)))
@@ -61,9 +63,10 @@ def unbounded(value: Floats, domain: Domain) -> Floats:
 
 @dataclass
 class Coordinates:
-    """One for each free shape, then one for each landmark that is not pinned to the data.
+    """One coordinate for each free shape, then one for each landmark that is not held on the data.
 
-    An edge is pinned by loc or scale while those last, and then by a shape that cuts the law off.
+    A free loc and a free scale can each hold one edge on the data. Any further edge is held there
+    by the shape at which the family is truncated.
 
     `thetas` also serves many series at once, given `known` and `extent` for each of its points.
     """
@@ -71,8 +74,8 @@ class Coordinates:
     family: SciPyDistribution
     known: Mapping[str, Any]
     extent: Extent
-    edges: Sequence[Landmark] = ()  # Those that should be landmarks, if loc and scale allow it.
-    pinned: Sequence[Landmark] = ()
+    edges: Sequence[Landmark] = ()  # The edges to use as landmarks, if loc and scale allow it.
+    on_data: Sequence[Landmark] = ()  # The edges that are held on the extreme values.
 
     def __post_init__(self) -> None:
         names = self.family.names
@@ -80,15 +83,16 @@ class Coordinates:
         room = sum(name not in self.known for name in names[self.family.shapes :])
         others: list[Landmark] = ["centre", "width"] if self.loc is None else ["width"]
         self.landmarks = [*self.edges, *others][:room]
-        self.moving = [mark for mark in self.landmarks if mark not in self.pinned]
-        self.cuts = {
-            self.family.traits.edge_shapes[m]: m for m in self.pinned if m not in self.landmarks
+        self.free_landmarks = [mark for mark in self.landmarks if mark not in self.on_data]
+        # By their positions, the shapes that hold an edge on the data.
+        self.truncations = {
+            self.family.traits.edge_shapes[m]: m for m in self.on_data if m not in self.landmarks
         }
         free = [i for i in range(self.family.shapes) if names[i] not in self.known]
-        self.shapes = [i for i in free if i not in self.cuts]
+        self.shapes = [i for i in free if i not in self.truncations]
 
-    def _is_floored(self, shape: int) -> bool:
-        return shape == self.family.traits.above_previous and shape - 1 not in self.cuts
+    def _exceeds_previous(self, shape: int) -> bool:
+        return shape == self.family.traits.above_previous and shape - 1 not in self.truncations
 
     def _place(self, thetas: Floats) -> dict[Landmark, Floats]:
         """The landmarks of standard laws: NaN where the shapes are not valid."""
@@ -110,59 +114,59 @@ class Coordinates:
             return 0.0, width if self.loc is None else np.hypot(centre - self.loc, width)
         edge, sign = (lower, -1) if mark == "lower" else (upper, 1)
         margin = EDGE_RULES.relative_margin * abs(edge) + EDGE_RULES.width_margin * width * (
-            mark in self.pinned
+            mark in self.on_data
         )
         return edge + sign * margin, sign * width / EDGE_RULES.gaps_per_width
 
     def thetas(self, points: Floats) -> Floats:
-        """The parameters, one row a point."""
+        """The family's parameters at these points, with one row for each."""
         coordinates, thetas = iter(points.T), np.empty((len(points), len(self.family.names)))
         for column, name in zip(thetas.T, self.family.names, strict=True):
             column[:] = self.known.get(name, math.nan)
         for i in self.shapes:
             if i == self.family.traits.within_previous:
                 thetas[:, i] = thetas[:, i - 1] * np.tanh(next(coordinates))
-            elif self._is_floored(i):
+            elif self._exceeds_previous(i):
                 floor, high = thetas[:, i - 1], self.family.domains[i].high
                 excess = bounded(next(coordinates), Domain(0, high))
                 thetas[:, i] = floor + (1 - floor / high) * excess
             else:
                 thetas[:, i] = bounded(next(coordinates), self.family.domains[i])
-        for i, mark in self.cuts.items():  # Out of the way, until loc and scale are known.
+        for i, mark in self.truncations.items():  # No truncation, until loc and scale are known.
             thetas[:, i] = self.family.domains[i].low + 1e-300 if mark == "lower" else 1e300
         targets: dict[Landmark, Any] = {}
         for mark in self.landmarks:
             origin, unit = self._origin(mark)
-            t = -math.inf if mark in self.pinned else next(coordinates)
+            t = -math.inf if mark in self.on_data else next(coordinates)
             targets[mark] = origin + unit * (t if mark == "centre" else np.exp(t))
         if targets:
             thetas[:, -2:] = 0, 1
             place = self._place(thetas)
             loc, scale = self._loc_and_scale(place, targets)
-            if pins := [mark for mark in self.landmarks if mark in self.pinned]:
+            if held := [mark for mark in self.landmarks if mark in self.on_data]:
                 # Rounding must not put a value outside, however far away loc is.
-                for mark in pins:
+                for mark in held:
                     margin = EDGE_RULES.relative_margin * abs(loc)
                     targets[mark] = targets[mark] + (-margin if mark == "lower" else margin)
                 loc, scale = self._loc_and_scale(place, targets)
             thetas[:, -2], thetas[:, -1] = loc, scale
             thetas[place["width"] < _NARROWEST] = np.nan
-        for i, mark in self.cuts.items():
+        for i, mark in self.truncations.items():
             thetas[:, i] = (self._origin(mark)[0] - thetas[:, -2]) / thetas[:, -1]
         return thetas
 
-    def cut_beyond(self, edges: Sequence[Landmark], low: float, high: float) -> "Coordinates":
-        """For starts that hold all the values: shapes put these edges just beyond them."""
+    def truncated_beyond(self, edges: Sequence[Landmark], low: float, high: float) -> "Coordinates":
+        """Coordinates for starts whose shapes put these edges just beyond the extreme values."""
         margin = self.extent.width / EDGE_RULES.gaps_per_width
         near = (
             min(margin, low - self.loc) / 2 if self.loc is not None and low > self.loc else margin
         )
         ends = {"lower": low - near, "upper": high + margin}
         extent = self.extent._replace(**{mark: ends[mark] for mark in edges})
-        return replace(self, extent=extent, pinned=[*self.pinned, *edges])
+        return replace(self, extent=extent, on_data=[*self.on_data, *edges])
 
-    def far(self, point: Floats) -> Bools:
-        """The coordinates that are shapes, and may be on their way to a limit."""
+    def is_extreme_shape(self, point: Floats) -> Bools:
+        """Which coordinates are shapes so extreme that they may be on their way to a limit."""
         return np.asarray((np.abs(point) > 3) & (np.arange(len(point)) < len(self.shapes)))
 
     def _loc_and_scale(
@@ -180,31 +184,34 @@ class Coordinates:
         return targets[first] - scale * place[first] if self.loc is None else self.loc, scale
 
     def starts(self, shapes: Sequence[Theta], widening: float = 0) -> Floats:
-        """One for each row of shapes. The landmarks are on those of the data, or the width and the
-        gaps to the edges are larger by this logarithm."""
+        """A starting point for each row of shapes, with the law's landmarks on those of the data.
+        The width and the gaps to the edges are then multiplied by exp(widening)."""
         columns, points = (
             np.transpose(shapes),
-            np.empty((len(shapes), len(self.shapes) + len(self.moving))),
+            np.empty((len(shapes), len(self.shapes) + len(self.free_landmarks))),
         )
         for point, i in zip(points.T, self.shapes, strict=False):
             if i == self.family.traits.within_previous:
                 share = columns[i] / np.where(columns[i - 1], columns[i - 1], 1)
                 point[:] = np.arctanh(np.clip(share, 1e-12 - 1, 1 - 1e-12))
-            elif self._is_floored(i):
+            elif self._exceeds_previous(i):
                 floor, high = columns[i - 1], self.family.domains[i].high
                 point[:] = unbounded((columns[i] - floor) / (1 - floor / high), Domain(0, high))
             else:
                 point[:] = unbounded(columns[i], self.family.domains[i])
-        points[:, len(self.shapes) :] = [widening * (mark != "centre") for mark in self.moving]
+        points[:, len(self.shapes) :] = [
+            widening * (mark != "centre") for mark in self.free_landmarks
+        ]
         return points
 
     def point(self, theta: Theta) -> Floats:
+        """The coordinates of these parameters."""
         point = floats(self.starts([theta])[0])
-        if not self.moving:
+        if not self.free_landmarks:
             return point
         *shapes, loc, scale = theta
         place = self._place(np.array([[*shapes, 0, 1]]))
-        for i, mark in enumerate(self.moving, len(self.shapes)):
+        for i, mark in enumerate(self.free_landmarks, len(self.shapes)):
             origin, unit = self._origin(mark)
             t = (loc * (mark != "width") + scale * place[mark][0] - origin) / unit
             point[i] = t if mark == "centre" else math.log(max(t, 1e-12))

@@ -1,4 +1,4 @@
-"""A family of SciPy's kind, which is fitted by the general search."""
+"""A family with SciPy's interface, which is fitted by the general search."""
 
 import math
 from dataclasses import dataclass, field
@@ -20,16 +20,16 @@ from .maximum import Search
 from .starts import best_whole_numbers
 
 _MOST_WHOLE = 2
-_FAR = 100  # A whole number this many times the largest count has run off.
+_FAR = 100  # A whole number this many times the largest count counts as at a limit.
 
 
 @dataclass(unsafe_hash=True)
 class SciPyFamily(Family):
-    """Any family of SciPy's kind, perhaps recorded."""
+    """A family with SciPy's interface, perhaps recorded, and its known and guessed parameters."""
 
     distribution: Distribution
     # Neither enters `gradient`, so families that differ only in these share their corrections.
-    known: dict[str, Floats] = field(compare=False)  # One, or one a series: NaN if invalid.
+    known: dict[str, Floats] = field(compare=False)  # For all series or each; NaN if invalid.
     guessed: dict[str, Floats] = field(compare=False)
 
     law_type: ClassVar = ParametricLaw
@@ -65,7 +65,7 @@ class SciPyFamily(Family):
 
     def standardised(self, parameters: Floats) -> tuple[Floats, Floats]:
         standard, units = parameters.copy(), np.ones_like(parameters)
-        if self.distribution.plain:
+        if self.distribution.location_scale:
             standard[:, -2:], units[:, -2:] = (0, 1), parameters[:, -1:]
         return standard, units
 
@@ -84,7 +84,7 @@ class SciPyFamily(Family):
         known, guessed = self._given(series)
         try:
             if not any(self.fitted):
-                return self._at([known[name] for name in self.names], values)
+                return self._fit_at([known[name] for name in self.names], values)
             self._check(values)
             if own := self._own_fit(values, known):
                 return own
@@ -110,10 +110,10 @@ class SciPyFamily(Family):
         return at_limit._replace(doubt=Doubt.BOUNDARY, remark=remark)
 
     def _own_fit(self, values: Floats, known: dict[str, float]) -> SeriesFit | None:
-        """A subclass may know a better way than the general search."""
+        """A fit that needs no general search, if a subclass has one for these known parameters."""
         return None
 
-    def _at(self, theta: Theta, values: Floats) -> SeriesFit:
+    def _fit_at(self, theta: Theta, values: Floats) -> SeriesFit:
         return SeriesFit(theta, self.fitted, self.distribution.likelihood(values)(theta))
 
     def _first_shape_at_limit(self, fit: Fit, rows: Bools) -> None:
@@ -134,7 +134,10 @@ class SciPyFamily(Family):
     def _search(
         self, values: Floats, known: dict[str, float], guessed: dict[str, float]
     ) -> Steps[SeriesFit]:
-        """Shapes that are whole numbers move in jumps, so the test will take them as known."""
+        """The general search, repeated for each trial of the shapes that are whole numbers.
+
+        Those shapes move in jumps, so the test will take them as known.
+        """
         likelihood = self.distribution.likelihood(values)
         domains = zip(self.names, self.latent.domains, strict=False)
         whole = [name for name, domain in domains if domain.whole and name not in known]
@@ -165,7 +168,7 @@ class SciPyFamily(Family):
 
 
 class FailedFamily(SciPyFamily):
-    """Stands in for one whose test raised an error."""
+    """Stands in for a family whose test raised an error, and fails every fit with that cause."""
 
     def __init__(self, family: SciPyFamily, cause: str) -> None:
         super().__init__(family.distribution, family.known, family.guessed)

@@ -1,7 +1,7 @@
 """The searches of a panel, run side by side so that SciPy is called once for all of them.
 
-A search is a generator. It yields a question about its likelihood, and is sent the answer. Like
-questions are answered together, but no series bears on another.
+A search is a generator. It yields a request to evaluate or to maximise its likelihood, and is sent
+the answer. Requests of one kind are answered together, but no series affects another's result.
 """
 
 import dataclasses
@@ -19,85 +19,90 @@ from .coordinates import Coordinates, Extent
 
 FAULTS = ArithmeticError, RuntimeError, ValueError, Warning
 _PADDED_TO = 32  # Sums depend on their length in the last bit, so each series fixes its own.
-_AT_ONCE = 2**15  # Terms: they stay in the cache.
+_AT_ONCE = 2**15  # This many terms stay in the cache.
 
 
-class _Question(NamedTuple):
+class _Request(NamedTuple):
     likelihood: Likelihood
     system: Coordinates
     points: Floats
-    climbs: bool  # From its one point. Otherwise it asks for the heights at the points.
+    maximises: bool  # If so, it starts from its one point. If not, it evaluates each point.
 
     @property
     def kind(self) -> Hashable:
+        """Requests of the same kind can be answered together."""
         system, width = self.system, _stacked_width(self.likelihood)
         terms = (width, len(self.likelihood.in_cell)) if width else id(self)
-        return self.climbs, terms, *map(tuple, (system.known, system.landmarks, system.pinned))
+        return self.maximises, terms, *map(tuple, (system.known, system.landmarks, system.on_data))
 
 
-class Heights(NamedTuple):
+class Evaluations(NamedTuple):
+    """The log-likelihood and the parameters at each of some points."""
+
     values: Floats  # -inf where a point is not allowed.
     thetas: Floats
 
 
-class Top(NamedTuple):
+class Optimum(NamedTuple):
+    """Where Newton's method has ended."""
+
     point: Floats
     theta: Theta
     value: float
-    settled: bool  # At a smooth maximum. A climb also ends if it stalls, or crawls to a limit.
+    converged: bool  # The method also ends if it stalls, or only creeps towards a limit.
 
 
 _Result = TypeVar("_Result")
-Steps: TypeAlias = Generator[_Question, Any, _Result]
+Steps: TypeAlias = Generator[_Request, Any, _Result]
 
 
-def heights(likelihood: Likelihood, system: Coordinates, points: Floats) -> Steps[Heights]:
-    found: Heights = yield _Question(likelihood, system, points, climbs=False)
+def evaluate(likelihood: Likelihood, system: Coordinates, points: Floats) -> Steps[Evaluations]:
+    found: Evaluations = yield _Request(likelihood, system, points, maximises=False)
     return found
 
 
-def climb(likelihood: Likelihood, system: Coordinates, start: Floats) -> Steps[Top]:
-    """By Newton's method."""
-    top: Top = yield _Question(likelihood, system, start[None], climbs=True)
-    return top
+def newton(likelihood: Likelihood, system: Coordinates, start: Floats) -> Steps[Optimum]:
+    """Maximises the likelihood by Newton's method."""
+    optimum: Optimum = yield _Request(likelihood, system, start[None], maximises=True)
+    return optimum
 
 
 def run_together(searches: Sequence[Steps[_Result]]) -> list[_Result]:
-    """An error in answering a question is raised inside the searches that asked."""
+    """Runs the searches to their ends. An error in an answer is raised in those that asked."""
     results: dict[int, _Result] = {}
     answers: dict[int, Any] = dict.fromkeys(range(len(searches)))
     while answers:
-        alike: dict[Hashable, dict[int, _Question]] = {}
+        alike: dict[Hashable, dict[int, _Request]] = {}
         for i, answer in answers.items():
             resume = searches[i].throw if isinstance(answer, Exception) else searches[i].send
             try:
-                question = resume(answer)
-                alike.setdefault(question.kind, {})[i] = question
+                request = resume(answer)
+                alike.setdefault(request.kind, {})[i] = request
             except StopIteration as end:
                 results[i] = end.value
         answers = {}
-        for questions in alike.values():
+        for requests in alike.values():
             try:
-                answers.update(zip(questions, _answers(list(questions.values())), strict=True))
+                answers.update(zip(requests, _answers(list(requests.values())), strict=True))
             except Exception as error:
-                answers.update(dict.fromkeys(questions, error))
+                answers.update(dict.fromkeys(requests, error))
     return [results[i] for i in range(len(searches))]
 
 
-def _answers(questions: Sequence[_Question]) -> Sequence[Heights | Top]:
-    likelihoods, systems, points, climbs = zip(*questions, strict=True)
-    surface, rows = Surface(likelihoods, systems), np.arange(len(questions))
-    if not climbs[0]:
+def _answers(requests: Sequence[_Request]) -> Sequence[Evaluations | Optimum]:
+    likelihoods, systems, points, maximises = zip(*requests, strict=True)
+    objective, rows = Objective(likelihoods, systems), np.arange(len(requests))
+    if not maximises[0]:
         sizes = list(map(len, points))
-        joined = surface.heights(np.vstack(points), rows.repeat(sizes))
-        return list(map(Heights, *(np.split(field, np.cumsum(sizes)[:-1]) for field in joined)))
-    found = _core.newton(surface, np.vstack(points))
-    thetas = map(tuple, surface.heights(found.points, rows).thetas.tolist())
-    return list(map(Top, found.points, thetas, found.values, found.settled))
+        joined = objective.evaluate(np.vstack(points), rows.repeat(sizes))
+        return list(map(Evaluations, *(np.split(field, np.cumsum(sizes)[:-1]) for field in joined)))
+    found = _core.newton(objective, np.vstack(points))
+    thetas = map(tuple, objective.evaluate(found.points, rows).thetas.tolist())
+    return list(map(Optimum, found.points, thetas, found.values, found.converged))
 
 
-class Surface:
-    """The likelihoods of like questions, as a function of points and of the rows that own them."""
+class Objective:
+    """The log-likelihoods of requests of one kind. `rows` tells whose each point is."""
 
     def __init__(self, likelihoods: Sequence[Likelihood], systems: Sequence[Coordinates]) -> None:
         self.system, self.first = systems[0], likelihoods[0]
@@ -106,9 +111,9 @@ class Surface:
         self.stack = _Stack(likelihoods) if _stacked_width(self.first) else None
 
     def __call__(self, points: Floats, rows: Ints | None = None) -> Floats:
-        return self.heights(points, np.zeros(len(points), int) if rows is None else rows).values
+        return self.evaluate(points, np.zeros(len(points), int) if rows is None else rows).values
 
-    def heights(self, points: Floats, rows: Ints) -> Heights:
+    def evaluate(self, points: Floats, rows: Ints) -> Evaluations:
         family, values = self.system.family, np.full(len(points), -np.inf)
         try:
             thetas = self._thetas(points, rows)
@@ -116,11 +121,11 @@ class Surface:
                 values[valid] = self._totals(thetas[valid], rows[valid])
         except FAULTS:
             if not (half := len(points) // 2):
-                return Heights(values, np.full((1, len(family.names)), np.nan))
+                return Evaluations(values, np.full((1, len(family.names)), np.nan))
             # The fault may be that of one point.
-            halves = (self.heights(points[s], rows[s]) for s in (np.s_[:half], np.s_[half:]))
-            return Heights(*map(np.concatenate, zip(*halves, strict=True)))
-        return Heights(values, thetas)
+            halves = (self.evaluate(points[s], rows[s]) for s in (np.s_[:half], np.s_[half:]))
+            return Evaluations(*map(np.concatenate, zip(*halves, strict=True)))
+        return Evaluations(values, thetas)
 
     def _thetas(self, points: Floats, rows: Ints) -> Floats:
         if len(self.extents) == 1:
@@ -138,7 +143,10 @@ class Surface:
 
 
 def _stacked_width(likelihood: Likelihood) -> int:
-    """Zero if it goes alone: its family does not broadcast, or it has many terms or cells."""
+    """The padded number of terms with which a likelihood is evaluated together with others.
+
+    Zero means that it is evaluated alone: its family does not broadcast, or it is large.
+    """
     size, whole = len(likelihood.values), likelihood.window == (-np.inf, np.inf)
     simple = whole and len(likelihood.in_cell) <= 2 < size <= _AT_ONCE // 8
     stacks = simple and isinstance(likelihood.latent, Broadcasting)
@@ -146,7 +154,7 @@ def _stacked_width(likelihood: Likelihood) -> int:
 
 
 class _Stack:
-    """Likelihoods with as many cells each, one a row. An exact value pads them, with no weight."""
+    """Likelihoods with equal numbers of cells, one in each row, padded by terms of no weight."""
 
     def __init__(self, likelihoods: Sequence[Likelihood]) -> None:
         self.latent = likelihoods[0].latent

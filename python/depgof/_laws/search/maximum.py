@@ -1,7 +1,7 @@
 """The fit of any SciPy family to one series.
 
-It is by maximum likelihood wherever that exists. Next to an edge at which the density is infinite,
-the likelihood is unbounded. The extreme values then count only as bounds, which like the product
+The fit is by maximum likelihood wherever that exists. Next to an edge at which the density is
+infinite, the likelihood is unbounded. The extreme values are then censored, which like the product
 of spacings (Cheng and Amin, 1983) keeps the fit consistent.
 """
 
@@ -19,37 +19,43 @@ from ..distribution import Theta
 from ..law import NoFit, SeriesFit
 from ..likelihood import NO_GAIN, Likelihood
 from ..scipy.adapter import SciPyDistribution
-from .convergence import stuck_shapes
+from .convergence import parameters_at_limit
 from .coordinates import EDGES, Coordinates, Extent, Landmark
 from .edge_rules import EDGE_RULES
-from .lockstep import FAULTS, Steps, climb, heights
+from .failures import why_no_maximum, why_no_start
+from .lockstep import FAULTS, Steps, evaluate, newton
 from .simplex import simplex
 from .starts import candidate_shapes, start_on_other_branch
+from .support import EdgeSurvey
 
-_THINNED = 48
-_STARTS = 3
-# Powers with which a tail leaves its edge. The density falls to zero there; the likelihood itself
-# has a maximum, whatever the start; the edge is no longer in the way.
-_VANISHING, _CLEAR, _STEEP = EDGE_RULES.vanishing_power, 1.6, 3.0
-_SMOOTH = 3e-3  # A condensed likelihood that is this near has the same maximum.
-# Of the starts: while a thin tail's density underflows at an outlier, then while a known scale
-# leaves no room for the gap to an edge.
+_THINNED = 48  # The starts are ranked on this many quantiles of the data.
+_MOST_STARTS = 3
+# Near an edge, the tail is a power of the distance to it. Above these powers:
+_VANISHING = EDGE_RULES.vanishing_power  # the density falls to zero at the edge;
+_REGULAR = 1.6  # the uncensored likelihood has a local maximum, whatever the start;
+_STEEP = 3.0  # the edge hardly constrains the fit.
+_SMOOTH = 3e-3  # A condensed log-likelihood that is this near the exact one has the same maximum.
+# The logarithms of the factors by which the starts are stretched, until one is possible. They widen
+# in case a thin tail's density underflows at an outlier, then narrow in case a known scale leaves
+# no room for the gap to an edge.
 _WIDENINGS = 0, 1.5, 3, 6, -3, -6, -10, -15, -25
 
 
-class _Found(NamedTuple):
+class _Outcome(NamedTuple):
+    """Where the maximisation from one start has ended."""
+
     theta: Theta
-    value: float
-    stuck: Sequence[int] | None  # The shapes that ran off to a limit; None if it is no maximum.
+    log_likelihood: float
+    at_limit: Sequence[int] | None  # The parameters that ran to a limit; None if it is no maximum.
 
 
-def _better(best: _Found | None, found: _Found) -> _Found | None:
-    gains = best is None or found.value > best.value + NO_GAIN
-    return found if gains and found.stuck is not None else best
+def _better(best: _Outcome | None, found: _Outcome) -> _Outcome | None:
+    gains = best is None or found.log_likelihood > best.log_likelihood + NO_GAIN
+    return found if gains and found.at_limit is not None else best
 
 
 class Search:
-    """Its steps are those of `lockstep.run_together`."""
+    """The search for the fit of one series. `lockstep.run_together` drives its generators."""
 
     def __init__(
         self,
@@ -57,96 +63,87 @@ class Search:
         likelihood: Likelihood,
         known: Mapping[str, float],
         guessed: Mapping[str, float],
-        loose: Sequence[Landmark] = (),  # Edges that must not be pinned.
+        kept_off_data: Sequence[Landmark] = (),
     ) -> None:
-        self.family, self.known, self.guessed, self.loose = family, known, guessed, loose
-        self.cuttable = [
-            m
-            for m in EDGES
-            if m in family.traits.edge_shapes
-            and family.names[family.traits.edge_shapes[m]] not in known
-        ]
-        self.central = Coordinates(family, known, Extent.of(likelihood))
+        self.family, self.known, self.guessed = family, known, guessed
+        self.central = Coordinates(family, known, Extent.of(likelihood))  # By centre and width.
         self.candidates = candidate_shapes(family, likelihood, known, guessed)
         if not self.candidates:
             raise NoFit(f"no law of the family has known_params={dict(known)}")
-        self.likelihood = self.bounded = likelihood
-        self.moving: list[Landmark] = []  # The edges that a free parameter moves.
-        self.lasting: list[Landmark] = []  # Those of them that every shape has.
-        self.pinned: list[Landmark] = []  # Those of them at which the density is positive.
-        self.powers: dict[Hashable, float] = {}
-        if family.plain:
-            self._survey_edges()
+        self.edges = EdgeSurvey(self.central, likelihood, self.candidates, kept_off_data)
+        self.likelihood, self.censored = self.edges.likelihood, self.edges.censored
+        self._powers: dict[Hashable, float] = {}
 
-    def _survey_edges(self) -> None:
-        supports = self.family.supports(np.array([(*shapes, 0, 1) for shapes in self.candidates]))
-        for side, mark in enumerate(EDGES):
-            finite = np.isfinite(edges := supports[:, side])
-            if not finite.any():
-                continue
-            loc, scale = self.known.get("loc"), self.known.get("scale", None if edges.any() else 1)
-            if loc is not None and scale is not None and np.all(edges == edges[0]):
-                self._allow_for_rounding(loc + scale * edges[0], side)
-                continue
-            self.moving.append(mark)
-            if loc is not None and not edges.any():
-                continue
-            self.lasting += [mark] * bool(finite.all())
-            exact = not self.likelihood.is_cell(side * (len(self.likelihood.values) - 1))
-            if finite.all() and exact and mark not in self.loose:
-                cliffs = (self._is_cliff(shapes, side) for shapes in self.candidates[::3][:4])
-                self.pinned += [mark] * (mark in self.cuttable or all(cliffs))
-        self._choose_pins()
-        self.bounded = self.likelihood
-        for side, mark in enumerate(EDGES):
-            value, limit = self.likelihood.values[-side], self.likelihood.window[side]
-            if mark in self.moving and mark not in self.pinned and value != limit:
-                self.bounded = self.bounded.with_cell(value, *sorted([value, limit]))
+    def run(self) -> Steps[SeriesFit]:
+        """Fits with the edges on the data, then again with any edge off them if that may gain."""
+        releasable = [edge for edge in self.edges.on_data if edge not in self.edges.set_by_shape]
+        try:
+            fit = yield from self._fit()
+        except NoFit:
+            if not releasable:
+                raise
+            return (yield from self._with_edge_off_data(releasable[0]).run())
+        for edge in releasable:
+            # If a known shape truncates the law, another local maximum may have the edge far out.
+            far_out = edge in self.family.traits.edge_shapes and self._fits_poorly(fit.parameters)
+            if far_out or (yield from self._gains_off_data(fit.parameters, edge)):
+                with contextlib.suppress(NoFit):
+                    other = yield from self._with_edge_off_data(edge).run()
+                    fit = max(fit, other, key=lambda each: each.log_likelihood)
+        return fit
 
-    def _choose_pins(self) -> None:
-        """Loc and scale serve first the edges that no shape can pin, then the farther from loc."""
-        extent, loc = self.central.extent, self.known.get("loc", 0)
-        cut = [mark for mark in self.pinned if mark in self.cuttable]
-        if cut and len(self.central.landmarks) < len(self.lasting):
-            for marks in (self.moving, self.lasting):
-                marks.sort(key=lambda m: (m in cut, -abs(extent[EDGES.index(m)] - loc)))
-        landmarks = self.lasting[: len(self.central.landmarks)]
-        self.pinned = [m for m in self.pinned if m in landmarks or m in cut]
+    def _with_edge_off_data(self, edge: Landmark) -> "Search":
+        kept_off_data = [*self.edges.kept_off_data, edge]
+        return Search(self.family, self.likelihood, self.known, self.guessed, kept_off_data)
 
-    def _is_cliff(self, shapes: Theta, side: int) -> bool:
-        edge = self.family.standard_support(shapes)[side]
-        near = edge + (1 - 2 * side) * np.array([1e-7, 1e-9]) * max(1, abs(edge))
-        return bool(abs(np.diff(self.family.log_density(near, (*shapes, 0, 1))).item()) < 1e-3)
+    def _gains_off_data(self, theta: Theta, edge: Landmark) -> Steps[bool]:
+        """Whether the likelihood rises as this edge leaves the data, by a short or a tiny step."""
+        others = [other for other in self.edges.on_data if other != edge]
+        system = dataclasses.replace(self.central, edges=self.edges.always_finite, on_data=others)
+        points = np.tile(system.point(theta), (3, 1))
+        points[1:, len(system.shapes) + system.free_landmarks.index(edge)] = -6, -11
+        on, *off = (yield from evaluate(self.likelihood.condensed, system, points)).values
+        return bool(max(off) > on)
 
-    def _allow_for_rounding(self, edge: float, side: int) -> None:
-        """A value on a fixed edge, where the density may be 0 or infinite, was rounded onto it."""
-        values = self.likelihood.values[:: 1 - 2 * side]
-        if values[0] == edge != values[-1] and not all(
-            self._is_cliff(s, side) for s in self.candidates[:4]
-        ):
-            halfway = (edge + values[values != edge][0]) / 2
-            self.likelihood = self.likelihood.with_cell(edge, *sorted([edge, halfway]))
+    def _fit(self) -> Steps[SeriesFit]:
+        """The best local maximum from a few starts. The first will do, unless it is in doubt."""
+        best, starts = None, (yield from self._starts())
+        for start in starts[:_MOST_STARTS]:
+            best = _better(best, (yield from self._local_maximum(start)))
+            if best and not (len(self.central.shapes) > 1 and self._fits_poorly(best.theta)):
+                break
+        doubtful = bool(best and best.at_limit) or not self.known.keys() <= {"loc"}
+        if best and (other := start_on_other_branch(self.family, starts, best.theta, doubtful)):
+            best = _better(best, (yield from self._local_maximum(other)))
+        if best is None:
+            raise NoFit(why_no_maximum(self.likelihood, self.central))
+        at_limit = [self.family.names[i] for i in best.at_limit or ()]
+        return SeriesFit(
+            best.theta,
+            free=[name not in self.known and name not in at_limit for name in self.family.names],
+            log_likelihood=self.likelihood(best.theta),
+            moves_edge=bool(self.edges.movable),
+            doubt=Doubt.BOUNDARY if at_limit else 0,
+            remark=" and ".join(at_limit),
+        )
 
-    def _by_edges(self, edges: Sequence[Landmark]) -> Coordinates:
-        return dataclasses.replace(self.central, edges=edges, pinned=self.pinned)
+    def _fits_poorly(self, theta: Theta) -> bool:
+        """Whether the law is so far from the ECDF that this maximum may be only a local one."""
+        values, counts = self.likelihood.values, self.likelihood.counts
+        if len(self.likelihood.in_cell) > 2 or not self.family.location_scale:
+            return False
+        picks, total = np.linspace(0, len(values) - 1, 20).astype(int), counts.cumsum()
+        gaps = self.family.cdf(values[picks], theta) - total[picks] / total[-1]
+        return bool(np.abs(gaps).max() > 1 / math.sqrt(total[-1]))
 
     def _starts(self) -> Steps[list[Theta]]:
-        """The most promising first."""
-        thinned, by_edges = self.bounded.thinned(_THINNED), self._by_edges(self.lasting)
-        systems = [by_edges] if self.pinned or not self.lasting else [by_edges, self.central]
-        if self.moving != self.lasting:
-            systems += [
-                self._by_edges([*self.lasting, m]) for m in self.moving if m not in self.lasting
-            ]
-        if self.loose and self.pinned:
-            systems += [self._by_edges([m for m in self.lasting if m not in self.loose])]
-        if cuts := [m for m in self.cuttable if m not in (*self.pinned, *by_edges.landmarks)]:
-            systems += [by_edges.cut_beyond(cuts, *self.likelihood.values[[0, -1]])]
+        """The starting points: the caller's guess, then the others by falling likelihood."""
+        thinned, systems = self.censored.thinned(_THINNED), self._systems_for_starts()
         scored: list[tuple[float, Theta]] = []
         for widening in _WIDENINGS:
             for system in systems:
                 points = system.starts(self.candidates, widening)
-                values, thetas = yield from heights(thinned, system, points)
+                values, thetas = yield from evaluate(thinned, system, points)
                 allowed = values > -np.inf
                 scored += zip(
                     values[allowed].tolist(), map(tuple, thetas[allowed].tolist()), strict=True
@@ -154,179 +151,118 @@ class Search:
             if scored:
                 break
         else:
-            raise NoFit(self._obstacle())
+            raise NoFit(why_no_start(self.likelihood, systems[0], self.candidates))
         scored.sort(reverse=True)
         guess = tuple(map(self.guessed.get, self.family.names, scored[0][1]))
         return list(dict.fromkeys([guess, *(theta for _, theta in scored)]))
 
-    def _obstacle(self) -> str:
-        likelihood, system = self.likelihood, self._by_edges(self.lasting)
-        possible, errors = np.zeros(len(likelihood.values), bool), []
-        for shapes in self.candidates:
-            try:
-                possible |= likelihood.terms(system.thetas(system.starts([shapes])))[0] > -np.inf
-            except FAULTS as error:
-                errors.append(error)
-        if errors and not possible.any():
-            return f"its density raises {errors[0]!r}"
-        if possible.all() or (self.family.plain and not possible.any() and not self.known):
-            cause = "no law of the family was found under which all the values are possible"
-            return cause + self._blame_ties()
-        value, fixed = (
-            likelihood.values[~possible][0],
-            ", ".join(f"{k} = {v:g}" for k, v in self.known.items()),
-        )
-        whole = self.family.atomic and (value - self.known.get("loc", 0)) % 1 != 0
-        why = ": it is not a whole number" if whole else f" with {fixed}" * bool(fixed)
-        return f"the value {value:.6g} is impossible in this family{why}"
+    def _systems_for_starts(self) -> list[Coordinates]:
+        """The ways to lay a candidate shape over the data: by its edges, or by centre and width."""
+        edges, finite = self.edges, self.edges.always_finite
+        by_edges = self._by_edges(finite)
+        systems = [by_edges] if edges.on_data or not finite else [by_edges, self.central]
+        systems += [self._by_edges([*finite, e]) for e in edges.movable if e not in finite]
+        if edges.kept_off_data and edges.on_data:
+            systems.append(self._by_edges([e for e in finite if e not in edges.kept_off_data]))
+        placed = (*edges.on_data, *by_edges.landmarks)
+        if unplaced := [edge for edge in edges.set_by_shape if edge not in placed]:
+            systems.append(by_edges.truncated_beyond(unplaced, *self.likelihood.values[[0, -1]]))
+        return systems
 
-    def _blame_ties(self) -> str:
-        values, counts = self.likelihood.values, self.likelihood.counts
-        if self.known.get("loc") in values[1:-1]:
-            why = "a value equals loc, where the density can be zero or infinite"
-        elif np.unique(values).size < counts.sum() / 2:
-            why = "many values are equal"
-        else:
-            return ""
-        exact = self.family.plain and len(self.likelihood.in_cell) < len(values)
-        return f", perhaps as {why}: see depgof.recorded" * exact
-
-    def _climb(
-        self, likelihood: Likelihood, system: Coordinates, theta: Theta, *, rough: bool = False
-    ) -> Steps[_Found]:
-        point, few = system.point(theta), likelihood if rough else likelihood.condensed
-        if rough:
-            point = yield from simplex(functools.partial(heights, few, system), point)
-        top = yield from climb(few, system, point)
-        value, smooth = top.value, not rough
-        if few is not likelihood:
-            value = (yield from heights(likelihood, system, top.point[None]))[0].item()
-            if smooth := abs(value - top.value) < _SMOOTH:
-                likelihood = few
-            else:
-                top = yield from climb(likelihood, system, top.point)
-                value = top.value
-        if value == -math.inf:
-            return _Found(theta, value, None)
-        # Far out, rounding can pass for a maximum.
-        if smooth and top.settled and not system.far(top.point).any():
-            return _Found(top.theta, value, [])
-        try:
-            stuck = stuck_shapes(likelihood, system, top.point, rough)
-        except FAULTS:  # The law cannot be evaluated right beside this point.
-            stuck = None
-        return _Found(top.theta, value, stuck)
-
-    def _from(self, start: Theta) -> Steps[_Found]:
-        """Its value is that of the bounded likelihood, whichever was climbed."""
-        walled = self.bounded is not self.likelihood
-        if walled:
-            power = _VANISHING if self._edge_power(start) > _CLEAR else _CLEAR
-            if regular := (yield from self._regular(start, power)):
-                return regular
-        found = yield from self._climb_suited(self.bounded, start)
-        if found.stuck is None:
-            system = self._suited(found.theta)
-            found = yield from self._climb(self.bounded, system, found.theta, rough=True)
-        if walled and found.stuck == [] and self._edge_power(found.theta) > _VANISHING:
-            return (yield from self._regular(found.theta, _VANISHING)) or found
+    def _local_maximum(self, start: Theta) -> Steps[_Outcome]:
+        """The local maximum from a start: of the uncensored likelihood if it has one, or else of
+        the censored one. Its value is always the censored one, so that starts can be compared."""
+        censors = self.censored is not self.likelihood
+        if censors:
+            power = _VANISHING if self._least_power(start) > _REGULAR else _REGULAR
+            if uncensored := (yield from self._uncensored_maximum(start, power)):
+                return uncensored
+        found = yield from self._maximise(self.censored, start)
+        if found.at_limit is None:
+            system = self._system_at(found.theta)
+            found = yield from self._maximise_in(
+                system, self.censored, found.theta, by_simplex=True
+            )
+        if censors and found.at_limit == [] and self._least_power(found.theta) > _VANISHING:
+            return (yield from self._uncensored_maximum(found.theta, _VANISHING)) or found
         return found
 
-    def _climb_suited(self, likelihood: Likelihood, start: Theta) -> Steps[_Found]:
-        """A climb that stalls as an edge recedes goes on without that landmark."""
-        system = self._suited(start)
-        found = yield from self._climb(likelihood, system, start)
-        if found.stuck != [] and (better := self._suited(found.theta)).edges != system.edges:
-            return (yield from self._climb(likelihood, better, found.theta))
-        return found
-
-    def _regular(self, start: Theta, power: float) -> Steps[_Found | None]:
-        """The maximum of the likelihood itself, if one is near and its tails exceed this power."""
-        found = yield from self._climb_suited(self.likelihood, start)
-        if found.stuck is None or self._edge_power(found.theta) <= power:
+    def _uncensored_maximum(self, start: Theta, power: float) -> Steps[_Outcome | None]:
+        """A local maximum near the start, if there is one whose tails exceed this power."""
+        found = yield from self._maximise(self.likelihood, start)
+        if found.at_limit is None or self._least_power(found.theta) <= power:
             return None
-        return found._replace(value=self.bounded(found.theta))
+        return found._replace(log_likelihood=self.censored(found.theta))
 
-    def _suited(self, theta: Theta) -> Coordinates:
-        """An edge is no landmark if the tail leaves it steeply, for it then recedes along a narrow,
-        curved ridge. Nor is one that only some shapes have, if it is far from the data."""
+    def _maximise(self, likelihood: Likelihood, start: Theta) -> Steps[_Outcome]:
+        """Newton's method. If it stalls as an edge recedes, it goes on in other coordinates."""
+        system = self._system_at(start)
+        found = yield from self._maximise_in(system, likelihood, start)
+        if found.at_limit != [] and (other := self._system_at(found.theta)).edges != system.edges:
+            return (yield from self._maximise_in(other, likelihood, found.theta))
+        return found
 
-        def suits(mark: Landmark) -> bool:
-            near = mark in self.lasting or self._gap(theta, mark) < self.central.extent.width / 2
-            return mark in self.pinned or (near and not self._power(theta, mark) > _STEEP)
+    def _maximise_in(
+        self, system: Coordinates, likelihood: Likelihood, start: Theta, *, by_simplex: bool = False
+    ) -> Steps[_Outcome]:
+        """Newton's method in these coordinates, on the condensed likelihood where that is enough.
+        For a likelihood with kinks, the simplex method goes first."""
+        point, cheap = system.point(start), likelihood if by_simplex else likelihood.condensed
+        if by_simplex:
+            point = yield from simplex(functools.partial(evaluate, cheap, system), point)
+        end = yield from newton(cheap, system, point)
+        value, smooth = end.value, not by_simplex
+        if cheap is not likelihood:
+            value = (yield from evaluate(likelihood, system, end.point[None])).values.item()
+            if smooth := abs(value - end.value) < _SMOOTH:
+                likelihood = cheap
+            else:
+                end = yield from newton(likelihood, system, end.point)
+                value = end.value
+        if value == -math.inf:
+            return _Outcome(start, value, None)
+        # At an extreme shape, rounding can pass for a maximum.
+        if smooth and end.converged and not system.is_extreme_shape(end.point).any():
+            return _Outcome(end.theta, value, [])
+        try:
+            at_limit = parameters_at_limit(likelihood, system, end.point, by_simplex)
+        except FAULTS:  # The law cannot be evaluated right beside this point.
+            at_limit = None
+        return _Outcome(end.theta, value, at_limit)
 
-        return self._by_edges(list(filter(suits, self.moving)))
+    def _by_edges(self, edges: Sequence[Landmark]) -> Coordinates:
+        return dataclasses.replace(self.central, edges=edges, on_data=self.edges.on_data)
 
-    def _gap(self, theta: Theta, mark: Landmark) -> float:
-        side = EDGES.index(mark)
+    def _system_at(self, theta: Theta) -> Coordinates:
+        """The coordinates that suit a search from this point.
+
+        An edge is no landmark if the tail is steep there, for the edge then recedes along a narrow,
+        curved ridge of the likelihood. Nor is one that only some shapes have, if it is far off.
+        """
+
+        def is_landmark(edge: Landmark) -> bool:
+            near = (
+                edge in self.edges.always_finite
+                or self._gap(theta, edge) < self.central.extent.width / 2
+            )
+            return edge in self.edges.on_data or (near and not self._power(theta, edge) > _STEEP)
+
+        return self._by_edges(list(filter(is_landmark, self.edges.movable)))
+
+    def _gap(self, theta: Theta, edge: Landmark) -> float:
+        """The distance between an edge and the data."""
+        side = EDGES.index(edge)
         return float(abs(self.central.extent[side] - self.family.support(theta)[side]))
 
-    def _power(self, theta: Theta, mark: Landmark) -> float:
-        """With which a tail leaves its edge. Above 1, the density falls to zero there."""
-        if (key := (*theta, mark)) not in self.powers:
-            at = np.array([self.central.extent[EDGES.index(mark)]])
-            tail = (self.family.cdf if mark == "lower" else self.family.sf)(at, theta)
+    def _power(self, theta: Theta, edge: Landmark) -> float:
+        """The exponent p for which the tail grows as the distance from this edge to the power p."""
+        if (key := (*theta, edge)) not in self._powers:
+            at = np.array([self.central.extent[EDGES.index(edge)]])
+            tail = (self.family.cdf if edge == "lower" else self.family.sf)(at, theta)
             density = np.exp(self.family.log_density(at, theta))
-            self.powers[key] = (self._gap(theta, mark) * density / tail).item()
-        return self.powers[key]
+            self._powers[key] = (self._gap(theta, edge) * density / tail).item()
+        return self._powers[key]
 
-    def _edge_power(self, theta: Theta) -> float:
-        """The least among the edges that move freely."""
-        free = [mark for mark in self.moving if mark not in self.pinned]
-        return min([math.inf, *(self._power(theta, mark) for mark in free)])
-
-    def _misfits(self, theta: Theta) -> bool:
-        """By so much that the search may have ended on the wrong hill."""
-        values, counts = self.likelihood.values, self.likelihood.counts
-        if len(self.likelihood.in_cell) > 2 or not self.family.plain:
-            return False
-        picks, total = np.linspace(0, len(values) - 1, 20).astype(int), counts.cumsum()
-        gaps = self.family.cdf(values[picks], theta) - total[picks] / total[-1]
-        return bool(np.abs(gaps).max() > 1 / math.sqrt(total[-1]))
-
-    def run(self) -> Steps[SeriesFit]:
-        """With the edges pinned to the data, and then without a pin that may hold the fit back."""
-        loosened = [mark for mark in self.pinned if mark not in self.cuttable]
-        try:
-            fit = yield from self._fit()
-        except NoFit:
-            if not loosened:
-                raise
-            return (yield from self._without_pin(loosened[0]).run())
-        for mark in loosened:
-            # An edge that a known shape cuts may also lie far out, beyond a dip.
-            far_out = mark in self.family.traits.edge_shapes and self._misfits(fit.parameters)
-            if far_out or (yield from self._rises_off(fit.parameters, mark)):
-                with contextlib.suppress(NoFit):
-                    other = yield from self._without_pin(mark).run()
-                    fit = max(fit, other, key=lambda each: each.log_likelihood)
-        return fit
-
-    def _without_pin(self, mark: Landmark) -> "Search":
-        return Search(self.family, self.likelihood, self.known, self.guessed, [*self.loose, mark])
-
-    def _rises_off(self, theta: Theta, mark: Landmark) -> Steps[bool]:
-        """Whether the likelihood rises as this edge leaves the data, by a short or a tiny step."""
-        pinned = [m for m in self.pinned if m != mark]
-        system = dataclasses.replace(self.central, edges=self.lasting, pinned=pinned)
-        points = np.tile(system.point(theta), (3, 1))
-        points[1:, len(system.shapes) + system.moving.index(mark)] = -6, -11
-        on, *off = (yield from heights(self.likelihood.condensed, system, points)).values
-        return bool(max(off) > on)
-
-    def _fit(self) -> Steps[SeriesFit]:
-        best, starts = None, (yield from self._starts())
-        for start in starts[:_STARTS]:
-            best = _better(best, (yield from self._from(start)))
-            if best and not (len(self.central.shapes) > 1 and self._misfits(best.theta)):
-                break
-        doubtful = bool(best and best.stuck) or not self.known.keys() <= {"loc"}
-        if best and (other := start_on_other_branch(self.family, starts, best.theta, doubtful)):
-            best = _better(best, (yield from self._from(other)))
-        if best is None:
-            raise NoFit(f"its likelihood has no maximum that could be found{self._blame_ties()}")
-        stuck = [self.family.names[i] for i in best.stuck or ()]
-        free = [name not in self.known and name not in stuck for name in self.family.names]
-        doubt = Doubt.BOUNDARY if stuck else 0
-        value = self.likelihood(best.theta)
-        return SeriesFit(best.theta, free, value, bool(self.moving), doubt, " and ".join(stuck))
+    def _least_power(self, theta: Theta) -> float:
+        """The least such exponent among the edges whose distance from the data is fitted."""
+        return min([math.inf, *(self._power(theta, edge) for edge in self.edges.off_data)])

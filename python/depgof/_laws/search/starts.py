@@ -17,7 +17,7 @@ _MOST_WHOLE_TRIALS = 60
 
 
 def _trials(domain: Domain, hints: Sequence[float]) -> list[float]:
-    """None is round, where a family might have a special case."""
+    """Starting values for a shape. They avoid round numbers, which may be special cases."""
     low, high, _ = domain
     if math.isfinite(low) and math.isfinite(high):
         values = [low + (high - low) * share for share in (0.52, 0.13, 0.87)]
@@ -34,7 +34,10 @@ def candidate_shapes(
     known: Mapping[str, float],
     guessed: Mapping[str, float],
 ) -> list[Theta]:
-    """Without a free scale, the shapes must follow the size of the data, which then gives hints."""
+    """The valid combinations of shapes from which a search may start.
+
+    Without a free scale, the shapes must follow the size of the data, which then gives hints.
+    """
     hints: list[float] = []
     if ("loc" in known or family.traits.edge_shapes) and (family.atomic or "scale" in known):
         loc = known.get("loc", 1.1 * likelihood.values[0] - 0.1 * likelihood.values[-1])
@@ -57,11 +60,11 @@ def candidate_shapes(
 
 @functools.lru_cache(maxsize=16)
 def _valid_shapes(family: SciPyDistribution, trials: tuple[Theta, ...]) -> list[Theta]:
-    """Most series of a panel try the same."""
+    """The valid combinations of the trials. Most series of a panel share them, hence the cache."""
     points: list[Theta] = [
         p for p in itertools.product(*trials) if not math.isnan(family.standard_support(p)[0])
     ]
-    if (i := family.traits.above_previous) is not None:  # A search could not leave the floor.
+    if (i := family.traits.above_previous) is not None:  # A search could not part equal shapes.
         points = [p for p in points if p[i] > p[i - 1]] or points
     if len(points) <= _MOST_CANDIDATES:
         return points
@@ -82,7 +85,7 @@ def start_on_other_branch(
 def best_whole_numbers(
     score: Callable[[tuple[int, ...]], Steps[float]], size: int, hints: Sequence[float]
 ) -> Steps[tuple[int, ...]]:
-    """From the best of a few guesses, by steps that double while they gain."""
+    """The whole numbers of the highest score, sought from the hints by steps that double."""
     scores = {}
     for guess in itertools.product(dict.fromkeys(map(int, hints)), repeat=size):
         scores[guess] = yield from score(guess)
