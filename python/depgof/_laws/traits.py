@@ -4,7 +4,7 @@ The defaults suit most of SciPy's families. `catalogue/entries.py` lists the exc
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -74,6 +74,11 @@ class Traits:
     # The limiting law has an edge, at which no search could converge. The landmarks are then taken
     # from SciPy's quartiles, which underflow on the way to that limit, and so stop a fit in time.
     limit_has_edge: bool = False
+
+    def limit_given(self, shape: str, known: Collection[str]) -> Limit | None:
+        """The limit of the first shape, unless the known parameters keep a fit from nearing it."""
+        held = self.limit is None or any(name in known for name in (shape, *self.limit.needs_free))
+        return None if held else self.limit
 
     @property
     def closed_ranges(self) -> list[ShapeRange]:

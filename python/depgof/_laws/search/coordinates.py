@@ -113,9 +113,9 @@ class Coordinates:
         if mark == "width":
             return 0.0, width if self.loc is None else np.hypot(centre - self.loc, width)
         edge, sign = (lower, -1) if mark == "lower" else (upper, 1)
-        margin = EDGE_RULES.relative_margin * abs(edge) + EDGE_RULES.width_margin * width * (
-            mark in self.on_data
-        )
+        margin = EDGE_RULES.relative_margin * abs(edge)
+        if mark in self.on_data:
+            margin = margin + EDGE_RULES.width_margin * width
         return edge + sign * margin, sign * width / EDGE_RULES.gaps_per_width
 
     def thetas(self, points: Floats) -> Floats:

@@ -46,12 +46,7 @@ class SciPyFamily(Family):
     @property
     def limit(self) -> Limit | None:
         """The limit at which the first shape stops, if the fitted parameters can take it there."""
-        limit = self.latent.traits.limit
-        return (
-            limit
-            if limit and self.known.keys().isdisjoint([self.names[0], *limit.needs_free])
-            else None
-        )
+        return self.latent.traits.limit_given(self.names[0], self.known)
 
     def is_valid(self, series: Ints) -> Bools:
         known = [values[series % len(values)] for values in self.known.values()]

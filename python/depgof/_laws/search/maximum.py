@@ -66,6 +66,7 @@ class Search:
         kept_off_data: Sequence[Landmark] = (),
     ) -> None:
         self.family, self.known, self.guessed = family, known, guessed
+        self.limit = family.traits.limit_given(family.names[0], known)
         self.central = Coordinates(family, known, Extent.of(likelihood))  # By centre and width.
         self.candidates = candidate_shapes(family, likelihood, known, guessed)
         if not self.candidates:
@@ -211,6 +212,8 @@ class Search:
         if by_simplex:
             point = yield from simplex(functools.partial(evaluate, cheap, system), point)
         end = yield from newton(cheap, system, point)
+        if self.limit and self.limit.is_passed(end.theta[0]) and end.value > -math.inf:
+            return _Outcome(end.theta, end.value, [0])  # The caller will fit the law at the limit.
         value, smooth = end.value, not by_simplex
         if cheap is not likelihood:
             value = (yield from evaluate(likelihood, system, end.point[None])).values.item()
