@@ -133,6 +133,7 @@ def test_search_does_not_stop_short_of_the_limit_on_normal_data(rng, family, sha
     assert (searched.params[shape][kurtosis > 0.02] != limit).all()
 
 
+@doubts_allowed  # At such shapes, the rounding in the density can pass for a score.
 def test_shape_beyond_the_limit_is_fitted_where_the_edge_cannot_recede(rng):
     x = rng.lognormal(0, 1e-5, 1000)
     found = goodness_of_fit("lognorm", x, known_params={"loc": 0}, dependence="iid")
