@@ -45,7 +45,7 @@ endif()
 target_link_libraries(_core PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
 
 function(add_vector_target name)
-  add_library(simd_${name} OBJECT cpp/simd/kernels.cpp)
+  add_library(simd_${name} OBJECT cpp/simd/routines.cpp)
   target_compile_definitions(simd_${name} PRIVATE DEPGOF_TARGET=${name})
   target_compile_options(simd_${name} PRIVATE -ffp-contract=fast -fno-trapping-math ${ARGN})
   target_link_libraries(_core PRIVATE simd_${name})

@@ -8,7 +8,7 @@ from scipy import special, stats
 
 import depgof
 from depgof import models, recorded
-from depgof._laws.scipy_family import SciPyFamily
+from depgof._laws.search.family import SciPyFamily
 from processes import REFERENCE, Floats
 from rates import DRAWS, STATISTICS, Results, Table, fitted, percent, rejected, seeded
 

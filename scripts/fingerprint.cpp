@@ -1,4 +1,4 @@
-// Prints what each group of kernels makes of fixed data, so that two processors can be compared
+// Prints what each group of routines makes of fixed data, so that two processors can be compared
 // without Python on both. A line holds a name, a tolerance, and values.
 #include <cmath>
 #include <cstdio>
@@ -166,8 +166,8 @@ void families(const Data& data) {
        {normal, student, gamma, weibull, lognormal, pareto, extreme_value, johnson, mixture}) {
     const simd::Law law{family, {family == student ? 4.5 : 0.3, 1.5}, 0, 1.25};
     Doubles below(x.size()), above = below, densities = below;
-    simd::kernels().tails(law, x.data(), std::ssize(x), below.data(), above.data());
-    simd::kernels().log_densities(law, x.data(), std::ssize(x), densities.data());
+    simd::routines().tails(law, x.data(), std::ssize(x), below.data(), above.data());
+    simd::routines().log_densities(law, x.data(), std::ssize(x), densities.data());
     for (const Doubles& values : {below, above, densities}) show("family", kDouble, values);
     if (family == normal) continue;
 

@@ -56,7 +56,7 @@ py::array log_densities_of(const std::string& family, const Doubles& parameters,
   const Laws laws = as_laws(family, parameters, count);
   Output<double> out(count, std::ssize(x));
   for (Index i = 0; i < count; ++i)
-    simd::kernels().log_densities(laws[i], x.data(), std::ssize(x), out.view[i].data());
+    simd::routines().log_densities(laws[i], x.data(), std::ssize(x), out.view[i].data());
   return out.array;
 }
 

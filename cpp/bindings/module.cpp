@@ -22,7 +22,7 @@ PYBIND11_MODULE(_core, module) {
                                   // gil.hpp.
 
   module.def("targets", simd::targets);
-  module.def("target", [] { return simd::kernels().name; });
+  module.def("target", [] { return simd::routines().name; });
   module.def("select_target", simd::select);
   module.def("has_openmp", has_openmp);
   module.def("available_threads", available_threads);

@@ -1,4 +1,4 @@
-// The kernels of algebra.inc.
+// The routines of algebra.inc.
 #pragma once
 
 #include "simd/basics.hpp"
@@ -7,7 +7,7 @@ namespace depgof::simd {
 
 inline constexpr int kTileRows = 6;  // Of a product, made at once.
 
-struct AlgebraKernels {
+struct AlgebraRoutines {
   double (*dot)(const double* x, const double* y, Index n);
   double (*largest)(const double* x, Index n);
   Index (*count_up_to)(const double* x, Index n, double bound);

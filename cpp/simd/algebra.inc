@@ -158,7 +158,7 @@ void tridiagonalize(double* a, Index n, Index stride, double* scratch, double* d
   }
 }
 
-constexpr AlgebraKernels kAlgebra = {
+constexpr AlgebraRoutines kAlgebra = {
     .dot = dot,
     .largest = largest,
     .count_up_to = count_up_to,

@@ -1,4 +1,4 @@
-// What the kernels and their callers agree on.
+// What the routines and their callers agree on.
 #pragma once
 
 #include <cstddef>

@@ -1,4 +1,4 @@
-// The kernels of contour.inc.
+// The routines of contour.inc.
 #pragma once
 
 #include "simd/basics.hpp"
@@ -22,7 +22,7 @@ struct ContourPoints {
 };
 
 // For the two kinds of T in core/nulls/forms.hpp.
-struct ContourKernels {
+struct ContourRoutines {
   void (*tridiagonal_points)(const double* diagonal, const double* off, Index size,
                              const Contour& contour, ContourPoints& points);
   void (*bridge_points)(const double* weights, const double* gaps, Index size,

@@ -125,5 +125,5 @@ void bridge_points(const double* weights, const double* gaps, Index size, const 
   contour_points<BridgeDeterminant>(contour, points, size, weights, gaps);
 }
 
-constexpr ContourKernels kContour = {.tridiagonal_points = tridiagonal_points,
-                                     .bridge_points = bridge_points};
+constexpr ContourRoutines kContour = {.tridiagonal_points = tridiagonal_points,
+                                      .bridge_points = bridge_points};

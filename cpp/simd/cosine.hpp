@@ -1,4 +1,4 @@
-// The kernels of cosine.inc.
+// The routines of cosine.inc.
 //
 // The terms go in bands of 32 frequencies, k = c - b and k = c + b around a centre c. The sums of
 // cos(c x) cos(b x) and of sin(c x) sin(b x) give both, so each product serves a term in full.
@@ -19,7 +19,7 @@ struct alignas(64) Waves {
   double cos[kFrequencies], sin[kFrequencies];
 };
 
-struct CosineKernels {
+struct CosineRoutines {
   // waves[t] = waves[t - 1] turned by `turn`, for t in [1, n).
   void (*turn_waves)(const Waves& turn, Waves* waves, Index n);
   // sums[g][k - 1] = scales[g] times the sum of cos(k x) over the times order[0], ...,

@@ -70,7 +70,7 @@ void cosine_sums(const Waves* waves, const std::uint16_t* order, const Index* en
   }
 }
 
-constexpr CosineKernels kCosines = {
+constexpr CosineRoutines kCosines = {
     .turn_waves = turn_waves,
     .cosine_sums = cosine_sums,
 };

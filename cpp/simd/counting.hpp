@@ -1,4 +1,4 @@
-// The kernels of counting.inc.
+// The routines of counting.inc.
 #pragma once
 
 #include "simd/basics.hpp"
@@ -11,7 +11,7 @@ inline constexpr Index kPairBlock = 32;  // Pairs are taken this many at a time,
 inline constexpr Index kNarrowBytes = 64;  // A flat window may have rows this short.
 
 // The ranks of m pairs, counted from 1. Rank r lies in bin floor((r grid - 1) / m), which for m
-// under 2^16 is exactly r slope >> 32. On reading a rank, a kernel closes the hole that a departed
+// under 2^16 is exactly r slope >> 32. On reading a rank, a routine closes the hole that a departed
 // point has left below it.
 struct PairedRanks {
   std::uint16_t *early, *late;
@@ -36,7 +36,7 @@ template <class Lane>
 using WindowSums = void (*)(const std::uint16_t* bins, Index n, Index first, const Window& window,
                             Index width, Lane* state, Lane* sums);
 
-struct CountingKernels {
+struct CountingRoutines {
   void (*pair_cells)(PairedRanks pairs, Index n, std::uint16_t stride, std::uint32_t* cells);
   void (*count_pairs)(PairedRanks pairs, Index n, std::uint16_t grid, std::uint16_t* counts);
   void (*add_weighted)(const std::uint32_t* counts, const double* factors, double factor,

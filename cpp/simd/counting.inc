@@ -1,4 +1,4 @@
-// Integer kernels behind the lagged copulas and the lag-summed kernel.
+// Integer routines behind the lagged copulas and the lag-summed kernel.
 
 // The cells of a block of pairs. The products stay in 16-bit lanes. Short cells are for a slope
 // under 1.
@@ -130,7 +130,7 @@ void window_sums(const std::uint16_t* bins, Index n, Index first, const Window& 
   run(bins, n, first, window, width, state, sums);
 }
 
-constexpr CountingKernels kCounting = {
+constexpr CountingRoutines kCounting = {
     .pair_cells = pair_cells,
     .count_pairs = count_pairs,
     .add_weighted = add_weighted,

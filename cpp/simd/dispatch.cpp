@@ -48,6 +48,6 @@ void select(const std::string& name) {
   throw std::invalid_argument("DEPGOF_TARGET is '" + name + "', but this CPU runs only:" + choices);
 }
 
-const Table& kernels() { return *selected; }
+const Table& routines() { return *selected; }
 
 }  // namespace depgof::simd

@@ -14,7 +14,7 @@ std::vector<std::string> targets();
 // Throws std::invalid_argument for a name that is not among targets().
 void select(const std::string& name);
 
-// The selected kernels; the widest until select() says otherwise.
-const Table& kernels();
+// The selected routines; the widest until select() says otherwise.
+const Table& routines();
 
 }  // namespace depgof::simd

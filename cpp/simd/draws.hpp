@@ -1,4 +1,4 @@
-// The kernels of draws.inc.
+// The routines of draws.inc.
 #pragma once
 
 #include "simd/basics.hpp"
@@ -43,7 +43,7 @@ struct Room {
   double *down, *up;               // One a draw.
 };
 
-struct DrawKernels {
+struct DrawRoutines {
   int draw_rows;
   int draw_tile;  // Draws made at once. Scratch space is (columns + 1) * draw_tile floats.
   void (*normals)(std::uint64_t seed, std::uint64_t first, int columns, float* tile);

@@ -253,7 +253,7 @@ void find_room(const DrawPlan& plan, const Room& room, std::uint64_t first, Inde
   }
 }
 
-constexpr DrawKernels kDraws = {
+constexpr DrawRoutines kDraws = {
     .draw_rows = kDrawRows,
     .draw_tile = kDrawTile,
     .normals = normals,

@@ -136,7 +136,7 @@ void in_place(double* x, Index n) {
     store_up_to(x + i, n - i, Function(load_up_to(x + i, n - i)));
 }
 
-constexpr ElementaryKernels kElementary = {
+constexpr ElementaryRoutines kElementary = {
     .log = in_place<vector_log>,
     .exp = in_place<vector_exp>,
     .normal_cdf = in_place<vector_normal_cdf>,

@@ -1,4 +1,4 @@
-// The kernels of families.inc.
+// The routines of families.inc.
 #pragma once
 
 #include "simd/basics.hpp"
@@ -30,7 +30,7 @@ struct Support {
 };
 
 // Where a shape or a value is too extreme for them, the answer is NaN.
-struct FamilyKernels {
+struct FamilyRoutines {
   Support (*standard_support)(const Law& law);
   void (*log_densities)(const Law& law, const double* x, Index n, double* out);
   // Each tail keeps its relative accuracy, of about 1e-11. `above` may be null.

@@ -270,7 +270,7 @@ void tails(const Law& law, const double* x, Index n, double* below, double* abov
   });
 }
 
-constexpr FamilyKernels kFamilies = {
+constexpr FamilyRoutines kFamilies = {
     .standard_support = standard_support,
     .log_densities = log_densities,
     .tails = tails,

@@ -32,7 +32,7 @@ void exchange_neighbours(std::uint32_t* words, Index n, int passes) {
   }
 }
 
-constexpr SortingKernels kSorting = {
+constexpr SortingRoutines kSorting = {
     .any_nan = any_nan,
     .keyed_words = keyed_words,
     .exchange_neighbours = exchange_neighbours,

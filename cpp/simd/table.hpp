@@ -1,6 +1,6 @@
-// The vector kernels, as a table of function pointers picked for the CPU at import.
+// The vector routines, as a table of function pointers picked for the CPU at import.
 //
-// kernels.cpp is compiled once for each target, so these headers hold plain data only: the linker
+// routines.cpp is compiled once for each target, so these headers hold plain data only: the linker
 // would keep a single copy of an inline function, perhaps one that the CPU cannot run.
 #pragma once
 
@@ -15,14 +15,14 @@
 
 namespace depgof::simd {
 
-struct Table : AlgebraKernels,
-               ContourKernels,
-               CosineKernels,
-               CountingKernels,
-               DrawKernels,
-               ElementaryKernels,
-               FamilyKernels,
-               SortingKernels {
+struct Table : AlgebraRoutines,
+               ContourRoutines,
+               CosineRoutines,
+               CountingRoutines,
+               DrawRoutines,
+               ElementaryRoutines,
+               FamilyRoutines,
+               SortingRoutines {
   const char* name;
 };
 

@@ -10,14 +10,14 @@
 namespace depgof {
 
 inline double dot(std::span<const double> a, const double* b) {
-  return simd::kernels().dot(a.data(), b, std::ssize(a));
+  return simd::routines().dot(a.data(), b, std::ssize(a));
 }
 
 // c = a b
 inline void multiply(Rows<const double> a, const Matrix& b, Matrix& c) {
   c.reshape(a.rows, b.columns());
-  simd::kernels().multiply(a.data, a.stride, 1, b[0], b.stride(), a.rows, a.columns, c.stride(),
-                           c[0], c.stride());
+  simd::routines().multiply(a.data, a.stride, 1, b[0], b.stride(), a.rows, a.columns, c.stride(),
+                            c[0], c.stride());
 }
 
 // c = a times each block of a.columns rows of b, one below the other.
@@ -25,8 +25,8 @@ inline void multiply_blocks(Rows<const double> a, const Matrix& b, Matrix& c) {
   const Index blocks = b.rows() / a.columns;
   c.reshape(blocks * a.rows, b.columns());
   for (Index i = 0; i < blocks; ++i) {
-    simd::kernels().multiply(a.data, a.stride, 1, b[i * a.columns], b.stride(), a.rows, a.columns,
-                             c.stride(), c[i * a.rows], c.stride());
+    simd::routines().multiply(a.data, a.stride, 1, b[i * a.columns], b.stride(), a.rows, a.columns,
+                              c.stride(), c[i * a.rows], c.stride());
   }
 }
 
@@ -34,7 +34,7 @@ inline void multiply_blocks(Rows<const double> a, const Matrix& b, Matrix& c) {
 inline void add_products(double sign, Rows<const double> a, const Matrix& b, Matrix& c) {
   for (Index i = 0; i < c.rows(); ++i) {
     for (Index p = 0; p < a.rows; ++p)
-      simd::kernels().add_multiple(sign * a[p][i], b[p], c[i], c.stride());
+      simd::routines().add_multiple(sign * a[p][i], b[p], c[i], c.stride());
   }
 }
 
@@ -44,8 +44,8 @@ inline void gram(const Matrix& a, Matrix& c) {
   c.reset(n, n);
   for (Index i = 0; i < n; i += simd::kTileRows) {
     const Index end = std::min<Index>(i + simd::kTileRows, n);
-    simd::kernels().multiply(a[0] + i, 1, a.stride(), a[0], a.stride(), end - i, a.rows(),
-                             round_up(end, simd::kPad), c[i], c.stride());
+    simd::routines().multiply(a[0] + i, 1, a.stride(), a[0], a.stride(), end - i, a.rows(),
+                              round_up(end, simd::kPad), c[i], c.stride());
     for (Index column = 0; column < i; ++column) {
       for (Index row = i; row < end; ++row) c[column][row] = c[row][column];
     }

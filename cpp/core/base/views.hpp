@@ -1,4 +1,4 @@
-// Views of memory that the caller owns, and buffers for the vector kernels.
+// Views of memory that the caller owns, and buffers for the vector routines.
 #pragma once
 
 #include <algorithm>
@@ -58,7 +58,7 @@ struct CacheLineAllocator {
 template <class T>
 using AlignedVector = std::vector<T, CacheLineAllocator<T>>;
 
-// A matrix whose rows are padded for the vector kernels. reset() zeroes it and reuses its storage.
+// A matrix whose rows are padded for the vector routines. reset() zeroes it and reuses its storage.
 class Matrix {
  public:
   void reset(Index rows, Index columns) {

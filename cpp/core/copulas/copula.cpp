@@ -85,8 +85,8 @@ class Tally {
         if (request.diagonals_only) {
           add_diagonals(i, below[i], below[nodes - 1 - i]);
         } else {
-          simd::kernels().add_weighted(below.data(), factor.data(), factor[i], unit, nodes,
-                                       &sums[i * nodes]);
+          simd::routines().add_weighted(below.data(), factor.data(), factor[i], unit, nodes,
+                                        &sums[i * nodes]);
         }
       }
     }

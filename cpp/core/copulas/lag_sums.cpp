@@ -25,7 +25,7 @@ class Counter {
   LagSums sums;
 
   // Adds the pairs of a series whose later point lies in [first, last).
-  void add(const Job& job, Index series, Index first, Index last, simd::WindowSums<Lane> kernel) {
+  void add(const Job& job, Index series, Index first, Index last, simd::WindowSums<Lane> routine) {
     const Index n = job.counts[series];
     if (n == 0) return;
     if (n != n_ || filled_ + job.largest_cell >= std::ldexp(1.0, 8 * sizeof(Lane))) flush(job.grid);
@@ -43,7 +43,7 @@ class Counter {
     in_chunks(
         last - first,
         [&](Index begin, Index end) {
-          kernel(bins, end - begin, first + begin, window, width_, state_.data(), lanes_.data());
+          routine(bins, end - begin, first + begin, window, width_, state_.data(), lanes_.data());
         },
         1 << 12);
   }
@@ -68,7 +68,7 @@ class Counter {
   }
 
  private:
-  // Sets the running sums to what they would be, had the kernel run up to this time.
+  // Sets the running sums to what they would be, had the routine run up to this time.
   void start_at(Index time, const std::uint16_t* bins, const Job& job) {
     const LagWindow& window = job.window;
     Lane weight[simd::kMaxOrder] = {};
@@ -95,14 +95,14 @@ void add_to(std::vector<Wide>& total, const std::vector<Wide>& part) {
 }
 
 template <class Lane>
-LagSums count(const Job& job, simd::WindowSums<Lane> kernel) {
+LagSums count(const Job& job, simd::WindowSums<Lane> routine) {
   const Index series = job.bins.rows;
   const Slices slices(job.bins.columns, job.team, series,
                       std::max<Index>(1 << 15, job.window.reach()));
   auto counters = for_each_series<Counter<Lane>>(
       job.team, series * slices.count, [&](Index task, Counter<Lane>& counter) {
         const Index slice = task % slices.count;
-        counter.add(job, task / slices.count, slices.begin(slice), slices.end(slice), kernel);
+        counter.add(job, task / slices.count, slices.begin(slice), slices.end(slice), routine);
       });
   parallel_for(job.team, Index(counters.size()),
                [&](Index i, int) { counters[i].flush(job.grid); });
@@ -116,15 +116,15 @@ LagSums count(const Job& job, simd::WindowSums<Lane> kernel) {
 }
 
 LagSums count_in_narrowest_lanes(const Job& job) {
-  const simd::Table& kernels = simd::kernels();
+  const simd::Table& routines = simd::routines();
   // Emptying the lanes must not cost more than their narrowness saves.
   const double points_between = std::floor(0xffff / job.largest_cell) * double(job.bins.columns);
   if (job.largest_cell < 0x1p13 || points_between >= job.grid * job.grid) {
-    return count(job, kernels.window_sums_16);
+    return count(job, routines.window_sums_16);
   }
-  if (job.largest_cell < 0x1p31) return count(job, kernels.window_sums_32);
-  if (job.largest_cell < 0x1p63) return count(job, kernels.window_sums_64);
-  return count(job, kernels.window_sums_128);
+  if (job.largest_cell < 0x1p31) return count(job, routines.window_sums_32);
+  if (job.largest_cell < 0x1p63) return count(job, routines.window_sums_64);
+  return count(job, routines.window_sums_128);
 }
 
 }  // namespace
@@ -140,8 +140,8 @@ std::vector<LagSums> lag_sums(Rows<const std::int32_t> ranks, std::span<const st
     const Index s = task / slices.count, slice = task % slices.count, begin = slices.begin(slice);
     std::uint16_t* bins = &storage[s * pitch + reach];
     if (slice == 0) std::fill(bins - reach, bins, grid);
-    simd::kernels().bin_ranks(ranks[s].data() + begin, slices.end(slice) - begin,
-                              std::max<Index>(1, counts[s]), grid, bins + begin);
+    simd::routines().bin_ranks(ranks[s].data() + begin, slices.end(slice) - begin,
+                               std::max<Index>(1, counts[s]), grid, bins + begin);
   });
 
   const Rows<const std::uint16_t> bins{storage.get() + reach, ranks.rows, length, pitch};

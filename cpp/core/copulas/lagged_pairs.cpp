@@ -67,12 +67,12 @@ simd::PairedRanks ShortPairs::ranks_from(Index begin) {
 }
 
 Index ShortPairs::cells(Index begin, Index n, int stride, std::uint32_t* out) {
-  simd::kernels().pair_cells(ranks_from(begin), n, std::uint16_t(stride), out);
+  simd::routines().pair_cells(ranks_from(begin), n, std::uint16_t(stride), out);
   return n;
 }
 
 void ShortPairs::count(std::uint16_t* counts) {
-  simd::kernels().count_pairs(ranks_from(0), size_, std::uint16_t(grid_), counts);
+  simd::routines().count_pairs(ranks_from(0), size_, std::uint16_t(grid_), counts);
 }
 
 void LongPairs::build(const RankedSeries& series, Index lag, int grid) {

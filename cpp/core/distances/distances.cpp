@@ -48,7 +48,7 @@ double cramer_von_mises(Doubles levels, const Statistic& statistic) {
     std::array<double, 512> gaps;
     const double *u = &levels[in.first + begin], first = (double(in.first + begin) + 0.5) * step;
     for (int i = 0; i < end - begin; ++i) gaps[i] = u[i] - (first + i * step);
-    total += simd::kernels().dot(gaps.data(), gaps.data(), end - begin);
+    total += simd::routines().dot(gaps.data(), gaps.data(), end - begin);
   };
   in_chunks(in.last - in.first, add, 512);
   const auto end = [&](double level, Index i) { return std::pow(level - in.ecdf(i), 3) / 3; };
@@ -70,8 +70,8 @@ double sum_by_parts(const double* u, int columns, double rank, double step) {
     products[3 * i + 1] = above, weights[3 * i + 1] = 1 - weights[3 * i];
     products[3 * i + 2] = below_powers / above_powers, weights[3 * i + 2] = columns * step;
   }
-  simd::kernels().log(products.data(), 3 * columns);
-  return simd::kernels().dot(weights.data(), products.data(), 3 * columns);
+  simd::routines().log(products.data(), 3 * columns);
+  return simd::routines().dot(weights.data(), products.data(), 3 * columns);
 }
 
 double anderson_darling(Doubles levels, Doubles log_tails, const Statistic& statistic) {
@@ -148,8 +148,8 @@ void empirical_process(const SortedPanel& panel, Rows<const double> levels, Doub
     for (std::size_t g = 0; g < nodes.size(); ++g) {
       // Counting a vector at a time has no branch to mispredict.
       for (Index found = run; found == run; below += found) {
-        found = simd::kernels().count_up_to(u.data() + below, std::min(run, std::ssize(u) - below),
-                                            nodes[g]);
+        found = simd::routines().count_up_to(u.data() + below, std::min(run, std::ssize(u) - below),
+                                             nodes[g]);
       }
       process[s][g] = std::sqrt(n) * (double(below) / n - nodes[g]);
     }

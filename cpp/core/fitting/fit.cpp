@@ -145,8 +145,8 @@ class Fitter {
   bool density_vanishes_at_edge(const Law& law) const {
     if (!loc_is_lower_edge(law.family)) return true;
     double log_density = 0, below = 0;
-    simd::kernels().log_densities(law, x_.data(), 1, &log_density);
-    simd::kernels().tails(law, x_.data(), 1, &below, nullptr);
+    simd::routines().log_densities(law, x_.data(), 1, &log_density);
+    simd::routines().tails(law, x_.data(), 1, &below, nullptr);
     return !((x_[0] - law.loc) * std::exp(log_density) / below <= rules_.edge.vanishing_power);
   }
 

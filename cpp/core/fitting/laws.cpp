@@ -49,14 +49,14 @@ class Gradient {
 
  private:
   void evaluate(const simd::Law& law) {
-    simd::kernels().tails(law, x_.data(), std::ssize(x_), below_.data(), above_.data());
+    simd::routines().tails(law, x_.data(), std::ssize(x_), below_.data(), above_.data());
   }
 
   // Finds the quantiles by Newton's method on the log odds, inside a bracket. The standard value is
   // exp(t) if it must be positive, and else sinh(t).
   void find_quantiles(const simd::Law& law, std::span<const double> levels) {
     const Index size = std::ssize(levels);
-    const bool positive = simd::kernels().standard_support(law).low == 0;
+    const bool positive = simd::routines().standard_support(law).low == 0;
     const double centre = law.family == simd::Family::gamma     ? std::log(law.shapes[0])
                           : law.family == simd::Family::johnson ? -law.shapes[0] / law.shapes[1]
                                                                 : 0;
@@ -65,18 +65,18 @@ class Gradient {
     t_.assign(size, centre), low_.assign(size, -600), high_.assign(size, 340);
     for (int iteration = 0, unconverged = 1; iteration < 100 && unconverged; ++iteration) {
       slopes_ = t_;
-      simd::kernels().exp(slopes_.data(), size);
+      simd::routines().exp(slopes_.data(), size);
       for (Index g = 0; g < size; ++g) {
         const double z = positive ? slopes_[g] : (slopes_[g] - 1 / slopes_[g]) / 2;
         x_[g] = law.loc + law.scale * z;
         slopes_[g] = law.scale * (positive ? z : slopes_[g] - z);
       }
       evaluate(law);
-      simd::kernels().log_densities(law, x_.data(), size, densities_.data());
-      simd::kernels().exp(densities_.data(), size);
+      simd::routines().log_densities(law, x_.data(), size, densities_.data());
+      simd::routines().exp(densities_.data(), size);
       for (Index g = 0; g < size; ++g)
         odds_[g] = std::clamp(below_[g] * (1 - levels[g]) / (above_[g] * levels[g]), 1e-300, 1e300);
-      simd::kernels().log(odds_.data(), size);
+      simd::routines().log(odds_.data(), size);
       unconverged = 0;
       for (Index g = 0; g < size; ++g) {
         (odds_[g] < 0 ? low_ : high_)[g] = t_[g];
@@ -117,9 +117,9 @@ std::vector<Index> law_levels(const Laws& laws, Rows<const double> values, Rows<
                               const Team& team) {
   return failures(team, values, [&](Index s, Index begin, Index size, Index width) {
     double* out = &levels[s][begin];
-    simd::kernels().tails(laws[s], &values[s][begin], size, out, nullptr);
+    simd::routines().tails(laws[s], &values[s][begin], size, out, nullptr);
     std::fill(out + size, out + width, 0.5);
-    return !std::isnan(simd::kernels().dot(out, out, size));
+    return !std::isnan(simd::routines().dot(out, out, size));
   });
 }
 
@@ -133,8 +133,8 @@ std::vector<Index> law_log_tails(const Laws& laws, Rows<const double> values,
     for (; first < last && !(u[first] > kFarLevel); ++first) out[first] = u[first];
     while (first < last && !(1 - u[last - 1] > kFarLevel)) --last;
     Values below(size - last);
-    simd::kernels().tails(laws[s], values[s].data() + begin + last, size - last, below.data(),
-                          out + last);
+    simd::routines().tails(laws[s], values[s].data() + begin + last, size - last, below.data(),
+                           out + last);
     bool kept = true;
     for (const auto end : {std::span(out, first), std::span(out + last, out + size)}) {
       for (double& tail : end) {

@@ -21,7 +21,7 @@ struct Laws {
   }
 };
 
-// Writes the cdf, and returns the series with a value or a shape too extreme for the kernels.
+// Writes the cdf, and returns the series with a value or a shape too extreme for the routines.
 std::vector<Index> law_levels(const Laws& laws, Rows<const double> values, Rows<double> levels,
                               const Team& team);
 

@@ -45,7 +45,7 @@ void Likelihood::assign(std::span<const double> sorted, Index censored, double b
 double Likelihood::with_censored(const simd::Law& law, double total) const {
   if (censored_) {
     double chance = 0;
-    simd::kernels().tails(law, &bound_, 1, &chance, nullptr);
+    simd::routines().tails(law, &bound_, 1, &chance, nullptr);
     total += double(censored_) * std::log(chance);
   }
   return std::isfinite(total) ? total : -INFINITY;
@@ -55,7 +55,7 @@ double Likelihood::exact(const simd::Law& law) {
   long double total = 0;
   const auto add = [&](Index begin, Index end) {
     terms_.resize(end - begin);
-    simd::kernels().log_densities(law, &values_[begin], end - begin, terms_.data());
+    simd::routines().log_densities(law, &values_[begin], end - begin, terms_.data());
     total += std::reduce(terms_.begin(), terms_.end());
   };
   in_chunks(std::ssize(values_), add, 2048);
@@ -64,8 +64,8 @@ double Likelihood::exact(const simd::Law& law) {
 
 double Likelihood::condensed(const simd::Law& law) {
   terms_.resize(condensed_.points.size());
-  simd::kernels().log_densities(law, condensed_.points.data(), std::ssize(condensed_.points),
-                                terms_.data());
+  simd::routines().log_densities(law, condensed_.points.data(), std::ssize(condensed_.points),
+                                 terms_.data());
   return with_censored(law, dot(condensed_.counts, terms_.data()));
 }
 

@@ -23,7 +23,7 @@ double normal_tail(double z) { return std::erfc(z / std::numbers::sqrt2) / 2; }
 void fill_normal(std::span<double> points, double variance) {
   const double log_peak = -std::log(2 * std::numbers::pi * variance) / 2, bend = 0.5 / variance;
   for (double& x : points) x = log_peak - bend * x * x;
-  simd::kernels().exp(points.data(), std::ssize(points));
+  simd::routines().exp(points.data(), std::ssize(points));
 }
 
 }  // namespace
@@ -59,26 +59,26 @@ void BridgeSupremum::lay_lattice(double level) {
 double BridgeSupremum::first_passage(double from, double to, double level, Index reach) {
   const double pull = (1 - to) / (1 - from), inverse = 1 / std::sqrt((to - from) * pull);
   const Index first = std::ssize(points_) - reach;
-  kernel_.assign(points_.begin() + first, points_.end());
+  transition_.assign(points_.begin() + first, points_.end());
   chances_.resize(reach);
-  for (Index i = 0; i < reach; ++i) chances_[i] = (pull * kernel_[i] - level) * inverse;
-  simd::kernels().normal_cdf(chances_.data(), reach);
-  fill_normal(kernel_, 1 - from);
-  for (Index i = 0; i < reach; ++i) chances_[i] *= kernel_[i];
+  for (Index i = 0; i < reach; ++i) chances_[i] = (pull * transition_[i] - level) * inverse;
+  simd::routines().normal_cdf(chances_.data(), reach);
+  fill_normal(transition_, 1 - from);
+  for (Index i = 0; i < reach; ++i) chances_[i] *= transition_[i];
   return std::sqrt(2 * std::numbers::pi) * dot(chances_, &masses_[first]);
 }
 
 void BridgeSupremum::diffuse(double variance, Index reach) {
   const Index columns = round_up(std::ssize(points_), simd::kStrip);
-  kernel_.resize(2 * reach + 1);
-  for (int i = 0; i <= 2 * reach; ++i) kernel_[i] = double(i - int(reach)) * spacing_;
-  fill_normal(kernel_, variance);
+  transition_.resize(2 * reach + 1);
+  for (int i = 0; i <= 2 * reach; ++i) transition_[i] = double(i - int(reach)) * spacing_;
+  fill_normal(transition_, variance);
   padded_.assign(columns + 2 * reach, 0.0);
   std::copy_n(masses_.begin(), points_.size(), padded_.begin() + reach);
   masses_.resize(columns);
   // Rows that start one entry apart make the product a convolution.
-  simd::kernels().multiply(kernel_.data(), 0, 1, padded_.data(), 1, 1, 2 * reach + 1, columns,
-                           masses_.data(), 0);
+  simd::routines().multiply(transition_.data(), 0, 1, padded_.data(), 1, 1, 2 * reach + 1, columns,
+                            masses_.data(), 0);
 }
 
 double BridgeSupremum::tail(double level) {

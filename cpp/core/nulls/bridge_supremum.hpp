@@ -27,7 +27,7 @@ class BridgeSupremum {
   double finest_ = 0;     // The spacing that the steps ask for.
   double spacing_ = 0;
   std::vector<double> points_, rule_;  // The lattice, and the weights of its quadrature.
-  std::vector<double> masses_, padded_, kernel_, chances_;
+  std::vector<double> masses_, padded_, transition_, chances_;
 };
 
 }  // namespace depgof

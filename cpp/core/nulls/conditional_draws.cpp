@@ -23,7 +23,7 @@ double as_divisor(double entry, double level) {
 // The result is padded to whole blocks of rows.
 Matrix over_column(Rows<const double> factor, Index column, double level) {
   Matrix ratios;
-  ratios.reset(round_up(factor.rows, simd::kernels().draw_rows), factor.columns);
+  ratios.reset(round_up(factor.rows, simd::routines().draw_rows), factor.columns);
   for (Index g = 0; g < factor.rows; ++g) {
     const double inverse = 1 / as_divisor(factor[g][column], level);
     for (Index k = 0; k < factor.columns; ++k) ratios[g][k] = inverse * factor[g][k];
@@ -38,7 +38,7 @@ ConditionalDraws::ConditionalDraws(Rows<const double> factor, double level, bool
                                    std::uint64_t seed)
     : free_column_(longest_column(factor)),
       sampler_(over_column(factor, free_column_, level).view(), {}, {}, two_sided, seed),
-      floors_(round_up(factor.rows, simd::kernels().draw_rows), -INFINITY),
+      floors_(round_up(factor.rows, simd::routines().draw_rows), -INFINITY),
       ceilings_(floors_.size(), INFINITY) {
   for (Index g = 0; g < factor.rows; ++g) {
     const double bound = level / as_divisor(factor[g][free_column_], level);
@@ -55,7 +55,7 @@ std::span<const double> ConditionalDraws::chances(std::span<const double> scales
   sampler_.find_room({floors_.data(), ceilings_.data(), down, up}, first, count);
   const double inverse = 1 / scales[free_column_];
   for (double& end : ends_) end = std::clamp(-end * inverse, -40.0, 40.0);
-  simd::kernels().normal_cdf(ends_.data(), 2 * count);
+  simd::routines().normal_cdf(ends_.data(), 2 * count);
   for (Index i = 0; i < count; ++i) down[i] = std::min(1.0, down[i] + up[i]);
   return {down, std::size_t(count)};
 }

@@ -8,7 +8,7 @@ namespace {
 // Room for one tile of normals, which each thread keeps.
 float* tile_for(Index columns) {
   thread_local AlignedVector<float> tile;
-  tile.resize(std::max<Index>(std::ssize(tile), (columns + 1) * simd::kernels().draw_tile));
+  tile.resize(std::max<Index>(std::ssize(tile), (columns + 1) * simd::routines().draw_tile));
   return tile.data();
 }
 
@@ -22,7 +22,7 @@ simd::DrawOutput skip(const simd::DrawOutput& out, Index count) {
 Sampler::Sampler(Rows<const double> factor, std::span<const double> cvm, std::span<const double> ad,
                  bool two_sided, std::uint64_t seed)
     : columns_(int(factor.columns)), two_sided_(two_sided), seed_(seed) {
-  const Index block = simd::kernels().draw_rows;
+  const Index block = simd::routines().draw_rows;
   // The padding goes on top, where the rows of a triangle are shortest.
   const Index padding = round_up(factor.rows, block) - factor.rows;
   cvm_.resize(padding + factor.rows);
@@ -59,17 +59,17 @@ simd::DrawPlan Sampler::plan() const {
 }
 
 void Sampler::draw(std::uint64_t first, Index count, const simd::DrawOutput& out) const {
-  simd::kernels().draw(plan(), first, count, tile_for(columns_), out);
+  simd::routines().draw(plan(), first, count, tile_for(columns_), out);
 }
 
 void Sampler::count_forced(const simd::ForcedDraws& forced, std::uint64_t first,
                            std::span<std::int32_t> reached) const {
-  simd::kernels().count_forced(plan(), forced, first, std::ssize(reached), tile_for(columns_),
-                               reached.data());
+  simd::routines().count_forced(plan(), forced, first, std::ssize(reached), tile_for(columns_),
+                                reached.data());
 }
 
 void Sampler::find_room(const simd::Room& room, std::uint64_t first, Index count) const {
-  simd::kernels().find_room(plan(), room, first, count, tile_for(columns_));
+  simd::routines().find_room(plan(), room, first, count, tile_for(columns_));
 }
 
 void Sampler::draw(std::uint64_t first, Index count, const simd::DrawOutput& out,
@@ -91,10 +91,10 @@ void fix_signs(Matrix& factor, Index first) {
 }
 
 void standard_normals(std::uint64_t seed, std::uint64_t first, Rows<double> out) {
-  const Index size = simd::kernels().draw_tile;
+  const Index size = simd::routines().draw_tile;
   float* z = tile_for(out.columns);
   for (Index begin = 0; begin < out.rows; begin += size) {
-    simd::kernels().normals(seed, first + begin, int(out.columns), z);
+    simd::routines().normals(seed, first + begin, int(out.columns), z);
     for (Index i = 0; i < std::min(size, out.rows - begin); ++i) {
       for (Index j = 0; j < out.columns; ++j) out[begin + i][j] = z[j * size + i];
     }

@@ -13,7 +13,7 @@ struct MonteCarlo {
   std::uint64_t seed;
 };
 
-// A factor B, packed for the vector kernel. Trailing zeros of its rows cost nothing, so a
+// A factor B, packed for the vector routine. Trailing zeros of its rows cost nothing, so a
 // triangular factor takes half the work of a full one.
 class Sampler {
  public:

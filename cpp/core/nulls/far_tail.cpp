@@ -41,7 +41,7 @@ struct Coordinate {
       return;
     }
     for (double& share : shares) share *= 2 / (dimension - 1);
-    simd::kernels().exp(shares.data(), kDrawsAtOnce);
+    simd::routines().exp(shares.data(), kDrawsAtOnce);
     for (Index i = 0; i < kDrawsAtOnce; ++i) {
       along[i] = std::sqrt(float(1 - shares[i]));
       across[i] = float(shares[i] + 1e-20);
@@ -80,7 +80,7 @@ double log_exceedance(Rows<const double> factor, const Sampler& of_factor, doubl
     checkpoint();
     for (Index i = 0; i < kDrawsAtOnce; ++i)
       shares[i] = (double(Index(hash(of_factor.seed(), first + i) >> 12)) + 0.5) * 0x1p-52;
-    simd::kernels().log(shares.data(), kDrawsAtOnce);
+    simd::routines().log(shares.data(), kDrawsAtOnce);
     for (Index i = 0; i < kDrawsAtOnce; ++i) {
       // The nodes are stratified by their mass.
       while (g + 1 < nodes && cumulative[g] < stratum * (double(first + i) + 0.5)) ++g;

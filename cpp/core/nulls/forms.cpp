@@ -47,8 +47,8 @@ void Tridiagonal::reduce(Matrix& matrix, Matrix& scratch) {
   off.resize(size);
   if (size == 0) return;
   scratch.reset(4 + simd::kPad, size);
-  simd::kernels().tridiagonalize(matrix[0], size, matrix.stride(), scratch[0], diagonal.data(),
-                                 off.data());
+  simd::routines().tridiagonalize(matrix[0], size, matrix.stride(), scratch[0], diagonal.data(),
+                                  off.data());
 }
 
 std::array<double, 3> Tridiagonal::traces(std::size_t first) const {
@@ -119,7 +119,8 @@ std::optional<LogDeterminant> Tridiagonal::log_determinant(double s) const {
 }
 
 void Tridiagonal::evaluate(const simd::Contour& contour, simd::ContourPoints& points) const {
-  simd::kernels().tridiagonal_points(diagonal.data(), off.data(), std::ssize(off), contour, points);
+  simd::routines().tridiagonal_points(diagonal.data(), off.data(), std::ssize(off), contour,
+                                      points);
 }
 
 void BridgeForm::assign(std::span<const double> nodes, std::span<const double> node_weights,
@@ -157,7 +158,7 @@ std::optional<LogDeterminant> BridgeForm::log_determinant(double s) const {
 }
 
 void BridgeForm::evaluate(const simd::Contour& contour, simd::ContourPoints& points) const {
-  simd::kernels().bridge_points(weights.data(), gaps.data(), std::ssize(weights), contour, points);
+  simd::routines().bridge_points(weights.data(), gaps.data(), std::ssize(weights), contour, points);
 }
 
 }  // namespace depgof

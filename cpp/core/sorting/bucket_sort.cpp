@@ -64,9 +64,9 @@ void BucketSorter::sort(std::span<const double> x, double* values, std::int32_t*
   const int bits = std::bit_width(x.size() | 2), index_bits = std::max(bits, 8), shift = 32 - bits;
   const auto [centre, inverse_scale] = locate(x);
   words_.resize(n);
-  simd::kernels().keyed_words(x.data(), int(n), centre, inverse_scale, index_bits, words_.data());
+  simd::routines().keyed_words(x.data(), int(n), centre, inverse_scale, index_bits, words_.data());
   distribute(n, shift);
-  simd::kernels().exchange_neighbours(staged_.data(), n, kPasses);
+  simd::routines().exchange_neighbours(staged_.data(), n, kPasses);
 
   // Insertion mends equal keys and crowded buckets, for as long as it is cheap.
   const std::uint32_t* staged = staged_.data();

@@ -22,7 +22,7 @@ class alignas(128) Sorter {
              const OnSorted& done) {
     if (x.size > BucketSorter::kLongest) return sort_long(x, values, times, team, done);
     Index n = x.size;
-    if (x.stride == 1 && !simd::kernels().any_nan(x.data, n)) {
+    if (x.stride == 1 && !simd::routines().any_nan(x.data, n)) {
       buckets_.sort({x.data, std::size_t(n)}, values, times);
     } else {
       n = 0;

@@ -34,8 +34,8 @@ class Stretch {
   void tabulate(Index length, Index begin, Index size);
   void group(std::span<const std::uint16_t> bins, Index rows);
   void sum(const Index* ends, std::span<const double> scales, bool add, Matrix& sums) const {
-    simd::kernels().cosine_sums(waves_.data(), order_.data(), ends, scales.data(), sums.rows(),
-                                sums.stride(), add, sums[0]);
+    simd::routines().cosine_sums(waves_.data(), order_.data(), ends, scales.data(), sums.rows(),
+                                 sums.stride(), add, sums[0]);
   }
 
   std::vector<simd::Waves> waves_;
@@ -45,12 +45,12 @@ class Stretch {
 };
 
 void Stretch::tabulate(Index length, Index begin, Index size) {
-  const std::tuple wanted{length, begin, simd::kernels().name};
+  const std::tuple wanted{length, begin, simd::routines().name};
   if (tabulated_ == wanted) return;
   const double angle = std::numbers::pi / double(length);
   waves_.resize(size);
   waves_[0] = waves_at(angle * (double(begin) + 0.5));
-  simd::kernels().turn_waves(waves_at(angle), waves_.data(), size);
+  simd::routines().turn_waves(waves_at(angle), waves_.data(), size);
   tabulated_ = wanted;
 }
 
@@ -117,7 +117,7 @@ void CosineSums::compute(const RankedTimes& series, std::span<const double> scal
                           i ? later_[i - 1] : sums);
   });
   for (const Matrix& part : later_)
-    simd::kernels().add_multiple(1, part[0], sums[0], sums.rows() * sums.stride());
+    simd::routines().add_multiple(1, part[0], sums[0], sums.rows() * sums.stride());
 }
 
 }  // namespace depgof

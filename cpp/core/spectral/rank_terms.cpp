@@ -65,7 +65,7 @@ void RankTerms::measure(const Binned& binned, std::span<const double> nodes, dou
   sums_.compute(binned, scales_, terms, team);
   for (Index g = 0; g < size; ++g) {
     const double share = scales_[g] * double(binned.cuts[g]) / n;
-    if (gaps) simd::kernels().add_multiple(-share, terms[size], terms[g], terms.stride());
+    if (gaps) simd::routines().add_multiple(-share, terms[size], terms[g], terms.stride());
     slow += std::inner_product(terms[g], terms[g] + 4, terms[g], 0.0);
   }
   terms.reshape(size, terms.columns());
@@ -154,7 +154,7 @@ void RankTerms::combine(Index s, Index count, Matrix& terms, const Team& team) {
     measure(binned_[borrows ? donor : i], nodes, 1, own_, team);
     if (borrows) swap_terms(own_, 1 + turns++ % (simd::kPad - 1));
     for (Index p = 0; p < processes; ++p)
-      simd::kernels().add_multiple(weight(p, i), own_[0], terms[p * size], size * terms.stride());
+      simd::routines().add_multiple(weight(p, i), own_[0], terms[p * size], size * terms.stride());
   }
 }
 
@@ -175,7 +175,7 @@ void RankTerms::remove_step(Index before, std::span<const double> nodes, Matrix&
     if (mean == 1) continue;
     const double height = (below / double(before) - mean) / (1 - share) *
                           std::sqrt(u * (1 - u) / (mean * (1 - mean)));
-    simd::kernels().add_multiple(-height, step, terms[g], terms.stride());
+    simd::routines().add_multiple(-height, step, terms[g], terms.stride());
     slow += std::inner_product(terms[g], terms[g] + 4, terms[g], 0.0);
     variance += n * (u * (1 - u) - share * (1 - share) * height * height);
   }

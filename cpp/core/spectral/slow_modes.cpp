@@ -121,7 +121,7 @@ SlowModes::Variance SlowModes::take_slowest(Process& process, Index mode, const 
     for (Index p = 0; p < copies; ++p)
       loading += dot(by_copy_.view()[p], terms[p * size + g]) / square;
     for (Index p = 0; p < copies; ++p) {
-      simd::kernels().add_multiple(-loading, by_copy_[p], terms[p * size + g], terms.stride());
+      simd::routines().add_multiple(-loading, by_copy_[p], terms[p * size + g], terms.stride());
       for (Index q = 0; q <= p; ++q)
         factor_[p * size + g][mode * copies + q] = loading * unit * square_[p][q];
     }

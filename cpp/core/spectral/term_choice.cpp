@@ -31,7 +31,7 @@ void TermChooser::weigh_shapes(Rows<const double> probes, const Independence& in
     weights_[0] *= 1 + rule.independence * match_to_independence(scales_[j][0], count, independent);
     const double total = std::reduce(weights_.begin(), weights_.end());
     const double variance = dot(weights_, scales_[j]) / total;
-    simd::kernels().add_multiple(variance / total, weights_.data(), mixture_.data(), shapes);
+    simd::routines().add_multiple(variance / total, weights_.data(), mixture_.data(), shapes);
   }
   const double total = std::reduce(mixture_.begin(), mixture_.end());
   if (total > 0) {

@@ -18,8 +18,8 @@ void spectrum_scales(const Matrix& terms, const SpectrumTable& table, Matrix& po
     }
   }
   scales.reshape(terms.rows(), table.shapes());
-  simd::kernels().multiply(power[0], power.stride(), 1, table.inverse.data, table.inverse.stride,
-                           terms.rows(), bands, table.shapes(), scales[0], scales.stride());
+  simd::routines().multiply(power[0], power.stride(), 1, table.inverse.data, table.inverse.stride,
+                            terms.rows(), bands, table.shapes(), scales[0], scales.stride());
 }
 
 void posterior_weights(const double* scales, const SpectrumTable& table, Index bands,
@@ -28,11 +28,11 @@ void posterior_weights(const double* scales, const SpectrumTable& table, Index b
   const double count = double(table.edges[bands - 1]);
   const double* prior = table.log_prior[bands - 1].data();
   std::copy_n(scales, shapes, log_scales);
-  simd::kernels().log(log_scales, shapes);
+  simd::routines().log(log_scales, shapes);
   for (Index m = 0; m < shapes; ++m) weights[m] = prior[m] - count / 2 * log_scales[m];
-  const double top = simd::kernels().largest(weights, shapes);
+  const double top = simd::routines().largest(weights, shapes);
   for (Index m = 0; m < shapes; ++m) weights[m] -= top;
-  simd::kernels().exp(weights, shapes);
+  simd::routines().exp(weights, shapes);
 }
 
 double match_to_independence(double sum_of_squares, double count, double variance) {

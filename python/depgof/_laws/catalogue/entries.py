@@ -30,7 +30,7 @@ class Entry(Traits):
     functions: type[Continuous] | None = None  # Replaces SciPy's density, cdf or quantiles.
     functions_when_fitted: type[Continuous] | None = None  # Does so for a fitted law alone.
     # Fits exact values; recorded ones take the general search. A subclass of `CommonFamily` means
-    # that the core has kernels for the family, under the same name.
+    # that the core has routines for the family, under the same name.
     fit: type[SciPyFamily] = SciPyFamily
     known_by_default: Mapping[str, float] = field(default_factory=dict)
     vector_parameter: bool = False  # Such a family can be tested, but not fitted.

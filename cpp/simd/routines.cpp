@@ -1,4 +1,4 @@
-// The one source of the vector kernels. Everything but the table has internal linkage, and nothing
+// The one source of the vector routines. Everything but the table has internal linkage, and nothing
 // from the standard library is called, so no target can leak its instructions into another.
 #include "simd/table.hpp"
 
