@@ -19,16 +19,20 @@ def block_length(levels: Floats) -> int:
     return max(1, round(optimal_block_length(both)["stationary"].max()))
 
 
-def resample_times(n: int, block: int, resamples: int, seed: int) -> NDArray[np.int64]:
+def multiplicities(n: int, block: int, resamples: int, seed: int) -> NDArray[np.int16]:
+    """How often each resample, a column, takes each observation."""
     bootstrap = StationaryBootstrap(block, np.arange(n), seed=seed)
-    return np.array([bootstrap.update_indices() for _ in range(resamples)])
+    taken = [np.bincount(bootstrap.update_indices(), minlength=n) for _ in range(resamples)]
+    return np.ascontiguousarray(np.transpose(taken), dtype=np.int16)
 
 
-def pvalues(levels: Floats, times: NDArray[np.int64]) -> Floats:
-    """Of binned KS, CvM and AD, for one series' levels F(x) and its resampled times."""
+def pvalues(levels: Floats, taken: NDArray[np.int16]) -> Floats:
+    """Of binned KS, CvM and AD, for one series' levels F(x) and its resamples."""
     bins = np.minimum((levels * GRID).astype(np.intp), GRID - 1)
-    counts = [np.bincount(bins[row], minlength=GRID) for row in (slice(None), *times)]
-    ecdfs = np.cumsum(counts, axis=1)[:, :-1] / len(levels)
+    n = len(levels)
+    binning = sparse.csc_array((np.ones(n, np.int16), bins, np.arange(n + 1)), shape=(GRID, n))
+    counts = np.vstack([np.bincount(bins, minlength=GRID), (binning @ taken).T])
+    ecdfs = np.cumsum(counts, axis=1)[:, :-1] / n
     squares = np.square(np.vstack([ecdfs[0] - LEVELS, ecdfs[1:] - ecdfs[0]]))
     statistics = np.array(
         [squares.max(axis=1), squares.sum(axis=1), squares @ (1 / (LEVELS * (1 - LEVELS)))]
@@ -43,8 +47,7 @@ def shared_pvalues(levels: Floats, block: int, *, dense: bool) -> Floats:
     of the indicators, or far cheaper, of the sparse matrix that puts each observation in its bin.
     """
     n = levels.shape[1]
-    taken = [np.bincount(row, minlength=n) for row in resample_times(n, block, 999, 0)]
-    excess = np.ascontiguousarray(np.transpose(taken) - 1, dtype=np.float32 if dense else np.int16)
+    excess = (multiplicities(n, block, 999, 0) - 1).astype(np.float32 if dense else np.int16)
     found = np.empty(len(levels))
     for s, bins in enumerate(np.minimum((levels * GRID).astype(np.intp), GRID - 1)):
         counts = np.bincount(bins, minlength=GRID).cumsum()

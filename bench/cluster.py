@@ -1,6 +1,6 @@
-"""Measures depgof on a Dask cluster, and how many cores one call can keep busy. Writes JSON.
+"""Measures depgof on a Dask cluster, and how many cores one call can keep busy.
 
-python bench/cluster.py                          # On this machine.
+python bench/cluster.py [--no-save]    # On this machine; saved in bench/results.
 python bench/cluster.py tcp://127.0.0.1:8786 --out throughput.json
 
 The scheduler and the caller each handle every task, and neither gains from more cores. So one call
@@ -22,10 +22,20 @@ import numpy as np
 from distributed import Client, SubprocessCluster, get_task_stream, wait
 
 import depgof
+import timing
+from records import Row, Table, report
 
 LENGTH, CHUNK = 1256, 376
 FEWEST_CHUNKS = 64  # depgof would cut fewer into smaller ones.
 DRAWS_A_CHUNK = 2**18
+TESTS = {
+    "cramervonmises": partial(depgof.cramervonmises, cdf="norm"),
+    "goodness_of_fit, t": partial(depgof.goodness_of_fit, "t"),
+}
+ESTIMATORS = {
+    "estimate_kernel": partial(depgof.estimate_kernel, max_lag=512, window="flat"),
+    "self_copula, 32 lags": partial(depgof.self_copula, lags=range(1, 33)),
+}
 
 
 class Clocks(NamedTuple):
@@ -44,7 +54,7 @@ class Clocks(NamedTuple):
         return cls(*np.subtract(read(), start))
 
 
-def profile(client: Client, idle: Clocks, amount: int, call: Callable[[], Any]) -> dict[str, Any]:
+def profile(client: Client, idle: Clocks, amount: int, call: Callable[[], Any]) -> Row:
     """Of a call on `amount` series or draws. Heartbeats, at the rate of `idle`, are left out."""
     with get_task_stream(client) as stream:
         spent = Clocks.over(client, call)
@@ -54,17 +64,18 @@ def profile(client: Client, idle: Clocks, amount: int, call: Callable[[], Any]) 
     tasks = len(stream.data)
     return {
         "amount": amount,
-        "per_second": round(amount / spent.wall),
+        "a second": amount / spent.wall,
         "tasks": tasks,
-        "work_ms_per_task": round(1000 * work / tasks, 2),
-        "scheduler_ms_per_task": round(1000 * scheduler / tasks, 2),
-        "caller_ms_per_task": round(1000 * caller / tasks, 2),
-        "cores_kept_busy": round(work / (scheduler + caller)),
+        "work": 1000 * work / tasks,
+        "scheduler": 1000 * scheduler / tasks,
+        "caller": 1000 * caller / tasks,
+        "cores": work / (scheduler + caller),
     }
 
 
-def measure(client: Client, chunks_per_thread: int) -> dict[str, Any]:
-    client.wait_for_workers(1, timeout=60)
+def measure(client: Client, chunks_per_thread: int) -> Table:
+    """The workers' time and the scheduler's and the caller's CPU time, in ms a task. The amount is
+    the number of series of 1256 points, or of draws."""
     threads = client.nthreads()
     chunks = max(FEWEST_CHUNKS, chunks_per_thread * sum(threads.values()))
     rng = dask.array.random.default_rng(0)
@@ -76,30 +87,14 @@ def measure(client: Client, chunks_per_thread: int) -> dict[str, Any]:
     depgof.cramervonmises(panel, "norm", executor=client)  # The workers import depgof.
     idle = Clocks.over(client, lambda: time.sleep(3))
 
-    def on(x: Any, function: Callable[..., Any]) -> dict[str, Any]:
+    def on(x: Any, function: Callable[..., Any]) -> Row:
         return profile(client, idle, x.shape[1], lambda: function(x, executor=client))
 
-    given = partial(depgof.cramervonmises, cdf="norm")
-    fitted = partial(depgof.goodness_of_fit, "t")
+    for data, x, calls in (("Dask array", panel, TESTS | ESTIMATORS), ("NumPy array", here, TESTS)):
+        for name, function in calls.items():
+            yield {"data": data, "call": name, **on(x, function)}
     simulate = partial(depgof.Kernel.independent().simulate, draws, executor=client)
-    return {
-        "workers": len(threads),
-        "threads": sum(threads.values()),
-        "length": LENGTH,
-        "dask_array": {
-            "cramervonmises": on(panel, given),
-            "fitted_t": on(panel, fitted),
-            "estimate_kernel": on(
-                panel, partial(depgof.estimate_kernel, max_lag=512, window="flat")
-            ),
-            "self_copula_32_lags": on(panel, partial(depgof.self_copula, lags=range(1, 33))),
-        },
-        "numpy_array": {
-            "cramervonmises": on(here, given),
-            "fitted_t": on(here, fitted),
-        },
-        "draws": profile(client, idle, draws, simulate),
-    }
+    yield {"data": None, "call": "Kernel.simulate", **profile(client, idle, draws, simulate)}
 
 
 @contextlib.contextmanager
@@ -118,14 +113,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scheduler", nargs="?", help="the scheduler's address")
     parser.add_argument("--chunks", type=int, default=16, help=f"chunks of {CHUNK} series a thread")
-    parser.add_argument("--out", type=Path, help="a file for the JSON, which is also printed")
+    parser.add_argument("--out", type=Path, help="a file for the results, as JSON")
+    parser.add_argument("--no-save", action="store_true", help="leave bench/results as it is")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", depgof.DependenceWarning)
+    keep = not (arguments.no_save or arguments.scheduler)
     with connected(arguments.scheduler) as client:
-        text = json.dumps(measure(client, arguments.chunks), indent=2)
-    print(text)
+        client.wait_for_workers(1, timeout=60)
+        threads = client.nthreads()
+        notes = {"workers": len(threads), "threads": sum(threads.values())}
+        notes["machine"] = timing.machine("Dask")
+        table = measure(client, arguments.chunks)
+        rows = report("speed_cluster", table, measure.__doc__, keep=keep, **notes)
     if arguments.out:
-        arguments.out.write_text(text + "\n")
+        arguments.out.write_text(json.dumps({**notes, "rows": rows}, indent=2) + "\n")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,9 @@
-"""Prints how time and memory grow with the work, for docs/speed.md. Needs Linux and 2 GB."""
+"""How time and memory grow with the work, for docs/speed.md. Needs Linux and 2 GB.
+
+python bench/growth.py [long_series] [tenfold] [many_calls] [--no-save]
+"""
 
 import timeit
-import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -10,10 +12,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
-from threadpoolctl import threadpool_limits
 
 import depgof
+import timing
+from records import Table
 
+LONG = 10**7
+PANEL = (1256, 376)
 RNG = np.random.default_rng(0)
 CALLS: dict[str, Callable[[Any], Any]] = {
     "estimate_kernel": partial(depgof.estimate_kernel, max_lag=512, window="flat", workers=1),
@@ -48,48 +53,56 @@ def in_turns(calls: Sequence[Callable[[], Any]], rounds: int) -> NDArray[np.floa
     return np.array([[timeit.timeit(call, number=1) for call in calls] for _ in range(rounds)]).T
 
 
-def one_long_series() -> None:
-    x = RNG.normal(size=10**7)
+def long_series() -> Table:
+    """One series of 1e7 points: medians of five turns, and extra memory over the series' own."""
+    x = RNG.normal(size=LONG)
     ours = [partial(call, x, workers=threads) for call in LONG_CALLS.values() for threads in (1, 2)]
-    unit, *times = in_turns([partial(stats.cramervonmises, x, "norm"), *ours], 9)
-    print(
-        f"| one series of 1e7 points | seconds | over SciPy's CvM test, {np.median(unit):.1f} s "
-        "| two threads | extra memory, over its own 80 MB |\n|---|---|---|---|---|"
-    )
+    unit, *times = in_turns([partial(stats.cramervonmises, x, "norm"), *ours], 5)
     for name, call, one, two in zip(LONG_CALLS, ours[1::2], times[::2], times[1::2], strict=True):
-        memory = extra_memory(call) / 80
-        seconds, cost, gain = np.median([one, one / unit, one / two], axis=1)
-        print(f"| `{name}` | {seconds:.2f} | {cost:.2f} | {gain:.2f}x | {memory:.1f}x |")
+        yield {
+            "call": name,
+            "seconds": np.median(one),
+            "over SciPy's CvM test": np.median(one / unit),
+            "gain from two threads": np.median(one / two),
+            "extra memory": extra_memory(call) / (x.nbytes / 1e6),
+        }
 
 
-def tenfold(name: str, call: Callable[[Any], Any], base: Any, *larger: Any) -> None:
-    """Ten calls at the base size meet as much of the machine's noise as one large call."""
-    ten, *times = in_turns(
-        [
-            partial(timeit.timeit, partial(call, base), number=10),
-            *(partial(call, x) for x in larger),
-        ],
-        3,
-    ).min(axis=1)
-    print(f"| `{name}` | {' | '.join(f'{10 * t / ten:.1f}' for t in times)} |", flush=True)
+def tenfold() -> Table:
+    """The best of three times, over that on a panel of 1256 x 376."""
+    n, series = PANEL
+    base, *larger = (
+        RNG.normal(size=shape) for shape in [PANEL, (n, 10 * series), (10 * n, series)]
+    )
+    for name, call in CALLS.items():
+        # Ten calls at the base size meet as much of the machine's noise as one large call.
+        ten_calls = partial(timeit.timeit, partial(call, base), number=10)
+        ten, wide, long = in_turns([ten_calls, *(partial(call, x) for x in larger)], 3).min(axis=1)
+        yield {
+            "call": name,
+            "10 times the series": 10 * wide / ten,
+            "10 times the length": 10 * long / ten,
+        }
+
+
+def many_calls() -> Table:
+    """The growth of resident memory over many small tests, after a thousand to warm up."""
+
+    def resident_after(calls: int) -> float:
+        for _ in range(calls):
+            depgof.cramervonmises(RNG.normal(size=100), "norm")
+        return megabytes("VmRSS")
+
+    before = resident_after(1000)
+    yield {"calls": 5000, "growth, MB": resident_after(5000) - before}
 
 
 def main() -> None:
-    warnings.simplefilter("ignore", depgof.DependenceWarning)
-    one_long_series()
-
-    print("\n| time, over that at 1256 x 376 | 10 times the series | 10 times the length |")
-    print("|---|---|---|")
-    panels = [RNG.normal(size=shape) for shape in [(1256, 376), (1256, 3760), (12560, 376)]]
-    for name, call in CALLS.items():
-        tenfold(name, call, *panels)
-
-    for calls in (1000, 5000):
-        for _ in range(calls):
-            depgof.cramervonmises(RNG.normal(size=100), "norm")
-        print(f"\nresident after {calls:,} more calls: {megabytes('VmRSS'):.1f} MB")
+    tables = {"long_series": long_series, "tenfold": tenfold, "many_calls": many_calls}
+    arguments = timing.command_line(__doc__, tables).parse_args()
+    for name in arguments.tables or tables:
+        timing.measure(tables[name], keep=not arguments.no_save)
 
 
 if __name__ == "__main__":
-    with threadpool_limits(1, "blas"):
-        main()
+    main()

@@ -282,7 +282,8 @@ LONG_TUNING = [
         ]
     ),
 ]
-# and never on these.
+# and not on these. They are not wholly held out, though: two of the processes above were added
+# because they resemble ones below, on which the warning was weak.
 LONG_MEMORY = [
     Process("log-vol FGN, d 0.3", 1500, from_model(FGN)),
     *(Process("multifractal", n, from_model(MULTIFRACTAL)) for n in (500, 1256, 5000)),

@@ -1,20 +1,20 @@
 """What the tables of the study share: the three statistics side by side, and their rates."""
 
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
 import depgof
-from processes import Floats, Rng
+from processes import HELD_OUT, Floats, Process, Rng
+from records import Row
 
 DRAWS = 1999
 STATISTICS = ("ks", "cvm", "ad")
 ONE_SAMPLE = (depgof.kstest, depgof.cramervonmises, depgof.anderson_darling)
 TWO_SAMPLE = (depgof.ks_2samp, depgof.cramervonmises_2samp, depgof.anderson_darling_2samp)
-Table = Iterator[list[str]]
 Results = list[depgof.Result]
 
 
@@ -36,20 +36,35 @@ def compared(x: Floats, y: Floats, **options: Any) -> Results:
     return [test(x, y, n_draws=DRAWS, **options) for test in TWO_SAMPLE]
 
 
-def percent(shares: Any, digits: int = 1) -> str:
-    return " / ".join(f"{100 * share:.{digits}f}" for share in np.atleast_1d(shares))
+def heading(process: Process, x: Floats) -> Row:
+    """The columns that say what a row was measured on."""
+    return {"process": process.name, "N": process.length, "series": x.shape[1]}
 
 
-def rejected(results: Results, alpha: float = 0.05) -> str:
-    return percent([np.mean(result.pvalue <= alpha) for result in results])
+def marked(process: Process, x: Floats) -> Row:
+    """The heading of a process with short memory, which says whether it was kept out of tuning."""
+    return {**heading(process, x), "held out": process in HELD_OUT}
 
 
-def classical(results: Results) -> str:
-    return percent([np.mean(result.pvalue_iid <= 0.05) for result in results], 0)
+def percent(events: Any, axis: int | None = None) -> Any:
+    return 100 * np.mean(events, axis=axis)
 
 
-def warned(results: Results) -> str:
-    return percent(np.mean(results[1].to_frame()["doubts"] != ""))
+def rejected(results: Results, alpha: float = 0.05) -> list[float]:
+    return [percent(result.pvalue <= alpha) for result in results]
+
+
+def classical(results: Results) -> list[float]:
+    return [percent(result.pvalue_iid <= 0.05) for result in results]
+
+
+def doubted(result: depgof.Result) -> Any:
+    return result.to_frame()["doubts"].to_numpy() != ""
+
+
+def unwarned(results: Results) -> list[float]:
+    """The share of all series that is rejected without a warning."""
+    return [percent((result.pvalue <= 0.05) & ~doubted(result)) for result in results]
 
 
 def exact_statistic(test: Callable[..., depgof.Result], x: Floats) -> Floats:

@@ -1,15 +1,15 @@
 """The cost of each kind of test on a panel of returns, for docs/speed.md.
 
-python bench/returns.py [work | families | cliffs] [--prices closes.csv --start 2000 --end 2004]
+python bench/returns.py [work] [cliffs] [families] [--no-save]
+python bench/returns.py --prices closes.csv --start 2000 --end 2004
 
 The unit is SciPy's Cramér-von Mises test of normal noise of the same shape, timed between calls.
+Each table is printed, and saved in bench/results if it is of the simulated panel.
 """
 
-import argparse
 import itertools
 import time
 import timeit
-import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -17,15 +17,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
-from threadpoolctl import threadpool_limits
 
 import depgof
+import timing
 from depgof import goodness_of_fit, models
+from records import Table
 
 Floats = NDArray[np.float64]
 Call = Callable[..., Any]
 
 FEW = 48  # The series on which the slower work is timed.
+NAMES = {"ks": "KS", "cvm": "CvM", "ad": "AD"}
 ONE_SAMPLE = {"ks": depgof.kstest, "cvm": depgof.cramervonmises, "ad": depgof.anderson_darling}
 # These families are timed with the default tests, or cannot be fitted.
 NOT_SURVEYED = {
@@ -69,23 +71,23 @@ def cost(call: Call, shape: tuple[int, ...], seconds: float) -> float:
     return float(np.median(ratios))
 
 
-def work(x: Floats) -> Iterator[tuple[str, Call]]:
+def default_tests(x: Floats) -> Iterator[tuple[str, Call]]:
     z, noise = standardised(x), np.random.default_rng(1).normal(size=x.shape)
-    for name in ("cvm", "ad", "ks"):
-        yield f"{name}, normal law given", partial(ONE_SAMPLE[name], z, "norm")
-    yield "cvm, independent data", partial(depgof.cramervonmises, noise, "norm")
-    yield "cvm, Student's t given", partial(depgof.cramervonmises, z, "t", (4, 0, 0.75))
-    yield "cvm, Poisson law given", partial(depgof.cramervonmises, as_counts(x), "poisson", (4,))
-    yield "cvm, two halves", partial(depgof.cramervonmises_2samp, *np.array_split(x, 2))
-    yield "ks, two halves", partial(depgof.ks_2samp, *np.array_split(x, 2))
+    for statistic in ("cvm", "ad", "ks"):
+        yield f"{NAMES[statistic]}, normal law given", partial(ONE_SAMPLE[statistic], z, "norm")
+    yield "CvM, independent noise", partial(depgof.cramervonmises, noise, "norm")
+    yield "CvM, Student's t given", partial(depgof.cramervonmises, z, "t", (4, 0, 0.75))
+    yield "CvM, Poisson law given", partial(depgof.cramervonmises, as_counts(x), "poisson", (4,))
+    yield "CvM, two halves", partial(depgof.cramervonmises_2samp, *np.array_split(x, 2))
+    yield "KS, two halves", partial(depgof.ks_2samp, *np.array_split(x, 2))
     yield "change_point", partial(depgof.change_point, x)
     yield "k_sample, four quarters", partial(depgof.k_sample, np.array_split(x, 4))
     for name in ("norm", "t", "genextreme", "johnsonsu"):
         yield f"{name} fitted", partial(goodness_of_fit, name, x)
-    yield "log-normal mixture fitted", partial(goodness_of_fit, models.lognormal_mixture, x)
+    yield "lognormal_mixture fitted", partial(goodness_of_fit, models.lognormal_mixture, x)
     for name in ("gamma", "weibull_min", "lognorm", "genpareto"):
         yield (
-            f"{name} fitted to sizes, loc 0",
+            f"{name} fitted to sizes, loc known",
             partial(goodness_of_fit, name, abs(x), known_params={"loc": 0}),
         )
         yield f"{name} fitted to sizes, loc free", partial(goodness_of_fit, name, abs(x))
@@ -103,78 +105,70 @@ def other_fits(x: Floats) -> Iterator[tuple[str, Floats, dict[str, float]]]:
 def hypotheses(z: Floats, statistic: str) -> dict[str, Call]:
     one_sample = ONE_SAMPLE[statistic]
     return {
-        "given": partial(one_sample, z, "norm"),
-        "discrete": partial(one_sample, as_counts(z), "poisson", (4,)),
+        "a law given": partial(one_sample, z, "norm"),
+        "a discrete law": partial(one_sample, as_counts(z), "poisson", (4,)),
         "t fitted": partial(goodness_of_fit, "t", z, statistic=statistic),
         "two samples": partial(depgof.k_sample, np.array_split(z, 2), statistic=statistic),
         "four samples": partial(depgof.k_sample, np.array_split(z, 4), statistic=statistic),
     }
 
 
-def print_work(x: Floats) -> None:
-    print("| default test | cost |\n|---|---|")
-    for name, call in work(x):
-        print(f"| {name} | {cost(call, x.shape, 1.5):.3g} |", flush=True)
+def work(x: Floats) -> Table:
+    """The cost of each default test, over that of SciPy's classical CvM test."""
+    for name, call in default_tests(x):
+        yield {"test": name, "cost": cost(call, x.shape, 1.5)}
 
 
-def print_families(x: Floats) -> None:
-    print("| family fitted | cost | failed | a parameter unknown |\n|---|---|---|---|")
+def families(x: Floats) -> Table:
+    """The cost of fitting and testing each of SciPy's other continuous families on 48 series, over
+    that of SciPy's classical CvM test, and the shares of fits that fell short."""
     for name, panel, known in other_fits(x):
         call = partial(goodness_of_fit, name, panel, known_params=known)
         result = call()
         failed = np.isnan(result.pvalue)
         unknown = np.isnan(list(result.stderr.values())).any(axis=0) & ~failed
-        cells = f"{cost(call, panel.shape, 1):.3g} | {failed.mean():.0%} | {unknown.mean():.0%}"
-        print(f"| {name} | {cells} |", flush=True)
+        yield {
+            "family": name,
+            "cost": cost(call, panel.shape, 1),
+            "failed": 100 * failed.mean(),
+            "a parameter unknown": 100 * unknown.mean(),
+        }
 
 
-def print_cliffs(x: Floats) -> None:
-    """Each cell holds the least and the greatest cost, with ties or none, and a range or none."""
+def cliffs(x: Floats) -> Table:
+    """Costs on 24 series, over that of SciPy's classical CvM test. A cell holds those with ties and
+    then without, each over all levels and then over the lowest tenth."""
     tied = standardised(x[:, : FEW // 2])
     untied = tied + 1e-9 * np.random.default_rng(2).normal(size=tied.shape)
-    methods = {"auto": "auto", "long": "long", "iid": "iid", "model": models.GaussianAR1(0.5)}
-    print(f"| statistic | hypothesis | {' | '.join(methods)} |\n{'|---' * 6}|")
+    methods = {"auto": "auto", "long": "long", "iid": "iid", "a model": models.GaussianAR1(0.5)}
+
+    def costs(calls: list[Call], method: Any) -> list[float]:
+        return [
+            cost(partial(call, dependence=method, quantile_range=levels), tied.shape, 0.05)
+            for call, levels in itertools.product(calls, (None, (0, 0.1)))
+        ]
+
     for statistic in ONE_SAMPLE:
-        tests = [hypotheses(z, statistic) for z in (tied, untied)]
-        for name in tests[0]:
-            cells = []
-            for method in methods.values():
-                costs = [
-                    cost(
-                        partial(each[name], dependence=method, quantile_range=levels),
-                        tied.shape,
-                        0.05,
-                    )
-                    for each, levels in itertools.product(tests, (None, (0, 0.1)))
-                ]
-                cells.append(
-                    "-".join(
-                        np.format_float_positional(c, 2, fractional=False, trim="-")
-                        for c in (min(costs), max(costs))
-                    )
-                )
-            print(f"| {statistic} | {name} | {' | '.join(cells)} |", flush=True)
+        with_ties, without = (hypotheses(z, statistic) for z in (tied, untied))
+        for hypothesis in with_ties:
+            calls = [with_ties[hypothesis], without[hypothesis]]
+            cells = {name: costs(calls, method) for name, method in methods.items()}
+            yield {"statistic": NAMES[statistic], "hypothesis": hypothesis, **cells}
 
 
 def main() -> None:
-    tables = {"work": print_work, "families": print_families, "cliffs": print_cliffs}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", nargs="?", choices=tables, help="by default, all")
+    tables = {"work": work, "cliffs": cliffs, "families": families}
+    parser = timing.command_line(__doc__, tables)
     parser.add_argument("--prices", help="a CSV file of closes; by default the panel is simulated")
     parser.add_argument("--start")
     parser.add_argument("--end")
     arguments = parser.parse_args()
-    x = (
-        from_prices(arguments.prices, arguments.start, arguments.end)
-        if arguments.prices
-        else simulated()
-    )
-    warnings.simplefilter("ignore", depgof.DependenceWarning)
-    for name in [arguments.table] if arguments.table else tables:
-        tables[name](x)
-        print()
+    prices = arguments.prices
+    x = from_prices(prices, arguments.start, arguments.end) if prices else simulated()
+    keep = not (arguments.no_save or prices)
+    for name in arguments.tables or tables:
+        timing.measure(tables[name], x, keep=keep, data="the simulated panel")
 
 
 if __name__ == "__main__":
-    with threadpool_limits(1, "blas"):
-        main()
+    main()

@@ -1,4 +1,6 @@
-"""Prints the speed tables of docs/speed.md.
+"""Times depgof beside its peers, for docs/speed.md, and saves the tables in bench/results.
+
+python bench/speed.py [peers] [peak] [threads] [--no-save]
 
 Each time is the best of several rounds. Within a round depgof and its peers take turns, so that a
 noisy machine slows them alike.
@@ -11,19 +13,18 @@ import subprocess
 import tempfile
 import time
 import timeit
-import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from threadpoolctl import threadpool_info, threadpool_limits
-
-import depgof
+import timing
 from depgof import _core
+from records import Table
 from workloads import DRAWS, WORKLOADS
 
 ROUNDS = 3
+PAIRED_ROUNDS = 9
 PEAK_FLAGS = {
     "baseline": (16, []),
     "avx2": (32, ["-march=x86-64-v3"]),
@@ -47,7 +48,7 @@ def two_thread_gains(calls: Sequence[Callable[[int], Any]]) -> list[float]:
     """Median ratios over calls made in pairs. The kinds of work take turns, so that they all meet
     the spells in which a virtual machine's second core is slow."""
     ratios: list[list[float]] = [[] for _ in calls]
-    for _ in range(15):
+    for _ in range(PAIRED_ROUNDS):
         for call, found in zip(calls, ratios, strict=True):
             deadline = time.perf_counter() + 0.4
             while time.perf_counter() < deadline:
@@ -69,46 +70,46 @@ def peak_gflops(target: str) -> float:
 
 
 def on_target(target: str, call: Callable[[int], Any]) -> None:
+    before = _core.target()
     _core.select_target(target)
     call(1)
+    _core.select_target(before)
 
 
-def main() -> None:
-    warnings.simplefilter("ignore", depgof.DependenceWarning)
-    depgof.show_config()
-    print("BLAS:", {pool.get("architecture") for pool in threadpool_info()} - {None})
+def peers() -> Table:
+    """The best times in ms, on one thread, of each peer and of depgof on each vector target."""
     targets = _core.targets()[::-1]
-    print(f"\n| work | peer | peer, ms | depgof, ms | {' | '.join(targets)} |")
-    print("|---" * (4 + len(targets)) + "|")
-    shares = []
     for workload in WORKLOADS:
         for peer in workload.peers:
             peer.check(workload.run(1), peer.run())
-        ours = [partial(on_target, target, workload.run) for target in targets]
-        times = best_times([*ours, *(peer.run for peer in workload.peers)])
-        _core.select_target(targets[0])
+        calls = [partial(on_target, target, workload.run) for target in targets]
+        times = [1e3 * t for t in best_times([*calls, *(peer.run for peer in workload.peers)])]
+        ours = dict(zip(targets, times, strict=False))
         for peer, theirs in zip(workload.peers, times[len(targets) :], strict=True):
-            ratios = " | ".join(f"{theirs / t:.3g}x" for t in times[: len(targets)])
-            print(
-                f"| {workload.name} | {peer.name} | {1e3 * theirs:.5g} | "
-                f"{1e3 * times[0]:.3g} | {ratios} |",
-                flush=True,
-            )
-        if workload.name == "Kernel.simulate":
-            shares = [
-                (target, DRAW_GFLOP / t, peak_gflops(target))
-                for target, t in zip(targets, times, strict=False)
-            ]
-    print("\n| target | draws, GFLOP/s | peak, GFLOP/s | share |\n|---|---|---|---|")
-    for target, reached, peak in shares:
-        print(f"| {target} | {reached:.0f} | {peak:.0f} | {reached / peak:.0%} |")
+            yield {"work": workload.name, "peer": peer.name, "peer, ms": theirs, **ours}
 
+
+def peak() -> Table:
+    """The GFLOP/s of the draws' triangular products, and of a loop of multiply-adds."""
+    [draw] = (workload.run for workload in WORKLOADS if workload.name == "Kernel.simulate")
+    for target in _core.targets()[::-1]:
+        [seconds] = best_times([partial(on_target, target, draw)])
+        yield {"target": target, "draws": DRAW_GFLOP / seconds, "peak": peak_gflops(target)}
+
+
+def threads() -> Table:
+    """The time on one thread over that on two, as the median over calls made in pairs."""
     threaded = {workload.name: workload.run for workload in WORKLOADS if workload.threaded}
-    print("\n| work | two threads against one |\n|---|---|")
     for name, gain in zip(threaded, two_thread_gains(list(threaded.values())), strict=True):
-        print(f"| {name} | {gain:.2f}x |")
+        yield {"work": name, "gain": gain}
+
+
+def main() -> None:
+    tables = {"peers": peers, "peak": peak, "threads": threads}
+    arguments = timing.command_line(__doc__, tables).parse_args()
+    for name in arguments.tables or tables:
+        timing.measure(tables[name], keep=not arguments.no_save, machine=timing.machine("Numba"))
 
 
 if __name__ == "__main__":
-    with threadpool_limits(1, "blas"):
-        main()
+    main()

@@ -1,6 +1,8 @@
-"""The study of size and power. It prints the tables of docs/accuracy.md.
+"""The study of size and power. It prints each table, and saves it in bench/results.
 
-python bench/study.py [--series 4000] [--prices FILE] [table ...]
+python bench/study.py [--series 4000] [--prices FILE] [--no-save] [table ...]
+
+A table is a function in TABLES that yields rows. Its docstring is saved with them.
 """
 
 import argparse
@@ -18,75 +20,91 @@ import study_change
 import study_fits
 import study_long
 from depgof import models
-from processes import HELD_OUT, REFERENCE, TUNING, Floats
+from processes import HELD_OUT, REFERENCE, TUNING, Floats, Process
 from rates import (
     DRAWS,
     ONE_SAMPLE,
     Results,
-    Table,
     classical,
     compared,
+    doubted,
     exact_statistic,
     fitted,
     given,
+    heading,
+    marked,
     percent,
     rejected,
     seeded,
-    warned,
 )
+from records import Row, Table, report
+
+SERIES = 4000
 
 
-def summary(results: Results) -> list[str]:
-    """The columns of SUMMARY."""
-    return [classical(results), rejected(results), rejected(results, 0.01), warned(results)]
+def summary(results: Results) -> Row:
+    """The rates of rejection, and the share of series with any warning in the CvM test."""
+    return {
+        "classical": classical(results),
+        "at 5%": rejected(results),
+        "at 1%": rejected(results, 0.01),
+        "warned": percent(doubted(results[1])),
+    }
 
 
-SUMMARY = ["classical", "depgof at 5%", "at 1%", "warned"]
-
-
-def bootstrapped(x: Floats) -> str:
+def bootstrapped(x: Floats) -> Floats:
     """Series with the same block length share their 199 resamplings of time."""
     levels = special.ndtr(x.T)
     blocks = np.array([bootstrap.block_length(row) for row in levels])
     pvalues = []
     for block in np.unique(blocks).tolist():
-        times = bootstrap.resample_times(len(x), block, 199, seed=block)
-        pvalues += [bootstrap.pvalues(row, times) for row in levels[blocks == block]]
-    return percent(np.mean(np.array(pvalues) <= 0.05, axis=0))
+        taken = bootstrap.multiplicities(len(x), block, 199, seed=block)
+        pvalues += [bootstrap.pvalues(row, taken) for row in levels[blocks == block]]
+    return percent(np.array(pvalues) <= 0.05, axis=0)
 
 
-def short_memory(table: str, series: int) -> Iterator[tuple[list[str], Floats]]:
-    for mark, group in (("", REFERENCE), ("", TUNING), (" †", HELD_OUT)):
-        for process in group:
-            x = process.draw(series, seeded(table, process.name, process.length))
-            yield [process.name + mark, str(process.length)], x
+def short_memory(table: str, series: int) -> Iterator[tuple[Process, Floats]]:
+    for process in [*REFERENCE, *TUNING, *HELD_OUT]:
+        yield process, process.draw(series, seeded(table, process.name, process.length))
 
 
 def law_given(series: int) -> Table:
-    yield ["process", "N", "bootstrap", *SUMMARY, "median K"]
-    for head, x in short_memory("given", series):
+    """Size of the default test with the law given, beside the stationary bootstrap at 5%."""
+    for process, x in short_memory("given", series):
         results = given(x)
-        yield [*head, bootstrapped(x), *summary(results), f"{np.median(results[1].n_terms):.0f}"]
+        yield {
+            **marked(process, x),
+            "bootstrap": bootstrapped(x),
+            **summary(results),
+            "median K": np.median(results[1].n_terms),
+        }
 
 
 def law_fitted(series: int) -> Table:
-    yield ["process", "N", *SUMMARY, "scale alone, at 5%"]
-    for head, x in short_memory("fitted", series):
-        yield [*head, *summary(fitted(x)), rejected(fitted(x, known_params={"loc": 0}))]
+    """Size of the default test with a normal law's location and scale fitted, or its scale alone.
+    The last two rows are the setting of Chandy et al. (arXiv:2511.05733)."""
+
+    def rates(x: Floats) -> Row:
+        alone = fitted(x, known_params={"loc": 0})
+        return {**summary(fitted(x)), "scale alone, at 5%": rejected(alone)}
+
+    for process, x in short_memory("fitted", series):
+        yield marked(process, x) | rates(x)
     for n in (400, 800):
-        x = models.GaussianAR1(0.924).simulate(n, series, rng=seeded("Chandy", n))
-        alone = rejected(fitted(x, known_params={"loc": 0}))
-        yield ["Gaussian AR(1), 0.924 †", str(n), *summary(fitted(x)), alone]
+        process = Process("Gaussian AR(1), 0.924", n, processes.gaussian((1, 0.924)))
+        x = process.draw(series, seeded("Chandy", n))
+        yield heading(process, x) | {"held out": True} | rates(x)
 
 
 def two_samples(series: int) -> Table:
-    yield ["process", "N", *SUMMARY]
-    for head, x in short_memory("two samples", 2 * series):
-        yield [*head, *summary(compared(x[:, :series], x[:, series:]))]
+    """Size of the default test of two independent samples of one process."""
+    for process, both in short_memory("two samples", 2 * series):
+        x, y = np.hsplit(both, 2)
+        yield marked(process, x) | summary(compared(x, y))
 
 
 def variants(series: int) -> Table:
-    yield ["Gaussian AR(1) at 0.8, N = 1500", *SUMMARY]
+    """Size of the default test's other forms, on a Gaussian AR(1) at 0.8 of 1500 points."""
     x, y = np.hsplit(models.GaussianAR1(0.8).simulate(1500, 2 * series, rng=seeded("variants")), 2)
     u = special.ndtr(x)
     cases: dict[str, Callable[[], Results]] = {
@@ -110,7 +128,7 @@ def variants(series: int) -> Table:
         "two samples, rounded to integers": lambda: compared(x.round(), y.round()),
     }
     for name, case in cases.items():
-        yield [name, *summary(case())]
+        yield {"variant": name, "series": series, **summary(case())}
 
 
 def relative_power(
@@ -120,53 +138,58 @@ def relative_power(
     critical: float,
     aim: float,
 ) -> float:
-    """Over the power of the test that knows `critical`, where that is about `aim`."""
+    """In percent of the power of the test that knows `critical`, where that is about `aim`."""
 
     def known_power(size: float, sample: Floats) -> float:
         return np.mean(exact_statistic(test, move(sample, size)) > critical)
 
     size = optimize.brentq(lambda size: known_power(size, x[:, :500]) - aim, 0, 2, xtol=1e-3)
-    return np.mean(test(move(x, size), "norm", n_draws=DRAWS).pvalue <= 0.05) / known_power(size, x)
+    return percent(test(move(x, size), "norm", n_draws=DRAWS).pvalue <= 0.05) / known_power(size, x)
 
 
 def power(series: int) -> Table:
+    """The default test's power, as a percentage of that of the test which knows the true critical
+    value, taken from five times as many series. The shift or the change of scale is set so that
+    the latter has 80% or 50% power."""
     moves = {"shift": lambda x, size: x + size, "scale": lambda x, size: x * (1 + size)}
-    yield ["process", "N", *(f"{move}, {aim}%" for aim in (80, 50) for move in moves)]
     for process in (p for p in REFERENCE if p.length >= 1000):
         rng = seeded("power", process.name)
         nulls = (process.draw(series, rng) for _ in range(5))
         statistics = np.hstack([[exact_statistic(test, x) for test in ONE_SAMPLE] for x in nulls])
         tests = list(zip(ONE_SAMPLE, np.quantile(statistics, 0.95, axis=1), strict=True))
         x = process.draw(series, rng)
-        cells = [
-            percent([relative_power(test, x, move, critical, aim) for test, critical in tests], 0)
+        yield heading(process, x) | {
+            f"{name}, {aim:.0%}": [
+                relative_power(t, x, move, critical, aim) for t, critical in tests
+            ]
             for aim in (0.8, 0.5)
-            for move in moves.values()
-        ]
-        yield [process.name, str(process.length), *cells]
+            for name, move in moves.items()
+        }
 
 
 def heavy_tails(series: int) -> Table:
+    """Power at 5% against a fitted normal law, in a setting of the article on nortsTest."""
     shocks = seeded("t(3)").standard_t(3, (350, series))
     x = signal.lfilter([1], [1, -0.4], shocks, axis=0)[100:]
-    yield ["process", "N", "power at 5%"]
-    yield ["AR(1) at 0.4 with t(3) shocks, normal law fitted", "250", rejected(fitted(x))]
+    process = "AR(1) at 0.4 with t(3) shocks"
+    yield {"process": process, "N": len(x), "series": series, "power": rejected(fitted(x))}
 
 
 def coverage(series: int) -> Table:
+    """How often the 95% confidence band holds the whole of the true cdf."""
+
     def covers(x: Floats) -> bool:
         band = depgof.cramervonmises(x, "norm", n_draws=DRAWS).confidence_band()
         cdf = special.ndtr(band.x)
         return bool(np.all(band.lower <= cdf) and np.all(cdf[1:] <= band.upper[:-1]))
 
-    yield ["process", "N", "coverage of the 95% band"]
     for process in REFERENCE:
         x = process.draw(series, seeded("band", process.name, process.length))
-        yield [process.name, str(process.length), percent(np.mean([covers(row) for row in x.T]))]
+        yield {**heading(process, x), "coverage": percent([covers(row) for row in x.T])}
 
 
 def known_models(series: int) -> Table:
-    yield ["model", "N", "classical", "dependence=model at 5%", "at 1%"]
+    """Size with the true model as `dependence`, against the model's own marginal law."""
     for model, n in (
         (models.GaussianAR1(0.9), 1000),
         (models.LogNormalAR1(0.88, 0.05), 2500),
@@ -175,17 +198,17 @@ def known_models(series: int) -> Table:
     ):
         x = model.simulate(n, 2 * series, rng=seeded("model", model))
         results = [test(x, model.marginal, dependence=model) for test in ONE_SAMPLE]
-        yield [f"`{model}`", str(n), *summary(results)[:3]]
+        yield {"model": repr(model), "N": n, "series": 2 * series, **summary(results)}
 
 
 def pooled_kernels(series: int) -> Table:
+    """Size at 5% with a kernel estimated from each multifractal panel of 1256 x 400."""
     estimators = {
         "pooled, flat to lag 512": functools.partial(
             depgof.estimate_kernel, max_lag=512, window="flat"
         ),
         "semi-parametric": models.semiparametric_kernel,
     }
-    yield ["horizon", "kernel", "trace over the true trace", "law given", "scale fitted, CvM"]
     for horizon in (200, 1467):
         model = models.Multifractal(0.046, horizon)
         panels = np.array_split(
@@ -210,14 +233,15 @@ def pooled_kernels(series: int) -> Table:
                     )
                 )
                 pvalues.append([result.pvalue for result in results])
-            rates = np.mean(np.hstack(pvalues) <= 0.05, axis=1)
-            yield [
-                str(horizon),
-                name,
-                f"{np.mean(traces):.2f}",
-                percent(rates[:3]),
-                percent(rates[3:]),
-            ]
+            rates = percent(np.hstack(pvalues) <= 0.05, axis=1)
+            yield {
+                "horizon": horizon,
+                "kernel": name,
+                "series": series,
+                "trace over the true trace": np.mean(traces),
+                "law given": rates[:3],
+                "scale fitted, CvM": rates[3],
+            }
 
 
 TABLES = {
@@ -255,19 +279,20 @@ TABLES = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", help=f"any of {', '.join(TABLES)}; all by default")
-    parser.add_argument("--series", type=int, default=4000, help="series a cell")
+    parser.add_argument("--series", type=int, default=SERIES, help="a smaller run is not saved")
     parser.add_argument("--prices", help="a CSV of daily prices, for the table real_windows")
+    parser.add_argument("--no-save", action="store_true", help="only print the tables")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", depgof.DependenceWarning)
-    tables = dict(TABLES)
+    tables = {name: (table, arguments.series) for name, table in TABLES.items()}
     if arguments.prices:
-        tables["real_windows"] = lambda _: study_long.real_windows(arguments.prices)
+        tables["real_windows"] = (study_long.real_windows, arguments.prices)
+    if unknown := set(arguments.tables) - set(tables):
+        parser.error(f"no such table: {', '.join(sorted(unknown))} (real_windows needs --prices)")
+    keep = arguments.series >= SERIES and not arguments.no_save
     for name in arguments.tables or tables:
-        rows = tables[name](arguments.series)
-        header = next(rows)
-        print(f"\n## {name}\n\n| {' | '.join(header)} |\n{'|---' * len(header)}|")
-        for row in rows:
-            print(f"| {' | '.join(row)} |", flush=True)
+        table, argument = tables[name]
+        report(name, table(argument), table.__doc__, keep=keep)
 
 
 if __name__ == "__main__":

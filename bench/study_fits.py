@@ -10,7 +10,8 @@ import depgof
 from depgof import models, recorded
 from depgof._laws.search.family import SciPyFamily
 from processes import REFERENCE, Floats
-from rates import DRAWS, STATISTICS, Results, Table, fitted, percent, rejected, seeded
+from rates import DRAWS, STATISTICS, Results, fitted, heading, percent, rejected, seeded
+from records import Table
 
 LOC = {"loc": 0}
 RAIN = recorded(stats.gamma, step=0.254, truncated=(0.254, np.inf))
@@ -79,43 +80,46 @@ def fitted_once(x: Floats, case: Case) -> Results:
 
 
 def families(series: int, cases: list[Case] = CASES) -> Table:
-    yield ["family, N = 1000", "independent", "Gaussian AR(1) copula, 0.8", "failed", "at a limit"]
+    """Size at 5% on 1000 values, independent or with a Gaussian AR(1) copula, and the shares of
+    fits that failed or warned of a limit. All parameters are fitted but those named as known."""
     for case in cases:
-        cells, doubts = [], []
-        for phi in (0, 0.8):
+        row, doubts = {"case": case.name, "series": series // 4}, []
+        for column, phi in (("independent", 0), ("AR(1) at 0.8", 0.8)):
             z = models.GaussianAR1(phi).simulate(1000, series // 4, rng=seeded(case.name, phi))
             results = fitted_once(case.quantiles(special.ndtr(z)), case)
-            cells.append(rejected(results))
+            row[column] = rejected(results)
             doubts += list(results[0].to_frame()["doubts"])
-        shares = (np.mean([word in d for d in doubts]) for word in ("failed_fit", "boundary"))
-        yield [case.name, *cells, *map(percent, shares)]
+        yield row | {
+            "failed": percent(["failed_fit" in doubt for doubt in doubts]),
+            "at a limit": percent(["boundary" in doubt for doubt in doubts]),
+        }
 
 
 def intervals(series: int) -> Table:
-    def covered(x: Floats, family: Any, truth: dict[str, float], **options: Any) -> str:
-        result = depgof.goodness_of_fit(family, x, **options)
-        errors = {k: np.abs(result.params[k] - v) / result.stderr[k] for k, v in truth.items()}
-        return percent([np.mean(error <= 1.96) for error in errors.values()])
+    """Coverage of the estimate ± 1.96 stderr. The gamma and Poisson laws take a quarter of the
+    series."""
 
-    yield ["process", "N", "normal: loc / scale", "gamma, 2: a / scale", "Poisson, 4"]
+    def covered(x: Floats, family: Any, truth: dict[str, float], **options: Any) -> list[float]:
+        result = depgof.goodness_of_fit(family, x, **options)
+        errors = [np.abs(result.params[k] - v) / result.stderr[k] for k, v in truth.items()]
+        return [percent(error <= 1.96) for error in errors]
+
     for process in REFERENCE:
         x = process.draw(series, seeded("intervals", process.name, process.length))
         levels = special.ndtr(x[:, : series // 4])
-        yield [
-            process.name,
-            str(process.length),
-            covered(x, stats.norm, {"loc": 0, "scale": 1}),
-            covered(
-                special.gammaincinv(2, levels), stats.gamma, {"a": 2, "scale": 1}, known_params=LOC
-            ),
-            covered(
-                np.searchsorted(stats.poisson(4).cdf(range(40)), levels), stats.poisson, {"mu": 4}
-            ),
-        ]
+        sizes = special.gammaincinv(2, levels)
+        counts = np.searchsorted(stats.poisson(4).cdf(range(40)), levels)
+        yield {
+            **heading(process, x),
+            "normal: loc / scale": covered(x, stats.norm, {"loc": 0, "scale": 1}),
+            "gamma: a / scale": covered(sizes, stats.gamma, {"a": 2, "scale": 1}, known_params=LOC),
+            "Poisson: mu": covered(counts, stats.poisson, {"mu": 4}),
+        }
 
 
 def overdispersion(series: int) -> Table:
-    """Beside the test whose critical value is simulated from the Poisson law of the same mean."""
+    """Power at 5% of the fitted Poisson test on 1000 independent counts, beside the test whose
+    critical value is simulated from the Poisson law of the same mean."""
     rng = seeded("overdispersion")
     null, counts = (
         rng.poisson(4, (1000, series)),
@@ -131,10 +135,11 @@ def overdispersion(series: int) -> Table:
             test(counts, statistic, DRAWS),
             np.quantile(test(null, statistic, 1).statistic, 0.95),
         )
-        ours.append(np.mean(result.pvalue <= 0.05))
-        simulated.append(np.mean(result.statistic > critical))
-    yield ["counts, N = 1000", "fitted Poisson test", "simulated critical value", "ratio"]
-    yield [
-        "negative binomial, mean 4, variance 4.64",
-        *(percent(p, 0) for p in (ours, simulated, np.divide(ours, simulated))),
-    ]
+        ours.append(percent(result.pvalue <= 0.05))
+        simulated.append(percent(result.statistic > critical))
+    yield {
+        "counts": "negative binomial, mean 4, variance 4.64",
+        "series": series // 2,
+        "fitted Poisson test": ours,
+        "simulated critical value": simulated,
+    }

@@ -15,52 +15,54 @@ from rates import (
     DRAWS,
     ONE_SAMPLE,
     Results,
-    Table,
     classical,
     compared,
+    doubted,
     exact_statistic,
     fitted,
     given,
+    heading,
     percent,
     rejected,
     seeded,
+    unwarned,
 )
+from records import Row, Table
 
-HYPOTHESES = ["law given", "normal law fitted", "two adjacent halves"]
 LONG = {"dependence": "long"}
 
 
-def each(group: list[Process], table: str, series: int) -> Iterator[tuple[list[str], Floats]]:
+def each(group: list[Process], table: str, series: int) -> Iterator[tuple[Process, Floats]]:
     for process in group:
-        x = process.draw(series // 2, seeded(table, process.name, process.length))
-        yield [process.name, str(process.length)], x
+        yield process, process.draw(series // 2, seeded(table, process.name, process.length))
 
 
-def hypotheses(x: Floats, **options: Any) -> list[Results]:
-    return [given(x, **options), fitted(x, **options), compared(*np.split(x, 2), **options)]
+def hypotheses(x: Floats, **options: Any) -> dict[str, Results]:
+    return {
+        "law given": given(x, **options),
+        "normal law fitted": fitted(x, **options),
+        "two adjacent halves": compared(*np.split(x, 2), **options),
+    }
 
 
-def doubted(result: depgof.Result) -> Any:
-    return result.to_frame()["doubts"].to_numpy() != ""
-
-
-def unwarned(results: Results) -> str:
-    return percent([np.mean((result.pvalue <= 0.05) & ~doubted(result)) for result in results])
+def sizes(tests: dict[str, Results]) -> Row:
+    return {name: rejected(results) for name, results in tests.items()}
 
 
 def long_size(series: int) -> Table:
-    yield ["process", "N", *HYPOTHESES, "law given, at 1%"]
-    for head, x in each([*LONG_MEMORY, REFERENCE[0]], "long", series):
-        results = hypotheses(x, **LONG)
-        yield [*head, *map(rejected, results), rejected(results[0], 0.01)]
+    """Size at 5% of dependence="long" under long memory."""
+    for process, x in each([*LONG_MEMORY, REFERENCE[0]], "long", series):
+        tests = hypotheses(x, **LONG)
+        strict = rejected(tests["law given"], 0.01)
+        yield {**heading(process, x), **sizes(tests), "law given, at 1%": strict}
 
 
 def long_warning(series: int) -> Table:
-    yield ["process", "N", "rejected, CvM", *(f"unwarned, {name}" for name in HYPOTHESES)]
-    for head, x in each(LONG_MEMORY, "long", series):
-        results = hypotheses(x)
-        rates = ", ".join(f"{100 * np.mean(cvm.pvalue <= 0.05):.0f}" for _, cvm, _ in results)
-        yield [*head, rates, *map(unwarned, results)]
+    """Size at 5% of the default test under long memory, and the share rejected with no warning."""
+    for process, x in each(LONG_MEMORY, "long", series):
+        tests = hypotheses(x)
+        silent = {f"{name}, unwarned": unwarned(results) for name, results in tests.items()}
+        yield heading(process, x) | sizes(tests) | silent
 
 
 def oracle_shifts(process: Process, series: int) -> tuple[Floats, list[float]]:
@@ -84,38 +86,43 @@ def shifted(x: Floats, shifts: list[float], times: float, **options: Any) -> Res
     return [test(x + times * shift, "norm", n_draws=DRAWS, **options) for test, shift in pairs]
 
 
-def power(results: Results) -> str:
-    return percent([np.mean(result.pvalue <= 0.05) for result in results], 0)
-
-
 def long_power(series: int) -> Table:
-    yield ["process", "N", "1.5 times the shift", "twice"]
+    """Power at 5% of dependence="long" under long memory. The unit is the shift that the test with
+    the true critical value finds in 80% of series."""
     for process in LONG_MEMORY:
         x, shifts = oracle_shifts(process, series)
-        cells = [power(shifted(x, shifts, times, **LONG)) for times in (1.5, 2)]
-        yield [process.name, str(process.length), *cells]
+        yield heading(process, x) | {
+            f"{times} units": rejected(shifted(x, shifts, times, **LONG)) for times in (1.5, 2)
+        }
 
 
 def long_on_short_memory(series: int) -> Table:
-    rates = [
-        [[np.mean(r.pvalue <= 0.05) for r in results] for results in hypotheses(x, **LONG)]
-        for _, x in each([*REFERENCE, *TUNING, *HELD_OUT], "long on short", series)
-    ]
-    yield ["", *HYPOTHESES]
-    yield [f"the highest of {len(rates)} processes", *map(percent, np.max(rates, axis=0))]
+    """Size at 5% of dependence="long" under short memory."""
+    for process, x in each([*REFERENCE, *TUNING, *HELD_OUT], "long on short", series):
+        yield heading(process, x) | sizes(hypotheses(x, **LONG))
 
 
 def price_of_long(series: int) -> Table:
-    yield ["process", "N", "default", "of which warned", "long", "long, twice the shift"]
+    """Power at 5% under short memory, against the shift that the test with the true critical value
+    finds in 80% of series, and the share of the default's rejections that carry a warning."""
     for process in REFERENCE:
         x, shifts = oracle_shifts(process, series)
         default = shifted(x, shifts, 1)
-        warned = percent([np.mean(doubted(r)[r.pvalue <= 0.05]) for r in default], 0)
-        cells = [power(shifted(x, shifts, times, **LONG)) for times in (1, 2)]
-        yield [process.name, str(process.length), power(default), warned, *cells]
+        yield {
+            **heading(process, x),
+            "default": rejected(default),
+            "of which warned": [percent(doubted(r)[r.pvalue <= 0.05]) for r in default],
+            "long": rejected(shifted(x, shifts, 1, **LONG)),
+            "long, twice the shift": rejected(shifted(x, shifts, 2, **LONG)),
+        }
+
+
+def both_ways(default: Results, long: Results) -> Row:
+    return {"default": rejected(default), "unwarned": unwarned(default), "long": rejected(long)}
 
 
 def long_variants(series: int) -> Table:
+    """Size at 5% of the tests' other forms, on fractional Gaussian noise with d = 0.3, N = 1000."""
     x = processes.fractional(0.3)(1000, series // 2, seeded("long variants"))
     u = special.ndtr(x)
     cases = {
@@ -128,13 +135,13 @@ def long_variants(series: int) -> Table:
         "Bernoulli(0.1) margins": lambda **kw: given(u > 0.9, stats.bernoulli(0.1), **kw),
         "two independent samples": lambda **kw: compared(x, np.roll(x, 1, axis=1), **kw),
     }
-    yield ["Gaussian FGN, d 0.3, N = 1000", "default", "default, unwarned", "long"]
     for name, case in cases.items():
-        default = case()
-        yield [name, power(default), unwarned(default), rejected(case(**LONG))]
+        yield {"case": name, "series": series // 2, **both_ways(case(), case(**LONG))}
 
 
 def short_series(series: int) -> Table:
+    """Size at 5% on Gaussian AR(1) series that are worth only a few observations."""
+
     def draw(phi: float, n: int) -> Floats:
         return models.GaussianAR1(phi).simulate(n, series // 2, rng=seeded("short", phi, n))
 
@@ -144,27 +151,24 @@ def short_series(series: int) -> Table:
         "0.9, the halves of 250": lambda **kw: compared(*np.split(draw(0.9, 250), 2), **kw),
         "0.9, 5000 against 100": lambda **kw: compared(draw(0.9, 5000), draw(0.9, 100), **kw),
     }
-    yield ["Gaussian AR(1)", "default", "default, unwarned", "long"]
     for name, case in cases.items():
-        default = case()
-        yield [name, power(default), unwarned(default), rejected(case(**LONG))]
+        yield {"case": name, "series": series // 2, **both_ways(case(), case(**LONG))}
 
 
 def fitted_scale(series: int) -> Table:
-    yield ["model", "N", "default, scale fitted and shape known"]
+    """Size at 5% of the default test, with the scale fitted to a law of the right shape."""
     for model, n in ((processes.FGN, 1500), (processes.MULTIFRACTAL, 1256)):
         x = model.simulate(n, series // 2, rng=seeded("scale", model))
         results = fitted(x, models.lognormal_mixture, known_params={"s": model.s, "loc": 0})
-        yield [f"`{model}`", str(n), rejected(results)]
+        yield {"model": repr(model), "N": n, "series": series // 2, "at 5%": rejected(results)}
 
 
 def real_windows(path: str) -> Table:
-    """Each complete stock's windows, against its own law over all the years."""
+    """Rejections at 5% of each complete stock's windows, against its own law over all years."""
     returns = np.diff(np.log(pandas.read_csv(path, index_col=0).dropna(axis=1).to_numpy()), axis=0)
     scores = special.ndtri((stats.rankdata(returns, axis=0) - 0.5) / len(returns))
-    yield ["days", "windows", "classical", "default", "default, unwarned", "long"]
     for days in (250, 500, 1250):
         x = np.hstack([scores[i : i + days] for i in range(0, len(scores) - days + 1, days)])
         default = given(x)
-        cells = [classical(default), power(default), unwarned(default), rejected(given(x, **LONG))]
-        yield [str(days), str(x.shape[1]), *cells]
+        rates = both_ways(default, given(x, **LONG))
+        yield {"days": days, "windows": x.shape[1], "classical": classical(default), **rates}

@@ -1,0 +1,141 @@
+"""The timings of docs/speed.md, docs/backtests.md and the README."""
+
+import itertools
+
+from digests.tools import (
+    DIGESTS,
+    TENTHS,
+    TWO_DIGITS,
+    WHOLE,
+    columns,
+    digest,
+    numbers,
+    pick,
+    rows,
+    span,
+)
+from records import Row, Table, cell, load
+
+
+def measured_on(*names: str) -> str:
+    """The machine of these tables, or their machines if they differ."""
+
+    def described(machine: Row) -> str:
+        versions = ", ".join(f"{name} {number}" for name, number in machine["versions"].items())
+        processor = f"{machine['processor']}, {machine['cores']} cores"
+        return f"{processor}, `{machine['vector target']}`, with {versions}"
+
+    return "; and ".join(dict.fromkeys(described(load(name)["machine"]) for name in names))
+
+
+def on_panel(name: str) -> str:
+    return f"{load(name)['data']}. The machine: {measured_on(name)}"
+
+
+DIGESTS |= {
+    "setting_of_work": lambda: measured_on("speed_work"),
+    "setting_of_families": lambda: on_panel("speed_families"),
+    "setting_of_cliffs": lambda: on_panel("speed_cliffs"),
+    "setting_of_peers": lambda: measured_on("speed_peers", "speed_peak", "speed_threads"),
+    "setting_of_growth": lambda: measured_on("speed_long_series", "speed_tenfold"),
+    "setting_of_cluster": lambda: measured_on("speed_cluster"),
+}
+
+
+@digest
+def cost_of_each_test() -> Table:
+    for row in rows("speed_work"):
+        yield {"default test": row["test"], "cost": span([row], "cost", spec=TWO_DIGITS)}
+
+
+@digest
+def cost_of_cvm() -> str:
+    tests = (f"CvM, {law} given" for law in ("normal law", "Student's t", "Poisson law"))
+    return span(pick(rows("speed_work"), "test", *tests), "cost", spec=TWO_DIGITS)
+
+
+@digest
+def cost_of_other_families() -> Table:
+    table = rows("speed_families")
+    for low, high in itertools.pairwise([0, 20, 40, 60, 100, 500, float("inf")]):
+        if band := [row for row in table if low < max(numbers([row], "cost")) <= high]:
+            names = ", ".join(f"`{row['family']}`" for row in band)
+            yield {"cost": span(band, "cost", spec=TWO_DIGITS), "families": names}
+
+
+@digest
+def cliffs() -> Table:
+    for row in rows("speed_cliffs"):
+        for method in ("auto", "long", "iid", "a model"):
+            text = span([row], method, spec=TWO_DIGITS)
+            row[method] = f"**{text}**" if max(row[method]) > 10 else text
+        yield row
+
+
+def targets(row: Row) -> list[str]:
+    """The vector targets on which a row of speed_peers was timed, the widest first."""
+    return [name for name in row if name not in ("work", "peer", "peer, ms")]
+
+
+@digest
+def peers() -> Table:
+    for row in rows("speed_peers"):
+        yield {
+            "work": row["work"],
+            "peer": row["peer"],
+            "peer, ms": cell(row["peer, ms"], TWO_DIGITS),
+            "depgof, ms": cell(row[targets(row)[0]], TWO_DIGITS),
+            **{name: cell(row["peer, ms"] / row[name], TWO_DIGITS) + "x" for name in targets(row)},
+        }
+
+
+@digest
+def gain_over_peers() -> str:
+    """Over the best peer that allows for dependence, in each of the three large works."""
+    valid = [row for row in rows("speed_peers") if row["peer"] != "SciPy, classical"]
+    gains = [
+        {"gain": min(row["peer, ms"] / row[targets(row)[0]] for row in pick(valid, "work", work))}
+        for work in ("cramervonmises", "estimate_kernel", "self_copula")
+    ]
+    return span(gains, "gain", spec=TWO_DIGITS)
+
+
+@digest
+def share_of_peak() -> Table:
+    for row in rows("speed_peak"):
+        yield {
+            "target": row["target"],
+            "draws, GFLOP/s": cell(row["draws"], WHOLE),
+            "peak, GFLOP/s": cell(row["peak"], WHOLE),
+            "share": f"{row['draws'] / row['peak']:.0%}",
+        }
+
+
+@digest
+def two_threads() -> Table:
+    yield {row["work"]: f"{row['gain']:.1f}x" for row in rows("speed_threads")}
+
+
+@digest
+def long_series() -> Table:
+    table = rows("speed_long_series")
+    return columns(table, TWO_DIGITS, *table[0])
+
+
+@digest
+def tenfold() -> Table:
+    table = rows("speed_tenfold")
+    return columns(table, TENTHS, *table[0])
+
+
+@digest
+def growth_of_memory() -> str:
+    [row] = rows("speed_many_calls")
+    return f"{row['growth, MB']:.1f} MB over {row['calls']:,} calls"
+
+
+@digest
+def cluster() -> Table:
+    panels = [row for row in rows("speed_cluster") if row["data"]]
+    names = ("tasks", "work", "scheduler", "caller", "cores")
+    return columns(panels, TWO_DIGITS, "data", "call", *names)

@@ -1,0 +1,45 @@
+"""The register of digests, and their tools: chosen rows, chosen columns and ranges."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from records import Row, Table, cell, load
+
+Digest = Callable[[], Iterable[Row] | str]
+DIGESTS: dict[str, Digest] = {}
+
+WHOLE, TENTHS, TWO_DIGITS = ".0f", ".1f", ".2g"
+
+
+def digest(function: Digest) -> Digest:
+    DIGESTS[function.__name__] = function
+    return function
+
+
+def rows(name: str) -> list[Row]:
+    return load(name)["rows"]
+
+
+def pick(table: Iterable[Row], column: str, *labels: Any) -> list[Row]:
+    """The rows that have these labels in a column. A label that matches none is an error."""
+    found = [row for row in table if row[column] in labels]
+    if missing := set(labels) - {row[column] for row in found}:
+        raise KeyError(f"no row has {missing} under {column!r}")
+    return found
+
+
+def columns(table: Iterable[Row], spec: str, *names: str) -> Table:
+    """These columns of a table, with their floats in the format `spec`."""
+    return ({name: cell(row[name], spec) for name in names} for row in table)
+
+
+def numbers(table: Iterable[Row], *names: str) -> list[float]:
+    cells = (row[name] for row in table for name in names)
+    return [number for c in cells for number in (c if isinstance(c, list) else [c])]
+
+
+def span(table: Iterable[Row], *names: str, spec: str = TENTHS) -> str:
+    """From the least to the greatest number in these columns."""
+    found = numbers(table, *names)
+    low, high = cell(min(found), spec), cell(max(found), spec)
+    return low if low == high else f"{low} to {high}"
