@@ -13,7 +13,7 @@ CORE_TESTS := tests/test_core $(patsubst %,tests/test_kernels/test_%.py,chi2 lim
 QUICK := not (five_sigma or no_correlation or supremum or students or 30011 or 1256-512 or 2000 \
 	or makes_no_table or resolves_a_narrow_range)
 
-.PHONY: demo test slow lint format bench study sanitize bare
+.PHONY: demo test slow lint format bench study tables sanitize bare
 .PRECIOUS: $(VENV)/extra-%
 
 demo: $(VENV)/extra-demo
@@ -37,13 +37,20 @@ format: $(VENV)/extra-lint
 	$(BIN)/ruff format .
 	$(BIN)/clang-format -i $(CPP)
 
-# Without these two variables, OpenBLAS picks its best kernel for the peers.
+# Without these two variables, OpenBLAS picks its fastest code for the peers.
 bench: $(VENV)/extra-bench
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python bench/speed.py
-	$(BIN)/python bench/returns.py
+	$(BIN)/python bench/returns.py work cliffs
+	$(BIN)/python bench/growth.py
+	$(BIN)/python bench/cluster.py
+	$(PYTHON) bench/tables.py
 
 study: $(VENV)/extra-bench
 	$(BIN)/python bench/study.py
+	$(PYTHON) bench/tables.py
+
+tables:
+	$(PYTHON) bench/tables.py
 
 build/sanitize/site: $(VENV)/tools $(SOURCES)
 	$(INSTALL) --no-deps --upgrade --target $@ -Cbuild-dir=build/sanitize/cmake \

@@ -7,7 +7,7 @@ A page asks for a table, or for a figure within a sentence, like this:
 
     <!-- data: NAME --><!-- end -->
 
-NAME is a function in digests.py or else a file in bench/results, which is then shown whole.
+NAME is a function in bench/digests or else a file in bench/results, which is then shown whole.
 """
 
 import argparse
