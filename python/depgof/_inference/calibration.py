@@ -1,130 +1,176 @@
-"""Every number that simulation chose, and that sets a p-value, a standard error or a warning.
+"""The numbers that simulation chose, and that set a p-value, a standard error or a warning.
 
 K is the number of cosine terms in the default test. The *deficit* of those terms is the expected
 logarithm of the process's variance over theirs. docs/method.md explains the other words.
+
+Each number has a record in bench/tuning_constants.py, with its neutral value and the process that
+needs it. bench/tuning.py shows size and power against its values, and bench/results/tuning.csv
+holds the rates that are quoted here, for tests at 5%. tests/slow/test_calibration.py fails if a
+number is set to its neutral value, unless its comment says that it has *no measured gain*.
 
 Code reads these as `calibration.NAME` when it runs, so that a study can vary them.
 """
 
 # The choice of K.
 
+# The deficit of this many terms decides the warning of PERSISTENT_DEFICIT, which a single term
+# never raises. As a floor for K it has no measured effect on size or power.
 FEWEST_TERMS = 4
+# More terms add no power, and raise the size by 0.4 points on noise with 3% of AR(1) 0.9.
 MOST_TERMS = 96
-# The prior weight of each kind of spectrum, beside 1 for a flat one.
+# The prior weight of each kind of spectrum, beside 1 for a flat one. "one scale" gives power on
+# AR(1) 0.9, and "rising" on an ARMA series that is over-differenced. "two scales" lowers the size
+# on a sum of two AR(1) series, and "power law" on fractional noise.
 SPECTRUM_PRIORS = {"one scale": 1.0, "two scales": 0.3, "rising": 0.1, "power law": 0.03}
-# What a flat spectrum gains in prior weight if it also has the level of independent data.
+# What a flat spectrum gains in prior weight if it also has the level of independent data. It adds
+# nearly 3 points of power on 100 independent values.
 INDEPENDENCE_BONUS = 10.0
-# K grows while the deficit is at most DEFICIT_TOLERANCE (K / 16) ** -TOLERANCE_DECAY.
+# K grows while the deficit is at most DEFICIT_TOLERANCE (K / 16) ** -TOLERANCE_DECAY. On AR(1) 0.9,
+# N = 250, the size is 38% without that limit, and the power 9 points lower without the decay.
 DEFICIT_TOLERANCE = 0.4
 TOLERANCE_DECAY = 0.85
-# The share of the levels that each probe of a tail covers.
+# The share of the levels that each probe of a tail covers. Without those probes, the size of AD on
+# GARCH, N = 1000, is a point higher.
 TAIL_PROBE_WIDTH = 0.12
 
 # The multiples of the deficit by which the log variance of the terms is raised.
 
+# It lowers the size on AR(1) 0.9, N = 250, from 8.6% to 7.2%.
 DEFICIT_CORRECTION = 0.23
-# With three samples or more. Their statistic has a narrower law, which feels a deficit more.
+# With three samples or more. Their statistic has a narrower law, which feels a deficit more: for
+# five such series, it lowers the size from 18% to 9%.
 MANY_SAMPLES_CORRECTION = 0.45
 # What a fit adds, if it removes all the slow variance. The slow modes that it leaves are weak,
-# skewed and easy to miss. They lie mostly in the tails, so each statistic has its own.
+# skewed and easy to miss. They lie mostly in the tails, so each statistic has its own. Each lowers
+# the size on GARCH by 1 to 2 points.
 FIT_CORRECTION = {"ks": 0.65, "cvm": 1.0, "ad": 1.38}
-# In a standard error.
+# In a standard error. It raises the coverage on AR(1) 0.9, N = 250, from 89% to 93%.
 STDERR_CORRECTION = 0.7
-# In the location, scale, skewness and tails. The later components are more skewed.
+# In the location, scale, skewness and tails. The later components are more skewed. Each lowers the
+# size by 3 to 6 points: the scale's under clustered volatility, and the others' on AR(1) 0.95.
 COMPONENT_CORRECTION = (0.6, 0.6, 1.0, 1.6)
 
 # The prediction of a variance under long memory.
 
-# The prior weight of each kind of spectrum.
+# The prior weight of each kind of spectrum, and what its presence gives.
 LONG_PRIORS = {
-    "white": 0.15,
-    "rising": 0.01,
-    "one scale": 0.03,
-    "one scale and noise": 0.06,
-    "two scales": 0.02,
-    "persistent": 0.07,
-    "faint power law": 1.1,
-    "power law": 2.6,
-    "power law under a short scale": 0.3,
+    "white": 0.15,  # Power on independent data.
+    "rising": 0.01,  # Power on an ARMA series that is over-differenced.
+    "one scale": 0.03,  # Power on AR(1) 0.9.
+    "one scale and noise": 0.06,  # Power on noise with 10% of AR(1) 0.95.
+    "two scales": 0.02,  # Power on a sum of two AR(1) series.
+    "persistent": 0.07,  # A lower size on AR(1) 0.997, N = 500.
+    "faint power law": 1.1,  # Power on independent data: 54% instead of 37%.
+    "power law": 2.6,  # The size on fractional noise, d = 0.35: 3% instead of 9%.
+    "power law under a short scale": 0.3,  # A lower size on fractional noise through AR 0.8.
+    # The last two have no measured gain, but the warning can weigh only what the table holds. With
+    # a weight of 1, the first costs power, and the second raises the size on fractional noise.
     "power law buried under a short scale": 1e-9,
     "multifractal": 0.1,
 }
+# As INDEPENDENCE_BONUS. It adds nearly 2 points of power on independent data.
 LONG_INDEPENDENCE_BONUS = 1.0
 # The prior of the memory parameter d falls as exp(-MEMORY_TILT d), which evens the size across d.
+# Without it, the power on AR(1) 0.9 falls from 84% to 54%.
 MEMORY_TILT = 5.4
-# Slow modes are sought among this many sines, of which sine j is scaled by j ** MODE_BOOST.
+# Slow modes are sought among this many sines, of which sine j is scaled by j ** MODE_BOOST. In that
+# search, term k counts for 1 / (k + MODE_FLAT_TERMS). Each of the three is needed to find a slow
+# volatility, and halves the size of AD on the multifractal.
 MODE_COUNT = 8
 MODE_BOOST = 0.6
-# In that search, term k counts for 1 / (k + MODE_FLAT_TERMS).
 MODE_FLAT_TERMS = 4.0
-# The posterior spread of a slow mode's log variance is multiplied by this,
+# The posterior spread of a slow mode's log variance is multiplied by this. It adds 7 points of
+# power on independent data.
 SPREAD_SHRINKAGE = 0.85
-# and its mean is raised by this,
+# Its mean is raised by this, which lowers the size on fractional noise, d = 0.41, by 2 points.
 LOG_VARIANCE_LIFT = 0.2
-# or by this for a statistic of the tails, which a spell fills faster than a linear mode predicts.
+# A statistic of the tails takes this lift instead, as a spell fills a tail faster than a linear
+# mode predicts. Without a lift, the size of AD on the multifractal is 10% instead of 4%.
 TAIL_LIFT = 0.42
-# The lifts of the four components. Slow swings of the scale hide best under noise.
+# The lifts of the four components. Each lowers the size where its own component has long memory.
+# Slow swings of the scale hide best under noise: on the multifractal, 17% falls to 4%.
 COMPONENT_LIFTS = (0.42, 0.9, 0.42, 0.42)
-# The terms that stand in for what the slow modes leave, and the spread of its log variance.
+# The terms that stand in for what the slow modes leave. A single one costs a fitted test 3 points
+# of power on AR(1) 0.5. All 256 give the same rates as these, so the limit only saves time.
 REST_TERMS = 24
+# The spread of the log variance of what the slow modes leave. It has no measured gain.
 REST_SPREAD = 0.1
-# A standard error's log variance is raised by this multiple of the squared spread.
+# A standard error's log variance is raised by this multiple of the squared spread. It raises the
+# coverage on fractional noise, d = 0.35, from 91% to 95%.
 STDERR_SPREAD_LIFT = 0.62
 
 # The test for a change.
 
 # The terms that are rotated, from each K on. K is chosen without the likeliest step, which is too
-# bold under the null. From 40 to 80 a weak slow component often hides under a fast one.
+# bold under the null: with 16 terms at the lowest K, the size on AR(1) 0.9, N = 250, is 15% instead
+# of 5%. The rises at 20, 24 and 96 give power, the last two against a step near an end. The fall at
+# 40 is meant for a weak slow component under a fast one, but has no measured gain.
 CHANGE_TERMS = {0: 5, 20: 12, 24: 16, 40: 12, 96: 16}
 # Under long memory the parts of a series differ less than its mean wanders, so the log variance of
-# each slow mode is lowered.
+# each slow mode is lowered. That raises the power on fractional noise, d = 0.15, from 16% to 45%.
 CHANGE_LIFT = -0.7
 
 # The warnings.
 
-# The prior weights behind the chance of long memory. They favour neither kind of memory.
+# The prior weights behind the chance of long memory. They favour neither kind of memory. A kind of
+# short memory spares sound rejections a warning, and a doubtful kind brings it to false ones.
 WARNING_PRIORS = {
-    "white": 0.8,
-    "rising": 0.01,
-    "one scale": 5.5,
-    "one scale and noise": 1.0,
-    "two scales": 0.1,
-    "persistent": 1.6,
-    "faint power law": 0.0,
-    "power law": 0.6,
-    "power law under a short scale": 7.0,
-    "power law buried under a short scale": 0.6,
-    "multifractal": 0.4,
+    "white": 0.8,  # It spares independent data.
+    "rising": 0.01,  # It has no measured gain, and a weight of 1 loses warnings on short series.
+    "one scale": 5.5,  # It spares AR(1) 0.5,
+    "one scale and noise": 1.0,  # and so does this.
+    "two scales": 0.1,  # It spares noise with 10% of AR(1) 0.95, by a point.
+    "persistent": 1.6,  # It warns on the multifractal.
+    "faint power law": 0.0,  # Any weight would lose warnings on fractional noise, d = 0.15,
+    "power law": 0.6,  # on which this one warns.
+    "power law under a short scale": 7.0,  # It warns on fractional noise through AR 0.8.
+    "power law buried under a short scale": 0.6,  # It warns on AR(1) 0.87 plus fractional noise.
+    "multifractal": 0.4,  # It warns on the multifractal.
 }
+# As INDEPENDENCE_BONUS. It halves the warnings on 200 independent values from a wrong law.
 WARNING_INDEPENDENCE_BONUS = 4.0
 # A single time scale counts as too long for the series if its spectrum bends before this term.
+# Without that, 11% of multifractal series are rejected with no warning, instead of 3%.
 PERSISTENT_CORNER = 6.0
 # From this chance on, long memory in the first slow mode counts even if a fit removes that mode.
+# A fitted test needs it on ARFIMA with skewed shocks, where it warns of another 1% of the series.
 CLEAR_MEMORY = 0.9
 # A series of N values is a trend, or is too persistent, if its four slowest terms hold more than
-# a + b / N of its variance. Those of independent data hold 4 / N.
+# a + b / N of its variance. Those of independent data hold 4 / N. In each, a lets the warning find
+# its process (a random walk; AR(1) 0.97, N = 300), and b spares 20 or 30 independent values.
 TREND_SHARE = (0.35, 8.0)
 PERSISTENT_SHARE = (0.2, 30.0)
-# It is also too persistent if even the fewest terms have this deficit.
+# It is also too persistent if even the fewest terms have this deficit, as when noise hides a drift.
 PERSISTENT_DEFICIT = 0.5
-# A step is sought where the slowest terms hold this share, and K is at most STEP_MOST_TERMS: a
-# step that leaves more terms costs little power.
+# A step is sought where the slowest terms hold this share, again a + b / N. Both parts keep the
+# warning from a small step in a long independent series.
 STEP_SHARE = (0.03, 8.0)
+# K must also be at most this, as a step that leaves more terms costs little power. It has no
+# measured gain, and only saves the time of the search.
 STEP_MOST_TERMS = 12
 # The step is clear if its statistic is this many times the variance without it, and if without it
-# the spectrum is flat over this many terms.
+# the spectrum is flat over this many terms. Without the first, 16% of AR(1) 0.9 series, N = 250,
+# seem to hold a step, and without the second, 5% of AR(1) 0.97 series, N = 300.
 STEP_CLEARANCE = 20.0
 STEP_FLAT_TERMS = 16
 # Ties may explain a rejection if they alone give this share of the critical value, which about
 # doubles the size of the test, and this share of the statistic. Both are on a variance's scale.
+# The first spares finely rounded data a warning, and the second spares a law that is far wrong.
 TIES_SHARE_OF_CRITICAL = 0.08
 TIES_SHARE_OF_STATISTIC = 0.02
 # A kernel is too coarse if its cells may hide this share of the variance in a range of levels.
+# With 20 cells, the size in the lowest 2.5% of AR(1) 0.9 is 10%.
 HIDDEN_VARIANCE = 0.15
-# A range of levels is too narrow if fewer observations than this are expected in it.
+# A range of levels is too narrow for the limit law if fewer observations than this are expected in
+# it. It sets the warning alone: with 2 of them, the size on AR(1) 0.5 is still 5%.
 FEWEST_IN_RANGE = 10
 
-# Samples share one clock if more than this share of its times hold several of them, and if each
-# sample covers this share of it.
+# The clock of several samples.
+
+# Samples share one clock if more than this share of its times hold several of them. On separate
+# clocks, two samples with a correlation of -0.9 have a size of 11%. The threshold itself has no
+# measured gain over 0.
 CLOCK_OVERLAP = 0.04
+# Each sample must also cover this share of the clock, or its neighbouring terms are alike. One that
+# covers 6% would have a size of 25% instead of 9%.
 CLOCK_COVER = 0.25

@@ -1,0 +1,148 @@
+"""The processes and the calls on which the tuned constants are judged.
+
+None of these processes is in HELD_OUT or LONG_MEMORY, whose rates the manual reports.
+"""
+
+import functools
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from scipy import signal
+
+import depgof
+from depgof import models
+from processes import (
+    LONG_TUNING,
+    REFERENCE,
+    TUNING,
+    Floats,
+    Process,
+    Rng,
+    fractional,
+    from_model,
+    gaussian,
+    normal_scores,
+)
+from tuning_rates import Call
+
+
+@functools.cache
+def ar(phi: float, n: int) -> Process:
+    return Process(f"Gaussian AR(1), {phi}" if phi else "independent", n, gaussian((1, phi)))
+
+
+@functools.cache
+def fgn(d: float, n: int) -> Process:
+    return Process(f"Gaussian FGN, d {d}", n, fractional(d))
+
+
+def _tuning(name: str, n: int) -> Process:
+    found = next(p for p in REFERENCE + TUNING + LONG_TUNING if p.name.startswith(name))
+    return found._replace(length=n)
+
+
+def _dip(n: int, series: int, rng: Rng) -> Floats:
+    x = signal.lfilter([1, -0.95], [1, -0.85], rng.normal(size=(n + 100, series)), axis=0)
+    return x[100:] / np.sqrt(1 + 0.1**2 / (1 - 0.85**2))
+
+
+def _slow_skewness(n: int, series: int, rng: Rng) -> Floats:
+    noise = rng.normal(size=(n, series))
+    return normal_scores(noise + 0.6 * fractional(0.3)(n, series, rng) * (noise**2 - 1))
+
+
+GARCH = _tuning("GARCH", 1000)
+LOG_VOL = _tuning("log-vol AR(1), g 0.98", 500)
+NOISY_AR = _tuning("noise + 10%", 1000)
+FGN_THROUGH_AR = _tuning("FGN, d 0.3, through", 1500)
+FGN_THROUGH_SLOW_AR = _tuning("FGN, d 0.2, through", 1500)
+FGN_UNDER_AR = _tuning("AR(1) 0.87 +", 2000)
+ARFIMA = _tuning("ARFIMA", 1400)
+LOG_VOL_FGN = _tuning("LogNormalFGN(nu=0.3,", 1000)
+SHORT_MULTIFRACTAL = _tuning("Multifractal(sigma2=0.035", 400)
+MULTIFRACTAL = _tuning("Multifractal(sigma2=0.06", 700)
+FAINT_AR = Process("noise + 3% of AR(1) 0.9", 2500, gaussian((0.97, 0), (0.03, 0.9)))
+DRIFT = Process("noise + 20% of AR(1) 0.998", 500, gaussian((0.8, 0), (0.2, 0.998)))
+TWO_SCALES = Process("AR(1) 0.7 + 30% of AR(1) 0.97", 1000, gaussian((0.7, 0.7), (0.3, 0.97)))
+SLOW_SCALES = Process("AR(1) 0.8 + 30% of AR(1) 0.97", 2000, gaussian((0.7, 0.8), (0.3, 0.97)))
+FAINT_LOG_VOL_FGN = Process("log-vol FGN, d 0.4", 500, from_model(models.LogNormalFGN(0.2, 0.1)))
+DIP = Process("ARMA(1,1), 0.85, -0.95", 500, _dip)  # Its spectrum rises over the first terms.
+SLOW_SKEWNESS = Process("long memory of the skewness, d 0.3", 600, _slow_skewness)
+WALK = Process("random walk", 500, lambda n, series, rng: rng.normal(size=(n, series)).cumsum(0))
+
+
+def _given(name: str, test: Callable[..., depgof.Result], **options: Any) -> Call:
+    return Call(name, lambda x: test(x, "norm", **options))
+
+
+def _fitted(name: str, **options: Any) -> Call:
+    return Call(name, lambda x: depgof.goodness_of_fit("norm", x, n_draws=499, **options))
+
+
+CVM = _given("CvM", depgof.cramervonmises)
+AD = _given("AD", depgof.anderson_darling)
+FIT = {name: _fitted(f"fitted {name}", statistic=name) for name in ("ks", "cvm", "ad")}
+CHANGE = Call("change_point", functools.partial(depgof.change_point, n_draws=999))
+LONG_CVM = _given("CvM under long", depgof.cramervonmises, dependence="long")
+LONG_AD = _given("AD under long", depgof.anderson_darling, dependence="long")
+LONG_FIT = _fitted("fitted ad under long", dependence="long")
+LONG_CHANGE = Call("change_point under long", functools.partial(CHANGE.run, dependence="long"))
+
+
+def lower_tail(width: float) -> Call:
+    return _given(f"CvM below {width}", depgof.cramervonmises, quantile_range=(0, width))
+
+
+def coarse_kernel(phi: float, width: float) -> Call:
+    """In the lower tail, with the true kernel of an AR(1) series on only 20 cells."""
+
+    def run(x: Floats) -> depgof.Result:
+        kernel = models.GaussianAR1(phi).kernel(len(x), 20)
+        return depgof.cramervonmises(x, "norm", dependence=kernel, quantile_range=(0, width))
+
+    return Call(f"CvM below {width} with a kernel of 20 cells", run)
+
+
+def five_samples(shift: float = 0.0) -> Call:
+    """Each series, with this shift, against four of its neighbours."""
+
+    def run(x: Floats) -> depgof.Result:
+        others = [np.roll(x, i, axis=1) for i in range(1, 5)]
+        return depgof.k_sample([x + shift, *others], statistic="cvm", grid=25)
+
+    return Call("five samples" + f", shift {shift}" * bool(shift), run)
+
+
+def overlapping(end: float, start: float, correlation: float = 0.0) -> Call:
+    """One sample ends, and the other starts, at these fractions of the clock."""
+
+    def run(x: Floats) -> depgof.Result:
+        y = correlation * x + np.sqrt(1 - correlation**2) * np.roll(x, 1, axis=1)
+        t = np.arange(len(x))[:, None] / len(x)
+        samples = np.where(t < end, x, np.nan), np.where(t >= start, y, np.nan)
+        return depgof.cramervonmises_2samp(*samples, nan_policy="omit")
+
+    return Call(f"samples up to {end} and from {start}, correlation {correlation}", run)
+
+
+def component(index: int, dependence: str = "auto") -> Call:
+    def run(x: Floats) -> SimpleNamespace:
+        results = (depgof.cramervonmises(v, "norm", dependence=dependence) for v in x.T)
+        return SimpleNamespace(pvalue=np.array([r.components().pvalue[index] for r in results]))
+
+    name = ("location", "scale", "skewness", "tails")[index]
+    return Call(f"the {name} component under {dependence}", run)
+
+
+def heavy_tailed(call: Call, weight: float) -> Call:
+    return call.after(f"sinh({weight} x)", lambda x: np.sinh(weight * x))
+
+
+def skewed(call: Call, weight: float) -> Call:
+    return call.after(f"x + {weight} (x^2 - 1)", lambda x: x + weight * (x * x - 1))
+
+
+def rounded(call: Call, step: float) -> Call:
+    return call.after(f"rounded to {step}", lambda x: step * np.round(x / step))
