@@ -22,12 +22,40 @@ TWO_SAMPLE = [depgof.ks_2samp, depgof.cramervonmises_2samp, depgof.anderson_darl
 doubts_allowed = pytest.mark.filterwarnings("ignore::depgof.DependenceWarning")
 
 
+def _tolerance(rate, events):
+    return 3.5 * np.sqrt(rate * (1 - rate) / np.size(events))
+
+
 def assert_rate(events, low, high=None):
-    """The share of events is in [low, high], to within 3.5 standard errors."""
+    """The share of events is in [low, high], to within 3.5 standard errors, however wide those are.
+
+    A size or a coverage belongs in `assert_level`.
+    """
     high = low if high is None else high
-    rate, size = np.mean(events), np.size(events)
-    below, above = (3.5 * np.sqrt(p * (1 - p) / size) for p in (low, high))
-    assert low - below <= rate <= high + above
+    assert low - _tolerance(low, events) <= np.mean(events) <= high + _tolerance(high, events)
+
+
+def assert_level(events, low, high=None, *, slack=0.015):
+    """As `assert_rate`, but it accepts no share that is more than `slack` outside [low, high].
+
+    It refuses a sample that is too small for that.
+    """
+    high = low if high is None else high
+    if (widest := max(_tolerance(low, events), _tolerance(high, events))) > slack:
+        needed = np.ceil(np.size(events) * (widest / slack) ** 2)
+        raise ValueError(f"a slack of {slack} needs {needed:.0f} events, not {np.size(events)}")
+    assert_rate(events, low, high)
+
+
+def rejects(result):
+    return result.pvalue <= 0.05
+
+
+def assert_size(test, x, wrong, low, high=None, *, power=0.8):
+    """`test` has a size in [low, high] on the panel x, and at least this power on `wrong`."""
+    assert np.mean(rejects(test(wrong))) >= power
+    assert_level(rejects(result := test(x)), low, high)
+    return result
 
 
 def assert_same(first, second):

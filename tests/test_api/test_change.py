@@ -10,35 +10,11 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import depgof
-import processes
 from depgof import change_point, k_sample, models
-from depgof._base.doubts import Doubt
 from support import TWO_SAMPLE, assert_rate, assert_same, doubts_allowed
 
 MODEL = models.GaussianAR1(0.5)
 STATISTICS = ["ks", "cvm", "ad"]
-
-
-@doubts_allowed
-@pytest.mark.parametrize(
-    "dependence", ["auto", MODEL, MODEL.kernel(600)], ids=["auto", "model", "kernel"]
-)
-def test_levels(dependence):
-    x, options = MODEL.simulate(600, 1000), {"dependence": dependence, "n_draws": 999}
-    for values in (x, x.round()):
-        assert_rate(change_point(values, **options).pvalue <= 0.05, 0.035, 0.055)
-    samples = [x, np.roll(x, 1, axis=1)[:400], np.roll(x, 2, axis=1)[:200]]
-    for statistic in STATISTICS:
-        assert_rate(k_sample(samples, statistic=statistic, **options).pvalue <= 0.05, 0.04, 0.05)
-
-
-@doubts_allowed
-def test_levels_under_long_memory(rng):
-    x = processes.fractional(0.3)(500, 1000, rng)
-    assert np.mean(change_point(x).pvalue <= 0.05) > 0.12
-    assert_rate(change_point(x, dependence="long").pvalue <= 0.05, 0.02, 0.06)
-    samples = [np.roll(x, shift, axis=1) for shift in range(4)]
-    assert_rate(k_sample(samples, dependence="long").pvalue <= 0.05, 0, 0.05)
 
 
 @doubts_allowed
@@ -81,17 +57,6 @@ def test_step_is_warned_of_and_the_reference_finds_it(test):
     assert "too small" not in str(record[0].message)
     assert test(x[:1000], x[1000:], dependence="reference").pvalue < 1e-6
     assert test(x[:1000], np.full(9, 3.0), dependence="reference").pvalue < 1e-4
-
-
-@doubts_allowed
-def test_reference_holds_its_level_and_steps_are_rare():
-    x = models.GaussianAR1(0.8).simulate(1300, 2000)
-    assert_rate(
-        depgof.cramervonmises_2samp(x[:1000], x[1000:], dependence="reference").pvalue <= 0.05,
-        0.04,
-        0.05,
-    )
-    assert_rate(depgof.cramervonmises(x, "norm")._settings.flags & Doubt.STEP > 0, 0, 0.002)
 
 
 @pytest.mark.parametrize("digits", [1, 10])

@@ -6,9 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 import depgof
-import processes
 from depgof import models
-from support import assert_rate, doubts_allowed
 
 
 def test_independent_data_give_neymans_components(rng):
@@ -48,43 +46,6 @@ def test_two_values_have_one_component(rng):
     found = depgof.kstest(x, stats.bernoulli(0.3), dependence="iid").components()
     assert found.z[0] == pytest.approx((x.mean() - 0.3) / np.sqrt(0.21 / 3000))
     assert found.readings[1:] == ("too few distinct values",) * 3
-
-
-@doubts_allowed
-def test_levels(rng):
-    def rejections(x, test):
-        return np.array([test(series).components().pvalue <= 0.1 for series in x.T]).T
-
-    x = models.GaussianAR1(0.7).simulate(800, 400)
-    for rejected in [
-        *rejections(x, lambda v: depgof.cramervonmises(v, "norm")),
-        *rejections(x, lambda v: depgof.goodness_of_fit("norm", v))[2:],
-        *rejections(x, lambda v: depgof.cramervonmises_2samp(v[:500], v[500:])),
-    ]:
-        assert_rate(rejected, 0.09, 0.1)
-
-
-@doubts_allowed
-def test_location_keeps_its_power_under_long_memory_of_the_scale(rng):
-    x = processes.LONG_MEMORY[2].draw(300, rng)
-    shifted = [depgof.cramervonmises(v + 0.1, "norm").components().pvalue[0] for v in x.T]
-    assert_rate(np.array(shifted) <= 0.0125, 0.75, 1)
-    default = [depgof.cramervonmises(v, "norm").components() for v in x.T]
-    long = [depgof.cramervonmises(v, "norm", dependence="long").components() for v in x.T]
-    assert np.mean([found.pvalue[1] <= 0.05 for found in default]) > 0.15
-    assert_rate([found.pvalue[1] <= 0.05 and not found.warnings for found in default], 0, 0.05)
-    assert_rate([found.pvalue[1] <= 0.05 for found in long], 0, 0.05)
-
-
-@doubts_allowed
-def test_slow_swings_of_the_location_are_not_taken_for_a_wrong_scale(rng):
-    """The sample's variance falls short by that of its mean, which is a quarter here."""
-    x = processes.fractional(0.4)(1000, 400, rng)
-    rejections = [
-        depgof.cramervonmises(v, "norm", dependence="long").components().pvalue <= 0.05 for v in x.T
-    ]
-    for rejected in np.transpose(rejections):
-        assert_rate(rejected, 0, 0.06)
 
 
 def test_range_has_no_components(rng):

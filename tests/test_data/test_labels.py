@@ -7,7 +7,7 @@ from scipy import stats
 
 import depgof
 from depgof import models
-from support import TWO_SAMPLE, assert_rate, assert_same, doubts_allowed
+from support import TWO_SAMPLE, assert_same
 
 pd = pytest.importorskip("pandas")
 
@@ -25,16 +25,6 @@ def cube():
     values = models.GaussianAR1(0.4).simulate(200, 6).T.reshape(2, 3, 200)
     coords = {"lat": [10, 20], "lon": ["x", "y", "z"], "time": DAYS[:200]}
     return pytest.importorskip("xarray").DataArray(values, coords, ["lat", "lon", "time"])
-
-
-@doubts_allowed
-@pytest.mark.parametrize(("offset", "correlation"), [(250, -0.9), (500, -0.9), (250, 0.9)])
-def test_level_of_offset_series(offset, correlation):
-    x, noise = np.split(models.GaussianAR1(0.5).simulate(1000 + offset, 4000, rng=1), 2, axis=1)
-    y = correlation * x + np.sqrt(1 - correlation**2) * noise
-    days = pd.date_range("2000-01-01", periods=len(x))
-    x, y = pd.DataFrame(x, days)[:1000], pd.DataFrame(y, days)[offset:]
-    assert_rate(depgof.cramervonmises_2samp(x, y, grid=20).pvalue <= 0.05, 0.04, 0.05)
 
 
 INDEXES = {

@@ -7,7 +7,7 @@ from scipy import special, stats
 
 import depgof
 from depgof import models
-from support import ONE_SAMPLE, TWO_SAMPLE, assert_rate, assert_same, doubts_allowed
+from support import ONE_SAMPLE, TWO_SAMPLE, assert_same, doubts_allowed
 
 GOOD = models.GaussianAR1(0.4).simulate(400, 2)
 SHORT = np.where(np.arange(400) < 5, GOOD[:, 0], np.nan)
@@ -67,10 +67,6 @@ def test_estimators_leave_them_out(estimate):
         estimate(PANEL[:, 1:4])
 
 
-def flags(phi, n, series, seed):
-    return models.GaussianAR1(phi).simulate(n, series, rng=seed) > special.ndtri(0.95)
-
-
 @pytest.mark.parametrize("dependence", ["auto", "reference"])
 @pytest.mark.parametrize("test", TWO_SAMPLE)
 def test_a_flag_that_stops_firing(test, dependence):
@@ -81,19 +77,6 @@ def test_a_flag_that_stops_firing(test, dependence):
         stats.chi2_contingency(table, correction=False).pvalue, rel=1e-3
     )
     assert stats.fisher_exact(table).pvalue < result.pvalue < 0.01
-
-
-@doubts_allowed
-@pytest.mark.parametrize("samples", [2, 4])
-def test_a_persistent_flag_may_well_be_silent(samples):
-    reference, *others = np.split(
-        flags(0.95, 4000 + 100 * samples, 600, 0), 4000 + 100 * np.arange(samples - 1)
-    )
-    result = depgof.k_sample([reference, *others], statistic="cvm")
-    silent = ~others[-1].any(axis=0)
-    assert silent.sum() > 50
-    assert_rate(result.pvalue[silent] <= 0.05, 0, 0.05)
-    assert_rate(result.pvalue_iid[silent] <= 0.05, 0.3, 1)
 
 
 def test_a_first_breach_is_no_sign_of_sorting():

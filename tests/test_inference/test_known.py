@@ -7,7 +7,7 @@ from scipy import stats
 
 import depgof
 from depgof import models
-from support import assert_rate, doubts_allowed
+from support import doubts_allowed
 
 TIMES = np.arange(300)
 MISSING = {
@@ -114,17 +114,6 @@ def test_samples_weigh_as_they_do_in_the_statistic(gaps):
     expected = np.average([median_variance(0.9, m) for m in missing], weights=others)
     result = depgof.k_sample([with_gaps(m) for m in missing], dependence=AR, nan_policy="omit")
     assert result.kernel.matrix[49, 49] == pytest.approx(expected)
-
-
-@doubts_allowed
-@pytest.mark.parametrize(
-    "test", [lambda x, **kw: depgof.kstest(x, "norm", **kw), depgof.change_point]
-)
-def test_size_across_a_long_gap(test):
-    model = models.GaussianAR1(0.5)
-    x = model.simulate(1200, 600)
-    x[200:1000] = np.nan
-    assert_rate(test(x, dependence=model, nan_policy="omit").pvalue <= 0.05, 0.03, 0.05)
 
 
 LONG = AR.simulate(6_000)

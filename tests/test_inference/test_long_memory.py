@@ -1,77 +1,16 @@
-"""A small version of bench/study_long.py, and what a result under long memory offers."""
+"""What a result under long memory offers. tests/slow checks its size."""
 
 import pickle
 import re
 
 import numpy as np
 import pytest
-from scipy import special, stats
 
 import depgof
 import processes
-from depgof import models
-from support import ONE_SAMPLE, TWO_SAMPLE, assert_rate, assert_same, doubts_allowed
+from support import ONE_SAMPLE, TWO_SAMPLE, assert_same, doubts_allowed
 
 LONG = {"dependence": "long", "n_draws": 499}
-ROWS = [processes.LONG_MEMORY[i] for i in (1, 6, 8, 9)]
-
-
-def unwarned(result):
-    return (result.pvalue <= 0.05) & (result._settings.flags == 0)
-
-
-def three_hypotheses(x, **options):
-    yield from (test(x, "norm", **options) for test in ONE_SAMPLE)
-    yield depgof.goodness_of_fit("norm", x, **options)
-    yield depgof.cramervonmises_2samp(*np.split(x, 2), **options)
-
-
-@doubts_allowed
-@pytest.mark.parametrize("process", ROWS, ids=lambda process: f"{process.name}, {process.length}")
-def test_level_and_warning(rng, process):
-    x = process.draw(1000, rng)
-    for result in three_hypotheses(x, **LONG):
-        assert_rate(result.pvalue <= 0.05, 0, 0.06)
-    default = list(three_hypotheses(x, n_draws=499))
-    assert np.mean(default[1].pvalue <= 0.05) > 0.15
-    for result in default:
-        assert_rate(unwarned(result), 0, 0.075)
-
-
-@doubts_allowed
-@pytest.mark.parametrize("test", ONE_SAMPLE)
-def test_level_and_power_at_the_edge_of_the_class(rng, test):
-    x = processes.fractional(0.4)(1000, 2000, rng)
-    assert_rate(test(x, "norm", **LONG).pvalue <= 0.05, 0.04, 0.065)
-    shift = 2 * (stats.norm.isf(0.025) + stats.norm.isf(0.2)) * 1000**-0.1  # Twice the z-test's.
-    assert_rate(test(x[:, :300] + shift, "norm", **LONG).pvalue <= 0.05, 0.95, 1)
-
-
-@doubts_allowed
-def test_ranges_and_atoms(rng):
-    x = processes.fractional(0.3)(600, 600, rng)
-    counts = stats.poisson(2).ppf(special.ndtr(x))
-    for result in [
-        depgof.anderson_darling(x, "norm", quantile_range=(0.8, 1), **LONG),
-        depgof.kstest(x, "norm", alternative="less", **LONG),
-        depgof.cramervonmises(counts, stats.poisson(2), **LONG),
-        depgof.cramervonmises(x > 0, stats.bernoulli(0.5), **LONG),
-    ]:
-        assert_rate(result.pvalue <= 0.05, 0.02, 0.06)
-
-
-@doubts_allowed
-def test_short_series_are_not_rejected_in_silence():
-    for n in (20, 50):
-        result = depgof.cramervonmises(models.GaussianAR1(0.8).simulate(n, 2000), "norm")
-        assert np.mean(result.pvalue <= 0.05) > 0.1
-        assert_rate(unwarned(result), 0, 0.05)
-
-
-@doubts_allowed
-def test_sound_rejections_are_seldom_warned(rng):
-    result = depgof.cramervonmises(rng.normal(0.09, 1, (1000, 1500)), "norm")
-    assert_rate(~unwarned(result)[result.pvalue <= 0.05], 0, 0.12)
 
 
 def test_warning_gives_the_pvalue_under_long_for_each_series(rng):
@@ -108,16 +47,6 @@ def test_effective_size_matches_the_critical_value(rng, test):
     ratio = long.critical_value() / classical.critical_value()
     power, error = (2, 0.3) if test is depgof.kstest else (1, 0.05)
     assert long.n_eff == pytest.approx(1000 / ratio**power, rel=error)
-
-
-@doubts_allowed
-def test_band_covers_the_true_law(rng):
-    def covers(x):
-        band = depgof.cramervonmises(x, "norm", (3, 0.1), **LONG).confidence_band(0.8)
-        cdf = special.ndtr(band.x)
-        return np.all(band.lower <= cdf) and np.all(cdf[1:] <= band.upper[:-1])
-
-    assert_rate([covers(x) for x in processes.fractional(0.35)(500, 300, rng).T], 0.8, 0.87)
 
 
 def test_prices_are_still_flagged(rng):

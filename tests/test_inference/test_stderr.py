@@ -1,11 +1,10 @@
 import numpy as np
 import pytest
-from scipy import special, stats
+from scipy import special
 
 import depgof
-import processes
 from depgof import models
-from support import assert_rate, doubts_allowed
+from support import doubts_allowed
 
 pytestmark = doubts_allowed
 
@@ -25,17 +24,3 @@ def test_model_gives_the_long_run_variances():
     unit = result.params["scale"] / 5000**0.5
     expected = {"loc": unit * (1.8 / 0.2) ** 0.5, "scale": unit * (1.64 / 0.36 / 2) ** 0.5}
     assert result.stderr == pytest.approx(expected, rel=0.04)
-
-
-@pytest.mark.parametrize("process", processes.REFERENCE[::2], ids=lambda process: process.name)
-def test_intervals_cover(rng, process):
-    result = depgof.goodness_of_fit("norm", process.draw(1500, rng))
-    for name, truth in (("loc", 0), ("scale", 1)):
-        assert_rate(np.abs(result.params[name] - truth) <= 1.96 * result.stderr[name], 0.945, 0.955)
-
-
-def test_intervals_cover_under_long_memory(rng):
-    x = processes.fractional(0.35)(1000, 1500, rng)
-    short, long = (depgof.goodness_of_fit(stats.norm, x, dependence=d) for d in ("auto", "long"))
-    assert np.mean(np.abs(short.params["loc"]) <= 1.96 * short.stderr["loc"]) < 0.8
-    assert_rate(np.abs(long.params["loc"]) <= 1.96 * long.stderr["loc"], 0.94, 0.98)

@@ -5,7 +5,7 @@ from scipy import stats
 
 import depgof
 from depgof import models
-from support import assert_rate, doubts_allowed
+from support import assert_level, doubts_allowed
 
 figure = pytest.importorskip("matplotlib.figure")
 pytestmark = doubts_allowed
@@ -54,6 +54,8 @@ def test_anderson_darling_shows_the_tails_in_the_datas_units(ax):
 
 
 def test_qq_band_holds_a_true_law(rng):
+    """A rough check that the band is drawn in its place. tests/slow checks the critical value."""
+
     def inside(x):
         ax = depgof.kstest(x, "norm", dependence=model, n_draws=99, grid=20).plot(
             figure.Figure().subplots(), kind="qq"
@@ -65,7 +67,7 @@ def test_qq_band_holds_a_true_law(rng):
 
     model = models.GaussianAR1(0.8)
     x = model.simulate(1000, 40, rng=rng).T
-    assert_rate([inside(series) for series in x], 0.9, 0.95)
+    assert_level([inside(series) for series in x], 0.95, slack=0.125)
     assert not inside(x[0] + 1)
 
 
