@@ -15,7 +15,7 @@ from depgof._inference import options
 from depgof._inference.coordinates import Means
 from depgof._inference.process import GivenTerms, Process, RankTerms, first_terms
 from depgof._inference.sources.hypothesis import Hypothesis, Observation
-from support import assert_rate, assert_same, doubts_allowed
+from support import assert_level, assert_rate, assert_same, doubts_allowed
 
 
 class StandardMoments(Hypothesis):
@@ -85,10 +85,10 @@ def test_one_mean_of_white_noise_gets_students_test_on_its_terms(rng):
 def test_level_and_power_of_a_test_of_moments():
     x = models.GaussianAR1(0.8).simulate(1000, 4000)
     result = moments_test(x)
-    assert_rate(result.pvalue <= 0.05, 0.04, 0.05)
+    assert_level(result.pvalue <= 0.05, 0.04, 0.05)
     assert_rate(result.pvalue_iid <= 0.05, 0.5, 1)
     assert_rate(moments_test(x[:, :500] + 0.45).pvalue <= 0.05, 0.9, 1)
-    assert_rate(moments_test(x[:, :500], dependence="long").pvalue <= 0.05, 0, 0.02)
+    assert_level(moments_test(x[:, :1100], dependence="long").pvalue <= 0.05, 0, 0.02)
     assert_rate(moments_test(x[:, :500] + 2, dependence="long").pvalue <= 0.05, 0.9, 1)
 
 

@@ -4,7 +4,7 @@ import pytest
 import depgof
 from depgof import models
 from depgof._base.doubts import Doubt
-from support import assert_rate, doubts_allowed
+from support import assert_level, assert_rate, doubts_allowed
 
 
 def raised(result, doubt=-1):
@@ -61,5 +61,5 @@ def test_doubts_are_raised_where_they_belong(rng):
 )
 def test_doubts_are_rare_on_well_behaved_data(model, n):
     result = depgof.cramervonmises(model.simulate(n, 1000), model.marginal)
-    assert_rate(raised(result, ~Doubt.LONG_MEMORY), 0, 0.005)
+    assert_level(raised(result, ~Doubt.LONG_MEMORY), 0, 0.005)
     assert not raised(result, Doubt.LONG_MEMORY)[result.pvalue > 0.05].any()

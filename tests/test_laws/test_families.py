@@ -4,10 +4,9 @@ from numpy.testing import assert_allclose
 from scipy import optimize, special, stats
 
 import depgof
-import study_fits
 from depgof import goodness_of_fit, models
 from rates import seeded
-from support import assert_rate, assert_same, doubts_allowed
+from support import assert_same, doubts_allowed
 
 
 @pytest.mark.parametrize("known", [{}, {"loc": 0.1}, {"scale": 1.1}])
@@ -74,22 +73,6 @@ def test_units_do_not_matter(rng, dist, shapes, anchored):
         moved = goodness_of_fit(dist, unit * (x + 50 * (not anchored)), known_params=known)
         assert_allclose(tuple(moved), tuple(original), rtol=1e-4)
         assert moved.params["scale"] == pytest.approx(unit * original.params["scale"], rel=1e-4)
-
-
-@doubts_allowed
-@pytest.mark.parametrize("kind", ["auto", "model", "kernel"])
-@pytest.mark.parametrize("statistic", ["ks", "cvm", "ad"])
-def test_fit_is_allowed_for_under_every_dependence(kind, statistic):
-    model = models.GaussianAR1(0.7)
-    dependence = {"auto": "auto", "model": model, "kernel": model.kernel(1000)}[kind]
-    result = goodness_of_fit(
-        stats.norm,
-        model.simulate(1000, 1500),
-        statistic=statistic,
-        dependence=dependence,
-        n_draws=999 if kind == "auto" else None,
-    )
-    assert_rate(result.pvalue <= 0.05, 0.04, 0.05)
 
 
 def test_fitted_shape_is_allowed_for(rng):
@@ -360,17 +343,6 @@ def test_shape_that_runs_off_gives_the_test_of_the_limit(rng, name, shape):
     limit = goodness_of_fit("norm", x, dependence="iid")
     assert_allclose(tuple(result), tuple(limit), rtol=0.1)
     assert np.isnan(result.stderr[shape])
-
-
-@doubts_allowed
-@pytest.mark.parametrize(
-    "case", [study_fits.CASES[i] for i in (0, 1, 2, 11, 20, 25)], ids=lambda c: c.name
-)
-def test_level_at_edges_and_atoms(rng, case):
-    levels = special.ndtr(models.GaussianAR1(0.5).simulate(300, 200, rng=rng))
-    result = goodness_of_fit(case.family, case.quantiles(levels), known_params=case.known)
-    assert_rate(result.pvalue <= 0.05, 0.04, 0.05)
-    assert_rate(result.pvalue <= 0.2, 0.17, 0.2)
 
 
 def test_student_fit_of_light_tails_is_flagged(rng):

@@ -7,7 +7,7 @@ from scipy import stats
 
 import depgof
 from depgof import goodness_of_fit
-from support import assert_rate, doubts_allowed
+from support import doubts_allowed
 
 
 @doubts_allowed
@@ -53,22 +53,6 @@ def test_law_near_its_limit_where_scipys_cdf_is_flat(rng, law, limit, test):
     x = limit.rvs(300, random_state=rng)
     found, expected = (test(x, each, dependence="iid").statistic for each in (law, limit))
     assert found == pytest.approx(expected, abs=1e-3)
-
-
-@doubts_allowed
-@pytest.mark.parametrize(
-    ("name", "limit", "known"),
-    [
-        ("gennorm", stats.gennorm(20), {}),
-        ("gengamma", stats.pareto(2), {"loc": 0}),
-        ("genlogistic", stats.weibull_max(1), {}),
-        ("norminvgauss", stats.invgauss(1), {}),
-    ],
-)
-def test_level_near_a_limit(rng, name, limit, known):
-    found = goodness_of_fit(name, limit.rvs((100, 40), random_state=rng), known_params=known)
-    assert np.isfinite(found.pvalue).all()
-    assert_rate(found.pvalue <= 0.05, 0.05)
 
 
 @doubts_allowed

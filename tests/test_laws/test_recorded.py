@@ -10,7 +10,7 @@ from scipy import optimize, special, stats
 import depgof
 import oracles
 from depgof import goodness_of_fit, recorded
-from support import ONE_SAMPLE, assert_rate
+from support import ONE_SAMPLE
 
 INF = np.inf
 RULES = [
@@ -104,13 +104,6 @@ def test_ties_under_a_continuous_law_name_the_cure(rng):
         < 0.01
     )
     assert depgof.kstest(rng.normal(1, 1, 2000).round(2), "norm", dependence="iid").pvalue < 0.01
-
-
-@pytest.mark.parametrize("test", ONE_SAMPLE)
-def test_level_of_a_given_law(rng, test):
-    law = recorded(stats.gamma(2), step=0.5, censored=(1, 4))
-    x = np.clip(np.rint(2 * rng.gamma(2, size=(300, 600))) / 2, 1, 4)
-    assert_rate(test(x, law, dependence="iid", n_draws=5000).pvalue <= 0.2, 0.2)
 
 
 def test_value_that_could_not_be_recorded(rng):

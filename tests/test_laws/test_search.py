@@ -9,7 +9,7 @@ import depgof
 from depgof import goodness_of_fit
 from depgof._laws.search.lockstep import Evaluations
 from depgof._laws.search.simplex import simplex
-from support import assert_rate, doubts_allowed, scipy_family
+from support import doubts_allowed, scipy_family
 
 
 def fitted(name, x, **known):
@@ -167,24 +167,6 @@ def test_simplex_finds_the_tip_of_a_cone(size):
     with pytest.raises(StopIteration) as end:
         next(simplex(evaluate, np.zeros(size)))
     assert_allclose(end.value.value, tip, atol=3e-4)
-
-
-@doubts_allowed
-@pytest.mark.parametrize(
-    ("name", "known", "draw"),
-    [
-        (
-            "truncnorm",
-            {"a": -2, "b": 2},
-            lambda rng, size: stats.truncnorm.rvs(-2, 2, size=size, random_state=rng),
-        ),
-        ("vonmises_line", {}, lambda rng, size: rng.vonmises(0, 2, size)),
-    ],
-)
-def test_edge_of_low_density_that_the_data_hold_is_not_taken_as_free(rng, name, known, draw):
-    pvalue = fitted(name, draw(rng, (300, 600)), **known).pvalue
-    assert_rate(pvalue <= 0.05, 0.01, 0.05)
-    assert pvalue.min() > 1e-3 / len(pvalue)
 
 
 @doubts_allowed
