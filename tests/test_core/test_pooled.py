@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 import oracles
 from depgof import _core
+from depgof._inference.process import RankTerms, first_terms
 from depgof._kernels.statistics import as_statistic
 from support import sorted_sample
 
@@ -47,5 +48,5 @@ def test_terms_of_three_samples(rng):
     means = np.array([oracles.cosine_terms(x, NODES, 12) for x in samples]) / np.sqrt(n)
     others = (np.sum(n * means, axis=0) - n * means) / (500 - n)
     expected = np.sqrt(n * (500 - n) / 500) * (means - others)
-    found = _core.cosine_terms(list(map(sorted_sample, samples)), nodes=NODES, count=12)
+    found = first_terms(RankTerms(list(map(sorted_sample, samples)), NODES[None]), 12, 1)[0]
     assert_allclose(found, np.vstack(expected), atol=1e-9)
