@@ -126,11 +126,12 @@ def test_nan_propagates_through_the_estimators():
 
 def test_date_and_text_columns_are_named():
     frame, polars = pandas_frame(), pytest.importorskip("polars")
+    day = polars.date(2020, 1, 1)
     for data, column in [
         (frame.rename_axis("day").reset_index(), "day"),
         (frame.assign(flag="1"), "flag"),
         (frame.assign(kind="x").astype({"kind": "category"}), "kind"),
-        (polars_frame().with_columns(day=polars.date(2020, 1, 1)), "day"),
+        (polars_frame().with_columns(day=day, end=day), "day"),
         (polars_frame().with_columns(flag=polars.lit("A")), "flag"),
     ]:
         with pytest.raises(TypeError, match=f"column '{column}' of rvs"):

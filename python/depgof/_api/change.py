@@ -6,6 +6,7 @@ from typing import Any
 from .._base import checks
 from .._base.docstrings import shared_parameters
 from .._base.types import Axis, NanPolicy, StatisticName
+from .._data.groups import named_samples
 from .._data.matching import as_panels
 from .._data.scheduling import Runner
 from .._inference.nulls import split_draws
@@ -98,8 +99,8 @@ def k_sample(
     Parameters
     ----------
     samples : list, dict or groupby
-        From 2 to 50 series of any lengths, or as many panels of the same series. A dictionary, or a
-        pandas groupby, gives them names.
+        From 2 to 50 series of any lengths, or as many panels of the same series. A dictionary gives
+        them names, as does a groupby of pandas, Polars or xarray.
     statistic : {"ad", "cvm", "ks"}, default "ad"
         AD is that of ``scipy.stats.anderson_ksamp`` on right-continuous ECDFs, before it is
         standardised. CvM is the same without the weight. KS is the largest two-sample sqrt(N) D of
@@ -120,17 +121,7 @@ def k_sample(
     >>> depgof.k_sample(chains).pvalue < 0.001
     True
     """
-    if isinstance(samples, Mapping):
-        named = {f"samples[{key!r}]": x for key, x in samples.items()}
-    elif hasattr(samples, "get_group"):
-        named = {f"samples[{key!r}]": x for key, x in samples}
-    elif hasattr(samples, "columns") or isinstance(samples, str) or not hasattr(samples, "__len__"):
-        raise TypeError(
-            f"samples must be a list or a dictionary of series, not a {type(samples).__name__}; "
-            "for the columns of a data frame, pass dict(frame), or in Polars frame.to_dict()"
-        )
-    else:
-        named = {f"samples[{i}]": x for i, x in enumerate(samples)}
+    named = named_samples(samples)
     if not 2 <= len(named) <= _MOST_SAMPLES:
         hint = "; for the columns of an array, pass its transpose" * hasattr(samples, "T")
         raise ValueError(

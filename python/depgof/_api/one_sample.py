@@ -7,6 +7,7 @@ from typing import Any
 from .._base import checks
 from .._base.docstrings import shared_parameters
 from .._base.types import Alternative, Axis, NanPolicy
+from .._data.containers import refuse_indirect
 from .._data.scheduling import Runner
 from .._inference.options import Dependence, TestOptions
 from .._inference.sources.one_sample import GivenLaw
@@ -84,6 +85,7 @@ def kstest(
         rvs = functools.partial(named_family(rvs, "rvs").rvs, random_state=checks.generator(rng))
     if callable(rvs):
         rvs = rvs(*args, size=checks.integer("N", N, 1, checks.MAX_LENGTH))
+    refuse_indirect(cdf, "cdf")
     if hasattr(cdf, "__len__") and not (isinstance(cdf, str) or callable(cdf)):
         panels = options.read(executor, rvs=rvs, cdf=cdf)
         return run_test(options, SameLaw(), panels, runner, keepdims)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .keys import comparable
 from .panel import Panel
 from .times import is_default
 
@@ -41,10 +42,10 @@ def paired_rows(first: Panel, second: Panel) -> Clock | None:
                 "matched by; give both their index, or put both in time order"
             )
         return None
-    keys = _comparable([first, second])
-    if keys[0].equals(keys[1]):
+    keys = comparable([first, second])
+    if _all_equal(keys):
         return None
-    if not (keys[0].is_unique and keys[1].is_unique):
+    if not _all_unique(keys):
         raise ValueError(
             f"the indexes of {a} and {b} differ and have duplicates, so their rows cannot be "
             "matched; keep one row a label, or pass the bare values"
@@ -61,12 +62,21 @@ def shared_clock(panels: Sequence[Panel]) -> tuple[list[Panel], Clock | None]:
     """The samples with their common clock, or None if they go row by row or are independent."""
     if _by_position(panels) or all(map(_is_bare, panels)):
         return [_like(panel, panels) if _is_bare(panel) else panel for panel in panels], None
-    keys = _comparable(panels)
-    if all(keys[0].equals(each) for each in keys) or not all(each.is_unique for each in keys):
+    keys = comparable(panels)
+    if _all_equal(keys) or not _all_unique(keys):
         return list(panels), None
     if (clock := _joined(panels, keys)) is None:
-        return _with_days_checked(panels, keys), None
+        return _with_dates_checked(panels), None
     return list(panels), clock if clock.length <= _LONGEST * min(map(len, keys)) else None
+
+
+def _all_equal(keys: Sequence[Any]) -> bool:
+    first, *others = keys
+    return all(first.equals(each) if hasattr(first, "equals") else first == each for each in others)
+
+
+def _all_unique(keys: Sequence[Any]) -> bool:
+    return all(getattr(each, "is_unique", True) for each in keys)
 
 
 def _is_bare(panel: Panel) -> bool:
@@ -74,9 +84,12 @@ def _is_bare(panel: Panel) -> bool:
 
 
 def _by_position(panels: Sequence[Panel]) -> bool:
-    """A default index can only be matched with other numbers."""
-    kinds = [panel.timeline.keys.dtype.kind for panel in panels if panel.timeline]
-    return len(kinds) < len(panels) or (any(map(_is_bare, panels)) and not {*kinds} <= {*"iuf"})
+    """A default index can only be matched with other numbers, and a list with other lists."""
+    keys = [panel.timeline.keys for panel in panels if panel.timeline]
+    kinds = {each.dtype.kind if hasattr(each, "dtype") else "list" for each in keys}
+    if len(keys) < len(panels) or ("list" in kinds and len(kinds) > 1):
+        return True
+    return any(map(_is_bare, panels)) and not kinds <= {*"iuf"}
 
 
 def _like(bare: Panel, panels: Sequence[Panel]) -> Panel:
@@ -90,31 +103,16 @@ def _like(bare: Panel, panels: Sequence[Panel]) -> Panel:
     return bare
 
 
-def _comparable(panels: Sequence[Panel]) -> list[Any]:
-    """The keys. Times with a zone and times without can only be the same, or far apart."""
-    keys = [panel.timeline.keys for panel in panels if panel.timeline]
-    zoned = [getattr(each, "tz", None) is not None for each in keys]
-    if not any(zoned) or all(zoned) or not all(hasattr(each, "tz") for each in keys):
-        return keys
-    local = [each.tz_localize(None) for each in keys]
-    for i, j in np.argwhere(np.greater.outer(zoned, zoned)):
-        if (
-            local[i][0] < local[j][-1]
-            and local[j][0] < local[i][-1]
-            and not local[i].equals(local[j])
-        ):
-            raise ValueError(
-                f"the dates of {panels[i].names.argument} have a time zone and those of "
-                f"{panels[j].names.argument} have none, so they cannot be matched; use tz_localize"
-            )
-    return local
-
-
 def _joined(panels: Sequence[Panel], keys: Sequence[Any]) -> Clock | None:
     """None if no two share a label."""
-    if len({each.nlevels for each in keys}) > 1:
+    if len({getattr(each, "nlevels", 1) for each in keys}) > 1:
         return None
-    labels = functools.reduce(lambda a, b: a.append(b), keys).unique()
+    listed = not hasattr(keys[0], "dtype")
+    labels: Any = (
+        sorted(set().union(*keys))
+        if listed
+        else functools.reduce(lambda a, b: a.append(b), keys).unique()
+    )
     if len(labels) == sum(map(len, keys)):
         return None
     if isinstance(labels[0], str):
@@ -122,20 +120,36 @@ def _joined(panels: Sequence[Panel], keys: Sequence[Any]) -> Clock | None:
             f"{' and '.join(panel.names.argument for panel in panels)} have text indexes that "
             "differ, and that give no common order; convert them with pandas.to_datetime"
         )
+    if listed:
+        places = {label: i for i, label in enumerate(labels)}
+        ticks = (np.array([places[label] for label in each], np.int32) for each in keys)
+        return Clock(len(labels), tuple(ticks))
     labels = labels.sort_values(ascending=not keys[0].is_monotonic_decreasing)
     return Clock(len(labels), tuple(labels.get_indexer(each).astype(np.int32) for each in keys))
 
 
-def _with_days_checked(panels: Sequence[Panel], keys: Sequence[Any]) -> list[Panel]:
-    """Daily closes that bear different hours share no label, but are hardly independent."""
+def _with_dates_checked(panels: Sequence[Panel]) -> list[Panel]:
+    """Daily closes that bear different hours share no label, but are hardly independent.
+
+    Nor are monthly figures that bear the first day of the month, and those that bear the last.
+    """
     first, *others = panels
-    if all(hasattr(each, "tz") for each in keys):
-        days, *other_days = (each.tz_localize(None).normalize() for each in keys)
-        for other, theirs in zip(others, other_days, strict=True):
-            if days.is_unique and not days.equals(theirs) and days.isin(theirs).mean() > 0.1:
-                doubted = first.doubting(
-                    f"it shares days with {other.names.argument}, but at other hours, so their "
-                    "rows were not matched. Index both by the day alone."
-                )
-                return [doubted, *others]
+    keys = [panel.timeline.keys for panel in panels if panel.timeline]
+    if not all(hasattr(each, "tz") for each in keys):
+        return list(panels)
+    ours, *rest = (each.tz_localize(None) for each in keys)
+    for other, theirs in zip(others, rest, strict=True):
+        if ours[-1] < theirs[0] or theirs[-1] < ours[0]:
+            continue
+        for unit, span, finer in (("M", "month", "on other days"), ("D", "day", "at other hours")):
+            a, b = ours.to_period(unit), theirs.to_period(unit)
+            if not (a.is_unique and (b.is_unique or unit == "D")):
+                continue
+            if a.equals(b) or a.isin(b).mean() <= 0.1:
+                break
+            doubted = first.doubting(
+                f"it shares {span}s with {other.names.argument}, but {finer}, so their rows "
+                f"were not matched. Index both by the {span} alone, with to_period({unit!r})."
+            )
+            return [doubted, *others]
     return list(panels)

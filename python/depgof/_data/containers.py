@@ -5,39 +5,33 @@ pandas, Polars, xarray and Dask are recognised by what their objects offer, and 
 
 import contextlib
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.types import Floats
-
-_REAL_KINDS = "biuf"
-_ORDERED_KINDS = "mMOSUT"  # Times, objects and text.
+from . import from_polars
+from .values import (
+    ORDERED_KINDS,
+    REAL_KINDS,
+    Category,
+    as_objects,
+    categories,
+    checked,
+    exceeds_floats,
+    is_large,
+    is_long_integer,
+    not_numbers,
+    stacked,
+)
 
 
 class Contents(NamedTuple):
     values: Any  # A NumPy array, perhaps masked or memory-mapped, or a Dask array.
     labels: Sequence[Any]  # For each axis, its index or None.
     dims: tuple[Any, ...] = ()  # For xarray, their names.
-
-
-@dataclass(frozen=True)
-class Category:
-    """A value of an ordered categorical column."""
-
-    code: int
-    categories: tuple[Any, ...] = field(hash=False)
-
-    @property
-    def label(self) -> Any:
-        return self.categories[self.code]
-
-    def __lt__(self, other: Any) -> bool:
-        if getattr(other, "categories", None) != self.categories:
-            raise TypeError("they must all have the same ordered categories")
-        return bool(self.code < other.code)
+    disorder: str = ""  # Why the labels of the first axis cannot give the order in time.
 
 
 class Windows(np.ndarray[Any, Any]):
@@ -62,10 +56,18 @@ class Windows(np.ndarray[Any, Any]):
         return part
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return np.ndarray.view, (np.array(self), Windows), dict(vars(self))
+        """Ordered categories are stored as their codes, since a pickle names no private class."""
+        values, state = np.array(self), dict(vars(self))
+        known = (v for v in values.flat if v is not None) if values.dtype.kind == "O" else iter(())
+        if isinstance(first := next(known, None), Category):
+            values.flat = [-1 if v is None else v.code for v in values.flat]
+            state["_categories"] = first.categories
+        return np.ndarray.view, (values, Windows), state
 
     def __setstate__(self, state: Any) -> None:
         vars(self).update(state)
+        if labels := vars(self).pop("_categories", None):
+            self[...] = categories(np.asarray(self, np.int64), labels)
 
     def __copy__(self) -> "Windows":
         """NumPy's own copies would drop the labels."""
@@ -97,13 +99,39 @@ def as_floats(values: Any) -> Floats:
     return np.require(values, np.float64, ["ALIGNED", "ENSUREARRAY"])
 
 
+def unmasked(values: Any) -> NDArray[Any]:
+    """A masked array as a plain one, for the views that would drop its mask."""
+    return as_objects(values) if exceeds_floats(values) else as_floats(values)
+
+
 def axes_of(data: Any) -> tuple[Sequence[Any], tuple[Any, ...]]:
     """The labels of each axis, and for xarray their names."""
     if is_xarray(data):
-        return [data.indexes.get(dim) for dim in data.dims], tuple(data.dims)
+        return [_xarray_index(data, dim) for dim in data.dims], tuple(data.dims)
     if hasattr(data, "get_columns"):
         return [None, data.columns], ()
     return data.axes if hasattr(data, "iloc") else [None] * np.ndim(data), ()
+
+
+def _xarray_index(data: Any, dim: Any) -> Any:
+    """Some indexes of xarray, such as those of points in space, hold no labels."""
+    with contextlib.suppress(KeyError, TypeError):
+        return data.xindexes[dim].to_pandas_index()
+    return None
+
+
+def refuse_indirect(data: Any, name: str) -> None:
+    """Objects that stand for data, but from which the caller must take the values."""
+    kind = type(data).__name__
+    if kind in ("LazyFrame", "LazyGroupBy"):
+        when = "first" if kind == "LazyFrame" else "before group_by()"
+        raise TypeError(f"{name} is a Polars {kind}, which holds no values; call collect() {when}")
+    if kind == "CensoredData":
+        raise TypeError(
+            f"{name} is SciPy's CensoredData, which keeps no order in time; pass the values as "
+            "they were recorded, with each censored one at its limit, and give the law as "
+            "depgof.recorded(law, censored=(low, high))"
+        )
 
 
 def unpack(data: Any, name: str, *, ordinal: bool = False) -> Contents:
@@ -114,9 +142,12 @@ def unpack(data: Any, name: str, *, ordinal: bool = False) -> Contents:
     if isinstance(data, Contents):
         return data
     if isinstance(data, Windows) and data.labels is not None:
-        return Contents(np.asarray(data), [None, data.labels])
-    if isinstance(data, np.ndarray | list | tuple):
-        return _unlabelled(_array(data, name, ordinal))
+        return Contents(checked(np.asarray(data), name, ordinal), [None, data.labels])
+    if isinstance(data, np.ndarray):
+        array = data if np.ma.isMaskedArray(data) else np.asarray(data)
+        return _unlabelled(checked(array, name, ordinal))
+    if isinstance(data, list | tuple):
+        return _unlabelled(_from_list(data, name, ordinal))
     if hasattr(data, "data_vars"):
         raise TypeError(f"{name} is an xarray Dataset; pass one of its variables")
     if is_xarray(data):
@@ -126,97 +157,101 @@ def unpack(data: Any, name: str, *, ordinal: bool = False) -> Contents:
         return _unlabelled(data)
     if hasattr(data, "iloc"):
         return Contents(_from_pandas(data, name, ordinal), data.axes)
-    if hasattr(data, "codes") and hasattr(data, "categories"):
-        return _unlabelled(_from_categorical(data, None, name, ordinal))
+    if hasattr(data, "isna") and not isinstance(data.dtype, np.dtype):
+        return _unlabelled(_from_pandas_array(getattr(data, "array", data), None, name, ordinal))
     if hasattr(data, "get_columns"):
-        columns = [_from_polars(column, name, ordinal) for column in data.get_columns()]
-        return Contents(np.array(columns).T, [None, data.columns])
+        return _from_polars_frame(data, name, ordinal)
     if hasattr(data, "to_physical"):
-        return _unlabelled(_from_polars(data, name, ordinal))
-    return _unlabelled(_array(data, name, ordinal))
+        return _unlabelled(from_polars.column_values(data, name, ordinal))
+    refuse_indirect(data, name)
+    array = _as_array(data, name)
+    if hasattr(data, "to_pylist") and array.ndim == 1 and _may_be_rounded(array):  # Of Arrow.
+        array = np.array(data.to_pylist(), dtype=object)
+    return _unlabelled(checked(array, name, ordinal))
 
 
 def _unlabelled(values: Any) -> Contents:
     return Contents(values, [None] * values.ndim)
 
 
-def _not_numbers(name: str, column: Any, dtype: Any) -> TypeError:
-    return TypeError(
-        f"column {column!r} of {name} holds {dtype}, not numbers; drop it, convert it, or if it "
-        "holds the dates, sort by it and make it the index"
-    )
+def _may_be_rounded(array: NDArray[Any]) -> bool:
+    """Integers become floats beside a float, a missing value, or integers of the other sign."""
+    return array.dtype.kind == "f" and is_large(array)
 
 
-def _array(data: Any, name: str, ordinal: bool = False) -> NDArray[Any]:
-    """The data as an array, which views their memory wherever it can."""
+def _as_array(data: Any, name: str, *, masked: bool = False) -> NDArray[Any]:
     try:
-        rows = data if isinstance(data, list | tuple) and data and np.ndim(data[0]) else [data]
-        array = np.ma.asarray(data) if any(map(np.ma.isMaskedArray, rows)) else np.asarray(data)
+        return np.ma.asarray(data) if masked else np.asarray(data)
     except ValueError as error:
         raise ValueError(f"{name} has rows of unequal length; pad them with NaN") from error
-    if array.dtype.kind in _REAL_KINDS:
-        return array
-    if ordinal and array.ndim and array.dtype.kind in _ORDERED_KINDS:
-        # NumPy would turn a number among text, or a NaN, into text.
-        return np.array(data, dtype=object) if isinstance(data, list | tuple) else array
-    if array.dtype.kind == "O" and not any(isinstance(v, str | bytes) for v in array.flat):
-        with contextlib.suppress(TypeError, ValueError):
-            return array.astype(np.float64)
-    sample = f" such as {array.flat[0]!r}" if array.size else ""
-    raise TypeError(f"{name} must hold real numbers, not {array.dtype} values{sample:.80}")
+
+
+def _from_list(data: Sequence[Any], name: str, ordinal: bool) -> NDArray[Any]:
+    nested = bool(data and np.ndim(data[0]))
+    array = _as_array(data, name, masked=nested and any(map(np.ma.isMaskedArray, data)))
+    # NumPy would also turn a number among text, or a NaN, into text.
+    if _may_be_rounded(array) or (ordinal and array.dtype.kind in ORDERED_KINDS):
+        if nested and not isinstance(data[0], list | tuple):
+            return stacked([unpack(row, name, ordinal=ordinal).values for row in data])
+        array = np.array(data, dtype=object)
+    return checked(array, name, ordinal)
 
 
 def _from_pandas(data: Any, name: str, ordinal: bool) -> NDArray[Any]:
     dtypes = set(data.dtypes) if data.ndim == 2 else {data.dtype}
     if all(isinstance(dtype, np.dtype) and dtype.kind in "iuf" for dtype in dtypes):
-        return np.asarray(data)
+        array = np.asarray(data)
+        if len(dtypes) == 1 or not (any(map(is_long_integer, dtypes)) and _may_be_rounded(array)):
+            return array
     if data.ndim == 2:
-        return np.array([_from_pandas(column, name, ordinal) for _, column in data.items()]).T
-    if data.dtype.kind in _REAL_KINDS:
-        return np.asarray(data.to_numpy(dtype=np.float64, na_value=np.nan))
-    if hasattr(data, "cat"):
-        return _from_categorical(data.array, data.name, name, ordinal)
-    if data.dtype.kind == "O" or (ordinal and data.dtype.kind in _ORDERED_KINDS):
-        values = np.where(data.isna(), None, data.to_numpy(dtype=object))
+        return stacked([_from_pandas(column, name, ordinal) for _, column in data.items()]).T
+    return _from_pandas_array(data.array, data.name, name, ordinal)
+
+
+def _from_pandas_array(data: Any, column: Any, name: str, ordinal: bool) -> NDArray[Any]:
+    if ordinal and data.dtype.name == "time64[ns][pyarrow]":  # Python's times drop nanoseconds.
+        data = data.astype("int64[pyarrow]").astype("duration[ns][pyarrow]")
+    kind = data.dtype.kind
+    if hasattr(data, "categories"):
+        return _from_categorical(data, column, name, ordinal)
+    if kind in REAL_KINDS:
+        floats = np.asarray(data.to_numpy(dtype=np.float64, na_value=np.nan))
+        if not (is_long_integer(data.dtype) and is_large(floats)):
+            return floats
+    if kind in "iuO" or (ordinal and kind in ORDERED_KINDS):
+        present, values = ~np.asarray(data.isna()), np.full(len(data), None)
+        values[present] = np.asarray(data[present].astype(object))
         with contextlib.suppress(TypeError):
-            return _array(values, name, ordinal)
-    raise _not_numbers(name, data.name, data.dtype)
+            return checked(values, name, ordinal)
+    raise not_numbers(name, column, data.dtype)
 
 
 def _from_categorical(data: Any, column: Any, name: str, ordinal: bool) -> NDArray[Any]:
     if ordinal and data.ordered:
-        return _categories(data.codes, data.categories)
+        return categories(data.codes, data.categories)
     with contextlib.suppress(TypeError):
-        return _array(data, name)
+        numbers = checked(np.append(data.categories.to_numpy(object), np.array(None)), name)
+        return np.asarray(numbers[data.codes])
     if not ordinal:
-        raise _not_numbers(name, column, data.dtype)
+        raise not_numbers(name, column, data.dtype)
     where = name if column is None else f"column {column!r} of {name}"
     raise TypeError(f"{where} holds categories that have no order; give them one with as_ordered()")
 
 
-def _categories(codes: Any, labels: Any) -> NDArray[Any]:
-    """A code of -1 is a missing value."""
-    labels = tuple(labels)
-    values = np.array([*(Category(code, labels) for code in range(len(labels))), None])
-    return np.asarray(values[codes])
-
-
-def _from_polars(column: Any, name: str, ordinal: bool) -> NDArray[Any]:
-    if column.dtype.is_numeric() or column.dtype.to_python() is bool:
-        return np.asarray(column.cast(float).to_numpy())
-    if ordinal and type(column.dtype).__name__ == "Enum":
-        codes = column.to_physical().cast(int).fill_null(-1).to_numpy()
-        return _categories(codes, column.dtype.categories)
-    if ordinal and (column.dtype.is_temporal() or column.dtype.to_python() is str):
-        return np.array(column.to_list(), dtype=object)
-    raise _not_numbers(name, column.name, column.dtype)
+def _from_polars_frame(frame: Any, name: str, ordinal: bool) -> Contents:
+    index, disorder = None, ""
+    if (times := from_polars.time_column(frame)) is not None:
+        index, disorder = from_polars.as_index(times), from_polars.disorder(times)
+        frame = frame.drop(times.name)
+    columns = [from_polars.column_values(each, name, ordinal) for each in frame.get_columns()]
+    return Contents(stacked(columns).T, [index, frame.columns], disorder=disorder)
 
 
 def check_dask_types(data: Any, name: str) -> None:
     if not is_dask_frame(data):
-        _array(np.empty(0, data.dtype), name)
+        checked(np.empty(0, data.dtype), name)
         return
     columns = data.dtypes.items() if data.ndim == 2 else [(data.name, data.dtype)]
     for column, dtype in columns:
-        if dtype.kind not in _REAL_KINDS:
-            raise _not_numbers(name, column, dtype)
+        if dtype.kind not in REAL_KINDS:
+            raise not_numbers(name, column, dtype)

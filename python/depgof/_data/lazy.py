@@ -19,6 +19,7 @@ from .containers import (
     is_xarray,
 )
 from .executors import Backend, backend_of
+from .values import is_long_integer, refusing_ties
 
 
 def resolved(samples: Mapping[str, Any], axis: Axis | None, executor: Any) -> dict[str, Any]:
@@ -36,7 +37,7 @@ def resolved(samples: Mapping[str, Any], axis: Axis | None, executor: Any) -> di
     found = dict(samples)
     for name, data in unknown.items():
         if is_dask_frame(data):
-            found[name] = _from_frame(data, backend)
+            found[name] = _from_frame(data, name, backend)
         else:
             found[name] = Contents(_sized(data, backend), *axes_of(samples[name]))
     return found
@@ -54,12 +55,21 @@ def _is_worth_keeping(data: Any, axis: Axis | None, backend: Backend) -> bool:
     return any(not isinstance(axis, int) or axis in (i, i - data.ndim) for i in cut)
 
 
-def _from_frame(frame: Any, backend: Backend) -> Contents:
+def _from_frame(frame: Any, name: str, backend: Backend) -> Contents:
     # Only the index comes back to this machine.
     index, lengths = backend.compute([frame.index, frame.map_partitions(len)])
     labels = [None if _restarts(index, lengths) else index, getattr(frame, "columns", None)]
+    if any(map(is_long_integer, frame.dtypes if frame.ndim == 2 else [frame.dtype])):
+        frame = frame.map_partitions(_refusing_ties, name, meta=frame._meta)
     values = frame.astype("float64").to_dask_array(lengths=tuple(lengths))
     return Contents(values, labels[: frame.ndim])
+
+
+def _refusing_ties(part: Any, name: str) -> Any:
+    for _, column in part.items() if part.ndim == 2 else [(None, part)]:
+        if is_long_integer(column.dtype):
+            refusing_ties(column.dropna().to_numpy(f"{column.dtype.kind}8"), name)
+    return part
 
 
 def _restarts(index: Any, lengths: Any) -> bool:

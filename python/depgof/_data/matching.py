@@ -9,7 +9,7 @@ import numpy as np
 from .._base import checks
 from .._base.types import Axis
 from . import pairing
-from .containers import Contents, as_floats, is_dask, unpack
+from .containers import Contents, as_floats, is_dask, unmasked, unpack
 from .lazy import resolved
 from .names import Names
 from .ordinal import with_ranks
@@ -45,7 +45,7 @@ def _own_axis(axis: Axis | None, contents: Contents, widest: int) -> Axis | None
 
 
 def _check_time_dimension(panels: Sequence[Panel], contents: Sequence[Contents]) -> None:
-    for panel, (_, _, dims) in zip(panels, contents, strict=True):
+    for panel, dims in zip(panels, (each.dims for each in contents), strict=True):
         for other in panels:
             if dims and (time := dims[panel.names.time_axis]) in other.names.dims:
                 raise ValueError(
@@ -107,5 +107,5 @@ def _broadcast(values: Any, shape: tuple[int, ...]) -> Any:
     if is_dask(values):  # Broadcasting drops a mask.
         values = values.map_blocks(as_floats, meta=np.empty((0,) * values.ndim))
     elif np.ma.isMaskedArray(values):
-        values = as_floats(values)
+        values = unmasked(values)
     return np.broadcast_to(values, (*shape, values.shape[-1]))

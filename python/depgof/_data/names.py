@@ -12,9 +12,17 @@ from .._base.runtime import optional
 
 
 def spoken(label: Any) -> str:
+    if isinstance(label, np.datetime64):
+        return str(np.datetime_as_string(label, "auto"))
     if isinstance(label, datetime.date):
         return str(label).removesuffix(" 00:00:00")
-    return repr(label.item() if isinstance(label, np.generic) else label)
+    return repr(_native(label))
+
+
+def _native(label: Any) -> Any:
+    """Python has no type for times in nanoseconds, which would become bare integers."""
+    plain = isinstance(label, np.generic) and label.dtype.kind not in "mM"
+    return label.item() if plain else label
 
 
 @dataclass(frozen=True)
@@ -47,9 +55,7 @@ class Names:
         if self.labels is None and len(self.shape) == 1:
             return int(series)
         label = np.unravel_index(series, self.shape) if self.labels is None else self.labels[series]
-        parts = label if isinstance(label, tuple) else [label]
-        native = tuple(part.item() if isinstance(part, np.generic) else part for part in parts)
-        return native if isinstance(label, tuple) else native[0]
+        return tuple(map(_native, label)) if isinstance(label, tuple) else _native(label)
 
     def position(self, name: Any) -> int:
         """The position of the series with this label, or if there are no labels, this index."""

@@ -8,23 +8,23 @@ from typing import Any
 import numpy as np
 
 from .._base.types import Floats
-from .containers import Category, as_floats, is_dask
+from .containers import as_floats, is_dask
+from .moments import TIME_TYPES, Moment, moment, moments
 from .panel import Panel
-
-_EXACT = 2**53  # Larger whole numbers would be rounded into ties.
+from .values import Category, exceeds_floats, is_long_integer, is_missing, refusing_ties
 
 
 def with_ranks(panels: list[Panel]) -> list[Panel]:
     """Such values are replaced by their places among the distinct values of their series."""
-    if not (odd := [panel for panel in panels if _needs_ranks(panel.values)]):
-        return panels
+    if not (odd := [p for p in panels if not is_dask(p.values) and exceeds_floats(p.values)]):
+        return [_guarded(panel) for panel in panels]
     if any(is_dask(panel.values) for panel in panels):
         raise TypeError(
             f"{odd[0].names.argument} must hold floats to be compared with a Dask collection"
         )
     coded, ranked = [np.empty((panel.n_series, panel.length)) for panel in panels], []
     for s in range(panels[0].n_series):
-        rows = [_listed(panel.block(s, s + 1).raw[0]) for panel in panels]
+        rows = [panel.block(s, s + 1).raw[0] for panel in panels]
         try:
             order, codes = _coded(rows)
         except TypeError as error:
@@ -39,6 +39,11 @@ def with_ranks(panels: list[Panel]) -> list[Panel]:
     ]
 
 
+def ranked_alone(panel: Panel) -> Panel:
+    """For the estimators, which rank each series on its own."""
+    return with_ranks([panel])[0]
+
+
 def originals(codes: Floats, ranked: Sequence[Any]) -> Any:
     """For each series, the caller's own value that its code stands for."""
     found = codes.astype(object)
@@ -49,31 +54,51 @@ def originals(codes: Floats, ranked: Sequence[Any]) -> Any:
     return found
 
 
-def _needs_ranks(values: Any) -> bool:
-    if is_dask(values) or values.dtype.kind in "bf":
-        return False
-    if values.dtype.kind in "iu":
-        return bool(values.itemsize == 8 and max(int(values.max()), -int(values.min())) > _EXACT)
-    return True
+def _guarded(panel: Panel) -> Panel:
+    """The size of a Dask array's integers shows only when it is computed."""
+    values = panel.values
+    if not (is_long_integer(values.dtype) and is_dask(values)):
+        return panel
+    guarded = values.map_blocks(refusing_ties, panel.names.argument, meta=values._meta)
+    return dataclasses.replace(panel, values=guarded)
 
 
-def _listed(row: Any) -> list[Any]:
-    """The values of a series as a list, with None for a missing one."""
-    data, hidden = np.ma.getdata(row), np.ma.getmaskarray(row)
-    values = list(data) if data.dtype.kind in "mM" else data.tolist()
-    return [None if gone or v != v else v for v, gone in zip(values, hidden, strict=True)]
+def _key(value: Any) -> Any:
+    """What the value is sorted by, or None if it is missing."""
+    if type(value) in (int, str):
+        return value
+    if is_missing(value):
+        return None
+    if isinstance(value, TIME_TYPES):
+        return moment(value)
+    return value.item() if isinstance(value, np.generic) else value  # NumPy compares as floats.
+
+
+def _keys(row: Any) -> list[Any]:
+    data, hidden = np.ma.getdata(row), np.ma.getmaskarray(row).tolist()
+    keys = moments(data) if data.dtype.kind in "mM" else map(_key, data.tolist())
+    return [None if gone else key for key, gone in zip(keys, hidden, strict=True)]
 
 
 def _is_float(value: Any) -> bool:
     """Whether the value is a number that a float holds exactly."""
-    real = isinstance(value, numbers.Real) and not isinstance(value, np.timedelta64)
-    return bool(real and value == float(value))
+    return isinstance(value, numbers.Real) and bool(value == float(value))
 
 
-def _coded(rows: Sequence[list[Any]]) -> tuple[list[Any] | None, list[Floats]]:
-    distinct = set().union(*rows) - {None}
-    if all(map(_is_float, distinct)):
-        return None, [as_floats(np.array(row, dtype=object)) for row in rows]
-    order = sorted(distinct)
-    places = {None: np.nan} | {value: float(i) for i, value in enumerate(order)}
-    return order, [np.array([places[value] for value in row]) for row in rows]
+def _coded(rows: Sequence[Any]) -> tuple[list[Any] | None, list[Floats]]:
+    """The distinct values in order, or None if floats hold them; and the codes of each row."""
+    keys = [_keys(row) for row in rows]
+    values: dict[Any, Any] = {}
+    for row, its_keys in zip(rows[::-1], keys[::-1], strict=True):
+        data = np.ma.getdata(row)
+        values.update(
+            zip(its_keys, data if data.dtype.kind in "mM" else data.tolist(), strict=True)
+        )
+    values.pop(None, None)
+    if all(map(_is_float, values)):
+        return None, [as_floats(np.array(row, dtype=object)) for row in keys]
+    if len(kinds := {key.kind if type(key) is Moment else "other values" for key in values}) > 1:
+        raise TypeError(f"they mix {' and '.join(sorted(kinds))}")
+    order = sorted(values)
+    places = {None: np.nan} | {key: float(i) for i, key in enumerate(order)}
+    return [values[key] for key in order], [np.array([places[k] for k in row]) for row in keys]

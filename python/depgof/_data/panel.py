@@ -44,6 +44,7 @@ class Panel:
     timeline: Timeline | None = None  # If it has an index, and order matters.
     origin: tuple[Any, int] | None = None  # Of windows: their series' labels, and their step.
     ranked: Any = None  # If the values stand for others: by series, those in their order.
+    disorder: str = ""  # Why the index cannot give the order in time.
 
     @property
     def length(self) -> int:
@@ -68,6 +69,8 @@ class Panel:
     def in_time_order(self) -> "Panel":
         if self.index is None:
             return self
+        if self.disorder:
+            return self.doubting(self.disorder)
         line = timeline(self.index, self.names.argument)
         panel = dataclasses.replace(self, timeline=line)
         if line.doubted:
@@ -94,17 +97,23 @@ class Panel:
 
 
 def as_panel(
-    data: Any, name: str, axis: Axis | None, *, ordered: bool = True, executor: Any = None
+    data: Any,
+    name: str,
+    axis: Axis | None,
+    *,
+    ordered: bool = True,
+    ordinal: bool = False,
+    executor: Any = None,
 ) -> Panel:
     """`ordered` says that time order matters, so that the index must vouch for it."""
-    contents = unpack(resolved({name: data}, axis, executor)[name], name)
+    contents = unpack(resolved({name: data}, axis, executor)[name], name, ordinal=ordinal)
     panel = laid_out(contents, name, axis, data)
     return panel.with_axis_checked().in_time_order() if ordered else panel
 
 
 def laid_out(contents: Contents, name: str, axis: Axis | None, data: Any) -> Panel:
     """The contents as a panel, with time along the last axis."""
-    values, labels, dims = contents
+    values, labels, dims, disorder = contents
     if values.ndim == 0:
         raise ValueError(f"{name} must be a series or a panel, not a single value")
     time = _time_axis(contents, name, axis)
@@ -126,7 +135,8 @@ def laid_out(contents: Contents, name: str, axis: Axis | None, data: Any) -> Pan
         time_axis=time,
         column=data.name if hasattr(data, "iloc") and not others else None,
     )
-    return Panel(values, names, index=labels[time], origin=data._origin if names.timed else None)
+    origin = data._origin if names.timed else None
+    return Panel(values, names, index=labels[time], origin=origin, disorder=disorder * (time == 0))
 
 
 def _time_axis(contents: Contents, name: str, axis: Axis | None) -> int:

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._base.runtime import optional
 from .._base.types import Ints
+from .moments import TIME_TYPES, moment
 
 _ISO_DATE = re.compile(r"\d{4}-\d\d")
 _SEPARATORS = re.compile(r"(?:[-/.,:\s]|\b(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*)+")
@@ -28,7 +29,7 @@ _HOURS = ("", " %H %M", " %H %M %S", " %I %M %p", " %I %M %S %p")
 class Timeline(NamedTuple):
     """The rows of a labelled series, in time order."""
 
-    keys: Any  # An index by which they are matched with those of another series.
+    keys: Any  # An index, or a list, by which they are matched with those of another series.
     rows: slice | Ints = slice(None)  # Their places in the caller's data.
     doubted: bool = False  # The index does not vouch for their order.
 
@@ -49,6 +50,9 @@ def is_default(index: Any) -> bool:
 
 
 def timeline(index: Any, name: str) -> Timeline:
+    if isinstance(index, list) and isinstance(index[0], TIME_TYPES):  # Of Polars, without pandas.
+        step = 1 if moment(index[0]) <= moment(index[-1]) else -1
+        return Timeline(list(map(moment, index[::step])), slice(None, None, step))
     levels = _levels(index)
     dated = ((i, readings) for i, level in enumerate(levels) if (readings := _readings(level)))
     at, readings = next(dated, (0, []))

@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .._base import checks
 from .._base.doubts import warn
-from .containers import Windows
+from .containers import Windows, unmasked
 from .panel import as_panel
 
 
@@ -21,7 +21,8 @@ def windows(x: Any, size: int, step: int = 1) -> Windows:
     Parameters
     ----------
     x : array_like
-        One series, oldest first or with a date index.
+        One series, oldest first or with a date index, or a frame that holds one. Ordered
+        categories, times or text give windows for the tests that take such values.
     size : int
         The observations in each window.
     step : int, default 1
@@ -41,13 +42,13 @@ def windows(x: Any, size: int, step: int = 1) -> Windows:
     >>> depgof.cramervonmises(rolling, "norm").series(749).n
     500
     """
-    panel = as_panel(x, "x", 0)
-    if panel.names.shape:
+    panel = as_panel(x, "x", 0, ordinal=True)
+    if panel.n_series > 1:
         raise ValueError(f"x must be one series, not a panel of shape {np.shape(x)}; pass a column")
     size = checks.integer("size", size, 2, panel.length)
     step = checks.integer("step", step, 1, checks.MAX_LENGTH)
-    values = panel.block(0, 1).values[0] if np.ma.isMaskedArray(panel.values) else panel.values
-    view = sliding_window_view(np.asarray(values), size)[::step].T.view(Windows)
+    values = unmasked(panel.values) if np.ma.isMaskedArray(panel.values) else panel.values
+    view = sliding_window_view(np.asarray(values).reshape(-1), size)[::step].T.view(Windows)
     labels = range(panel.length) if panel.index is None else panel.index
     view.labels, view._origin = labels[size - 1 :: step], (labels, step)
     warn(panel.notes)

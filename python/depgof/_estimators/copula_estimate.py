@@ -19,6 +19,7 @@ from .._base.types import Axis, Floats, Ints, NanPolicy, frozen
 from .._data import sorting
 from .._data.clock import Clock, paired_rows
 from .._data.matching import as_panels
+from .._data.ordinal import ranked_alone
 from .._data.panel import Panel, RawBlock, as_panel
 from .._data.scheduling import Job, Runner
 from .._kernels.grid import uniform_levels
@@ -198,7 +199,7 @@ def self_copula(
     (2, 19, 19)
     """
     request = _Request(grid, bool(bias_correction), False, nan_policy, checks.seed(rng))
-    panels = [as_panel(x, "x", axis, executor=executor)]
+    panels = [ranked_alone(as_panel(x, "x", axis, executor=executor))]
     return Copula(*_estimate(panels, lags, request, Runner(workers, executor, progress)))
 
 
@@ -234,7 +235,7 @@ def copula_diagonals(
     array([0.8, 0.5])
     """
     request = _Request(grid, bool(bias_correction), True, nan_policy, checks.seed(rng))
-    panels = [as_panel(x, "x", axis, executor=executor)]
+    panels = [ranked_alone(as_panel(x, "x", axis, executor=executor))]
     return CopulaDiagonals(*_estimate(panels, lags, request, Runner(workers, executor, progress)))
 
 
@@ -277,7 +278,7 @@ def cross_copula(
     array([0., 1.])
     """
     matched = as_panels({"x": x, "y": y}, axis, executor=executor)
-    panels = [panel.with_axis_checked().in_time_order() for panel in matched]
+    panels = [ranked_alone(panel).with_axis_checked().in_time_order() for panel in matched]
     clock = paired_rows(*panels)
     request = _Request(grid, bool(bias_correction), False, nan_policy, checks.seed(rng), clock)
     return Copula(*_estimate(panels, lags, request, Runner(workers, executor, progress)))

@@ -14,6 +14,7 @@ from .._base.docstrings import shared_parameters
 from .._base.doubts import DependenceWarning, Note, PersistenceWarning, notes_for, warn
 from .._base.types import Axis, Floats, Ints, NanPolicy
 from .._data import sorting
+from .._data.ordinal import ranked_alone
 from .._data.panel import Panel, RawBlock, as_panel
 from .._data.scheduling import Job, Runner
 from .._kernels.grid import uniform_levels
@@ -201,7 +202,7 @@ def estimate_kernel(
     """
     shape = WINDOWS[checks.choice("window", window, WINDOWS)]
     grid = checks.grid_size(grid)
-    panel = as_panel(x, "x", axis, executor=executor)
+    panel = ranked_alone(as_panel(x, "x", axis, executor=executor))
     runner = Runner(workers, executor, progress)
     ranker = _Ranker(sorting.checked_nan_policy(nan_policy), checks.seed(rng))
     counter = _LagCounter(panel, ranker, runner)
