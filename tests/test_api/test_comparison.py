@@ -80,10 +80,44 @@ def test_plots(rng):
         (np.arange(50.0), [], None, "list or a dictionary"),
         (np.arange(50.0), ["norm", stats.norm], None, "twice"),
         (np.arange(50.0), ["gauss"], None, "names no distribution"),
-        (np.arange(50.0), ["norm"], {"loc": 0}, "each key of known_params"),
+        (np.arange(50.0), ["norm"], {"df": 3}, "'df' does neither"),
+        (np.arange(50.0), ["norm"], {"t": {"df": 3}}, "'t' does neither"),
+        (np.arange(50.0), ["norm"], {"norm": 0}, "'norm' does neither"),
         ([1, np.nan, 2, 3], ["norm"], None, "nan_policy"),
     ],
 )
 def test_bad_calls(data, dists, known, fault):
     with pytest.raises((TypeError, ValueError), match=fault):
         depgof.compare_laws(data, dists, known_params=known, **IID)
+
+
+def test_known_parameters_for_all_families(rng):
+    x, dists = rng.gamma(2, size=500), {"gamma": "gamma", "loc": "lognorm", "t": "t"}
+
+    def params(known):
+        table = depgof.compare_laws(x, dists, known_params=known, **IID)
+        return {name: r.params for name, r in zip(table.names, table.results, strict=True)}
+
+    found = params({"loc": 0, "df": 5})
+    assert found["gamma"]["a"] == pytest.approx(stats.gamma.fit(x, floc=0)[0], rel=1e-5)
+    assert found["loc"]["s"] == pytest.approx(np.log(x).std(), rel=1e-5)
+    assert (found["t"]["loc"], found["t"]["df"]) == (0, 5)
+    assert params({"loc": 0, "t": {"loc": 2}})["t"]["loc"] == 2
+    found = params({"loc": {"loc": -1}})  # A dictionary is for the family of that name.
+    assert found["loc"]["loc"] == -1 != found["gamma"]["loc"]
+
+
+@pytest.mark.parametrize("keys", [(1, 2), (("a", 1), ("a", 2)), (0.5, "0.5"), (("a",), 3)])
+def test_names_that_are_not_text(rng, keys):
+    pytest.importorskip("pandas")
+    figure = pytest.importorskip("matplotlib.figure")
+    x, dists = rng.normal(size=(300, 2)), dict(zip(keys, ["norm", "cauchy"], strict=True))
+    for data in (x[:, 0], x):
+        table = depgof.compare_laws(data, dists, known_params={keys[1]: {"loc": 0}}, **IID)
+        assert table.names == keys
+        assert str(keys[1]) in table.summary()
+        assert "<td>" in table._repr_html_()
+        frame = table.to_frame()
+        assert list(frame.index.get_level_values("family")) == [*keys] * data.ndim
+        assert list(frame["statistic"]) == list(table.statistic.T.ravel())
+        table.plot(figure.Figure().subplots()).figure.draw_without_rendering()

@@ -29,21 +29,21 @@ class Comparison(Stored):
 
     Attributes
     ----------
-    names : tuple of str
-        The families.
+    names : tuple
+        The names of the families, or the keys of the dictionary that held them.
     results : tuple of Result
         Their tests. That of a failed fit is NaN, with the cause in its `warnings`.
     aic : ndarray
         Twice the number of fitted parameters, less twice `log_likelihood`.
     """
 
-    names: tuple[str, ...]
+    names: tuple[Any, ...]
     results: tuple[Result, ...]
     aic: Floats
 
     @classmethod
     def _of(
-        cls, names: Sequence[str], results: Sequence[Result], sizes: Sequence[int]
+        cls, names: Sequence[Any], results: Sequence[Result], sizes: Sequence[int]
     ) -> "Comparison":
         order = list(range(len(names)))
         if not results[0]._settings.names.shape:
@@ -84,24 +84,26 @@ class Comparison(Stored):
             )
             doubts = frame["doubts"].where(causes == "", "failed_fit: " + causes)
             frames.append(frame[list(_FIGURES[:3])].assign(aic=np.ravel(aic), doubts=doubts))
-        table = pandas.concat(frames, keys=self.names, names=["family"])
+        table, count = pandas.concat(frames), len(frames[0])
+        families = pandas.Index(self.names, name="family", tupleize_cols=False).repeat(count)
         if not names.shape:
-            return table.droplevel(1)
-        series = np.tile(np.arange(len(frames[0])), len(frames))
-        table = table.iloc[np.lexsort([table["statistic"].to_numpy(), series])]
-        return table.reorder_levels([*range(1, table.index.nlevels), 0])
+            return table.set_axis(families)
+        levels = map(table.index.get_level_values, range(table.index.nlevels))
+        table = table.set_axis(pandas.MultiIndex.from_arrays([*levels, families]))
+        series = np.tile(np.arange(count), len(frames))
+        return table.iloc[np.lexsort([table["statistic"].to_numpy(), series])]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the ECDF less each fitted cdf, or for a panel how often each family fits best."""
         if self.results[0]._settings.names.shape:
-            return figures.best_families(ax, self.names, self._wins())
-        curves = {}
+            return figures.best_families(ax, list(map(str, self.names)), self._wins())
+        curves = []
         for name, result in zip(self.names, self.results, strict=True):
             if result._detail is not None:
                 values = result._detail.values[0]
                 x = np.unique(np.quantile(values, np.linspace(0.001, 0.999, 400), method="lower"))
                 label = f"{name}: {number(result.statistic)}, p = {result.pvalue:.2g}"
-                curves[label] = x, result._departure(x)
+                curves.append((label, x, result._departure(x)))
         return figures.fitted_families(ax, curves, self.results[0]._settings.statistic.title)
 
     def _wins(self) -> Any:
@@ -119,7 +121,8 @@ class Comparison(Stored):
                 "no answer": np.isnan(pvalues).sum(axis=1),
             }
         rows = [
-            [name, *(number(c[i]) for c in columns.values())] for i, name in enumerate(self.names)
+            [str(name), *(number(c[i]) for c in columns.values())]
+            for i, name in enumerate(self.names)
         ]
         pairs = zip(self.names, self.results, strict=True)
         return Report(

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .._base import checks
 from .._base.docstrings import shared_parameters
 from .._base.doubts import Note, gravest_first, warn
 from .._base.types import Alternative, Axis, NanPolicy, StatisticName
+from .._data.names import Names
 from .._data.scheduling import Runner
 from .._inference.options import Dependence, TestOptions
 from .._inference.sources.one_sample import FittedLaw
@@ -97,10 +97,10 @@ def goodness_of_fit(
 @shared_parameters
 def compare_laws(
     data: Any,
-    dists: Sequence[Any] | Mapping[str, Any],
+    dists: Sequence[Any] | Mapping[Any, Any],
     *,
     statistic: StatisticName = "ad",
-    known_params: Mapping[str, Mapping[str, Any]] | None = None,
+    known_params: Mapping[Any, Any] | None = None,
     dependence: Dependence = "auto",
     quantile_range: tuple[float, float] | None = None,
     axis: Axis = 0,
@@ -126,7 +126,9 @@ def compare_laws(
     statistic : {"ad", "cvm", "ks"}, default "ad"
         Anderson-Darling, Cramér-von Mises or Kolmogorov-Smirnov.
     known_params : dict, optional
-        By a family's name, its known parameters, such as ``{"gamma": {"loc": 0}}``.
+        The parameters that are not fitted. ``{"loc": 0}`` holds for every family that has such a
+        parameter, and ``{"gamma": {"loc": 0}}`` for the family of that name. The two forms may be
+        mixed, and a family's own entry then prevails.
     ...
 
     Returns
@@ -144,13 +146,8 @@ def compare_laws(
     options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
     panels, runner = options.read(executor, data=data), Runner(workers, executor, progress)
     named = _by_name(dists)
-    if not isinstance(known_params, Mapping | None):
-        raise TypeError("known_params must map names of families to dictionaries of parameters")
-    known = {
-        checks.choice("each key of known_params", k, named): v
-        for k, v in (known_params or {}).items()
-    }
-    families = [as_family(d, known.get(name), None, panels[0].names) for name, d in named.items()]
+    known = _known_by_family(known_params, named, panels[0].names)
+    families = [as_family(d, known[name], None, panels[0].names) for name, d in named.items()]
 
     results, notes = [], []
     for name, family in zip(named, families, strict=True):
@@ -166,7 +163,34 @@ def compare_laws(
     return Comparison._of(list(named), results, [sum(family.fitted) for family in families])
 
 
-def _by_name(dists: Any) -> dict[str, Any]:
+def _known_by_family(given: Any, named: Mapping[Any, Any], series: Names) -> dict[Any, Any]:
+    """A key names a family if it holds a table of parameters, and otherwise a parameter."""
+    if not isinstance(given, Mapping | None):
+        raise TypeError(f"known_params must be a dictionary such as {{'loc': 0}}, not {given!r}")
+    known: dict[Any, Any] = dict.fromkeys(named)
+    shared = {}
+    for key, value in (given or {}).items():
+        if key in named and (value is None or hasattr(value, "items")):
+            known[key] = value
+        else:
+            shared[key] = value
+    if not shared:
+        return known
+    parameters = {name: as_family(d, None, None, series).names for name, d in named.items()}
+    offered = dict.fromkeys(key for keys in parameters.values() for key in keys)
+    if unknown := [key for key in shared if key not in offered]:
+        raise ValueError(
+            f"each key of known_params must be a parameter, one of {list(offered)}, or hold a "
+            f"dictionary of them for a family, one of {list(named)}; {unknown[0]!r} does neither"
+        )
+    return {
+        name: {key: value for key, value in shared.items() if key in parameters[name]}
+        | ({} if own is None else dict(own.items()))
+        for name, own in known.items()
+    }
+
+
+def _by_name(dists: Any) -> dict[Any, Any]:
     if isinstance(dists, str) or not isinstance(dists, Sequence | Mapping) or not dists:
         raise TypeError(f"dists must be a list or a dictionary of families, not {dists!r:.60}")
     if isinstance(dists, Mapping):

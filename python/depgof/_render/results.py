@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base.runtime import optional
 from .._base.types import Floats, Ints
-from .axes import CLASSICAL, DATA, DEPENDENT, finish, start
+from .axes import CLASSICAL, DATA, DEPENDENT, finish, literal, set_title, start
 from .text import number
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ def deviation(
     for name, curve in curves.items():
         if name in named:
             colour, marker = DATA if len(curves) == 1 else None, "." * (len(np.unique(u)) < 30)
-            ax.plot(u, curve, color=colour, marker=marker, label=name)
+            ax.plot(u, curve, color=colour, marker=marker, label=literal(name, 32))
         else:
             ax.plot(u, curve, color="silver", lw=0.6, zorder=1)
     if stressed:
@@ -64,9 +64,8 @@ def deviation(
     top.minorticks_off()
     top.set_xlabel("value")
     ax.figure.sca(ax)
-    return finish(
-        ax, 1 + (len(curves) > 1), ylim=(low, high), xlabel="level $u$", ylabel=ylabel, title=title
-    )
+    set_title(ax, title)
+    return finish(ax, 1 + (len(curves) > 1), ylim=(low, high), xlabel="level $u$", ylabel=ylabel)
 
 
 def qq(
@@ -76,6 +75,7 @@ def qq(
     *,
     lower: Floats,
     upper: Floats,
+    title: str,
     **labels: str,
 ) -> "Axes":
     ax, seen = start(ax), np.concatenate([expected, observed])
@@ -84,7 +84,11 @@ def qq(
     low, high = np.quantile(seen[np.isfinite(seen)], [0, 1])
     low, high = low - (high - low) / 20, high + (high - low) / 20
     ends = np.clip([lower, upper], low, high)
-    ax.fill_between(expected, *ends, color=DEPENDENT, alpha=0.18, lw=0, label="95% band, dependent")
+    edge = 5 * (len(np.unique(expected)) < len(expected))  # At an atom, the band has no breadth.
+    ax.fill_between(
+        expected, *ends, color=DEPENDENT, alpha=0.18, lw=edge, label="95% band, dependent"
+    )
+    set_title(ax, title)
     return finish(ax, 1, ylim=(low, high), **labels)
 
 
@@ -120,9 +124,8 @@ def pvalues_in_time(
     ax.set_yscale("log")
     _tidy_dates(ax)
     ylabel = f"p-value, cut off at {floor:.0e}"
-    return finish(
-        ax, 3, ylim=(floor / 1.5, 8), xlabel="end of the window", ylabel=ylabel, title=title
-    )
+    set_title(ax, title)
+    return finish(ax, 3, ylim=(floor / 1.5, 8), xlabel="end of the window", ylabel=ylabel)
 
 
 def change_curve(
@@ -132,12 +135,12 @@ def change_curve(
     times, peak, seen = _on_a_time_axis(labels), int(np.nanargmax(curve)), ~np.isnan(curve)
     ax.plot(np.asarray(times)[seen], curve[seen], color=DATA, lw=1, label="before against after")
     ax.axhline(critical, color=DEPENDENT, ls="--", label="5% critical value")
-    ax.axvline(times[peak], color=CLASSICAL, label=f"likeliest change: {number(labels[peak])}")
+    label = literal(f"likeliest change: {number(labels[peak])}")
+    ax.axvline(times[peak], color=CLASSICAL, label=label)
     _tidy_dates(ax)
     top = 1.35 * max(curve[peak], critical if np.isfinite(critical) else 0, 1e-9)
-    return finish(
-        ax, ylim=(0, top), xlabel="time of the split", ylabel="CvM statistic", title=title
-    )
+    set_title(ax, title)
+    return finish(ax, ylim=(0, top), xlabel="time of the split", ylabel="CvM statistic")
 
 
 def pvalues(ax: "Axes | None", dependent: Floats, classical: Floats, title: str) -> "Axes":
@@ -153,24 +156,26 @@ def pvalues(ax: "Axes | None", dependent: Floats, classical: Floats, title: str)
         ax.stairs(20 * shares, edges, color=colour, label=label, fill=fill, alpha=alpha)
     ax.axhline(1, color=DATA, ls=":", lw=1, label="uniform, as under the null")
     ax.margins(y=0.3)
-    return finish(ax, xlim=(-0.01, 1.01), xlabel="p-value", ylabel="density", title=title)
+    set_title(ax, title)
+    return finish(ax, xlim=(-0.01, 1.01), xlabel="p-value", ylabel="density")
 
 
 def fitted_families(
-    ax: "Axes | None", curves: Mapping[str, tuple[Floats, Floats]], statistic: str
+    ax: "Axes | None", curves: Sequence[tuple[str, Floats, Floats]], statistic: str
 ) -> "Axes":
     ax = start(ax)
     ax.axhline(0, color="grey", lw=0.5)
-    for label, (x, departure) in curves.items():
-        ax.plot(x, departure, lw=1.2, marker="." if len(x) < 30 else None, label=label)
+    for label, x, departure in curves:
+        ax.plot(x, departure, lw=1.2, marker="." if len(x) < 30 else None, label=literal(label))
     ax.margins(y=0.25)
-    title = f"Fitted families, with their {statistic} statistics"
-    return finish(ax, xlabel="value", ylabel="ECDF less the fitted cdf", title=title)
+    set_title(ax, f"Fitted families, with their {statistic} statistics")
+    return finish(ax, xlabel="value", ylabel="ECDF less the fitted cdf")
 
 
 def best_families(ax: "Axes | None", names: Sequence[str], wins: Ints) -> "Axes":
     ax = start(ax)
-    ax.bar_label(ax.barh(names, wins, color=DEPENDENT), padding=3)
+    ax.bar_label(ax.barh(range(len(names)), wins, color=DEPENDENT), padding=3)
+    ax.set_yticks(range(len(names)), [literal(name, 32).lstrip() for name in names])
     ax.invert_yaxis()
     ax.set(xlabel="series on which the family has the smallest statistic")
     return ax

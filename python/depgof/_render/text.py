@@ -8,7 +8,11 @@ import numpy as np
 
 
 def number(value: Any) -> str:
-    if not isinstance(value, int | float | np.number):  # A label.
+    if isinstance(value, tuple):  # A label of several levels.
+        return f"({', '.join(map(number, value))})"
+    if isinstance(value, np.timedelta64) or not isinstance(
+        value, int | float | np.number
+    ):  # A label.
         return str(value).removesuffix(" 00:00:00")
     whole = isinstance(value, int | np.integer) or 1e3 <= abs(float(value)) < 1e9
     return f"{value:.0f}" if whole else f"{value:.4g}"
@@ -29,7 +33,9 @@ class Report(NamedTuple):
     def as_html(self) -> str:
         tables = _html_table(self.facts) + _html_table(self.table)
         doubts = "".join(f"<p><b>Warning:</b> {html.escape(text)}</p>" for text in self.warnings)
-        return f"<div><b>{html.escape(self.title)}</b>{tables}{doubts}</div>"
+        # The classes keep a notebook's MathJax from reading a label's dollars as mathematics.
+        start = '<div class="tex2jax_ignore mathjax_ignore">'
+        return f"{start}<b>{html.escape(self.title)}</b>{tables}{doubts}</div>"
 
 
 def _html_table(rows: Sequence[Sequence[str]]) -> str:
