@@ -17,7 +17,7 @@ def comparable(panels: Sequence[Panel]) -> list[Any]:
     """The keys of the samples' timelines."""
     keys = [panel.timeline.keys for panel in panels if panel.timeline]
     names = [panel.names.argument for panel in panels]
-    if isinstance(keys[0], list):
+    if isinstance(keys[0], list | range):
         if len({each[0].kind for each in keys if isinstance(each[0], Moment)}) > 1:
             raise ValueError(
                 f"of {' and '.join(names)}, only some have dates with a time zone, so they cannot "
@@ -30,20 +30,22 @@ def comparable(panels: Sequence[Panel]) -> list[Any]:
             type(each).from_arrays([first, *map(each.get_level_values, range(1, each.nlevels))])
             for first, each in zip(dates, keys, strict=True)
         ]
-    return _alike(_by_period(panels, keys), names)
+    periods = {panel.index.freq for panel in panels if hasattr(panel.index, "to_timestamp")}
+    if periods and all(hasattr(each, "tz") for each in keys):
+        keys = _by_period(keys, periods)
+    return _alike(keys, names)
 
 
 def _alike(keys: list[Any], names: Sequence[str]) -> list[Any]:
+    if len({each.dtype for each in keys}) == 1:
+        return keys
     if all(hasattr(each, "tz") for each in keys):
         keys = _in_one_zone(keys, names)
     return _in_one_unit(keys) if all(hasattr(each, "as_unit") for each in keys) else keys
 
 
-def _by_period(panels: Sequence[Panel], keys: list[Any]) -> list[Any]:
+def _by_period(keys: list[Any], periods: set[Any]) -> list[Any]:
     """A date stands for the period that holds it, if no sample has two dates in one period."""
-    periods = {panel.index.freq for panel in panels if hasattr(panel.index, "to_timestamp")}
-    if not (periods and all(hasattr(each, "tz") for each in keys)):
-        return keys
     start = keys[0][0].tz_localize(None)
     for period in sorted(periods, key=lambda p: -_length(start.to_period(p))):
         found = [each.tz_localize(None).to_period(period) for each in keys]
@@ -62,8 +64,7 @@ def _in_one_zone(keys: list[Any], names: Sequence[str]) -> list[Any]:
     if not any(zoned):
         return keys
     if all(zoned):
-        same = all(each.dtype == keys[0].dtype for each in keys)
-        return keys if same else [each.tz_convert("UTC") for each in keys]
+        return [each.tz_convert("UTC") for each in keys]
     local = [each.tz_localize(None) for each in keys]
     for i, j in np.argwhere(np.greater.outer(zoned, zoned)):
         if (

@@ -16,6 +16,7 @@ _SECONDS = {"m": 60, "h": 3600, "D": 86_400, "W": 604_800, "M": 2_629_746, "Y": 
 _FRACTIONS = ("s", "ms", "us", "ns", "ps", "fs", "as")
 _UNITS = {unit: _SECOND * seconds for unit, seconds in _SECONDS.items()}
 _UNITS |= {unit: _SECOND // 1000**i for i, unit in enumerate(_FRACTIONS)} | {"generic": 1}
+_EPOCH = datetime.date(1970, 1, 1).toordinal()
 _KINDS = {"M": "dates without a time zone", "m": "durations"}
 
 
@@ -43,7 +44,7 @@ def moment(time: Any) -> Moment:
     dated = isinstance(time, datetime.date)
     kind, seconds = _KINDS["M" if dated else "m"], 0
     if dated:
-        seconds = 86_400 * (time.toordinal() - datetime.date(1970, 1, 1).toordinal())
+        seconds = 86_400 * (time.toordinal() - _EPOCH)
         if not isinstance(time, datetime.datetime):
             return _moment(kind, seconds, 0)
     seconds += 3600 * time.hour + 60 * time.minute + time.second

@@ -67,10 +67,10 @@ def _key(value: Any) -> Any:
     """What the value is sorted by, or None if it is missing."""
     if type(value) in (int, str):
         return value
+    if isinstance(value, TIME_TYPES):
+        return moment(value) if value == value else None
     if is_missing(value):
         return None
-    if isinstance(value, TIME_TYPES):
-        return moment(value)
     return value.item() if isinstance(value, np.generic) else value  # NumPy compares as floats.
 
 
