@@ -64,6 +64,13 @@ def test_the_same_months_on_other_days():
         depgof.ks_2samp(x[:180], y[120:])
 
 
+def test_a_change_is_dated_by_all_levels_of_its_label():
+    x = pd.Series(X + 20 * (np.arange(300) >= 201), with_hour(DAYS))
+    for result in (depgof.change_point(x), depgof.change_point(x.to_frame("a")).series("a")):
+        assert list(result.to_frame()["time"]) == [result.time] == [(DAYS[100], 17)]
+        assert "(2020-04-10, 17)" in result.summary()
+
+
 def test_an_xarray_index_without_labels():
     if not hasattr(xr.indexes, "NDPointIndex"):
         pytest.skip("this xarray has no NDPointIndex")

@@ -91,6 +91,8 @@ def test_estimators_keep_the_order(form):
     assert depgof.estimate_kernel(x, 5) == depgof.estimate_kernel(a, 5)
     assert np.array_equal(depgof.self_copula(x, 1).values, depgof.self_copula(a, 1).values)
     assert np.array_equal(depgof.cross_copula(x, y, 0).values, depgof.cross_copula(a, b, 0).values)
+    found, expected = (models.fit_lognormal_copula(v, 1, grid=20) for v in (x, a))
+    assert (found.s, found.alpha[0]) == pytest.approx((expected.s, expected.alpha[0]))
     assert depgof.kstest(x, "norm", (0, 1e19), **IID).n == 300
 
 

@@ -297,6 +297,8 @@ class Result(Stored):
         if errors:
             fields |= {f"stderr_{name}": values for name, values in self.stderr.items()}
             fields["log_likelihood"] = self.log_likelihood
+        if isinstance(self.time, tuple):  # One label, of an index with several levels.
+            fields["time"] = np.fromiter([self.time], object, 1)
         return {name: np.ravel(values) for name, values in fields.items() if values is not None}
 
     def _departure(self, x: Floats) -> Floats:

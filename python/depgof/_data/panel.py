@@ -9,11 +9,12 @@ import numpy as np
 
 from .._base import checks
 from .._base.doubts import Note, OrderWarning
-from .._base.types import Axis, Floats
+from .._base.types import Axis, Floats, floats
 from .containers import Contents, Windows, as_floats, unpack
 from .lazy import resolved
 from .names import Names
 from .times import Timeline, is_dated, timeline
+from .values import as_objects, exceeds_floats, is_missing
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,16 @@ class RawBlock:
     @property
     def values(self) -> Floats:
         return as_floats(self.raw)
+
+    @property
+    def shifted(self) -> Floats:
+        """The values, less one of each series where floats would round their differences away."""
+        if not exceeds_floats(self.raw):
+            return self.values
+        rows = [[None if is_missing(v) else v for v in row] for row in as_objects(self.raw)]
+        firsts = [next((v for v in row if v is not None), 0) for row in rows]
+        pairs = zip(rows, firsts, strict=True)
+        return floats([[np.nan if v is None else v - first for v in row] for row, first in pairs])
 
     def describe(self, row: int) -> str:
         return self.names.describe([self.start + row])

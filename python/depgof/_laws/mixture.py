@@ -94,7 +94,7 @@ def _by_shape(function: Callable[[float, Floats], Floats], x: Any, s: Any) -> Fl
 
 
 def _moments(blocks: Sequence[RawBlock], threads: int) -> list[Floats]:
-    x = np.array(blocks[0].values, order="C")
+    x = np.array(blocks[0].shifted, order="C")
     counts = np.sum(~np.isnan(x), axis=1)
     with np.errstate(all="ignore"):
         x = np.abs(x - (np.nansum(x, axis=1) / counts)[:, None])
