@@ -11,6 +11,8 @@ import released
 
 FOLDERS = sorted(released.RELEASES.iterdir())
 DRAWN = ("result", "kernel", "fit", "comparison")
+# This was too small, and is computed from the stored samples. It must now be nearer the truth.
+CORRECTED = {("result_samples_auto", "x.kernel.matrix")}
 every_release = pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
 numpy_2 = pytest.mark.skipif(np.__version__ < "2", reason="NumPy 2 pickled the arrays")
 
@@ -60,7 +62,12 @@ def test_released_pickle_opens_whole(folder, name):
     loaded = pickle.loads((folder / f"{name}.pickle").read_bytes())
     for x in (loaded, pickle.loads(pickle.dumps(loaded))):
         for expression, expected in entries(folder, "readings")[name].items():
-            assert_close(released.read(x, expression), expected)
+            found = released.read(x, expression)
+            if (name, expression) in CORRECTED:
+                true = depgof.models.GaussianAR1(0.5).kernel(64, 8).matrix
+                assert np.abs(found - true).sum() < np.abs(expected - true).sum()
+            else:
+                assert_close(found, expected)
     if isinstance(loaded, depgof.Result):
         assert f"{np.ravel(loaded.pvalue)[0]:.4g}" in loaded.summary()
 
@@ -96,12 +103,15 @@ class RawResults(pickle.Unpickler):
 @pytest.mark.parametrize(
     "path", sorted((released.RELEASES / "0.2.0").glob("result*")), ids=lambda path: path.stem
 )
-def test_result_is_stored_under_the_keys_of_version_1(path):
+def test_result_is_stored_under_the_keys_of_its_schema(path):
     pytest.importorskip("pandas")
     with path.open("rb") as file:
         version, state = RawResults(file).load().stored
+    expected = keys(state)
+    if expected["_detail"]:
+        expected["_detail"]["exact"] = None  # Version 2 added it.
     now = pickle.loads(path.read_bytes()).__getstate__()
-    assert (now[0], keys(now[1])) == (version, keys(state))
+    assert (version, now[0], keys(now[1])) == (1, 2, expected)
 
 
 @numpy_2

@@ -113,6 +113,12 @@ auto released(int threads, Work&& work) {
   return work(Team{threads, [&] { gil.check_signals(); }});
 }
 
+// Runs work() in a parallel loop of one task, so that Ctrl-C stops it at its checkpoints.
+template <class Work>
+void interruptible(Work&& work) {
+  released(1, [&](const Team& team) { parallel_for(team, 1, [&](Index, int) { work(); }); });
+}
+
 }  // namespace depgof::bindings
 
 // Arguments are converted in the same way.

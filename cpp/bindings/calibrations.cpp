@@ -20,6 +20,7 @@ py::object term_choices(py::handle process, py::handle rule, int threads) {
   std::vector<TermSummary> found(block.observed.size());
   released(threads, [&](const Team& team) { choose_terms(block, term_rule, found, team); });
   return named("n_terms"_a = column(found, &TermSummary::terms),
+               "least_deficit"_a = column(found, &TermSummary::least_deficit),
                "inflation"_a = column(found, &TermSummary::inflation),
                "variance"_a = column(found, &TermSummary::variance),
                "slow_share"_a = column(found, &TermSummary::slow_share));

@@ -1,6 +1,7 @@
 // The scan for a change, and its null law.
 #include "bindings/arguments.hpp"
 #include "core/distances/change_scan.hpp"
+#include "core/distances/segments.hpp"
 #include "core/nulls/largest_split.hpp"
 
 namespace depgof::bindings {
@@ -20,6 +21,19 @@ py::object scan(py::handle sample, const Doubles& fractions, bool keep_first, in
                "before"_a = column(scans, &ChangeScan::before),
                "time"_a = column(scans, &ChangeScan::time),
                "on_grid"_a = column(scans, &ChangeScan::on_grid), "curve"_a = array_of(curve));
+}
+
+py::object segments(py::handle sample, Index most, const Doubles& least, int threads) {
+  Attributes read;
+  const SortedPanel panel = as_sorted(sample, read);
+  const auto bars = items(least);
+  require(std::ssize(bars) == panel.values.rows, "expected one bar a series");
+  std::vector<Segmentation> found(bars.size());
+  Output<double> levels(panel.values.rows, panel.values.columns);
+  released(threads,
+           [&](const Team& team) { segment(panel, most, bars, found, levels.view, team); });
+  return named("steps"_a = column(found, &Segmentation::steps),
+               "weakest"_a = column(found, &Segmentation::weakest), "levels"_a = levels.array);
 }
 
 py::object exceedances(const Array<float>& squares, const Array<float>& peaks,
@@ -43,6 +57,7 @@ py::object exceedances(const Array<float>& squares, const Array<float>& peaks,
 void bind_change(py::module_& module) {
   module.def("scan_changes", scan, "sample"_a, py::kw_only(), "fractions"_a, "keep_first"_a,
              "threads"_a);
+  module.def("segment", segments, "sample"_a, py::kw_only(), "most"_a, "least"_a, "threads"_a);
   module.def("count_exceedances", exceedances, "squares"_a, "peaks"_a, py::kw_only(), "weights"_a,
              "observed"_a, "threads"_a);
 }

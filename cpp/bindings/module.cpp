@@ -10,6 +10,7 @@ void bind_distances(py::module_& module);
 void bind_calibrations(py::module_& module);
 void bind_significance(py::module_& module);
 void bind_change(py::module_& module);
+void bind_exact(py::module_& module);
 void bind_limits(py::module_& module);
 void bind_families(py::module_& module);
 }  // namespace depgof::bindings
@@ -32,6 +33,7 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_calibrations(module);
   bindings::bind_significance(module);
   bindings::bind_change(module);
+  bindings::bind_exact(module);
   bindings::bind_limits(module);
   bindings::bind_families(module);
 }

@@ -27,7 +27,8 @@ inline Rows<const double> like(const SpectrumTable& table, const Doubles& array)
 
 inline SpectrumTable as_table(const py::object& table, Attributes& read) {
   SpectrumTable view{
-      items(read.array<std::int64_t>(table, "edges")), rows(read.array(table, "inverse")), {}};
+      items(read.array<std::int64_t>(table, "edges")), rows(read.array(table, "inverse")), {}, {}};
+  view.prior = sized(table, "prior", view.shapes(), read);
   view.log_prior = like(view, read.array(table, "log_prior"));
   require(view.inverse.rows == view.log_prior.rows && view.inverse.rows > 0 && view.shapes() > 0 &&
               view.shapes() % simd::kPad == 0 && view.edges.back() <= CosineSums::kMostTerms,
@@ -41,6 +42,8 @@ inline TermRule as_term_rule(py::handle rule, Attributes& read) {
           .deficit = like(table, read.array(rule, "deficit")),
           .tolerance = sized(rule, "tolerance", std::ssize(table.edges), read),
           .independence = number(rule, "independence"),
+          .share = number(rule, "share"),
+          .copies = number(rule, "copies"),
           .correction = number(rule, "correction"),
           .fit_correction = number(rule, "fit_correction"),
           .stderr_correction = number(rule, "stderr_correction")};
@@ -73,7 +76,8 @@ inline std::unique_ptr<TermSource> as_rank_terms(py::handle terms, Attributes& r
   for (Index s = 0; s < std::ssize(steps); ++s)
     require(steps[s] > 0 && steps[s] < samples[0].counts[s], "bad step");
   const ClockRule clock{number(terms, "overlap"), number(terms, "cover")};
-  return std::make_unique<RankTerms>(std::move(samples), nodes, steps, clock);
+  return std::make_unique<RankTerms>(std::move(samples), nodes, steps, clock,
+                                     terms.attr("all").cast<bool>());
 }
 
 inline std::unique_ptr<TermSource> as_given_terms(py::handle terms, Attributes& read) {

@@ -64,15 +64,6 @@ py::object by_mixture(py::handle process, py::handle rule, py::handle monte_carl
                "factors"_a = kept.factors.array, "spreads"_a = kept.spreads.array);
 }
 
-// Inside a parallel loop of one task, so that Ctrl-C stops its draws.
-template <class Work>
-double interruptible(Work&& work) {
-  double value = 0;
-  released(1,
-           [&](const Team& team) { parallel_for(team, 1, [&](Index, int) { value = work(); }); });
-  return value;
-}
-
 double mixture_pvalue(const Doubles& factor, const Doubles& spreads, const Doubles& weights,
                       double observed, py::handle statistic, py::handle monte_carlo) {
   const ScaleMixture mixture{rows(factor), items(spreads)};
@@ -81,7 +72,9 @@ double mixture_pvalue(const Doubles& factor, const Doubles& spreads, const Doubl
           "mismatched factor");
   MixtureLaw law;
   law.prepare(mixture, items(weights), as_statistic(statistic), as_monte_carlo(monte_carlo));
-  return interruptible([&] { return law.pvalue(observed); });
+  double pvalue = 0;
+  interruptible([&] { pvalue = law.pvalue(observed); });
+  return pvalue;
 }
 
 double rotation_pvalue(const Doubles& terms, const Doubles& weights, const Doubles& process,
@@ -92,7 +85,9 @@ double rotation_pvalue(const Doubles& terms, const Doubles& weights, const Doubl
   const ObservedProcess seen{items(process), items(weights), observed};
   const Statistic how = as_statistic(statistic);
   const MonteCarlo draws = as_monte_carlo(monte_carlo);
-  return interruptible([&] { return Rotation().test(view, seen, how, draws).pvalue; });
+  double pvalue = 0;
+  interruptible([&] { pvalue = Rotation().test(view, seen, how, draws).pvalue; });
+  return pvalue;
 }
 
 }  // namespace

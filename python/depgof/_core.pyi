@@ -12,6 +12,7 @@ _Int64s: TypeAlias = NDArray[np.int64]
 _Halves: TypeAlias = NDArray[np.uint64]
 # These stand for their namesakes in _inference, which this module may not import.
 _Terms: TypeAlias = Any
+_Experiment: TypeAlias = Any
 _Process: TypeAlias = Any
 _TermRule: TypeAlias = Any
 _MemoryRule: TypeAlias = Any
@@ -111,6 +112,7 @@ class Attained:
 @type_check_only
 class TermChoices:
     n_terms: _Int64s
+    least_deficit: _Floats
     inflation: _Floats
     variance: _Floats
     slow_share: _Floats
@@ -164,6 +166,12 @@ class ChangeScans:
     curve: _Floats  # Of the first series, under keep_first.
 
 @type_check_only
+class Segments:
+    steps: _Int64s
+    weakest: _Floats
+    levels: _Floats
+
+@type_check_only
 class Exceedances:
     over: _Int64s
     drawn: _Int64s
@@ -190,6 +198,8 @@ class Optima:
 class LimitTails:
     pvalue: _Floats
     point_95: _Floats
+
+LEAST_EXACT_TAIL: float
 
 def targets() -> list[str]: ...
 def target() -> str: ...
@@ -309,9 +319,11 @@ def rotation_pvalue(
     statistic: _Statistic,
     monte_carlo: _MonteCarlo,
 ) -> float: ...
+def exact_tails(experiment: _Experiment, observed: _Floats, *, seed: int) -> _Floats: ...
 def scan_changes(
     sample: _Sample, *, fractions: _Floats, keep_first: bool, threads: int
 ) -> ChangeScans: ...
+def segment(sample: _Sample, *, most: int, least: _Floats, threads: int) -> Segments: ...
 def count_exceedances(
     squares: NDArray[np.float32],
     peaks: NDArray[np.float32],

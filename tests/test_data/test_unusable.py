@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import special, stats
+from scipy import stats
 
 import depgof
 from depgof import models
@@ -72,11 +72,9 @@ def test_estimators_leave_them_out(estimate):
 def test_a_flag_that_stops_firing(test, dependence):
     reference = np.random.default_rng(0).permutation(np.arange(5000) < 250)
     result = test(reference, np.zeros(200), dependence=dependence)
-    table = [[250, 4750], [0, 200]]
-    assert result.pvalue_iid == pytest.approx(
-        stats.chi2_contingency(table, correction=False).pvalue, rel=1e-3
-    )
-    assert stats.fisher_exact(table).pvalue < result.pvalue < 0.01
+    law = stats.hypergeom(5200, 250, 200)  # Of the flags in the window: 20 are as far off as none.
+    assert result.pvalue_iid == pytest.approx(law.pmf(0) + law.sf(19), rel=0.4)
+    assert result.pvalue_iid <= result.pvalue < 0.01
 
 
 def test_a_first_breach_is_no_sign_of_sorting():
@@ -85,10 +83,11 @@ def test_a_first_breach_is_no_sign_of_sorting():
 
 def test_no_breach():
     result = depgof.cramervonmises(np.zeros(250), stats.bernoulli(0.01))
-    assert result.pvalue == pytest.approx(2 * special.ndtr(-np.sqrt(250 / 99)), rel=0.01)
+    few, many = stats.binom(250, 0.01), stats.binom(2000, 0.01)
+    assert result.pvalue == pytest.approx(few.pmf(0) + few.sf(4), rel=0.15)
     with pytest.warns(depgof.PersistenceWarning, match="that of independent data"):
         result = depgof.cramervonmises(np.zeros((2000, 1)), stats.bernoulli(0.01))
-    assert result.pvalue == pytest.approx(2 * special.ndtr(-np.sqrt(2000 / 99)), rel=0.06)
+    assert result.pvalue == pytest.approx(many.pmf(0) + many.sf(39), rel=0.5)
 
 
 @pytest.mark.parametrize("test", TWO_SAMPLE)

@@ -78,7 +78,7 @@ def test_impossible_value_is_named_by_every_statistic(rng, test):
     ]:
         with pytest.warns(depgof.SupportWarning, match=f"the value {value} is impossible"):
             test(np.append(x, value), law, **IID)
-    assert np.isfinite(test(np.append(rng.random(98), [0, 1]), "uniform", **IID).statistic)
+    assert np.isfinite(test(np.append(rng.random(98).round(2), [0, 1]), "uniform", **IID).statistic)
     assert depgof.kstest(np.append(rng.normal(size=99), 12), special.ndtr, **IID).warnings == ()
 
 

@@ -6,106 +6,67 @@
 #include <cmath>
 
 namespace depgof {
-namespace {
 
-// The number and the sum of the ranks inserted below a rank, by Fenwick's tree.
-class RankSums {
- public:
-  struct Sums {
-    std::int64_t count = 0, total = 0;
+ChangeScan Scanner::scan(const Sample& sample, std::span<const double> fractions) {
+  const Index n = sample.size();
+  trace(sample);
+  const auto split = [&](double fraction) {
+    return std::clamp<Index>(std::llround(fraction * double(n)), 1, n - 1);
   };
+  first_ = split(fractions.front()), last_ = split(fractions.back());
+  const Index before = std::max_element(&curve_[first_], &curve_[last_] + 1) - curve_.data();
+  ChangeScan found{curve_[before], before, times_[before], 0};
+  for (const double fraction : fractions)
+    found.on_grid = std::max(found.on_grid, curve_[split(fraction)]);
+  return found;
+}
 
-  void reset(Index size) { tree_.assign(size + 1, {}); }
+std::vector<double> Scanner::curve_by_time(Index length) const {
+  std::vector<double> curve(length, NAN);
+  for (Index t = first_; t <= last_; ++t) curve[times_[t]] = curve_[t];
+  return curve;
+}
 
-  void insert(Index rank) {
-    for (Index i = rank + 1; i < std::ssize(tree_); i += i & -i) {
-      ++tree_[i].count, tree_[i].total += rank;
-    }
+// ranks_[time] = the number of smaller values; above_[rank] = the sum of the ECDF over the values
+// from that rank on. Returns the sum of the squared ECDF.
+long double Scanner::rank(const Sample& sample) {
+  const Index n = sample.size();
+  ranks_.assign(sample.length, -1);
+  above_.resize(n);
+  long double above = 0, squares = 0;
+  for (Index end = n, start = n - 1; end > 0; end = start--) {
+    while (start > 0 && sample.values[start - 1] == sample.values[end - 1]) --start;
+    const long double level = (long double)end / n;
+    above_[start] = double(above += level * (end - start));
+    squares += level * level * (end - start);
+    for (Index i = start; i < end; ++i) ranks_[sample.times[i]] = std::int32_t(start);
   }
+  return squares;
+}
 
-  Sums below(Index rank) const {
-    Sums sums;
-    for (Index i = rank; i > 0; i -= i & -i)
-      sums.count += tree_[i].count, sums.total += tree_[i].total;
-    return sums;
+// curve_[t] = the statistic with t observations before the split.
+void Scanner::trace(const Sample& sample) {
+  const Index n = sample.size();
+  const long double squares = rank(sample);
+  sums_.reset(n);
+  curve_.resize(n);
+  times_.resize(n);
+  long double norm = 0, all_above = 0;
+  std::int64_t all_ranks = 0;
+  for (Index time = 0, t = 0; time < sample.length; ++time) {
+    if (time % 65536 == 65535) checkpoint();
+    const Index r = ranks_[time];
+    if (r < 0) continue;
+    times_[t] = time;
+    curve_[t] = t ? std::max(0.0, double(norm) / (double(t) * double(n - t))) : 0;
+    const auto lower = sums_.below(r);
+    const std::int64_t shared = t * n - (lower.count * r + all_ranks - lower.total);
+    norm +=
+        2 * (shared - all_above + t * (squares - above_[r])) + (n - r) - 2 * above_[r] + squares;
+    sums_.insert(r);
+    all_ranks += r, all_above += above_[r], ++t;
   }
-
- private:
-  std::vector<Sums> tree_;
-};
-
-class Scanner {
- public:
-  ChangeScan scan(const Sample& sample, std::span<const double> fractions) {
-    const Index n = sample.size();
-    trace(sample);
-    const auto split = [&](double fraction) {
-      return std::clamp<Index>(std::llround(fraction * double(n)), 1, n - 1);
-    };
-    first_ = split(fractions.front()), last_ = split(fractions.back());
-    const Index before = std::max_element(&curve_[first_], &curve_[last_] + 1) - curve_.data();
-    ChangeScan found{curve_[before], before, times_[before], 0};
-    for (const double fraction : fractions)
-      found.on_grid = std::max(found.on_grid, curve_[split(fraction)]);
-    return found;
-  }
-
-  std::vector<double> curve_by_time(Index length) const {
-    std::vector<double> curve(length, NAN);
-    for (Index t = first_; t <= last_; ++t) curve[times_[t]] = curve_[t];
-    return curve;
-  }
-
- private:
-  // ranks_[time] = the number of smaller values; above_[rank] = the sum of the ECDF over the values
-  // from that rank on. Returns the sum of the squared ECDF.
-  long double rank(const Sample& sample) {
-    const Index n = sample.size();
-    ranks_.assign(sample.length, -1);
-    above_.resize(n);
-    long double above = 0, squares = 0;
-    for (Index end = n, start = n - 1; end > 0; end = start--) {
-      while (start > 0 && sample.values[start - 1] == sample.values[end - 1]) --start;
-      const long double level = (long double)end / n;
-      above_[start] = double(above += level * (end - start));
-      squares += level * level * (end - start);
-      for (Index i = start; i < end; ++i) ranks_[sample.times[i]] = std::int32_t(start);
-    }
-    return squares;
-  }
-
-  // curve_[t] = the statistic with t observations before the split.
-  void trace(const Sample& sample) {
-    const Index n = sample.size();
-    const long double squares = rank(sample);
-    sums_.reset(n);
-    curve_.resize(n);
-    times_.resize(n);
-    long double norm = 0, all_above = 0;
-    std::int64_t all_ranks = 0;
-    for (Index time = 0, t = 0; time < sample.length; ++time) {
-      if (time % 65536 == 65535) checkpoint();
-      const Index r = ranks_[time];
-      if (r < 0) continue;
-      times_[t] = time;
-      curve_[t] = t ? std::max(0.0, double(norm) / (double(t) * double(n - t))) : 0;
-      const auto lower = sums_.below(r);
-      const std::int64_t shared = t * n - (lower.count * r + all_ranks - lower.total);
-      norm +=
-          2 * (shared - all_above + t * (squares - above_[r])) + (n - r) - 2 * above_[r] + squares;
-      sums_.insert(r);
-      all_ranks += r, all_above += above_[r], ++t;
-    }
-  }
-
-  std::vector<std::int32_t> ranks_;
-  std::vector<Index> times_;
-  std::vector<double> above_, curve_;
-  RankSums sums_;
-  Index first_ = 0, last_ = 0;
-};
-
-}  // namespace
+}
 
 void scan_changes(const SortedPanel& panel, std::span<const double> fractions,
                   std::span<ChangeScan> scans, std::vector<double>* first_curve, const Team& team) {

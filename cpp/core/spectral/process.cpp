@@ -31,11 +31,11 @@ double Independence::variance(std::span<const double> direction) const {
   return total;
 }
 
-double GivenTerms::compute(Index s, Index most, Matrix& terms, const Team&) {
+void GivenTerms::compute(Index s, Index most, Process& process, const Team&) {
   Rows<const double> all = unfold(terms_[s], terms_.columns / estimates_);
   all.columns = std::min<Index>(most, counts_[s]);
-  terms.assign(all);
-  return slow_shares_[s];
+  process.terms.assign(all);
+  process.slow_share = slow_shares_[s], process.slower_half = all.columns;
 }
 
 void ProcessBlock::view(Index s, Process& process) const {

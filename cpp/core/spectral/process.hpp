@@ -28,6 +28,7 @@ struct Process {
   double observed;    // The exact statistic, less what the estimates are expected to miss of it.
   Matrix terms;       // [estimate][k - 1], before any fit.
   double slow_share;  // The share of the influence series' variance in the four slowest terms.
+  Index slower_half;  // The terms up to half the highest frequency. There may be more of them.
   Independence independence;
   FitEffect fit;
   // Each row of these is a direction over one copy of the coordinates.
@@ -45,9 +46,9 @@ class TermSource {
   virtual Index series() const = 0;
   virtual Index estimates() const = 0;
 
-  // Fills in up to `most` terms of series s, and returns their slow share. A series that is alone
-  // may share its work among the team.
-  virtual double compute(Index s, Index most, Matrix& terms, const Team& team) = 0;
+  // Fills in up to `most` terms of series s, their slow share and their slower half. A series that
+  // is alone may share its work among the team.
+  virtual void compute(Index s, Index most, Process& process, const Team& team) = 0;
 };
 
 // Terms that were computed elsewhere: from any influence series, or as a sum over a panel.
@@ -61,7 +62,7 @@ class GivenTerms : public TermSource {
   std::unique_ptr<TermSource> clone() const override { return std::make_unique<GivenTerms>(*this); }
   Index series() const override { return terms_.rows; }
   Index estimates() const override { return estimates_; }
-  double compute(Index s, Index most, Matrix& terms, const Team&) override;
+  void compute(Index s, Index most, Process& process, const Team&) override;
 
  private:
   Rows<const double> terms_;
@@ -94,7 +95,7 @@ void for_each_terms(const TermSource& source, Index most, const Team& team, Body
   };
   for_each_series<Slot>(team, source.series(), [&](Index s, Slot& slot) {
     if (!slot.source) slot.source = source.clone();
-    slot.process.slow_share = slot.source->compute(s, most, slot.process.terms, team);
+    slot.source->compute(s, most, slot.process, team);
     body(s, slot.process, slot.workspace);
   });
 }

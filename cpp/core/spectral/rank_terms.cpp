@@ -1,5 +1,6 @@
 #include "core/spectral/rank_terms.hpp"
 
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <numeric>
@@ -11,6 +12,7 @@
 namespace depgof {
 namespace {
 
+constexpr Index kParts = 16;  // Of the clock, in which the variance of a process is located.
 constexpr Index kWorthATeam = 1 << 16;  // A shorter series is left to one thread.
 
 bool is_constant(const Sample& sample) { return sample.values.front() == sample.values.back(); }
@@ -52,7 +54,7 @@ void RankTerms::Binned::cut(const Sample& sample, std::span<const double> nodes)
 void RankTerms::measure(const Binned& binned, std::span<const double> nodes, double weight,
                         Matrix& terms, const Team& team) {
   const Index size = std::ssize(nodes);
-  const bool gaps = binned.size() < binned.length;
+  const bool gaps = !binned.fills_clock();
   const double n = double(binned.size());
   double slow = 0, variance = 0;
   scales_.assign(size + 1, 1.0);
@@ -99,8 +101,7 @@ void RankTerms::close_up(std::span<Binned> samples) {
 // On one clock, only the times that all samples miss are dropped. It is worth its gaps if the
 // samples meet often enough to bear on each other, and none is crowded into a small part of it.
 void RankTerms::close_gaps() {
-  const auto whole = [](const Binned& b) { return b.size() == b.length; };
-  if (std::ranges::all_of(binned_, whole)) return;
+  if (std::ranges::all_of(binned_, &Binned::fills_clock)) return;
   const auto alike = [&](const Binned& b) { return b.length == binned_[0].length; };
   if (binned_.size() > 1 && std::ranges::all_of(binned_, alike)) {
     count_present(binned_);
@@ -112,30 +113,43 @@ void RankTerms::close_gaps() {
       return close_up(binned_);
   }
   for (Binned& b : binned_) {
-    if (whole(b)) continue;
+    if (b.fills_clock()) continue;
     count_present({&b, 1});
     close_up({&b, 1});
   }
 }
 
+// The weight of sample i in the process that sets sample p against the others.
+double RankTerms::weight(Index p, Index i) const {
+  const double own = double(binned_[p].size()), others = pooled_ - own;
+  if (others == 0) return 1.0;
+  return p == i ? std::sqrt(others / pooled_)
+                : -std::sqrt(own / pooled_) * std::sqrt(double(binned_[i].size()) / others);
+}
+
+// If a process has its variance in one m-th of the clock, terms less than m apart are alike.
+Index RankTerms::spacing() const {
+  if (std::ranges::all_of(binned_, &Binned::fills_clock)) return 1;
+  std::vector<std::array<double, kParts>> shares(binned_.size());
+  for (std::size_t i = 0; i < binned_.size(); ++i) {
+    const Binned& sample = binned_[i];
+    for (const Index time : sample.times)
+      shares[i][time * kParts / sample.length] += 1 / double(sample.size());
+  }
+  double concentration = 1;
+  for (Index p = 0; p < process_count(std::ssize(binned_)); ++p) {
+    std::array<double, kParts> variances{};  // They sum to 1.
+    for (Index i = 0; i < std::ssize(binned_); ++i)
+      simd::routines().add_multiple(std::pow(weight(p, i), 2), shares[i].data(), variances.data(),
+                                    kParts);
+    concentration = std::max(concentration, kParts * dot(variances, variances.data()));
+  }
+  return std::llround(concentration);
+}
+
 void RankTerms::combine(Index s, Index count, Matrix& terms, const Team& team) {
   const std::span<const SortedPanel> samples = samples_;
   const std::span<const double> nodes = nodes_[s];
-  binned_.resize(samples.size());
-  double pooled = 0;
-  for (std::size_t i = 0; i < samples.size(); ++i) {
-    binned_[i].cut(samples[i][s], nodes);
-    pooled += double(binned_[i].size());
-  }
-  close_gaps();
-
-  // The weight of sample i in the process that sets sample p against the others.
-  const auto weight = [&](Index p, Index i) {
-    const double own = double(binned_[p].size()), others = pooled - own;
-    if (others == 0) return 1.0;
-    return p == i ? std::sqrt(others / pooled)
-                  : -std::sqrt(own / pooled) * std::sqrt(double(binned_[i].size()) / others);
-  };
   const Index processes = process_count(std::ssize(samples)), size = std::ssize(nodes);
   const auto varies = [s](const SortedPanel& panel) { return !is_constant(panel[s]); };
   const Index donor = std::ranges::find_if(samples, varies) - samples.begin();
@@ -184,12 +198,29 @@ void RankTerms::remove_step(Index before, std::span<const double> nodes, Matrix&
 
 Index RankTerms::estimates() const { return process_count(std::ssize(samples_)) * nodes_.columns; }
 
-double RankTerms::compute(Index s, Index most, Matrix& terms, const Team& team) {
-  for (const SortedPanel& sample : samples_) most = std::min(most, sample[s].size() / 2);
+void RankTerms::compute(Index s, Index most, Process& process, const Team& team) {
+  Matrix& terms = process.terms;
+  binned_.resize(samples_.size());
+  pooled_ = 0;
+  for (std::size_t i = 0; i < samples_.size(); ++i) {
+    binned_[i].cut(samples_[i][s], nodes_[s]);
+    pooled_ += double(binned_[i].size());
+  }
+  close_gaps();
+  const Index fewest = std::ranges::min_element(binned_, {}, &Binned::size)->size();
+  most = std::min(most, all_ ? fewest - 1 : fewest / 2);
+  const Index apart = spacing(), count = std::min(most, CosineSums::kMostTerms / apart);
   const bool shared = series() == 1 && samples_[0].values.columns > kWorthATeam;
-  combine(s, most, terms, shared ? team : kAlone);
+  combine(s, count * apart, terms, shared ? team : kAlone);
+  if (apart > 1) {
+    own_.reset(terms.rows(), count);
+    for (Index g = 0; g < terms.rows(); ++g) {
+      for (Index k = 0; k < count; ++k) own_[g][k] = terms[g][(k + 1) * apart - 1];
+    }
+    std::swap(own_, terms);
+  }
   if (!steps_.empty()) remove_step(steps_[s], nodes_[s], terms);
-  return slow_share_;
+  process.slow_share = slow_share_, process.slower_half = std::min(count, fewest / 2);
 }
 
 }  // namespace depgof

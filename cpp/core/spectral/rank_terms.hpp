@@ -22,26 +22,28 @@ struct ClockRule {
 // the cosines orthogonal, and leaves the variance of the sum as it is.
 //
 // Several samples give the terms of the processes of pooled.hpp, one below the other. If they share
-// one clock, those terms show the dependence between the samples too.
+// one clock, those terms show the dependence between the samples too. Where one sample is crowded
+// into a part of that clock, only every second, third or fourth term is kept.
 class RankTerms : public TermSource {
  public:
   // Unless `steps` is empty, the step after steps[s] observations is taken out of a single sample.
   RankTerms(std::vector<SortedPanel> samples, Rows<const double> nodes,
-            std::span<const std::int64_t> steps, ClockRule clock)
-      : samples_(std::move(samples)), nodes_(nodes), steps_(steps), rule_(clock) {}
+            std::span<const std::int64_t> steps, ClockRule clock, bool all)
+      : samples_(std::move(samples)), nodes_(nodes), steps_(steps), rule_(clock), all_(all) {}
 
   std::unique_ptr<TermSource> clone() const override { return std::make_unique<RankTerms>(*this); }
   Index series() const override { return nodes_.rows; }
   Index estimates() const override;
 
-  // A sample of n values has at most n / 2 terms. Further ones fill the rows' padding. The slow
-  // share of several samples is the largest.
-  double compute(Index s, Index most, Matrix& terms, const Team& team) override;
+  // A short sample gives `all` its terms, or only the slower half. Further ones fill the rows'
+  // padding. The slow share of several samples is the largest.
+  void compute(Index s, Index most, Process& process, const Team& team) override;
 
  private:
   struct Binned : RankedTimes {
     std::vector<std::int32_t> closed_up;  // Holds the times, if they are not the sample's.
 
+    bool fills_clock() const { return size() == length; }
     void cut(const Sample& sample, std::span<const double> nodes);
   };
 
@@ -50,6 +52,8 @@ class RankTerms : public TermSource {
   void close_gaps();
   void measure(const Binned& binned, std::span<const double> nodes, double weight, Matrix& terms,
                const Team& team);
+  double weight(Index p, Index i) const;
+  Index spacing() const;
   void combine(Index s, Index count, Matrix& terms, const Team& team);
   void remove_step(Index before, std::span<const double> nodes, Matrix& terms);
 
@@ -57,13 +61,14 @@ class RankTerms : public TermSource {
   Rows<const double> nodes_;
   std::span<const std::int64_t> steps_;
   ClockRule rule_;
+  bool all_;
 
   std::vector<Binned> binned_;
   std::vector<std::int32_t> clock_;
   std::vector<double> scales_, step_;
   Matrix own_;
   CosineSums sums_;
-  double slow_share_ = 0;
+  double pooled_ = 0, slow_share_ = 0;
 };
 
 }  // namespace depgof

@@ -147,6 +147,10 @@ SlowModes::Variance SlowModes::take_slowest(Process& process, Index mode, const 
 // The first mode is sought before the fit, where it stands out, and the second after it.
 Prediction SlowModes::predict(Process& process, const MemoryRule& rule) {
   Matrix& terms = process.terms;
+  if (process.slower_half < terms.columns()) {  // The candidate spectra are for low frequencies.
+    scratch_.assign(terms.first_columns(process.slower_half));
+    std::swap(scratch_, terms);
+  }
   const FitEffect& fit = process.fit;
   const std::span<const double> weights = process.weights;
   const Index count = terms.columns(), rest = std::min(count, rule.rest_terms);

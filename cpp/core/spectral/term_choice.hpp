@@ -12,6 +12,8 @@ struct TermRule {
   Rows<const double> deficit;         // [band][shape]: -log of the mean spectrum up to there
   std::span<const double> tolerance;  // [band]: the deficit allowed; NaN if K may not end there
   double independence;    // What the flat shape gains in prior, at the level of independent data.
+  double share;           // K is at most this share of the slower half of the terms.
+  double copies;          // The independent ones, of the process.
   double correction;      // The multiple of the deficit that is made up for,
   double fit_correction;  // and what a fit adds to it, if it removes all the variance.
   double stderr_correction;  // The multiple in a standard error.
@@ -45,8 +47,8 @@ class TermChooser {
                         const TermRule& rule);
 
  private:
-  TermChoice choose(const Matrix& terms, Rows<const double> probes,
-                    const Independence& independence, const TermRule& rule);
+  TermChoice choose(const Matrix& terms, Rows<const double> probes, const Process& process,
+                    const TermRule& rule);
   void weigh_shapes(Rows<const double> probes, const Independence& independence,
                     const TermRule& rule, Index bands);
 

@@ -23,13 +23,16 @@ void spectrum_scales(const Matrix& terms, const SpectrumTable& table, Matrix& po
 }
 
 void posterior_weights(const double* scales, const SpectrumTable& table, Index bands,
-                       double* log_scales, double* weights) {
+                       double* log_scales, double* weights, double copies) {
   const Index shapes = table.shapes();
   const double count = double(table.edges[bands - 1]);
   const double* prior = table.log_prior[bands - 1].data();
   std::copy_n(scales, shapes, log_scales);
   simd::routines().log(log_scales, shapes);
   for (Index m = 0; m < shapes; ++m) weights[m] = prior[m] - count / 2 * log_scales[m];
+  if (copies != 1) {
+    for (Index m = 0; m < shapes; ++m) weights[m] += (copies - 1) * (weights[m] - table.prior[m]);
+  }
   const double top = simd::routines().largest(weights, shapes);
   for (Index m = 0; m < shapes; ++m) weights[m] -= top;
   simd::routines().exp(weights, shapes);

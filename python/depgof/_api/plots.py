@@ -59,7 +59,7 @@ def _band(null: ProcessNull, settings: Settings, scales: Floats) -> float:
 
 
 def deviation(shown: Shown, ax: "Axes | None") -> "Axes":
-    settings, null, (_, values, process, root) = shown.settings, shown.null, shown.detail
+    settings, null, (_, values, process, root, _) = shown.settings, shown.null, shown.detail
     statistic, grid, samples = settings.statistic, null.levels.grid, settings.samples
     u, tested = grid.nodes[0], grid.cvm[0] > 0
     stressed = statistic.stresses_tails
@@ -92,7 +92,7 @@ def deviation(shown: Shown, ax: "Axes | None") -> "Axes":
 
 def qq(shown: Shown, ax: "Axes | None") -> "Axes":
     """The quantiles at the tested levels, in a band that is simultaneous over those levels."""
-    statistic, (_, values, _, root) = shown.settings.statistic, shown.detail
+    statistic, (_, values, _, root, _) = shown.settings.statistic, shown.detail
     if len(values) == 1 and shown.law is None:
         raise ValueError("this result was stored without its law, which kind='qq' needs")
     n = min(map(len, values))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from .._base import checks
+from .._base.doubts import Doubt
 from .._base.public import State, Stored
 from .._base.types import Floats
 from .._data.names import Names
@@ -63,7 +64,8 @@ class Result(Stored):
     pvalue : float
         Allowing for the dependence.
     pvalue_iid : float
-        From the limit law of independent data, allowing for any fit, ties or range.
+        That of independent data, allowing for any fit, ties or range: from the limit law, or if the
+        data are few or hold few events, from the exact one.
     n : int
         The observations, of all samples.
     n_eff : float
@@ -113,6 +115,8 @@ class Result(Stored):
     time: Any = None
     _law: Any = None  # Frozen only when it is asked for, which takes SciPy a millisecond.
 
+    _version = stored.VERSION
+
     def __iter__(self) -> Iterator[Any]:
         return iter((self.statistic, self.pvalue))
 
@@ -144,7 +148,9 @@ class Result(Stored):
         detail, statistic = self._single("critical_value"), self._settings.statistic
         alpha, scale = checks.real("alpha", alpha, 0, 1), statistic.limit_scale(detail.root)
         observed = np.asarray(self.statistic).item() * scale
-        return float(detail.null.critical_value(alpha, observed) / scale)
+        if self._settings.flags[0] & Doubt.SATURATED:
+            return math.inf
+        return float(detail.critical_value(alpha, observed) / scale)
 
     def confidence_band(self, level: float = 0.95) -> Band:
         """A band around the ECDF that holds the whole true cdf with probability `level`.
@@ -180,7 +186,9 @@ class Result(Stored):
         detail = self._single("components")
         subject = " against ".join(settings.samples or ["the data"])
         subject += f" against {settings.law or 'the law'}" * (len(detail.values) == 1)
-        return Components._of(projections(null, detail.process), subject)
+        return Components._of(
+            projections(null, detail.process, [*map(len, detail.values)]), subject
+        )
 
     def series(self, name: Any) -> "Result":
         """One series' figures out of a panel's result.
@@ -307,6 +315,9 @@ class Result(Stored):
         with np.errstate(all="ignore"):
             levels = law.levels(law.distribution.snapped(x, law.theta)[None], 1)[0]
         return np.asarray(np.searchsorted(values, x, "right") / len(values) - levels)
+
+    def _upgrade(self, version: int, state: State) -> None:
+        stored.upgrade(version, state)
 
     def _to_plain(self, state: State) -> None:
         state["_settings"] = stored.write_settings(self._settings)

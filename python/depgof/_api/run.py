@@ -113,6 +113,7 @@ def _remarks(table: engine.SeriesTable) -> dict[int, dict[int, str]]:
     details: dict[Doubt, Callable[[int], str]] = {
         Doubt.LONG_MEMORY: lambda series: f"{table.fields['pvalue_long'][series]:.2g}",
         Doubt.IMPOSSIBLE: lambda series: f"{table.fields['impossible'][series]:.6g}",
+        Doubt.MISSING: lambda series: f"{table.fields['missing'][series]:,.0f}",
         Doubt.FAILED_FIT: table.remarks.item,
         Doubt.BOUNDARY: table.remarks.item,
     }

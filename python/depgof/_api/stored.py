@@ -1,4 +1,4 @@
-"""The schema of a pickled `Result`, version 1, and its translation to and from private objects.
+"""The schema of a pickled `Result` and its translation to and from private objects.
 
 The state of a result holds its public attributes by their names, and three more entries:
 
@@ -8,8 +8,10 @@ The state of a result holds its public attributes by their names, and three more
 
 The keys below belong to the format, and not to any class. Private code may change freely as long as
 these functions follow it. A change of a key or of its meaning needs a new version.
+Version 2 added the key "exact" to the detail.
 """
 
+import dataclasses
 import pickle
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypedDict
@@ -17,12 +19,14 @@ from typing import Any, Literal, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.public import State
 from .._base.types import Bools, Floats, Ints
 from .._data.names import Names
 from .._data.sorting import SortedSample
 from .._inference.coordinates import Levels
 from .._inference.engine import SeriesDetail
 from .._inference.nulls.base import NullDistribution
+from .._inference.nulls.exact import ExactBound, Experiment
 from .._inference.nulls.limit import LimitNull
 from .._inference.nulls.mixture import MixtureNull
 from .._inference.nulls.rotation import RotationNull
@@ -30,8 +34,10 @@ from .._inference.nulls.splits import SplitNull
 from .._kernels.draws import MonteCarlo
 from .._kernels.grid import FitEffect, Grid
 from .._kernels.kernel import Kernel
-from .._kernels.statistics import STATISTICS
+from .._kernels.statistics import STATISTICS, Statistic
 from .settings import Settings
+
+VERSION = 2
 
 
 class StoredStatistic(TypedDict):
@@ -108,11 +114,32 @@ class StoredNull(TypedDict, total=False):
     share: float  # Change: the statistic to which the law belongs, over the exact one.
 
 
+class StoredExact(TypedDict):
+    """How to draw the statistic of a series with few events, on independent data."""
+
+    kind: Literal["multinomial", "permutation", "shuffle"]  # One sample, several, or a change.
+    side: int  # That of the statistic, as the experiment sees it.
+    sizes: Ints  # Of the samples.
+    nodes: Floats  # The distinct levels that are attained.
+    weights: Floats  # [process, node]
+    influence: Floats  # [parameter, node]
+    gradient: Floats  # [parameter, node]
+    trim: float
+    unit: float  # What a statistic of 1, on the scale of its limit law, is in the experiment.
+    alone: bool  # The exact law replaces the null distribution, and does not only bound it.
+
+
 class StoredDetail(TypedDict):
     null: StoredNull
     values: tuple[Floats, ...]  # Each sample, sorted.
     process: Floats  # The estimates, or for a change the statistic at each time.
     root: float  # The root of the sample size.
+    exact: StoredExact | None
+
+
+def upgrade(version: int, state: State) -> None:
+    if version < 2 and state["_detail"] is not None:
+        state["_detail"] = state["_detail"] | {"exact": None}
 
 
 def write_settings(settings: Settings) -> StoredSettings:
@@ -173,14 +200,20 @@ def read_settings(stored: StoredSettings) -> Settings:
 
 
 def write_detail(detail: SeriesDetail) -> StoredDetail:
-    null = _write_null(detail.null)
-    return StoredDetail(null=null, values=detail.values, process=detail.process, root=detail.root)
+    return StoredDetail(
+        null=_write_null(detail.null),
+        values=detail.values,
+        process=detail.process,
+        root=detail.root,
+        exact=None if detail.exact is None else _write_exact(detail.exact),
+    )
 
 
 def read_detail(stored: StoredDetail, settings: Settings) -> SeriesDetail:
     levels = Levels(_read_grid(stored["null"]["grid"]), settings.statistic, settings.grid)
     null = _read_null(stored["null"], levels, stored["process"])
-    return SeriesDetail(null, stored["values"], stored["process"], stored["root"])
+    exact = None if stored["exact"] is None else _read_exact(stored["exact"], settings.statistic)
+    return SeriesDetail(null, stored["values"], stored["process"], stored["root"], exact)
 
 
 def write_law(law: Any) -> Any:
@@ -220,6 +253,36 @@ def _read_grid(stored: StoredGrid) -> Grid:
         fit=effect,
         shares=stored["shares"],
     )
+
+
+def _write_exact(bound: ExactBound) -> StoredExact:
+    experiment = bound.experiment
+    return StoredExact(
+        kind=experiment.kind,
+        side=experiment.statistic.side,
+        sizes=experiment.sizes,
+        nodes=experiment.nodes,
+        weights=experiment.weights,
+        influence=experiment.influence,
+        gradient=experiment.gradient,
+        trim=experiment.trim,
+        unit=bound.unit,
+        alone=bound.alone,
+    )
+
+
+def _read_exact(stored: StoredExact, statistic: Statistic) -> ExactBound:
+    experiment = Experiment(
+        kind=stored["kind"],
+        statistic=dataclasses.replace(statistic, side=stored["side"]),
+        sizes=stored["sizes"],
+        nodes=stored["nodes"],
+        weights=stored["weights"],
+        influence=stored["influence"],
+        gradient=stored["gradient"],
+        trim=stored["trim"],
+    )
+    return ExactBound(experiment, stored["unit"], stored["alone"])
 
 
 def _write_samples(samples: Sequence[SortedSample]) -> Sequence[StoredSample]:

@@ -67,6 +67,9 @@ class Doubt(enum.IntEnum):
     CONSTANT = 1 << 15
     UNMEASURED = 1 << 16
     INVALID_LAW = 1 << 17
+    SATURATED = 1 << 18
+    ON_EDGE = 1 << 19
+    MISSING = 1 << 20
 
 
 # The gravest first. {} stands for the details of the series that are named.
@@ -107,6 +110,17 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         "a value is all but impossible under the law: its cdf rounds to 0 or 1, so the statistic "
         "is infinite. If the law is a bare cdf, pass the distribution, which keeps more digits.",
     ),
+    Doubt.ON_EDGE: (
+        SupportWarning,
+        "a value lies exactly on an edge of the law, and was taken to lie halfway to the next. "
+        "If it is the transform of a far outlier, rounded to 0 or 1, the p-value is far too large: "
+        "test the values themselves against their law, or keep the transforms off 0 and 1.",
+    ),
+    Doubt.MISSING: (
+        SparseDataWarning,
+        "the second sample lacks {} values after its first, far more than the reference does. They "
+        "are left out, so a feed that has died passes the test.",
+    ),
     Doubt.TIES: (
         SupportWarning,
         "many values are equal, which a continuous law forbids, and that alone may reject it. If "
@@ -131,6 +145,11 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         FitWarning,
         "{} ran to a limit of the family, so the test takes it as known, and the parameters mean "
         "little. Fit the limiting law, such as the normal for t, or use known_params.",
+    ),
+    Doubt.SATURATED: (
+        FitWarning,
+        "the family has a parameter for each share of values that could differ, so it fits any "
+        "such data, and p = 1 says nothing. Fix a parameter with known_params to have a test.",
     ),
     Doubt.NARROW_RANGE: (
         SparseDataWarning,

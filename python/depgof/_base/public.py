@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
@@ -10,8 +10,6 @@ from . import legacy
 from .types import frozen
 
 State: TypeAlias = dict[str, Any]
-
-_VERSION = 1
 
 
 def publish(namespace: dict[str, Any]) -> None:
@@ -36,8 +34,10 @@ class Stored:
 
     The state holds the attributes, as built-in types, arrays, public objects and whatever the user
     passed in. A class whose attributes are anything else translates them. Stored states must load
-    in every later release: a change to one needs a new version, and a step in `__setstate__`.
+    in every later release: a change to one needs a new version, and a step in `_upgrade`.
     """
+
+    _version: ClassVar[int] = 1
 
     def __getstate__(self) -> tuple[int, State]:
         state = {
@@ -46,18 +46,22 @@ class Stored:
             if not isinstance(getattr(type(self), name, None), functools.cached_property)
         }
         self._to_plain(state)
-        return _VERSION, state
+        return self._version, state
 
     def __setstate__(self, stored: tuple[int, State] | State) -> None:
         version, state = (1, legacy.upgraded(stored)) if isinstance(stored, dict) else stored
-        if version > _VERSION:
+        if version > self._version:
             raise ValueError(
                 f"this {type(self).__name__} was pickled in format version {version}, newer than "
-                f"the version {_VERSION} that this release reads; upgrade depgof"
+                f"the version {self._version} that this release reads; upgrade depgof"
             )
         state = dict(state)
+        self._upgrade(version, state)
         self._from_plain(state)
         vars(self).update({name: _read_only(value) for name, value in state.items()})
+
+    def _upgrade(self, version: int, state: State) -> None:
+        """Bring a state of this version to the present one, in place."""
 
     def _to_plain(self, state: State) -> None:
         """Replace the attributes that are private objects, in place."""

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import special
 
 from .._base import _core, checks
 from .._base.doubts import Doubt
@@ -17,6 +18,7 @@ from .names import ONE_SERIES, Names
 from .panel import RawBlock
 
 SHORTEST = 16  # Fewer observations say nothing about their dependence.
+_BY_CHANCE = 1e-3  # So many missing values that are less likely than this have a cause.
 
 
 class SortedSample(NamedTuple):
@@ -25,6 +27,11 @@ class SortedSample(NamedTuple):
     values: Floats
     times: NDArray[np.int32]
     counts: Ints
+
+    @classmethod
+    def of(cls, values: Floats, threads: int) -> "SortedSample":
+        done = _core.sort(values, threads=threads)
+        return cls(done.values, done.times, done.survey.counts)
 
     def take(self, rows: Any) -> "SortedSample":
         return SortedSample(self.values[rows], self.times[rows], self.counts[rows])
@@ -88,6 +95,15 @@ class SortedBlock:
     def root(self) -> Floats:
         """The root of the sample size, which scales the empirical process."""
         return np.asarray(np.sqrt(1 / sum(1 / sample.counts for sample in self.samples)))
+
+    def missing_from_continuation(self) -> Ints:
+        """The values that the last sample lacks after its first, where those are far more than the
+        gaps of the first sample would explain. Elsewhere zero."""
+        last, spans = self.samples[-1], self.spans[-1]
+        due = spans + last.times.shape[1] - 1 - last.times.max(axis=1)
+        usual = 1 - self.samples[0].counts / (self.spans[0] + 1)
+        missing = due - last.counts
+        return np.where(special.bdtrc(missing - 1, due, usual) < _BY_CHANCE, missing, 0)
 
     def describe(self, row: int) -> str:
         return self.names.describe([self.series[row]])

@@ -18,6 +18,9 @@ Code reads these as `calibration.NAME` when it runs, so that a study can vary th
 FEWEST_TERMS = 4
 # More terms add no power, and raise the size by 0.4 points on noise with 3% of AR(1) 0.9.
 MOST_TERMS = 96
+# With three samples or more, K is also at most this share of the slower half of the shortest one's
+# terms. Ranks fix the sum of the squares of all the terms, which KS feels on many short samples.
+MANY_SAMPLES_SHARE = 0.5
 # The prior weight of each kind of spectrum, beside 1 for a flat one. "one scale" gives power on
 # AR(1) 0.9, and "rising" on an ARMA series that is over-differenced. "two scales" lowers the size
 # on a sum of two AR(1) series, and "power law" on fractional noise.
@@ -39,7 +42,7 @@ TAIL_PROBE_WIDTH = 0.12
 DEFICIT_CORRECTION = 0.23
 # With three samples or more. Their statistic has a narrower law, which feels a deficit more: for
 # five such series, it lowers the size from 18% to 9%.
-MANY_SAMPLES_CORRECTION = 0.45
+MANY_SAMPLES_CORRECTION = 1.2
 # What a fit adds, if it removes all the slow variance. The slow modes that it leaves are weak,
 # skewed and easy to miss. They lie mostly in the tails, so each statistic has its own. Each lowers
 # the size on GARCH by 1 to 2 points.
@@ -109,6 +112,21 @@ CHANGE_TERMS = {0: 5, 20: 12, 24: 16, 40: 12, 96: 16}
 # Under long memory the parts of a series differ less than its mean wanders, so the log variance of
 # each slow mode is lowered. That raises the power on fractional noise, d = 0.15, from 16% to 45%.
 CHANGE_LIFT = -0.7
+# In a short series a step and persistence look alike. So each rotated term needs this many values,
+VALUES_A_CHANGE_TERM = 7
+# and the log statistic is lowered by the least deficit, times this over the number of values.
+SHORT_CHANGE_CORRECTION = 14.0
+# Where up to this many steps are all clear, in the sense of STEP_CLEARANCE, all are taken out.
+MOST_STEPS = 8
+
+# Sparse data.
+
+# A series takes its exact law if its smallest sample holds at most this many events,
+FEW_EVENTS = 50
+# and the test for a change if the series holds this many: its shortest part has only a few of them.
+FEW_EVENTS_IN_CHANGE = 200
+# A fit needs this many cells for each parameter, or it moves the statistic mostly inside them.
+CELLS_A_PARAMETER = 10
 
 # The warnings.
 

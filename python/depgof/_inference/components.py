@@ -1,15 +1,19 @@
 """Neyman's smooth components of the process: its projections on four Legendre polynomials of u."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from .._base.types import Bools, Floats
 from .._kernels.grid import Grid, bridge
+from . import calibration
 from .nulls.base import ProcessNull, ProjectionTest
 
 NAMES = ("location", "scale", "skewness", "tails")
 _MOSTLY = 0.5  # A component that keeps less than this share of its variance counts as removed.
+_RARE = 0.1  # The events that carry a component of a continuous law are more than this share.
 
 
 class Projections(NamedTuple):
@@ -31,7 +35,28 @@ def _directions(grid: Grid) -> Floats:
     return -np.diff(scores[1:], axis=1)
 
 
-def projections(null: ProcessNull, process: Floats) -> Projections:
+def _bounded_by_counts(
+    tested: ProjectionTest, z: Floats, directions: Floats, grid: Grid, sizes: Sequence[int]
+) -> ProjectionTest:
+    """A component that few events carry is no more surprising than its `z` on independent data.
+
+    There it is taken as a Poisson count of the same skewness.
+    """
+    masses = np.diff(grid.nodes[0], prepend=0, append=1)
+    scores = np.pad(directions, [(0, 0), (0, 1)])[:, ::-1].cumsum(axis=1)[:, ::-1]
+    scores -= (scores @ masses)[:, None]
+    weights = np.array([1, -1])[: len(sizes)] / sizes  # Of each observation of a sample.
+    second, third, fourth = (scores**j @ masses * (weights**j @ sizes) for j in (2, 3, 4))
+    few = second**2 / fourth <= min(calibration.FEW_EVENTS, _RARE * min(sizes))
+    z = np.where(few & (np.abs(z) < np.abs(tested.z)), z, tested.z)
+    mean = np.minimum(second**3 / third**2, 1e6)
+    skewed = special.gammainc(mean + np.abs(z) * np.sqrt(mean), mean)
+    tail = np.where(z * third > 0, skewed, special.ndtr(-np.abs(z)))
+    pvalue = np.maximum(tested.pvalue, np.where(few, np.minimum(2 * tail, 1), 0))
+    return ProjectionTest(z, pvalue, tested.pvalue_long)
+
+
+def projections(null: ProcessNull, process: Floats, sizes: Sequence[int]) -> Projections:
     grid = null.levels.grid
     directions = before = _directions(grid)
     noise = np.zeros(len(NAMES))
@@ -43,6 +68,8 @@ def projections(null: ProcessNull, process: Floats) -> Projections:
     absent = np.abs(directions).sum(axis=1) == 0
     removed = (kept < _MOSTLY) & ~absent
     with np.errstate(all="ignore"):
-        tested = null.test_projections(before, directions @ process, np.maximum(noise, 0))
+        values = directions @ process
+        tested = null.test_projections(before, values, np.maximum(noise, 0))
+        tested = _bounded_by_counts(tested, values / np.sqrt(kept), before, grid, sizes)
     fields = (np.where(removed | absent, np.nan, field) for field in tested)
     return Projections(ProjectionTest(*fields), removed, absent)

@@ -16,7 +16,8 @@ from .._data.scheduling import Job, Runner
 from .._data.sorting import SortedBlock, constant_error, sort_samples
 from .._laws.law import Fit
 from .dependence.known import Independent
-from .nulls.base import NullDistribution
+from .nulls.base import NullDistribution, Significance
+from .nulls.exact import RARE, ExactBound, bounded
 from .options import TestOptions
 from .sources.cdf_check import NotACdf
 from .sources.hypothesis import Hypothesis, Observation
@@ -32,6 +33,7 @@ _FIELDS = (
     "n_terms",
     "log_likelihood",
     "impossible",
+    "missing",
 )
 _ABOUT_DEPENDENCE = int(Doubt.TREND | Doubt.STEP | Doubt.PERSISTENT | Doubt.LONG_MEMORY)
 
@@ -43,6 +45,14 @@ class SeriesDetail(NamedTuple):
     values: tuple[Floats, ...]  # Each sample, sorted.
     process: Floats  # Its estimates, or for a change the statistic at each time.
     root: float  # Of the sample size.
+    exact: ExactBound | None  # If the series has few events.
+
+    def critical_value(self, alpha: float, observed: float) -> float:
+        """On the scale of the limit law. A search for it starts from the observed value."""
+        value = self.null.critical_value(alpha, observed)
+        if self.exact is None:
+            return value
+        return self.exact.critical_value(alpha, observed, self.null.monte_carlo.seed, value)
 
 
 class SeriesTable(NamedTuple):
@@ -100,6 +110,9 @@ def _test_block(
             detail = _test_rows(hypothesis, how, block, np.flatnonzero(tested), table)
             table = table._replace(detail=detail)
     flags[constant & (table.fields["pvalue"] <= 0.05)] |= int(Doubt.UNMEASURED)
+    if 0 < measured < len(raw):  # The last sample continues the first.
+        table.fields["missing"][:] = block.missing_from_continuation()
+        flags[~void & (table.fields["missing"] > 0)] |= int(Doubt.MISSING)
     return [table]
 
 
@@ -116,7 +129,9 @@ def _test_rows(
     if observed is None:
         return None
     rows = rows[kept]
-    figures, table.stderr[rows], doubts, detail = _assess(hypothesis, observed, options)
+    figures, table.stderr[rows], doubts, detail = _assess(
+        hypothesis, observed, fit.take(kept), options
+    )
     for name, values in figures.items():
         table.fields[name][rows] = values
     in_order = (table.flags[rows] & int(Doubt.SORTED)) == 0
@@ -178,19 +193,51 @@ def _screen(hypothesis: Hypothesis, block: SortedBlock, void: Bools, flags: Ints
     return np.asarray(answered)
 
 
+class _Verdict(NamedTuple):
+    found: Significance
+    classical: Significance
+    ratio: Floats  # Of the 95% points of their null laws.
+    exact: ExactBound | None  # That of a single series.
+
+
+def _verdict(
+    hypothesis: Hypothesis, observed: Observation, fit: Fit, options: TestOptions
+) -> _Verdict:
+    """The p-values under the dependence and under independence."""
+    process, dependence, monte_carlo = observed.process, options.dependence, options.monte_carlo
+    found = classical = observed.null_law(dependence.calibrate(process), monte_carlo)
+    if not dependence.classical:
+        classical = observed.null_law(Independent().calibrate(process), monte_carlo)
+    ratio = np.maximum(found.point_95, 1e-100) / np.maximum(classical.point_95, 1e-100)
+    bound = None
+    if laws := hypothesis.exact_laws(observed, fit):
+        # Only rare events bound the p-value of dependent data, and they cannot show that their
+        # variance is below that of independent data.
+        share = process.coordinates.as_levels().grid.event_share(fit.free.sum(axis=1))
+        bounds = (share < RARE) | dependence.classical
+        deflation = np.where(bounds, 1 / np.maximum(ratio, dependence.measured), np.inf)
+        found, classical = bounded(laws, found, classical, deflation, monte_carlo.seed)
+        if process.block.single and bounds[0]:
+            bound = ExactBound.of(laws[0], process, deflation.item(), alone=dependence.classical)
+    if np.any(saturated := observed.saturated):
+        found, classical = (
+            each._replace(pvalue=np.where(saturated, 1.0, each.pvalue))
+            for each in (found, classical)
+        )
+        ratio[saturated] = 1
+    return _Verdict(found, classical, ratio, bound)
+
+
 def _assess(
-    hypothesis: Hypothesis, observed: Observation, options: TestOptions
+    hypothesis: Hypothesis, observed: Observation, fit: Fit, options: TestOptions
 ) -> tuple[dict[str, Any], Floats | float, Ints, SeriesDetail | None]:
     """The figures of _FIELDS, the standard errors, the doubts and the detail."""
-    process, null_law, dependence = observed.process, observed.null_law, options.dependence
-    found = classical = null_law(dependence.calibrate(process), options.monte_carlo)
-    if not dependence.classical:
-        classical = null_law(Independent().calibrate(process), options.monte_carlo)
-    ratio = np.maximum(found.point_95, 1e-100) / np.maximum(classical.point_95, 1e-100)
-
+    process, dependence = observed.process, options.dependence
+    found, classical, ratio, bound = _verdict(hypothesis, observed, fit, options)
     block, infinite, named = process.block, np.isinf(process.value), ~np.isnan(observed.impossible)
     doubts = named * int(Doubt.IMPOSSIBLE) | (infinite & ~named) * int(Doubt.ROUNDED_CDF)
-    doubts |= hypothesis.doubts(observed, found)
+    doubts |= hypothesis.doubts(observed, found) | observed.saturated * int(Doubt.SATURATED)
+    doubts[found.pvalue > 0.05] &= ~int(Doubt.LONG_MEMORY)  # An exact law may have raised it.
     floor = ~infinite * np.finfo(np.float64).tiny  # Only the impossible has a p-value of zero.
     figures = {
         "statistic": observed.statistic,
@@ -210,5 +257,5 @@ def _assess(
     if found.null is not None:
         values = tuple(sample.series(0) for sample in block.samples)
         drawn = process.estimates[0] if observed.curve is None else observed.curve
-        detail = SeriesDetail(found.null, values, drawn, block.root.item())
+        detail = SeriesDetail(found.null, values, drawn, block.root.item(), bound)
     return figures, stderr, doubts, detail

@@ -39,6 +39,14 @@ class RankTerms(NamedTuple):
     steps: Ints = np.empty(0, np.int64)  # The observations before a step that is taken out.
 
     @property
+    def all(self) -> bool:
+        """Whether a short sample also gives its faster terms, which show the slope of its spectrum.
+
+        Many samples need that slope, and so does a series whose step may have been persistence.
+        """
+        return len(self.samples) > 2 or len(self.steps) > 0
+
+    @property
     def overlap(self) -> float:
         return calibration.CLOCK_OVERLAP
 

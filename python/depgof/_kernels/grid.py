@@ -2,16 +2,18 @@
 
 import dataclasses
 import functools
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.types import Bools, Floats
+from .._base.types import Bools, Floats, Ints
 
 # The maximum of a Brownian path exceeds that over a grid of step h by about this times sqrt(h):
 # -zeta(1/2) / sqrt(2 pi).
 _OVERSHOOT = 0.5825971579390107
+_FARTHEST = 1e-10  # The level at which the nodes of a tail end.
 
 
 class FitEffect(NamedTuple):
@@ -86,6 +88,16 @@ class Grid:
         """The number of independent processes. Those of k samples sum to zero."""
         return 1 if self.shares is None else self.shares.shape[1] - 1
 
+    def event_share(self, fitted: Ints | int = 0) -> Floats:
+        """The chance of an event: a value outside the largest cell, and outside as many of the next
+        largest as there are fitted parameters, since a fit can match those."""
+        masses = np.diff(self.nodes, prepend=0, append=1)
+        if not np.any(fitted):
+            return np.asarray(1 - masses.max(axis=1))
+        smallest = np.pad(np.sort(masses).cumsum(axis=1), [(0, 0), (1, 0)])
+        kept = np.maximum(self.nodes.shape[1] - np.reshape(fitted, (-1, 1)), 0)
+        return np.asarray(np.take_along_axis(smallest, kept, axis=1)[:, 0])
+
     def flat(self, weights: Floats) -> "FlatGrid":
         fit = self.fit or [np.empty((1, 0))] * 3
         return FlatGrid(self.nodes, weights, *(array.reshape(len(array), -1) for array in fit))
@@ -112,13 +124,30 @@ def bridge(u: Floats) -> Floats:
 
 
 @functools.lru_cache(maxsize=32)
-def regular_grid(size: int, low: float = 0.0, high: float = 1.0, *, outer: bool = False) -> Grid:
-    """`size` equal cells over the range. `outer` adds the cells outside it, which a fit needs."""
+def regular_grid(
+    size: int,
+    low: float = 0.0,
+    high: float = 1.0,
+    *,
+    outer: bool = False,
+    tail_ratio: float = math.inf,
+) -> Grid:
+    """`size` equal cells over the range. `outer` adds the cells outside it, which a fit needs.
+
+    A finite `tail_ratio` cuts the cells at 0 and 1 again and again, each time by that ratio.
+    """
     nodes = np.concatenate([[low], low + (high - low) * uniform_levels(size), [high]])
     if outer:
         rest, margin = uniform_levels(size), 0.25 / size
         nodes = np.concatenate([rest[rest < low - margin], nodes, rest[rest > high + margin]])
-    nodes = nodes[None, (nodes > 0) & (nodes < 1)]
+    nodes = nodes[(nodes > 0) & (nodes < 1)]
+    steps = tail_ratio ** -np.arange(1.0, 100)
+    lower, upper = (end * steps[end * steps > _FARTHEST] for end in (nodes[0], 1 - nodes[-1]))
+    lower, upper = (
+        lower[: len(lower) * (outer or low == 0)],
+        upper[: len(upper) * (outer or high == 1)],
+    )
+    nodes = np.concatenate([lower[::-1], nodes, 1 - upper])[None]
     return attained_grid(nodes, np.zeros_like(nodes), low, high, np.array([True]))
 
 

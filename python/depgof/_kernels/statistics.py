@@ -64,6 +64,10 @@ class Statistic(abc.ABC):
         """What each node counts for: zero outside the tested range."""
         return grid.cvm
 
+    def on_grid(self, weights: Floats, process: Floats) -> float:
+        """The statistic of one process, from its values at the nodes alone."""
+        return float((weights * np.square(process)).sum())
+
     def spread(self, grid: Grid, variances: Floats) -> Floats:
         """How far a process with these variances at the nodes moves it, up to a factor."""
         return np.asarray((self.weights(grid) * variances).sum(axis=1))
@@ -122,6 +126,10 @@ class KolmogorovSmirnov(Statistic):
         peak = np.arange(len(size)), size.argmax(axis=1)
         location = np.concatenate([x, x[:1], x, x, x[-1:]])[peak[1]]
         return np.maximum(size[peak], 0), location, self.side or np.where(gaps[peak] > 0, 1, -1)
+
+    def on_grid(self, weights: Floats, process: Floats) -> float:
+        heights = self.side * process if self.side else np.abs(process)
+        return float(heights.max(where=weights > 0, initial=0))
 
     def spread(self, grid: Grid, variances: Floats) -> Floats:
         return np.asarray(((grid.cvm > 0) * variances).max(axis=1))

@@ -4,9 +4,21 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._base.types import Floats, floats
+from .._base.types import Bools, Floats, floats
 
 _REACH = 2048  # Unobserved atoms are sought this far from the median.
+
+
+def is_rounded(x: Floats, atom: Floats | float) -> Bools:
+    """Whether each value differs from its atom only by rounding, in single precision or double.
+
+    Single precision may be coarser than the data are wide, so their spread bounds the tolerance.
+    """
+    finite, size = x[np.isfinite(x)], np.abs(atom)
+    spread = finite.max(initial=-np.inf) / 2 - finite.min(initial=np.inf) / 2
+    tolerance = np.maximum(1e-6 * np.minimum(size, spread), 1e-14 * size)
+    with np.errstate(over="ignore"):
+        return np.asarray((np.abs(x - atom) <= tolerance) | (x == np.asarray(atom, np.float32)))
 
 
 def lattice(mass: Callable[[Floats], Floats], median: float) -> Floats:

@@ -23,7 +23,7 @@ class FlatTerms(NamedTuple):
     @property
     def rule(self) -> spectra.TermRule:
         coordinates = self.process.coordinates
-        return spectra.rule(coordinates.statistic.name, many_samples=coordinates.copies > 1)
+        return spectra.rule(coordinates.statistic.name, coordinates.copies)
 
     def choose(self) -> "_core.TermChoices":
         return _core.choose_terms(self.process, rule=self.rule, threads=self.process.block.threads)

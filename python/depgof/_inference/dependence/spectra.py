@@ -32,16 +32,17 @@ class SpectrumTable(NamedTuple):
     edges: Ints
     inverse: Floats
     log_prior: Floats
+    prior: Floats
 
     @classmethod
     def of(cls, shapes: Floats, prior: Floats) -> "SpectrumTable":
         """`shapes` has a row of variances for each candidate, from term 0 on."""
         padding = 0, -len(prior) % 8  # The core takes whole vectors of them.
         variances = np.pad(shapes.T, [(0, 0), padding], "edge")
-        log_prior = np.pad(np.log(prior), padding, constant_values=-1e6)
+        prior = np.pad(np.log(prior), padding, constant_values=-1e6)
         bands = np.add.reduceat(variances[1:] / variances[0], EDGES - _WIDTHS[:, 0]) / _WIDTHS
-        log_prior = log_prior - np.cumsum(_WIDTHS * np.log(bands), axis=0) / 2
-        return cls(EDGES, np.ascontiguousarray(1 / bands), np.ascontiguousarray(log_prior))
+        log_prior = prior - np.cumsum(_WIDTHS * np.log(bands), axis=0) / 2
+        return cls(EDGES, np.ascontiguousarray(1 / bands), np.ascontiguousarray(log_prior), prior)
 
 
 class TermRule(NamedTuple):
@@ -51,6 +52,8 @@ class TermRule(NamedTuple):
     deficit: Floats
     tolerance: Floats
     independence: float
+    share: float
+    copies: float
     correction: float
     fit_correction: float
     stderr_correction: float
@@ -100,8 +103,11 @@ def _power_laws() -> Iterator[Shape]:
 
 
 @functools.cache
-def rule(statistic: str, *, many_samples: bool = False) -> TermRule:
-    """The rule for the statistic of this name. One that has no entry is corrected as CvM is."""
+def rule(statistic: str, copies: int = 1) -> TermRule:
+    """The rule for the statistic of this name. One that has no entry is corrected as CvM is.
+
+    Three samples or more give several independent `copies` of the process.
+    """
     priors, corrections = {"white": 1.0, **calibration.SPECTRUM_PRIORS}, calibration.FIT_CORRECTION
     shapes = [*short_shapes(), *_power_laws()]
     families = np.array([shape.family for shape in shapes])
@@ -114,8 +120,10 @@ def rule(statistic: str, *, many_samples: bool = False) -> TermRule:
         deficit=-np.log(np.cumsum(_WIDTHS / table.inverse, axis=0) / EDGES[:, None]),
         tolerance=np.where(allowed, tolerance, np.nan),
         independence=calibration.INDEPENDENCE_BONUS,
+        share=calibration.MANY_SAMPLES_SHARE if copies > 1 else 1.0,
+        copies=copies,
         correction=(
-            calibration.MANY_SAMPLES_CORRECTION if many_samples else calibration.DEFICIT_CORRECTION
+            calibration.MANY_SAMPLES_CORRECTION if copies > 1 else calibration.DEFICIT_CORRECTION
         ),
         fit_correction=corrections.get(statistic, corrections["cvm"]),
         stderr_correction=calibration.STDERR_CORRECTION,

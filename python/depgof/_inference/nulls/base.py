@@ -4,7 +4,9 @@ import abc
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
 
 from ..._base.types import Bools, Floats, Ints
 from ..._kernels.draws import MonteCarlo
@@ -68,6 +70,14 @@ class Significance(NamedTuple):
     variances: Floats | float = 1.0  # The long-run variance along each of the `directions`.
     may_hide_step: Bools | bool = False  # A step would have passed for this dependence.
 
+    def with_rows(self, rows: Ints, other: "Significance") -> "Significance":
+        """The same, with the other's findings in place of those of these rows."""
+        fields: dict[str, Any] = {"null": other.null}
+        for name in ("pvalue", "point_95", "n_terms", "flags", "pvalue_long"):
+            fields[name] = np.broadcast_to(getattr(self, name), len(self.pvalue)).copy()
+            fields[name][rows] = getattr(other, name)
+        return self._replace(**fields)
+
 
 class NullLaw(Protocol):
     def __call__(self, calibrated: Calibrated, monte_carlo: MonteCarlo, /) -> Significance: ...
@@ -87,6 +97,8 @@ def inverted(
             return math.inf
     while pvalue(low) <= alpha:
         low, high = low / 4, low
+        if low < 1e-100:
+            return 0.0
     while high - low > precision * high:
         middle = (low + high) / 2
         low, high = (low, middle) if pvalue(middle) <= alpha else (middle, high)

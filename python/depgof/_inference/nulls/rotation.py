@@ -13,7 +13,7 @@ from ..._base.types import Floats
 from ..._kernels.draws import MonteCarlo
 from ..._kernels.kernel import Kernel
 from .. import calibration
-from ..dependence import memory, spectra
+from ..dependence import memory
 from ..dependence.method import FlatTerms
 from ..process import first_terms
 from . import doubts
@@ -95,5 +95,5 @@ class RotationNull(MeasuredNull):
     def _whole_terms(self) -> Floats:
         """The terms of the whole process, with their own choice of K."""
         process = self._whole_process()
-        choice = _core.choose_terms(process, rule=spectra.rule(process.statistic.name), threads=1)
+        choice = FlatTerms(process).choose()
         return np.asarray(choice.inflation * first_terms(process.terms, choice.n_terms[0], 1)[0])

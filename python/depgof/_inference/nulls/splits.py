@@ -12,6 +12,8 @@ A step looks like persistence, so the source takes the likeliest one out of the 
 calibrated.
 """
 
+import dataclasses
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,6 +39,8 @@ class LargestSplit:
     trim: float
     terms: Terms  # Those of the process with its step left in.
     on_fractions: Floats  # The largest statistic at the splits of `split_fractions`.
+    # The rows of a process that have several clear steps, if any, and their process without them.
+    less_steps: Callable[[Process], tuple[Ints, Process] | None]
 
     def __call__(self, calibrated: Calibrated, monte_carlo: MonteCarlo) -> Significance:
         match calibrated:
@@ -51,10 +55,13 @@ class LargestSplit:
         process, choice = calibrated.process, calibrated.choose()
         starts, counts = np.array(sorted(calibration.CHANGE_TERMS.items())).T
         n_terms, most = counts[np.searchsorted(starts, choice.n_terms, "right") - 1], counts.max()
+        n = process.block.total
+        n_terms = np.clip(n // calibration.VALUES_A_CHANGE_TERM, calibration.FEWEST_TERMS, n_terms)
         terms = first_terms(self.terms, most, process.block.threads)
         terms *= np.arange(most) < n_terms[:, None, None]
         grams, shapes = _grams(terms, process), profiles(self.trim, most)
-        truncated = (shapes @ grams * shapes).sum(axis=2).max(axis=1)
+        correction = np.maximum(choice.least_deficit, 0) * calibration.SHORT_CHANGE_CORRECTION / n
+        truncated = (shapes @ grams * shapes).sum(axis=2).max(axis=1) * np.exp(-correction)
         law = SplitLaw(truncated, _eigenvalues(grams), n_terms)
         found = self._significance(process, law, choice.variance, monte_carlo)
 
@@ -66,7 +73,20 @@ class LargestSplit:
             law = _predicted_law(rejected, predicted, self.on_fractions[rows]).take(likely)
             pvalue_long[rows[likely]] = pvalues(law, self.trim, monte_carlo, process.block.threads)
         flags = doubts.short_memory_flags(process, choice.slow_share, found.pvalue, pvalue_long)
-        return found._replace(n_terms=n_terms, flags=flags, pvalue_long=pvalue_long)
+        found = found._replace(n_terms=n_terms, flags=flags, pvalue_long=pvalue_long)
+        suspects = doubts.may_hide_step(process, choice.slow_share, found.pvalue, flags)
+        return self._with_steps_out(found, process, np.flatnonzero(suspects), monte_carlo)
+
+    def _with_steps_out(
+        self, found: Significance, process: Process, suspects: Ints, monte_carlo: MonteCarlo
+    ) -> Significance:
+        """Several clear steps would hide each other in the terms. A series that has them is tested
+        by the variance of its stretches, and with the caution of long memory."""
+        if not len(suspects) or not (cleared := self.less_steps(process.take(suspects))):
+            return found
+        rows, stretches = suspects[cleared[0]], cleared[1]
+        alone = dataclasses.replace(self, on_fractions=self.on_fractions[rows])
+        return found.with_rows(rows, alone._by_prediction(Prediction(stretches), monte_carlo))
 
     def _by_prediction(self, calibrated: Prediction, monte_carlo: MonteCarlo) -> Significance:
         process, predicted = calibrated.process, calibrated.predict()

@@ -11,6 +11,7 @@ from ..._data.sorting import SortedBlock
 from ..._kernels.statistics import Statistic
 from ..._laws.law import Fit, Law
 from ..nulls.base import NullLaw, Significance
+from ..nulls.exact import ExactLaw
 from ..nulls.whole import whole_sample
 from ..process import Process
 from .fit_effect import EstimateError
@@ -26,6 +27,7 @@ class Observation(NamedTuple):
     sign: Floats | float = 0.0  # and the side.
     continuous: Bools | bool = False  # The series was compared with a law that has no atoms.
     impossible: Floats | float = math.nan  # A value that the law cannot give.
+    saturated: Bools | bool = False  # The fit has left nothing to test.
     estimate_error: EstimateError | None = None
     curve: Floats | None = None  # What the plot of a single series draws, if not its process.
 
@@ -43,6 +45,10 @@ class Hypothesis(abc.ABC):
     def observe(
         self, block: SortedBlock, fit: Fit, statistic: Statistic, cells: int
     ) -> Observation: ...
+
+    def exact_laws(self, observation: Observation, fit: Fit) -> dict[int, ExactLaw]:
+        """By row, the exact law of each series that has too few events for a limit law."""
+        return {}
 
     def doubts(self, observation: Observation, found: Significance) -> Ints | int:
         """The flags of the null law, and any that only the source can raise."""

@@ -1,5 +1,6 @@
 """The hypotheses that a series follows a given law, or some law of a family."""
 
+import math
 import types
 from dataclasses import dataclass
 from typing import Any
@@ -7,21 +8,45 @@ from typing import Any
 import numpy as np
 
 from ..._base import _core
+from ..._base.doubts import Doubt
 from ..._base.types import Bools, Floats, Ints
 from ..._data.sorting import SortedBlock
 from ..._kernels.grid import attained_grid, regular_grid
 from ..._kernels.statistics import Statistic
 from ..._laws.law import Family, Fit, Knots, Law
+from .. import calibration
 from ..coordinates import Levels
+from ..nulls.base import Significance
+from ..nulls.exact import ExactLaw
 from ..process import Process
 from .cdf_check import check_levels
 from .ecdf import EcdfHypothesis
+from .edge_values import may_hide_an_outlier, refuting
 from .fit_effect import edge_slack, fit_effect
 from .hypothesis import Observation
 
+_NO_EVENT = 1e-6  # An expected number of events that counts as none.
+_RARE_ATOMS = 10.0  # The tail ratio that finds the atoms which a fit to the common ones leaves.
+# With a fit, a draw counts as exceeding from this share below the statistic, over the root of one
+# plus the events. Otherwise the common values decide among samples that have the same rare one.
+_MARGIN = 0.1
+_MOST_SIMULATED = 400  # An exact law draws each value outside the largest cell.
+
+
+class _OneSample(EcdfHypothesis):
+    def is_sparse(self, process: Process, fit: Fit) -> Bools:
+        grid, n = process.coordinates.as_levels().grid, process.block.total
+        events = n * grid.event_share(fit.free.sum(axis=1))
+        sparse = np.asarray((events > _NO_EVENT) & (events <= calibration.FEW_EVENTS))
+        if self.fits and sparse.any():
+            # Within its cells, a continuous fit does more than a projection can show.
+            law = self.tested_law(fit.parameters)
+            sparse &= (n * grid.event_share() <= _MOST_SIMULATED) & bool(law and law.discrete)
+        return sparse
+
 
 @dataclass(frozen=True)
-class GivenLaw(EcdfHypothesis):
+class GivenLaw(_OneSample):
     law: Law
     statement = "the data follow the given law"
 
@@ -34,15 +59,28 @@ class GivenLaw(EcdfHypothesis):
     def tested_law(self, parameters: Floats) -> Law:
         return self.law
 
+    def doubts(self, observation: Observation, found: Significance) -> Ints:
+        block, statistic = observation.process.block, observation.process.statistic
+        passed = (found.pvalue > 0.001) & observation.continuous
+        hidden = may_hide_an_outlier(
+            block.samples[0], self.law.take(block.series), statistic, passed
+        )
+        return super().doubts(observation, found) | hidden * int(Doubt.ON_EDGE)
+
     def observe(
-        self, block: SortedBlock, fit: Fit, statistic: Statistic, cells: int
+        self,
+        block: SortedBlock,
+        fit: Fit,
+        statistic: Statistic,
+        cells: int,
+        tail_ratio: float = math.inf,
     ) -> Observation:
-        grid = regular_grid(cells, statistic.low, statistic.high)
+        grid = regular_grid(cells, statistic.low, statistic.high, tail_ratio=tail_ratio)
         return _against_law(self.law.take(block.series), block, Levels(grid, statistic, cells))
 
 
 @dataclass(frozen=True)
-class FittedLaw(EcdfHypothesis):
+class FittedLaw(_OneSample):
     family: Family
     statement = "the data follow a law of the given family"
 
@@ -68,11 +106,29 @@ class FittedLaw(EcdfHypothesis):
     def tested_law(self, parameters: Floats) -> Law:
         return self.family.law(parameters)
 
+    def exact_law(self, process: Process, row: int) -> ExactLaw:
+        """Draws follow the fit only to first order, so one that nearly equals the data counts."""
+        experiment, value = ExactLaw.on_grid(process, row)
+        moved = int(experiment.gradient.any(axis=1).sum())
+        share = process.coordinates.as_levels().grid.take([row]).event_share(moved).item()
+        margin = (moved > 0) * _MARGIN / math.sqrt(1 + share * experiment.sizes[0])
+        return ExactLaw(experiment, value * (1 - margin))
+
     def observe(
-        self, block: SortedBlock, fit: Fit, statistic: Statistic, cells: int
+        self,
+        block: SortedBlock,
+        fit: Fit,
+        statistic: Statistic,
+        cells: int,
+        tail_ratio: float = math.inf,
     ) -> Observation:
-        grid = regular_grid(cells, statistic.low, statistic.high, outer=self.fits)
         law = self.family.law(fit.parameters)
+        size = max(cells, calibration.CELLS_A_PARAMETER * sum(self.family.fitted))
+        if self.fits and law.discrete:
+            tail_ratio = min(tail_ratio, _RARE_ATOMS)
+        grid = regular_grid(
+            size, statistic.low, statistic.high, outer=self.fits, tail_ratio=tail_ratio
+        )
         observed = _against_law(law, block, Levels(grid, statistic, cells))
         if not self.fits:
             return observed
@@ -87,7 +143,13 @@ class FittedLaw(EcdfHypothesis):
             coordinates=Levels(grid.fitted(effect), statistic, cells),
             directions=error.directions.reshape(len(error.directions), -1),
         )
-        return observed._replace(process=process, estimate_error=error, impossible=impossible)
+        saturated: Bools | bool = False
+        if law.discrete:
+            events = block.total * grid.event_share(fit.free.sum(axis=1))
+            saturated = (events <= _NO_EVENT) & np.isnan(impossible)
+        return observed._replace(
+            process=process, estimate_error=error, impossible=impossible, saturated=saturated
+        )
 
 
 def _against_law(law: Law, block: SortedBlock, on: Levels) -> Observation:
@@ -103,7 +165,7 @@ def _against_law(law: Law, block: SortedBlock, on: Levels) -> Observation:
             check_levels(levels, sample.values, block)
         distances = statistic.against_law(sample, law, levels, threads)
         process = _core.empirical_process(sample, levels, nodes=targets, threads=threads)
-        impossible = law.impossible(sample.values, levels)
+        impossible = refuting(law.impossible(sample.values, levels), law, statistic)
     if (atomic := law.has_atoms(sample.values)).any():
         nodes, steps = np.broadcast_to(targets, process.shape).copy(), np.zeros_like(process)
         for rows, knots in law.knots(sample, np.flatnonzero(atomic)):

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy import special
+from scipy import special, stats
 
 from ..._base import _core
 from ..._base.types import Floats, floats
@@ -15,7 +15,8 @@ from ..scipy.continuous import Continuous
 
 def normal_parameters(law: Any) -> tuple[Any, Any] | None:
     """The mean and standard deviation of a normal law among SciPy's newer random variables."""
-    if not (hasattr(law, "mu") and hasattr(law, "sigma") and hasattr(law, "ccdf")):
+    # Not by its attributes: SciPy's shifted variables share a class, which gains those of each.
+    if getattr(stats, "Normal", None) not in type(law).__mro__:
         return None
     is_normal = np.isinf(law.support()).all() and all(
         np.allclose(law.cdf(law.mu + z * law.sigma), special.ndtr(z), rtol=1e-9, atol=0)

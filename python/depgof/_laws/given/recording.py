@@ -14,7 +14,7 @@ from ..likelihood import Likelihood
 
 OPEN = (-math.inf, math.inf)
 _NEAR = 0.25  # In steps. A record in other units than the gauge's lies this far off a multiple.
-_TINY = 1e-6  # In steps, or relative to a limit: single precision is off by less.
+_TINY = 1e-6  # In steps: single precision is off by less.
 
 
 class Recording(NamedTuple):
@@ -102,7 +102,7 @@ class RecordedDistribution(Distribution):
             if len(np.unique(np.round(x / self.step, 3))) > 1.5 * len(np.unique(found)):
                 found = np.where(off <= 1e-3, nearest, x)
         for limit in filter(math.isfinite, self.limits):
-            found = np.where(np.abs(x - limit) <= _TINY * abs(limit), limit, found)
+            found = np.where(atoms.is_rounded(x, limit), limit, found)
         return found
 
     def atoms(self, theta: Theta) -> Floats:

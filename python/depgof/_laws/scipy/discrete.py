@@ -93,8 +93,7 @@ class Table(Discrete):
     def _steps(self, x: Floats, theta: Theta) -> Floats:
         table, k = floats(self.family.xk), x - theta[-1]
         nearest = table[np.searchsorted(table[:-1] + np.diff(table) / 2, k)]
-        close = np.abs(k - nearest) <= 1e-7 * (np.abs(nearest) + abs(theta[-1]))
-        return np.where(close, nearest, k)
+        return np.where(atoms.is_rounded(x, nearest + theta[-1]), nearest, k)
 
     def cdf(self, x: Floats, theta: Theta) -> Floats:
         sums = np.minimum(np.append(0, self.family.pk.cumsum()), 1)
