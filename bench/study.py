@@ -19,6 +19,7 @@ import processes
 import study_change
 import study_fits
 import study_long
+import study_sparse
 from depgof import models
 from processes import HELD_OUT, REFERENCE, TUNING, Floats, Process
 from rates import (
@@ -267,6 +268,7 @@ TABLES = {
         study_change.reference_power,
         study_change.change_power,
         study_change.location_power,
+        study_sparse.sparse,
         power,
         heavy_tails,
         coverage,

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-from scipy import signal
+from scipy import signal, special
 
 import depgof
 from depgof import models
@@ -85,6 +85,11 @@ CVM = _given("CvM", depgof.cramervonmises)
 AD = _given("AD", depgof.anderson_darling)
 FIT = {name: _fitted(f"fitted {name}", statistic=name) for name in ("ks", "cvm", "ad")}
 CHANGE = Call("change_point", functools.partial(depgof.change_point, n_draws=999))
+COARSE_FIT = _fitted("fitted ad on 4 cells", grid=4)
+SHORT_WINDOW = Call(
+    "the last 10% against a reference",
+    lambda x: depgof.cramervonmises_2samp(*np.split(x, [9 * len(x) // 10]), dependence="reference"),
+)
 LONG_CVM = _given("CvM under long", depgof.cramervonmises, dependence="long")
 LONG_AD = _given("AD under long", depgof.anderson_darling, dependence="long")
 LONG_FIT = _fitted("fitted ad under long", dependence="long")
@@ -113,6 +118,28 @@ def five_samples(shift: float = 0.0) -> Call:
         return depgof.k_sample([x + shift, *others], statistic="cvm", grid=25)
 
     return Call("five samples" + f", shift {shift}" * bool(shift), run)
+
+
+def stretches(count: int, statistic: str = "cvm", shift: float = 0.0) -> Call:
+    """Each series is cut into samples, of which the first has this shift."""
+
+    def run(x: Floats) -> depgof.Result:
+        first, *others = np.split(x, count)
+        return depgof.k_sample([first + shift, *others], statistic=statistic, grid=20, n_draws=299)
+
+    return Call(f"{statistic} of {count} stretches" + f", shift {shift}" * bool(shift), run)
+
+
+def flags(call: Call, rate: float) -> Call:
+    return call.after(f"flags at {rate}", lambda x: x > -special.ndtri(rate))
+
+
+def spell_and_step(call: Call, height: float) -> Call:
+    def alter(x: Floats) -> Floats:
+        t = np.arange(len(x))[:, None] / len(x)
+        return x + height * (((t > 0.2) & (t < 0.45)) + 2 * (t > 0.85))
+
+    return call.after(f"a spell of {height} and a step", alter)
 
 
 def overlapping(end: float, start: float, correlation: float = 0.0) -> Call:

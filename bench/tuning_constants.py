@@ -73,8 +73,10 @@ CONSTANTS = [
 
     # The corrections for the deficit.
     Constant("DEFICIT_CORRECTION", None, 0, (0.5,), SIZE_PERSISTENT, 0.1, POWER_PERSISTENT, 2500),
-    Constant("MANY_SAMPLES_CORRECTION", None, 0, (0.23, 0.7),
-        size(ar(0.9, 250), on.five_samples()), 0.14, power(ar(0.9, 250), on.five_samples(1))),
+    Constant("MANY_SAMPLES_CORRECTION", None, 0, (0.45, 1.6),
+        size(ar(0.9, 250), on.five_samples()), 0.07, power(ar(0.9, 250), on.five_samples(1))),
+    Constant("MANY_SAMPLES_SHARE", None, 2, (0.25, 1), size(ar(0, 500), on.stretches(25, "ks")),
+        0.09, power(ar(0, 500), on.stretches(25, "ks", 1)), 1500),
     Constant("FIT_CORRECTION", "ks", 0, (1.3,), size(on.GARCH, FIT["ks"]), 0.07,
         power(on.GARCH, on.heavy_tailed(FIT["ks"], 0.4)), 4000),
     Constant("FIT_CORRECTION", "cvm", 0, (2,), size(on.GARCH, FIT["cvm"]), 0.09,
@@ -159,6 +161,21 @@ CONSTANTS = [
         power(fgn(0.15, 500), LONG_CHANGE.stepped(0.6)), 0.35,
         size(fgn(0.35, 600), LONG_CHANGE), 600),
 
+    Constant("VALUES_A_CHANGE_TERM", None, 1, (5, 10), size(ar(0.7, 48), CHANGE), 0.09,
+        power(ar(0, 30), CHANGE.stepped(2)), 1500),
+    Constant("SHORT_CHANGE_CORRECTION", None, 0, (7, 28), size(ar(0.8, 36), CHANGE), 0.09,
+        power(ar(0.5, 60), CHANGE.stepped(2)), 1500),
+    Constant("MOST_STEPS", None, 1, (3, 16), power(ar(0.3, 1000), on.spell_and_step(CHANGE, 9)),
+        0.9, size(fgn(0.35, 600), CHANGE), 200),
+
+    # Sparse data.
+    Constant("FEW_EVENTS", None, 0, (5, 200), size(ar(0, 1000), on.flags(on.SHORT_WINDOW, 0.003)),
+        0.04, power(ar(0, 1000), on.flags(on.SHORT_WINDOW, 0.01).stepped(0.8, 0.9)), 2000),
+    Constant("FEW_EVENTS_IN_CHANGE", None, 0, (5, 50), size(ar(0, 1000), on.flags(CHANGE, 0.006)),
+        0.07, power(ar(0, 1000), on.flags(CHANGE, 0.01).stepped(0.5))),
+    Constant("CELLS_A_PARAMETER", None, 0, (3, 30), size(ar(0, 300), on.COARSE_FIT), 0.07,
+        power(ar(0, 300), on.heavy_tailed(on.COARSE_FIT, 0.6)), 2000),
+
     # The warnings.
     Constant("WARNING_PRIORS", "white", OFF, (4,), WARNED_INDEPENDENT, 0.21, SILENT_FAINT),
     Constant("WARNING_PRIORS", "rising", 1, (OFF,), silent(fgn(0.17, 80), CVM), 0.07,
@@ -221,7 +238,7 @@ CONSTANTS = [
         size(ar(0.5, 1000), on.overlapping(0.8, 0.2, -0.9)), 0.07,
         size(ar(0.8, 200), on.overlapping(0.27, 0.25, -0.9))),
     Constant("CLOCK_COVER", None, 0, (0.1, 0.7),
-        size(ar(0.5, 1000), on.overlapping(1, 0.94)), 0.13,
+        size(ar(0.5, 1000), on.overlapping(1, 0.94)), None,
         size(ar(0.5, 1000), on.overlapping(0.6, 0.1, -0.9))),
 ]
 # fmt: on

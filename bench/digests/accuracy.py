@@ -49,6 +49,12 @@ def size_of_variants() -> str:
 
 
 @digest
+def size_when_sparse() -> str:
+    table = rows("sparse")
+    return f"{span(table, 'at 5%')}% at 5%, and {span(table, 'at 0.1%', spec='.2f')}% at 0.1%"
+
+
+@digest
 def size_with_a_model() -> str:
     return span(rows("known_models"), "at 5%")
 
