@@ -20,6 +20,7 @@ import study_change
 import study_fits
 import study_long
 import study_sparse
+import study_volatility
 from depgof import models
 from processes import HELD_OUT, REFERENCE, TUNING, Floats, Process
 from rates import (
@@ -260,6 +261,9 @@ TABLES = {
         study_long.long_variants,
         study_long.short_series,
         study_long.fitted_scale,
+        study_volatility.volatility_size,
+        study_volatility.volatility_power,
+        study_volatility.slow_sign,
         study_fits.families,
         study_fits.intervals,
         study_fits.overdispersion,
@@ -282,15 +286,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", help=f"any of {', '.join(TABLES)}; all by default")
     parser.add_argument("--series", type=int, default=SERIES, help="a smaller run is not saved")
-    parser.add_argument("--prices", help="a CSV of daily prices, for the table real_windows")
+    parser.add_argument("--prices", help="a CSV of daily prices, for the tables real_*")
     parser.add_argument("--no-save", action="store_true", help="only print the tables")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", depgof.DependenceWarning)
     tables = {name: (table, arguments.series) for name, table in TABLES.items()}
     if arguments.prices:
         tables["real_windows"] = (study_long.real_windows, arguments.prices)
+        tables["real_returns"] = (study_volatility.real_returns, arguments.prices)
     if unknown := set(arguments.tables) - set(tables):
-        parser.error(f"no such table: {', '.join(sorted(unknown))} (real_windows needs --prices)")
+        parser.error(f"no such table: {', '.join(sorted(unknown))} (real_* need --prices)")
     keep = arguments.series >= SERIES and not arguments.no_save
     for name in arguments.tables or tables:
         table, argument = tables[name]

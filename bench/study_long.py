@@ -171,4 +171,5 @@ def real_windows(path: str) -> Table:
         x = np.hstack([scores[i : i + days] for i in range(0, len(scores) - days + 1, days)])
         default = given(x)
         rates = both_ways(default, given(x, **LONG))
+        rates["volatility"] = rejected(given(x, dependence="volatility"))
         yield {"days": days, "windows": x.shape[1], "classical": classical(default), **rates}

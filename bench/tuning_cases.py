@@ -90,6 +90,8 @@ SHORT_WINDOW = Call(
     "the last 10% against a reference",
     lambda x: depgof.cramervonmises_2samp(*np.split(x, [9 * len(x) // 10]), dependence="reference"),
 )
+VOLATILITY_AD = _given("AD under volatility", depgof.anderson_darling, dependence="volatility")
+VOLATILITY_FIT = _fitted("fitted ad under volatility", dependence="volatility")
 LONG_CVM = _given("CvM under long", depgof.cramervonmises, dependence="long")
 LONG_AD = _given("AD under long", depgof.anderson_darling, dependence="long")
 LONG_FIT = _fitted("fitted ad under long", dependence="long")

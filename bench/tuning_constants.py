@@ -41,6 +41,9 @@ LONG_POWER_PERSISTENT = power(ar(0.9, 1000), LONG_CVM.shifted(0.8))
 LONG_POWER_NOISY = power(on.NOISY_AR, LONG_CVM.shifted(0.45))
 LONG_POWER_FITTED = power(ar(0.5, 1000), on.heavy_tailed(LONG_FIT, 0.6))
 
+VOLATILITY_SIZE = size(on.MULTIFRACTAL, on.VOLATILITY_AD)
+VOLATILITY_POWER = power(on.MULTIFRACTAL, on.VOLATILITY_AD.scaled(1.8))
+
 # A warning is needless beside a sound rejection, or beside a step too small to hide a departure.
 WARNED_INDEPENDENT = needless(ar(0, 200), CVM.shifted(0.2))
 WARNED_AR = needless(ar(0.5, 1000), CVM.shifted(0.15))
@@ -167,6 +170,16 @@ CONSTANTS = [
         power(ar(0.5, 60), CHANGE.stepped(2)), 1500),
     Constant("MOST_STEPS", None, 1, (3, 16), power(ar(0.3, 1000), on.spell_and_step(CHANGE, 9)),
         0.9, size(fgn(0.35, 600), CHANGE), 200),
+
+    # The prediction under a volatility.
+    Constant("VOLATILITY_HORIZON", None, 300, (1000, 5000), VOLATILITY_SIZE, 0.1, VOLATILITY_POWER),
+    Constant("VOLATILITY_STRENGTHS", 0, 0.03, (1e-4, 0.005),
+        power(ar(0, 1000), on.VOLATILITY_AD.scaled(1.2)), 0.5, VOLATILITY_SIZE),
+    Constant("VOLATILITY_STRENGTHS", 1, 0.005, (0.03, 0.5), VOLATILITY_SIZE, 0.1, VOLATILITY_POWER),
+    Constant("VOLATILITY_LIFT", None, 0, (0.4,), VOLATILITY_SIZE, 0.09, VOLATILITY_POWER, 1500),
+    Constant("VOLATILITY_FIT_LIFT", None, 0, (-0.8,),
+        power(on.GARCH, on.heavy_tailed(on.VOLATILITY_FIT, 0.6)), 0.3,
+        size(on.MULTIFRACTAL, on.VOLATILITY_FIT)),
 
     # Sparse data.
     Constant("FEW_EVENTS", None, 0, (5, 200), size(ar(0, 1000), on.flags(on.SHORT_WINDOW, 0.003)),

@@ -13,12 +13,13 @@ from numpy.typing import NDArray
 
 import depgof
 from depgof._inference import calibration, coordinates
-from depgof._inference.dependence import memory, spectra
+from depgof._inference.dependence import memory, spectra, volatility
 from processes import Floats, Process
 from rates import seeded
 
 Events = NDArray[np.bool_]
-_READERS = spectra.rule, memory.rule, coordinates._shared_probes, coordinates._shared_modes
+_RULES = spectra.rule, memory.rule, volatility.rule
+_READERS = *_RULES, coordinates._shared_probes, coordinates._shared_modes
 
 
 class Kind(enum.Enum):

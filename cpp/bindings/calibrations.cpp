@@ -39,7 +39,8 @@ py::object predictions(py::handle process, py::handle rule, int threads) {
   return named("n_terms"_a = column(found, &Summary::terms),
                "slow_share"_a = column(found, &Summary::slow_share),
                "chance_of_long_memory"_a = column(found, &Summary::chance_of_long_memory),
-               "factors"_a = out.factors.array, "spreads"_a = out.spreads.array);
+               "of_size"_a = column(found, &Summary::of_size), "factors"_a = out.factors.array,
+               "spreads"_a = out.spreads.array);
 }
 
 py::object directions(py::handle process, py::handle short_rule, py::handle long_rule,

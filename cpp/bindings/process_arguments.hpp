@@ -61,6 +61,7 @@ inline MemoryRule as_memory_rule(py::handle rule, Attributes& read) {
           .shrink = number(rule, "shrink"),
           .lift = number(rule, "lift"),
           .tail_lift = number(rule, "tail_lift"),
+          .stderr_lift = number(rule, "stderr_lift"),
           .spread_lift = number(rule, "spread_lift"),
           .rest_terms = rule.attr("rest_terms").cast<Index>(),
           .rest_spread = number(rule, "rest_spread")};
@@ -119,13 +120,15 @@ inline ProcessBlock as_block(py::handle process, Attributes& read) {
                      .gradient = matrices(coordinates, "gradient"),
                      .probes = matrices(coordinates, "probes"),
                      .modes = matrices(coordinates, "modes"),
-                     .directions = matrices(process, "directions")};
+                     .directions = matrices(process, "directions"),
+                     .mirror = matrices(coordinates, "mirror"),
+                     .parity = number(coordinates, "parity")};
   const bool one_copy = estimates == size;
   require(block.estimates.columns == estimates && block.weights.columns == estimates &&
               block.nodes.columns * size + block.covariance.columns == size * size &&
               block.influence.columns == block.gradient.columns &&
               (one_copy || block.gradient.columns + block.directions.columns == 0) &&
-              block.probes.columns > 0 && block.modes.columns > 0,
+              block.mirror.columns <= size && block.probes.columns > 0 && block.modes.columns > 0,
           "mismatched process");
   return block;
 }

@@ -41,7 +41,8 @@ py::object by_rotation(py::handle process, py::handle short_rule, py::handle lon
       "trace_of_cube"_a = column(found, &Outcome::trace_of_cube),
       "peak_95"_a = column(found, &Outcome::peak_95), "n_terms"_a = column(found, &Outcome::terms),
       "least_deficit"_a = column(found, &Outcome::least_deficit),
-      "pvalue_long"_a = column(found, &Outcome::pvalue_long), "variances"_a = out.variances.array,
+      "pvalue_long"_a = column(found, &Outcome::pvalue_long),
+      "of_size"_a = column(found, &Outcome::of_size), "variances"_a = out.variances.array,
       "slow_share"_a = column(found, &Outcome::slow_share), "terms"_a = terms.array);
 }
 

@@ -127,6 +127,7 @@ class Mixtures:
 @type_check_only
 class Predictions(Mixtures):
     chance_of_long_memory: _Floats
+    of_size: _Bools
 
 @type_check_only
 class RotationTest:
@@ -138,6 +139,7 @@ class RotationTest:
     n_terms: _Int64s
     least_deficit: _Floats
     pvalue_long: _Floats
+    of_size: _Bools
     slow_share: _Floats
     variances: _Floats
     terms: _Floats  # [series, estimate, k - 1]. It has no series unless they are kept.

@@ -18,7 +18,7 @@ double widened(const DirectionChoice& along, const TermRule& rule) {
 // The same for a normal law with a log-normal variance.
 double widened(const SlowModes::Variance& along, const MemoryRule& rule) {
   const double spread = along.log_spread;
-  return std::exp(rule.lift) * std::exp(along.log_mean + rule.spread_lift * spread * spread);
+  return std::exp(rule.stderr_lift) * std::exp(along.log_mean + rule.spread_lift * spread * spread);
 }
 
 struct Workspace {
@@ -43,11 +43,12 @@ void rotation_test(const ProcessBlock& block, const Test& test, const TermRule& 
     const ObservedProcess observed{process.estimates, process.weights, process.observed};
     RotationOutcome& outcome = outcomes[s] = {
         work.rotation.test(flat.terms, observed, test.statistic, test.monte_carlo, flat.inflation),
-        flat.choice, process.slow_share, NAN};
+        flat.choice, process.slow_share, NAN, false};
     if (!(outcome.pvalue <= 0.05)) return;
     const Prediction prediction = work.slow_modes.predict(process, memory_rule);
     if (!(prediction.chance_of_long_memory > 0.5)) return;
     work.mixture.prepare(prediction.mixture, process.weights, test.statistic, test.monte_carlo);
+    outcome.of_size = prediction.of_size;
     outcome.pvalue_long = work.mixture.pvalue(process.observed, kQuotedSlack);
   };
   for_each_process<Workspace>(block, term_rule.table.most_terms(), team, run);

@@ -19,6 +19,7 @@ struct Test {
 struct RotationOutcome : RotationResult, TermChoice {
   double slow_share;
   double pvalue_long;  // NaN unless the p-value is at most 5% and long memory is likely.
+  bool of_size;        // That memory lies in the size of the values.
 };
 
 // The default test. `kept` receives the inflated terms that each series was tested against.

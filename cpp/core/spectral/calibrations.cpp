@@ -22,7 +22,8 @@ void predict_covariances(const ProcessBlock& block, const MemoryRule& rule,
   const auto predict = [&](Index s, Process& process, SlowModes& slow_modes) {
     const Prediction prediction = slow_modes.predict(process, rule);
     mixtures.put(s, prediction.mixture);
-    summaries[s] = {process.terms.columns(), process.slow_share, prediction.chance_of_long_memory};
+    summaries[s] = {process.terms.columns(), process.slow_share, prediction.chance_of_long_memory,
+                    prediction.of_size};
   };
   for_each_process<SlowModes>(block, rule.table.most_terms(), team, predict);
 }

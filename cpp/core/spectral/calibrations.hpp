@@ -19,6 +19,7 @@ struct PredictionSummary {
   Index terms;  // That the prediction rests on.
   double slow_share;
   double chance_of_long_memory;
+  bool of_size;
 };
 
 // The factor and the spreads of each series' ScaleMixture.

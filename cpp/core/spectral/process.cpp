@@ -45,6 +45,7 @@ void ProcessBlock::view(Index s, Process& process) const {
   process.observed = observed[s];
   process.independence = {nodes[s], matrix(covariance)};
   process.fit = {matrix(influence), matrix(gradient)};
+  process.half = {mirror[s], parity};
   process.probes = matrix(probes);
   process.modes = matrix(modes);
   process.directions = matrix(directions);

@@ -9,6 +9,7 @@
 
 #include "core/base/parallel.hpp"
 #include "core/spectral/fit_effect.hpp"
+#include "core/spectral/half.hpp"
 
 namespace depgof {
 
@@ -31,6 +32,7 @@ struct Process {
   Index slower_half;  // The terms up to half the highest frequency. There may be more of them.
   Independence independence;
   FitEffect fit;
+  Half half;  // A calibration takes it after the fit.
   // Each row of these is a direction over one copy of the coordinates.
   Rows<const double> probes;      // Their spectra decide the number of terms.
   Rows<const double> modes;       // Slow modes are sought in their span.
@@ -78,7 +80,8 @@ struct ProcessBlock {
   Index coordinates;  // In one copy.
   std::span<const double> observed;
   Rows<const double> estimates, weights, nodes, covariance, influence, gradient;
-  Rows<const double> probes, modes, directions;
+  Rows<const double> probes, modes, directions, mirror;
+  double parity;
 
   // Points all but the terms of the process at series s.
   void view(Index s, Process& process) const;

@@ -166,10 +166,11 @@ Prediction SlowModes::predict(Process& process, const MemoryRule& rule) {
   for (Index g = 0; g < terms.rows(); ++g) {
     for (Index k = 0; k < rest; ++k) factor_[g][slow + k] = rest_scale * terms[g][k];
   }
+  process.half.apply(factor_, scratch_);
   spreads_.assign(slow + rest, rule.rest_spread);
   const double lift =
       lies_in_the_tails(weights, process.independence.nodes) ? rule.tail_lift : rule.lift;
-  double doubtful = 0, total = 1e-300;
+  double doubtful = 0, total = 1e-300, evenness = 0;
   for (Index column = 0; column < slow; ++column) {
     const Variance& mode = modes[column / copies];
     const double scale = std::exp((mode.log_mean + lift) / 2);
@@ -177,6 +178,10 @@ Prediction SlowModes::predict(Process& process, const MemoryRule& rule) {
     for (Index g = 0; g < terms.rows(); ++g) {
       factor_[g][column] *= scale;
       size += weights[g] * factor_[g][column] * factor_[g][column];
+    }
+    for (Index g = 0, last = process.modes.columns - 1; g < terms.rows(); ++g) {
+      const double mirrored = factor_[g + last - 2 * (g % (last + 1))][column];
+      evenness += mode.chance_of_long_memory * weights[g] * factor_[g][column] * mirrored;
     }
     spreads_[column] = mode.log_spread;
     size *= std::exp(mode.log_spread);
@@ -187,7 +192,7 @@ Prediction SlowModes::predict(Process& process, const MemoryRule& rule) {
   // A fit may remove the first mode. Where that has a clear memory, it reaches the others too.
   if (const double first = modes[0].chance_of_long_memory; first > rule.clear_memory)
     chance = std::max(chance, first);
-  return {{factor_.view(), spreads_}, chance};
+  return {{factor_.view(), spreads_}, chance, evenness < 0};
 }
 
 }  // namespace depgof

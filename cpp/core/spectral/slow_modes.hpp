@@ -22,7 +22,8 @@ struct MemoryRule {
   double flat_terms;       // Term k counts for 1 / (k + flat_terms) in finding a mode.
   double shrink;           // Calibrates the standard deviation of a log variance,
   double lift, tail_lift;  // and these its mean: the second for a statistic of the tails.
-  double spread_lift;      // The multiple of the squared spread that a standard error adds.
+  double stderr_lift;      // What a standard error adds to it,
+  double spread_lift;      // and the multiple of the squared spread that it adds too.
   Index rest_terms;        // The terms that stand in for what the slow modes leave,
   double rest_spread;      // and the standard deviation of its log variance.
 };
@@ -39,6 +40,7 @@ struct Prediction {
   ScaleMixture mixture;  // The slow modes of each copy come first, then the terms of the rest.
   // The probability that memory is long beside the series, in the modes that carry the statistic.
   double chance_of_long_memory;
+  bool of_size;  // Those modes mostly change sign between the levels u and 1 - u.
 };
 
 class SlowModes {

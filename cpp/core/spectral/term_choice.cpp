@@ -76,7 +76,13 @@ FlatTerms TermChooser::calibrate(const Process& process, const TermRule& rule) {
   }
   const TermChoice choice = choose(*terms, process.probes, process, rule);
   const double correction = rule.correction + removed * rule.fit_correction;
-  return {choice, terms->first_columns(choice.terms), std::exp(correction * choice.deficit / 2)};
+  Rows<const double> chosen = terms->first_columns(choice.terms);
+  if (!process.half.mirror.empty()) {
+    half_.assign(chosen);
+    process.half.apply(half_, scratch_);
+    chosen = half_.view();
+  }
+  return {choice, chosen, std::exp(correction * choice.deficit / 2)};
 }
 
 DirectionChoice TermChooser::along(const Process& process, std::span<const double> direction,

@@ -52,7 +52,7 @@ class TermChooser {
   void weigh_shapes(Rows<const double> probes, const Independence& independence,
                     const TermRule& rule, Index bands);
 
-  Matrix fitted_, scratch_, projected_, power_, scales_;
+  Matrix fitted_, half_, scratch_, projected_, power_, scales_;
   std::vector<double> weights_, mixture_;
 };
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._base.doubts import doubt_names
 from .._base.runtime import optional
+from .._inference.nulls.either import level_of_each
 from .._render.text import Report, number
 from .settings import Settings
 
@@ -15,6 +16,7 @@ _ALTERNATIVES = {
     1: "the (first) sample's cdf is somewhere greater",
     -1: "the (first) sample's cdf is somewhere less",
 }
+_HALVES = {"pvalue_sign": "sign (location, skewness)", "pvalue_size": "size (scale, tails)"}
 _SHOWN = 12
 
 
@@ -36,12 +38,14 @@ def report(
         ("dependence", settings.dependence),
         ("grid", f"{settings.grid} cells on [{statistic.low:g}, {statistic.high:g}]"),
     ]
+    rejections = {_HALVES[k]: np.sum(p <= level_of_each(0.05)) for k, p in settings.halves.items()}
     table = []
     if names.shape:
         total = len(settings.flags)
         rejected, classical = (int(np.sum(columns[p] <= 0.05)) for p in ("pvalue", "pvalue_iid"))
         facts.append(("series", f"{total:,}"))
         facts.append(("rejected at 5%", f"{rejected:,} ({classical:,} if taken as independent)"))
+        facts += [("", f"{count:,} by the {half}") for half, count in rejections.items()]
         table.append(["series", *columns])
         for s in range(min(total, _SHOWN)):
             table.append([str(names.label(s)), *(number(c[s]) for c in columns.values())])
@@ -53,6 +57,9 @@ def report(
             facts.append(
                 (labels.get(name, name), number(column[0]) + f" ± {error:.2g}" * (error > 0))
             )
+        if rejections:
+            halves = " and ".join(f"the {half}" for half, count in rejections.items() if count)
+            facts.append(("rejected at 5%", f"by {halves or 'neither half'}"))
         if log_likelihood is not None:
             facts.append(("log_likelihood", f"{log_likelihood:.2f}"))
     return Report(settings.title, facts, table, warnings)

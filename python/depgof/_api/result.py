@@ -219,6 +219,7 @@ class Result(Stored):
             names=Names(names.describe([at]), ()),
             flags=settings.flags[one],
             pvalue_long=None if settings.pvalue_long is None else settings.pvalue_long[one],
+            halves={name: values[one] for name, values in settings.halves.items()},
             remarks={
                 doubt: {0: texts[at]} for doubt, texts in settings.remarks.items() if at in texts
             },
@@ -301,6 +302,7 @@ class Result(Stored):
 
     def _columns(self, *, errors: bool) -> dict[str, Any]:
         fields = {name: getattr(self, name) for name in (*_HEADLINE, "n_terms", "location", "time")}
+        fields |= self._settings.halves
         fields |= {f"param_{k}" if k in fields else k: v for k, v in self.params.items()}
         if errors:
             fields |= {f"stderr_{name}": values for name, values in self.stderr.items()}

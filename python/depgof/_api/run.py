@@ -72,6 +72,7 @@ def run_quietly(
     peaks = fields["location"]
     if statistic.signed and panels[0].ranked:
         peaks = originals(peaks, panels[0].ranked)
+    split = dependence.has_halves and statistic.has_halves
     settings = Settings(
         statistic=statistic,
         hypothesis=hypothesis.statement,
@@ -80,6 +81,7 @@ def run_quietly(
         names=names,
         flags=flags,
         pvalue_long=fields["pvalue_long"] if dependence.checks_memory else None,
+        halves={name: fields[name] for name in ("pvalue_sign", "pvalue_size") if split},
         remarks=_remarks(table),
         samples=tuple(panel.names.argument for panel in panels),
         law="" if law is None else "fitted " * bool(hypothesis.parameter_names) + law.label,

@@ -17,6 +17,7 @@ class Settings(NamedTuple):
     names: Names
     flags: Ints
     pvalue_long: Floats | None  # Only under "auto". NaN unless long memory is in doubt.
+    halves: Mapping[str, Floats]  # Only under "volatility": `pvalue_sign` and `pvalue_size`.
     remarks: Mapping[int, Mapping[int, str]]  # By doubt, then by series: its details.
     samples: tuple[str, ...]  # Their names.
     law: str  # Its name, or that of its family.

@@ -8,7 +8,7 @@ The state of a result holds its public attributes by their names, and three more
 
 The keys below belong to the format, and not to any class. Private code may change freely as long as
 these functions follow it. A change of a key or of its meaning needs a new version.
-Version 2 added the key "exact" to the detail.
+Version 2 added "halves" to the settings, "exact" to the detail, and the null kind "either".
 """
 
 import dataclasses
@@ -25,7 +25,9 @@ from .._data.names import Names
 from .._data.sorting import SortedSample
 from .._inference.coordinates import Levels
 from .._inference.engine import SeriesDetail
-from .._inference.nulls.base import NullDistribution
+from .._inference.halves import Half
+from .._inference.nulls.base import NullDistribution, ProcessNull
+from .._inference.nulls.either import EitherNull, HalvesNull
 from .._inference.nulls.exact import ExactBound, Experiment
 from .._inference.nulls.limit import LimitNull
 from .._inference.nulls.mixture import MixtureNull
@@ -66,6 +68,7 @@ class StoredSettings(TypedDict):
     names: StoredNames
     flags: Ints  # For each series, the bits of its doubts.
     pvalue_long: Floats | None
+    halves: Mapping[str, Floats]  # The p-values of each half, by name, if the test has halves.
     remarks: Mapping[int, Mapping[int, str]]  # By a doubt's bit, then by series: its details.
     samples: tuple[str, ...]  # Their names.
     law: str  # Its name.
@@ -98,7 +101,7 @@ class StoredSample(TypedDict):
 class StoredNull(TypedDict, total=False):
     """Every kind has the first three keys, and those that name it."""
 
-    kind: Literal["rotation", "predicted", "known", "change"]
+    kind: Literal["rotation", "predicted", "known", "change", "either"]
     grid: StoredGrid
     monte_carlo: dict[str, int]  # "draws" and "seed".
     size: int  # All but change: the number of cells.
@@ -107,11 +110,14 @@ class StoredNull(TypedDict, total=False):
     process: Floats  # Rotation: the estimates, negated if the side is -1.
     factor: Floats  # Predicted: [estimate, column], at the median of the variances,
     spreads: Floats  # and the standard deviation of each column's log variance.
+    length: int  # Predicted: that of the volatility's rule. It is 0 or absent under "long".
     known: Kernel | None  # Known: None stands for independence.
     eigenvalues: Floats  # Change: [1, stratum, eigenvalue].
     n_terms: Ints  # Change: [1], the terms that are rotated, or 0 for Brownian bridges.
     trim: float  # Change.
     share: float  # Change: the statistic to which the law belongs, over the exact one.
+    halves: Sequence["StoredNull"]  # Either: those of the sign and of the size,
+    shares: Floats  # and their statistics, over that of the whole.
 
 
 class StoredExact(TypedDict):
@@ -138,8 +144,9 @@ class StoredDetail(TypedDict):
 
 
 def upgrade(version: int, state: State) -> None:
-    if version < 2 and state["_detail"] is not None:
-        state["_detail"] = state["_detail"] | {"exact": None}
+    if version < 2:
+        state["_settings"] = state["_settings"] | {"halves": {}}
+        state["_detail"] = state["_detail"] and state["_detail"] | {"exact": None}
 
 
 def write_settings(settings: Settings) -> StoredSettings:
@@ -163,6 +170,7 @@ def write_settings(settings: Settings) -> StoredSettings:
         ),
         flags=settings.flags,
         pvalue_long=settings.pvalue_long,
+        halves=settings.halves,
         remarks=settings.remarks,
         samples=settings.samples,
         law=settings.law,
@@ -191,6 +199,7 @@ def read_settings(stored: StoredSettings) -> Settings:
         ),
         flags=stored["flags"],
         pvalue_long=stored["pvalue_long"],
+        halves=stored["halves"],
         remarks=stored["remarks"],
         samples=stored["samples"],
         law=stored["law"],
@@ -312,7 +321,11 @@ def _write_null(null: NullDistribution) -> StoredNull:
                 samples=_write_samples(null.samples),
                 factor=null.factor,
                 spreads=null.spreads,
+                length=null.length,
             )
+        case EitherNull():
+            halves = _write_null(null.sign), _write_null(null.size)
+            return stored | StoredNull(kind="either", halves=halves, shares=null.shares)
         case LimitNull():
             return stored | StoredNull(kind="known", size=levels.cells, known=null.known)
         case SplitNull():
@@ -333,7 +346,15 @@ def _read_null(stored: StoredNull, levels: Levels, estimates: Floats) -> NullDis
         case "rotation":
             return RotationNull(*shared, samples, stored["terms"], estimates)
         case "predicted":
-            return MixtureNull(*shared, samples, stored["factor"], stored["spreads"])
+            factor, spreads = stored["factor"], stored["spreads"]
+            return MixtureNull(*shared, samples, factor, spreads, stored.get("length", 0))
+        case "either":
+            sign, size = (
+                _read_null(each, half, each.get("process", estimates))
+                for each, half in zip(stored["halves"], Half.both(levels), strict=True)
+            )
+            kind = HalvesNull if isinstance(sign, ProcessNull) else EitherNull
+            return kind(*shared, sign, size, stored["shares"])
         case "known":
             return LimitNull(*shared, stored["known"])
         case "change":

@@ -27,11 +27,12 @@ mode : str, optional
     SciPy's older name for `method`.
 keepdims : bool, default False
     Keep the time axis in the result's arrays, with a length of one.
-dependence : {"auto", "long", "reference", "iid"}, Kernel or model, default "auto"
-    "auto" measures it on each series, and needs a memory that is short beside the series. "long"
-    also allows for long memory, as in daily returns, at a price in power. "reference", for two
-    samples, measures it on the first alone, and tests that the second continues its process. "iid"
-    gives the classical limit law. A `Kernel`, or a model from `depgof.models`, is taken as known.
+dependence : {"auto", "volatility", "long", "reference", "iid"}, Kernel or model, default "auto"
+    "auto" measures it on each series, and needs a memory that is short beside the series.
+    "volatility", for returns, also allows for long memory in the size of the values. "long" allows
+    for it in their level too, at a price in power. "reference", for two samples, measures it on
+    the first alone, and tests that the second continues its process. "iid" gives the classical
+    limit law. A `Kernel`, a model from `depgof.models` or a fitted `arch` model is taken as known.
 quantile_range : (float, float), optional
     Test only between these two levels of the law, such as (0, 0.05) for the lower tail.
 x : array_like

@@ -70,6 +70,8 @@ class Doubt(enum.IntEnum):
     SATURATED = 1 << 18
     ON_EDGE = 1 << 19
     MISSING = 1 << 20
+    SLOW_SIGN = 1 << 21
+    OF_SIZE = 1 << 22  # No doubt of its own: the long memory lies in the size of the values.
 
 
 # The gravest first. {} stands for the details of the series that are named.
@@ -131,6 +133,11 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         "the p-value may be far too small, as the data may have a memory that is long beside "
         "their length. dependence='long' gives p = {}. Use it, or pass a model.",
     ),
+    Doubt.SLOW_SIGN: (
+        LongMemoryWarning,
+        "the p-value may be far too small, as the level of the data, and not only their size, may "
+        "have a memory that is long beside their length. Use dependence='long', or pass a model.",
+    ),
     Doubt.PERSISTENT: (
         PersistenceWarning,
         "the data are too persistent for their length, so the p-value may be too small. Use a "
@@ -168,6 +175,10 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         "or ask for shorter lags, to average the same series throughout.",
     ),
 }
+_TO_VOLATILITY = (
+    " That memory lies mostly in the size of the values, as in returns, for which "
+    "dependence='volatility' is valid and has far more power."
+)
 _NAMED = 10
 _held: contextvars.ContextVar[list["Note"]] = contextvars.ContextVar("held")
 
@@ -197,6 +208,8 @@ def notes_for(
                     else listed + ["..."] * (len(series) > _NAMED)
                 )
                 text = text.format(("; " if doubt is Doubt.FAILED_FIT else ", ").join(listed))
+            if doubt is Doubt.LONG_MEMORY and np.mean(flags[series] & Doubt.OF_SIZE > 0) > 0.5:
+                text += _TO_VOLATILITY
             notes.append(Note(category, f"{describe(named, len(series))}: {text}"))
     return notes
 
@@ -209,7 +222,7 @@ def gravest_first(notes: Sequence[Note]) -> list[Note]:
 def doubt_names(flags: Ints) -> list[str]:
     """For each series, its doubts in a few words."""
     words = {
-        bits: ", ".join(doubt.name.lower() for doubt in Doubt if bits & doubt)
+        bits: ", ".join(doubt.name.lower() for doubt in Doubt if bits & doubt & ~Doubt.OF_SIZE)
         for bits in np.unique(flags).tolist()
     }
     return [words[bits] for bits in flags.tolist()]

@@ -102,6 +102,13 @@ REST_SPREAD = 0.1
 # coverage on fractional noise, d = 0.35, from 91% to 95%.
 STDERR_SPREAD_LIFT = 0.62
 
+# The prediction of the size half, under a volatility.
+
+VOLATILITY_HORIZON = 2200.0
+VOLATILITY_STRENGTHS = (0.001, 0.1)
+VOLATILITY_LIFT = 0.2
+VOLATILITY_FIT_LIFT = -0.45
+
 # The test for a change.
 
 # The terms that are rotated, from each K on. K is chosen without the likeliest step, which is too

@@ -39,9 +39,16 @@ class Coordinates(abc.ABC):
     # The fields of a FitEffect.
     influence: Floats = NOTHING
     gradient: Floats = NOTHING
+    # The fields of a Half, if the estimates are one half of a process.
+    mirror: Floats = NOTHING
+    parity: int = 0
 
     @abc.abstractmethod
     def take(self, rows: Ints) -> "Coordinates": ...
+
+    def part(self, columns: Floats) -> Floats:
+        """What these coordinates keep of a whole process, given as [series, estimate, column]."""
+        return columns
 
     def as_levels(self) -> "Levels":
         raise TypeError("this is defined only for the tests that compare ECDFs")

@@ -29,13 +29,16 @@ _FIELDS = (
     "pvalue",
     "pvalue_iid",
     "pvalue_long",
+    "pvalue_sign",
+    "pvalue_size",
     "n_eff",
     "n_terms",
     "log_likelihood",
     "impossible",
     "missing",
 )
-_ABOUT_DEPENDENCE = int(Doubt.TREND | Doubt.STEP | Doubt.PERSISTENT | Doubt.LONG_MEMORY)
+_ABOUT_MEMORY = int(Doubt.LONG_MEMORY | Doubt.OF_SIZE | Doubt.SLOW_SIGN)
+_ABOUT_DEPENDENCE = int(Doubt.TREND | Doubt.STEP | Doubt.PERSISTENT) | _ABOUT_MEMORY
 
 
 class SeriesDetail(NamedTuple):
@@ -107,8 +110,8 @@ def _test_block(
     classical = dataclasses.replace(options, dependence=Independent())
     for tested, how in ((~void & ~constant, options), (~void & constant, classical)):
         if tested.any():
-            detail = _test_rows(hypothesis, how, block, np.flatnonzero(tested), table)
-            table = table._replace(detail=detail)
+            for rows in how.dependence.groups(block, np.flatnonzero(tested)):
+                table = table._replace(detail=_test_rows(hypothesis, how, block, rows, table))
     flags[constant & (table.fields["pvalue"] <= 0.05)] |= int(Doubt.UNMEASURED)
     if 0 < measured < len(raw):  # The last sample continues the first.
         table.fields["missing"][:] = block.missing_from_continuation()
@@ -237,7 +240,7 @@ def _assess(
     block, infinite, named = process.block, np.isinf(process.value), ~np.isnan(observed.impossible)
     doubts = named * int(Doubt.IMPOSSIBLE) | (infinite & ~named) * int(Doubt.ROUNDED_CDF)
     doubts |= hypothesis.doubts(observed, found) | observed.saturated * int(Doubt.SATURATED)
-    doubts[found.pvalue > 0.05] &= ~int(Doubt.LONG_MEMORY)  # An exact law may have raised it.
+    doubts[found.pvalue > 0.05] &= ~_ABOUT_MEMORY  # An exact law may have raised it.
     floor = ~infinite * np.finfo(np.float64).tiny  # Only the impossible has a p-value of zero.
     figures = {
         "statistic": observed.statistic,
@@ -246,6 +249,8 @@ def _assess(
         "pvalue": np.maximum(found.pvalue, floor),
         "pvalue_iid": np.maximum(classical.pvalue, floor),
         "pvalue_long": np.where(doubts & int(Doubt.LONG_MEMORY), found.pvalue_long, np.nan),
+        "pvalue_sign": found.halves[0],
+        "pvalue_size": found.halves[1],
         "n_eff": block.total / process.statistic.size_ratio(ratio),
         "n_terms": found.n_terms,
         "impossible": observed.impossible,

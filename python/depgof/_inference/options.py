@@ -13,13 +13,14 @@ from .._kernels.draws import MonteCarlo
 from .._kernels.kernel import Kernel
 from .._kernels.statistics import Statistic
 from .dependence.known import GivenKernel, GivenModel, Independent, Model
-from .dependence.measured import LongMemory, Reference, ShortMemory
+from .dependence.measured import LongMemory, Reference, ShortMemory, Volatility
 from .dependence.method import DependenceMethod
 
-Dependence: TypeAlias = Literal["auto", "long", "reference", "iid"] | Kernel | Model
+Dependence: TypeAlias = Literal["auto", "volatility", "long", "reference", "iid"] | Kernel | Model
 
 METHODS: dict[str, DependenceMethod] = {
     "auto": ShortMemory(),
+    "volatility": Volatility(),
     "long": LongMemory(),
     "reference": Reference(),
     "iid": Independent(),

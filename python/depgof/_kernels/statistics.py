@@ -44,6 +44,11 @@ class Statistic(abc.ABC):
     def whole(self) -> bool:
         return self.low == 0 and self.high == 1
 
+    @property
+    def has_halves(self) -> bool:
+        """Whether it treats the levels u and 1 - u alike. A range or a single side does not."""
+        return self.whole and self.side == 0
+
     def against_law(
         self, sample: SortedSample, law: Law, levels: Floats, threads: int
     ) -> "_core.Distances":
@@ -64,9 +69,9 @@ class Statistic(abc.ABC):
         """What each node counts for: zero outside the tested range."""
         return grid.cvm
 
-    def on_grid(self, weights: Floats, process: Floats) -> float:
-        """The statistic of one process, from its values at the nodes alone."""
-        return float((weights * np.square(process)).sum())
+    def on_grid(self, weights: Floats, processes: Floats) -> Floats:
+        """The statistic of each row, from its values at the nodes alone."""
+        return np.asarray((weights * np.square(processes)).sum(axis=1))
 
     def spread(self, grid: Grid, variances: Floats) -> Floats:
         """How far a process with these variances at the nodes moves it, up to a factor."""
@@ -127,9 +132,9 @@ class KolmogorovSmirnov(Statistic):
         location = np.concatenate([x, x[:1], x, x, x[-1:]])[peak[1]]
         return np.maximum(size[peak], 0), location, self.side or np.where(gaps[peak] > 0, 1, -1)
 
-    def on_grid(self, weights: Floats, process: Floats) -> float:
-        heights = self.side * process if self.side else np.abs(process)
-        return float(heights.max(where=weights > 0, initial=0))
+    def on_grid(self, weights: Floats, processes: Floats) -> Floats:
+        heights = self.side * processes if self.side else np.abs(processes)
+        return np.asarray(heights.max(axis=1, where=weights > 0, initial=0))
 
     def spread(self, grid: Grid, variances: Floats) -> Floats:
         return np.asarray(((grid.cvm > 0) * variances).max(axis=1))
@@ -254,6 +259,11 @@ class AndersonDarling(Quadratic):
 
     def weights(self, grid: Grid) -> Floats:
         return grid.ad
+
+    @property
+    def has_halves(self) -> bool:
+        """Whether it treats the levels u and 1 - u alike. A range or a single side does not."""
+        return self.whole and self.side == 0
 
     def against_law(
         self, sample: SortedSample, law: Law, levels: Floats, threads: int

@@ -1,7 +1,14 @@
 """Dependence that is measured on each series, by its own cosine terms."""
 
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..._base.types import Ints
+from ..._data.sorting import SortedBlock
 from ..process import Process
-from .method import DependenceMethod, FlatTerms, Prediction
+from .method import DependenceMethod, FlatTerms, Halves, Prediction
+from .volatility import nearest_length
 
 
 class _Measured(DependenceMethod):
@@ -37,3 +44,16 @@ class LongMemory(_Measured):
 
     def calibrate(self, process: Process) -> Prediction:
         return Prediction(process)
+
+
+class Volatility(_Measured):
+    label = "measured on each series, allowing for long memory in the size of its values"
+    has_halves = True
+
+    def groups(self, block: SortedBlock, rows: Ints) -> Iterable[Ints]:
+        lengths = nearest_length(block.shortest[rows])
+        return (rows[lengths == length] for length in np.unique(lengths))
+
+    def calibrate(self, process: Process) -> Halves:
+        process.coordinates.as_levels()  # No other process has halves.
+        return Halves(process, int(nearest_length(process.block.shortest)[0]))

@@ -45,6 +45,7 @@ class MemoryRule(NamedTuple):
     shrink: float
     lift: float
     tail_lift: float
+    stderr_lift: float
     spread_lift: float
     rest_terms: int
     rest_spread: float
@@ -103,6 +104,7 @@ def rule() -> MemoryRule:
         shrink=calibration.SPREAD_SHRINKAGE,
         lift=calibration.LOG_VARIANCE_LIFT,
         tail_lift=calibration.TAIL_LIFT,
+        stderr_lift=calibration.LOG_VARIANCE_LIFT,
         spread_lift=calibration.STDERR_SPREAD_LIFT,
         rest_terms=calibration.REST_TERMS,
         rest_spread=calibration.REST_SPREAD,

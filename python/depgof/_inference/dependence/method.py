@@ -1,6 +1,6 @@
-"""What a value of `dependence` offers, and the three things that it can know of a process.
+"""What a value of `dependence` offers, and the four things that it can know of a process.
 
-Each of the three describes the long-run covariance. They are lazy, so that a null law can have the
+Each of the four describes the long-run covariance. They are lazy, so that a null law can have the
 core run the source, the calibration and the law itself on one series at a time.
 """
 
@@ -10,9 +10,10 @@ from typing import ClassVar, NamedTuple, TypeAlias
 
 from ..._base import _core
 from ..._base.types import Ints
+from ..._data.sorting import SortedBlock
 from ..._kernels.kernel import Kernel
 from ..process import Process
-from . import memory, spectra
+from . import memory, spectra, volatility
 
 
 class FlatTerms(NamedTuple):
@@ -33,14 +34,24 @@ class Prediction(NamedTuple):
     """The process has more variance than any term, and its slow modes are extrapolated."""
 
     process: Process
+    length: int = 0  # If it is given, the memory is that of a volatility seen for so long.
 
     @property
     def rule(self) -> memory.MemoryRule:
-        return memory.rule()
+        if not self.length:
+            return memory.rule()
+        return volatility.rule(self.length, fitted=self.process.coordinates.gradient.size > 0)
 
     def predict(self) -> "_core.Predictions":
         threads = self.process.block.threads
         return _core.predict_covariances(self.process, rule=self.rule, threads=threads)
+
+
+class Halves(NamedTuple):
+    """The sign half has flat terms, and the size half the memory of a volatility."""
+
+    process: Process
+    length: int
 
 
 class KnownKernels(NamedTuple):
@@ -51,7 +62,7 @@ class KnownKernels(NamedTuple):
     kernels: Iterable[tuple[Ints, Kernel | None]]
 
 
-Calibrated: TypeAlias = FlatTerms | Prediction | KnownKernels
+Calibrated: TypeAlias = FlatTerms | Prediction | Halves | KnownKernels
 
 
 class DependenceMethod(abc.ABC):
@@ -60,6 +71,7 @@ class DependenceMethod(abc.ABC):
     default_draws: ClassVar[int]
     measured: ClassVar[bool] = False  # It is read from the series, which must be in time order.
     checks_memory: ClassVar[bool] = False  # It gives `pvalue_long`.
+    has_halves: ClassVar[bool] = False  # It gives a p-value for each half of a whole process.
     classical: ClassVar[bool] = False  # Its p-value is also `pvalue_iid`.
 
     @property
@@ -68,6 +80,10 @@ class DependenceMethod(abc.ABC):
 
     @abc.abstractmethod
     def calibrate(self, process: Process) -> Calibrated: ...
+
+    def groups(self, block: SortedBlock, rows: Ints) -> Iterable[Ints]:
+        """The rows, in groups that can be calibrated together."""
+        return [rows]
 
     def check_samples(self, count: int) -> None:  # noqa: B027
         """Refuse a number of samples that it does not serve."""

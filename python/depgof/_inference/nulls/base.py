@@ -69,6 +69,7 @@ class Significance(NamedTuple):
     pvalue_long: Floats | float = math.nan  # It counts where the flags doubt the memory.
     variances: Floats | float = 1.0  # The long-run variance along each of the `directions`.
     may_hide_step: Bools | bool = False  # A step would have passed for this dependence.
+    halves: tuple[Floats | float, Floats | float] = math.nan, math.nan  # Their p-values.
 
     def with_rows(self, rows: Ints, other: "Significance") -> "Significance":
         """The same, with the other's findings in place of those of these rows."""

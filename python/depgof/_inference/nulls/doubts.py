@@ -5,6 +5,7 @@ import numpy as np
 from ..._base.doubts import Doubt
 from ..._base.types import Bools, Floats, Ints
 from .. import calibration
+from ..halves import has_halves
 from ..process import Process
 
 
@@ -21,6 +22,7 @@ def short_memory_flags(
     slow_share: Floats,
     pvalue: Floats,
     pvalue_long: Floats,
+    of_size: Bools,
     least_deficit: Floats | float = 0.0,
 ) -> Ints:
     """At most one doubt a series. Long memory counts if it overturns a rejection at 5% or at 1%."""
@@ -28,7 +30,8 @@ def short_memory_flags(
     persistent |= least_deficit > calibration.PERSISTENT_DEFICIT
     overturned = pvalue_long > np.where(pvalue <= 0.01, 0.01, 0.05)
     trend = trend_flags(process, slow_share)
-    doubts = np.where(overturned, int(Doubt.LONG_MEMORY), persistent * int(Doubt.PERSISTENT))
+    long = int(Doubt.LONG_MEMORY) | (of_size & has_halves(process)) * int(Doubt.OF_SIZE)
+    doubts = np.where(overturned, long, persistent * int(Doubt.PERSISTENT))
     return np.where(trend > 0, trend, doubts)
 
 

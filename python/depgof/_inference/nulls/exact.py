@@ -52,7 +52,8 @@ class ExactLaw(NamedTuple):
             for array in (levels.nodes, levels.weights, levels.influence, levels.gradient)
         )
         y = process.estimates[row].reshape(-1, levels.size)
-        value = statistic.on_grid(weights, y - y @ influence.T @ gradient)
+        fitted = y - y @ influence.T @ gradient
+        value = float(statistic.on_grid(weights.reshape(1, -1), fitted.reshape(1, -1)).item())
         below, above = (
             nodes[0, 0] < _BEYOND and y[0, 0] > 0,
             nodes[0, -1] > 1 - _BEYOND and y[0, -1] < 0,

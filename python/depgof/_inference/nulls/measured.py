@@ -16,7 +16,8 @@ from ..._kernels.kernel import Kernel, trusted_kernel
 from ..._kernels.statistics import CramerVonMises, KolmogorovSmirnov
 from .. import calibration
 from ..coordinates import Levels
-from ..dependence import memory, spectra
+from ..dependence import spectra
+from ..dependence.method import Prediction
 from ..process import Process
 from .base import ProcessNull, inverted
 
@@ -52,11 +53,14 @@ class MeasuredNull(ProcessNull):
         factors = factor.reshape(-1, self.levels.cells - 1, factor.shape[1])
         return trusted_kernel(np.mean([each @ each.T for each in factors], axis=0))
 
-    def _direction_laws(self, directions: Floats) -> "_core.DirectionLaws":
+    def _direction_laws(self, directions: Floats, length: int = 0) -> "_core.DirectionLaws":
         process = self._process_on(self.levels.grid)._replace(directions=directions.reshape(1, -1))
-        term_rule = spectra.rule(process.statistic.name)
+        term_rule, memory_rule = (
+            spectra.rule(process.statistic.name),
+            Prediction(process, length).rule,
+        )
         return _core.direction_laws(
-            process, term_rule=term_rule, memory_rule=memory.rule(), threads=1
+            process, term_rule=term_rule, memory_rule=memory_rule, threads=1
         )
 
     def _under_long_memory(

@@ -29,7 +29,9 @@ def significance(calibrated: Prediction, monte_carlo: MonteCarlo) -> Significanc
     )
     if block.single:
         mixture = _first_mixture(found, calibrated)
-        null = MixtureNull(coordinates, monte_carlo, block.measured_samples, *mixture)
+        null = MixtureNull(
+            coordinates, monte_carlo, block.measured_samples, *mixture, calibrated.length
+        )
     flags = doubts.trend_flags(process, found.slow_share)
     return Significance(
         pvalue=found.pvalue,
@@ -50,10 +52,11 @@ def _first_mixture(found: "_core.Mixtures", calibrated: Prediction) -> tuple[Flo
 
 @dataclass(frozen=True)
 class MixtureNull(MeasuredNull):
-    """Its last two fields are those of ScaleMixture, in cpp/core/spectral/slow_modes.hpp."""
+    """The factor and the spreads are those of ScaleMixture, in cpp/core/spectral/slow_modes.hpp."""
 
     factor: Floats
     spreads: Floats
+    length: int = 0  # That of the Prediction.
 
     def pvalue(self, observed: float) -> float:
         return _core.mixture_pvalue(
@@ -75,7 +78,8 @@ class MixtureNull(MeasuredNull):
         return np.asarray(self.factor @ (np.exp(np.outer(self.spreads, t) / 2) * normals))
 
     def test_projections(self, directions: Floats, values: Floats, noise: Floats) -> ProjectionTest:
-        z, pvalue = self._under_long_memory(self._direction_laws(directions), values, noise)
+        laws = self._direction_laws(directions, self.length)
+        z, pvalue = self._under_long_memory(laws, values, noise)
         return ProjectionTest(z, pvalue, z * np.nan)
 
     def band_width(self, alpha: float) -> float:
@@ -84,5 +88,5 @@ class MixtureNull(MeasuredNull):
         return band.critical_value(alpha)
 
     def _whole_mixture(self) -> tuple[Floats, Floats]:
-        calibrated = Prediction(self._whole_process())
+        calibrated = Prediction(self._whole_process(), self.length)
         return _first_mixture(calibrated.predict(), calibrated)

@@ -36,7 +36,12 @@ def significance(calibrated: FlatTerms, monte_carlo: MonteCarlo) -> Significance
         terms, samples = found.terms[0, :, : found.n_terms[0]].copy(), block.measured_samples
         null = RotationNull(coordinates, monte_carlo, samples, terms, process.estimates[0])
     flags = doubts.short_memory_flags(
-        process, found.slow_share, found.pvalue, found.pvalue_long, found.least_deficit
+        process,
+        found.slow_share,
+        found.pvalue,
+        found.pvalue_long,
+        found.of_size,
+        found.least_deficit,
     )
     few_terms = found.n_terms <= calibration.STEP_MOST_TERMS
     return Significance(

@@ -7,6 +7,7 @@ At the fraction s of a series, the cumulated process is the sum over k of Z_k sq
 - Under short memory the sum stops at K terms. Rotating these leaves their law alone, so the law of
   the statistic depends only on the eigenvalues of their Gram matrix.
 - Under long memory the kernel is predicted.
+- Under a volatility, the sign half has short memory and the size half long.
 
 A step looks like persistence, so the source takes the likeliest one out of the terms that are
 calibrated.
@@ -24,14 +25,17 @@ from ..._base.types import Floats, Ints
 from ..._kernels.draws import MonteCarlo
 from ..._kernels.limit import LEADING
 from .. import calibration
-from ..dependence.method import Calibrated, FlatTerms, KnownKernels, Prediction
+from ..dependence.method import Calibrated, FlatTerms, Halves, KnownKernels, Prediction
+from ..halves import Half
 from ..process import Process, Terms, first_terms
 from . import doubts
 from .base import NullDistribution, Significance, inverted
+from .either import EitherNull, combined
 from .limit import covariance_of
 from .split_draws import SplitLaw, profiles, pvalues
 
 _STRATA = special.ndtri((np.arange(16) + 0.5) / 16)  # They stand for a standard normal variable.
+_TERMS_OF_A_HALF = 64  # They hold 98% of the variance at the outermost splits.
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,8 @@ class LargestSplit:
                 return self._by_rotation(calibrated, monte_carlo)
             case Prediction():
                 return self._by_prediction(calibrated, monte_carlo)
+            case Halves():
+                return self._by_halves(calibrated, monte_carlo)
             case KnownKernels():
                 return self._by_kernels(calibrated, monte_carlo)
 
@@ -57,7 +63,7 @@ class LargestSplit:
         n_terms, most = counts[np.searchsorted(starts, choice.n_terms, "right") - 1], counts.max()
         n = process.block.total
         n_terms = np.clip(n // calibration.VALUES_A_CHANGE_TERM, calibration.FEWEST_TERMS, n_terms)
-        terms = first_terms(self.terms, most, process.block.threads)
+        terms = process.coordinates.part(first_terms(self.terms, most, process.block.threads))
         terms *= np.arange(most) < n_terms[:, None, None]
         grams, shapes = _grams(terms, process), profiles(self.trim, most)
         correction = np.maximum(choice.least_deficit, 0) * calibration.SHORT_CHANGE_CORRECTION / n
@@ -65,14 +71,16 @@ class LargestSplit:
         law = SplitLaw(truncated, _eigenvalues(grams), n_terms)
         found = self._significance(process, law, choice.variance, monte_carlo)
 
-        pvalue_long = np.full(len(n_terms), np.nan)
+        pvalue_long, of_size = np.full(len(n_terms), np.nan), np.zeros(len(n_terms), bool)
         if len(rows := np.flatnonzero(found.pvalue <= 0.05)):
             rejected = process.take(rows)
             predicted = Prediction(rejected).predict()
-            likely = predicted.chance_of_long_memory > 0.5
+            likely, of_size[rows] = predicted.chance_of_long_memory > 0.5, predicted.of_size
             law = _predicted_law(rejected, predicted, self.on_fractions[rows]).take(likely)
             pvalue_long[rows[likely]] = pvalues(law, self.trim, monte_carlo, process.block.threads)
-        flags = doubts.short_memory_flags(process, choice.slow_share, found.pvalue, pvalue_long)
+        flags = doubts.short_memory_flags(
+            process, choice.slow_share, found.pvalue, pvalue_long, of_size
+        )
         found = found._replace(n_terms=n_terms, flags=flags, pvalue_long=pvalue_long)
         suspects = doubts.may_hide_step(process, choice.slow_share, found.pvalue, flags)
         return self._with_steps_out(found, process, np.flatnonzero(suspects), monte_carlo)
@@ -95,6 +103,24 @@ class LargestSplit:
         flags = doubts.trend_flags(process, predicted.slow_share)
         found = self._significance(process, law, trace, monte_carlo)
         return found._replace(n_terms=predicted.n_terms, flags=flags)
+
+    def _by_halves(self, calibrated: Halves, monte_carlo: MonteCarlo) -> Significance:
+        process, shapes = calibrated.process, profiles(self.trim, _TERMS_OF_A_HALF)
+        at_splits = first_terms(self.terms, _TERMS_OF_A_HALF, process.block.threads) @ shapes.T
+
+        def of(half: Half) -> "LargestSplit":
+            statistics = half.weights[:, None] @ np.square(half.part(at_splits))
+            return LargestSplit(self.trim, self.terms, statistics.max(axis=(1, 2)), lambda _: None)
+
+        sign, size = Half.both(process.coordinates.as_levels())
+        of_sign = of(sign)(FlatTerms(process._replace(coordinates=sign)), monte_carlo)
+        predicted = Prediction(process._replace(coordinates=size), calibrated.length)
+        of_size, null = of(size)(predicted, monte_carlo), None
+        if of_sign.null and of_size.null:
+            halves = of_sign.null, of_size.null, np.ones(2)  # Each has its own share.
+            null = EitherNull(process.coordinates, monte_carlo, *halves)
+        traces = of_sign.point_95 + of_size.point_95
+        return combined(of_sign, of_size, null)._replace(point_95=traces)
 
     def _by_kernels(self, calibrated: KnownKernels, monte_carlo: MonteCarlo) -> Significance:
         process = calibrated.process

@@ -1,8 +1,8 @@
 """The null law of a statistic of the whole sample, which is that of most tests."""
 
 from ..._kernels.draws import MonteCarlo
-from ..dependence.method import Calibrated, FlatTerms, KnownKernels, Prediction
-from . import limit, mixture, rotation
+from ..dependence.method import Calibrated, FlatTerms, Halves, KnownKernels, Prediction
+from . import either, limit, mixture, rotation
 from .base import Significance
 
 
@@ -12,5 +12,7 @@ def whole_sample(calibrated: Calibrated, monte_carlo: MonteCarlo) -> Significanc
             return rotation.significance(calibrated, monte_carlo)
         case Prediction():
             return mixture.significance(calibrated, monte_carlo)
+        case Halves():
+            return either.significance(calibrated, monte_carlo)
         case KnownKernels():
             return limit.significance(calibrated, monte_carlo)
