@@ -9,7 +9,7 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-from scipy import signal, special
+from scipy import signal, special, stats
 
 import depgof
 from depgof import models
@@ -134,6 +134,11 @@ def stretches(count: int, statistic: str = "cvm", shift: float = 0.0) -> Call:
 
 def flags(call: Call, rate: float) -> Call:
     return call.after(f"flags at {rate}", lambda x: x > -special.ndtri(rate))
+
+
+RARE_FLAGS = flags(
+    Call("CvM against their rate", lambda x: depgof.cramervonmises(x, stats.bernoulli(0.01))), 0.01
+)
 
 
 def spell_and_step(call: Call, height: float) -> Call:

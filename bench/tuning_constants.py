@@ -243,6 +243,8 @@ CONSTANTS = [
     Constant("HIDDEN_VARIANCE", None, inf, (0.03, 0.5),
         silent(ar(0.9, 1000), on.coarse_kernel(0.9, 0.025)), 0.01,
         needless(ar(0.9, 1000), on.coarse_kernel(0.9, 0.1))),
+    Constant("FEWEST_EVENTS_SEEN", None, 0, (6, 20), silent(ar(0.9, 1000), on.RARE_FLAGS), 0.04,
+        needless(ar(0, 2000), on.RARE_FLAGS.shifted(-0.4))),
     Constant("FEWEST_IN_RANGE", None, 0, (5, 30), silent(ar(0.5, 200), on.lower_tail(0.01)), 0.01,
         needless(ar(0.5, 200), on.lower_tail(0.1)), 1200),
 

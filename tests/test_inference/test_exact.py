@@ -176,3 +176,22 @@ def test_a_transform_that_was_rounded_to_an_edge(rng, law):
     assert depgof.anderson_darling(special.ndtr(z), law, **lower, **IID).warnings == ()
     with pytest.warns(depgof.SupportWarning, match="the value 7 is impossible"):
         depgof.anderson_darling(np.append(special.ndtr(z), 7), law, **lower)
+
+
+def test_rare_events_get_no_limit_law_beyond_the_reach_of_the_exact_one(rng):
+    flags = rng.permutation(253) < 20
+    result = depgof.kstest(flags, stats.bernoulli(0.01), dependence="iid")
+    assert stats.binom.sf(19, 253, 0.01) < result.pvalue == 1e-10
+
+
+def test_a_lack_of_events_cannot_show_their_clusters():
+    flags, law = np.isin(np.arange(1000), [200, 700]), stats.bernoulli(0.01)
+    with pytest.warns(depgof.SparseDataWarning, match="lack of events"):
+        assert depgof.cramervonmises(flags, law).pvalue < 0.05
+    assert not depgof.cramervonmises(flags, law, dependence="iid").warnings
+    assert not depgof.cramervonmises(flags, stats.bernoulli(0.0001)).warnings
+
+
+def test_rare_events_are_not_worth_more_than_their_number():
+    flags = np.isin(np.arange(1000), [905, 920, 933, 950, 961, 970, 985, 992])
+    assert depgof.change_point(flags).n_eff == 1000

@@ -141,3 +141,11 @@ def test_axes_are_made_when_none_are_given():
     ax = depgof.copula_diagonals(X, 1).plot()
     assert ax.get_title() == "lag 1"
     pyplot.close(ax.figure)
+
+
+def test_dates_in_a_time_zone_are_labelled_as_dates(rng):
+    pandas = pytest.importorskip("pandas")
+    days = pandas.date_range("2020", periods=1100, tz="America/New_York")
+    ax = depgof.change_point(pandas.Series(rng.normal(size=1100), days)).plot()
+    ax.figure.canvas.draw()
+    assert {"2021", "2022"} <= {label.get_text() for label in ax.get_xticklabels()}

@@ -70,8 +70,9 @@ class Doubt(enum.IntEnum):
     SATURATED = 1 << 18
     ON_EDGE = 1 << 19
     MISSING = 1 << 20
-    SLOW_SIGN = 1 << 21
-    OF_SIZE = 1 << 22  # No doubt of its own: the long memory lies in the size of the values.
+    FEW_EVENTS = 1 << 21
+    SLOW_SIGN = 1 << 22
+    OF_SIZE = 1 << 23  # No doubt of its own: the long memory lies in the size of the values.
 
 
 # The gravest first. {} stands for the details of the series that are named.
@@ -95,7 +96,7 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
     Doubt.TOO_SHORT: (
         SparseDataWarning,
         "empty or too short, and left out. A series needs 16 observations, or 2 if the dependence "
-        "is given.",
+        "is not measured on it.",
     ),
     Doubt.CONSTANT: (
         SparseDataWarning,
@@ -162,6 +163,12 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         SparseDataWarning,
         "fewer than 10 observations are expected in quantile_range, too few for the limit law. "
         "Widen the range, or use a longer series.",
+    ),
+    Doubt.FEW_EVENTS: (
+        SparseDataWarning,
+        "the law is rejected for a lack of events, but so few were seen that they cannot show "
+        "whether events come in clusters. If they do, as in overlapping returns, the p-value is "
+        "too small: pass a model as dependence. If they cannot, pass 'iid'.",
     ),
     Doubt.COARSE_KERNEL: (
         SparseDataWarning,

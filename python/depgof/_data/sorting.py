@@ -209,9 +209,10 @@ def _review(block: RawBlock, found: "_core.Survey", policy: NanPolicy, measured:
     short = (counts < fewest) & ~void
     if short.any() and (not block.names.shape or block.raw.shape[1] < fewest):
         row = int(short.argmax())
+        hint = ", and check that axis is the time axis" * bool(block.names.shape)
         raise ValueError(
             f"{block.describe(row)} is too short: it has {counts[row]} observations and needs at "
-            f"least {fewest}; pass a longer series, and check that axis is the time axis"
+            f"least {fewest}; pass a longer one{hint or ', or leave it out'}"
         )
     unmeasurable = np.where(found.constant, int(Doubt.CONSTANT), found.monotone * int(Doubt.SORTED))
     flags = np.where(short, int(Doubt.TOO_SHORT), unmeasurable * (measured & ~void))

@@ -189,6 +189,9 @@ HIDDEN_VARIANCE = 0.15
 # A range of levels is too narrow for the limit law if fewer observations than this are expected in
 # it. It sets the warning alone: with 2 of them, the size on AR(1) 0.5 is still 5%.
 FEWEST_IN_RANGE = 10
+# A rejection for too few events is in doubt if fewer than this many were seen, as they cannot show
+# that events come in clusters.
+FEWEST_EVENTS_SEEN = 12
 
 # The clock of several samples.
 

@@ -217,9 +217,11 @@ def _verdict(
         # Only rare events bound the p-value of dependent data, and they cannot show that their
         # variance is below that of independent data.
         share = process.coordinates.as_levels().grid.event_share(fit.free.sum(axis=1))
-        bounds = (share < RARE) | dependence.classical
-        deflation = np.where(bounds, 1 / np.maximum(ratio, dependence.measured), np.inf)
-        found, classical = bounded(laws, found, classical, deflation, monte_carlo.seed)
+        rare = np.broadcast_to(share < RARE, len(ratio))
+        bounds, rows = rare | dependence.classical, list(laws)
+        ratio[rows] = np.maximum(ratio, rare & dependence.measured)[rows]
+        deflation = np.where(bounds, 1 / ratio, np.inf)
+        found, classical = bounded(laws, found, classical, deflation, rare, monte_carlo.seed)
         if process.block.single and bounds[0]:
             bound = ExactBound.of(laws[0], process, deflation.item(), alone=dependence.classical)
     if np.any(saturated := observed.saturated):

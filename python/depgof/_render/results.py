@@ -102,7 +102,7 @@ def _on_a_time_axis(labels: Any) -> Any:
 def _tidy_dates(ax: "Axes") -> None:
     dates = optional("matplotlib.dates", "plot")
     if isinstance(locator := ax.xaxis.get_major_locator(), dates.DateLocator):
-        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=locator.tz))
 
 
 def pvalues_in_time(

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..._base import _core
-from ..._base.types import Floats, Ints
+from ..._base.types import Bools, Floats, Ints
 from ..._kernels.statistics import Statistic
 from ..process import Process
 from .base import Significance, inverted
@@ -115,17 +115,20 @@ def bounded(
     found: Significance,
     classical: Significance,
     deflation: Floats,
+    rare: Bools,
     seed: int,
 ) -> tuple[Significance, Significance]:
     """Both sets of p-values, given the exact laws of some rows.
 
     A statistic times its `deflation` is about as surprising as it would be on independent data. An
-    infinite one sets no bound.
+    infinite one sets no bound. Beyond the reach of the exact law, the limit law takes over, unless
+    the events are `rare`: it would then be far too small.
     """
     rows = list(laws)
     bounds = np.isfinite(deflation[rows])
     factors = np.column_stack([np.ones(len(rows)), np.where(bounds, deflation[rows], 1)])
-    independent, deflated = _tails(laws, factors, seed).T
+    least = rare[rows] * _core.LEAST_EXACT_TAIL
+    independent, deflated = np.maximum(_tails(laws, factors, seed).T, least)
     beyond = np.minimum(classical.pvalue[rows], _core.LEAST_EXACT_TAIL)
     pvalue, pvalue_iid = found.pvalue.copy(), classical.pvalue.copy()
     pvalue[rows] = np.maximum(pvalue[rows], bounds * deflated)

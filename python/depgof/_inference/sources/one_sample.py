@@ -17,7 +17,7 @@ from ..._laws.law import Family, Fit, Knots, Law
 from .. import calibration
 from ..coordinates import Levels
 from ..nulls.base import Significance
-from ..nulls.exact import ExactLaw
+from ..nulls.exact import RARE, ExactLaw
 from ..process import Process
 from .cdf_check import check_levels
 from .ecdf import EcdfHypothesis
@@ -65,7 +65,10 @@ class GivenLaw(_OneSample):
         hidden = may_hide_an_outlier(
             block.samples[0], self.law.take(block.series), statistic, passed
         )
-        return super().doubts(observation, found) | hidden * int(Doubt.ON_EDGE)
+        doubts = super().doubts(observation, found) | hidden * int(Doubt.ON_EDGE)
+        if (measured := (found.pvalue <= 0.05) & (np.asarray(found.n_terms) > 0)).any():
+            doubts |= (measured & _lacks_events(observation.process)) * int(Doubt.FEW_EVENTS)
+        return doubts
 
     def observe(
         self,
@@ -150,6 +153,18 @@ class FittedLaw(_OneSample):
         return observed._replace(
             process=process, estimate_error=error, impossible=impossible, saturated=saturated
         )
+
+
+def _lacks_events(process: Process) -> Bools:
+    """Whether a series holds fewer events than its law expects, and too few to show clusters."""
+    nodes, n = process.coordinates.nodes, process.block.total
+    masses = np.diff(nodes, prepend=0, append=1)
+    if not np.any(masses > 1 - RARE):
+        return np.zeros(len(n), bool)
+    shares = np.diff(nodes + process.estimates / np.sqrt(n)[:, None], prepend=0, append=1)
+    largest = np.arange(masses.shape[1]) == masses.argmax(axis=1, keepdims=True)
+    expected, seen = (n * (each * ~largest).sum(axis=1) for each in (masses, shares))
+    return np.asarray((seen < expected) & (seen.round() < calibration.FEWEST_EVENTS_SEEN))
 
 
 def _against_law(law: Law, block: SortedBlock, on: Levels) -> Observation:
