@@ -75,6 +75,9 @@ def default_tests(x: Floats) -> Iterator[tuple[str, Call]]:
     z, noise = standardised(x), np.random.default_rng(1).normal(size=x.shape)
     for statistic in ("cvm", "ad", "ks"):
         yield f"{NAMES[statistic]}, normal law given", partial(ONE_SAMPLE[statistic], z, "norm")
+    for statistic in ("cvm", "ad", "ks"):
+        test = partial(ONE_SAMPLE[statistic], z, "norm", dependence="volatility")
+        yield f'{NAMES[statistic]}, normal law given, under "volatility"', test
     yield "CvM, independent noise", partial(depgof.cramervonmises, noise, "norm")
     yield "CvM, Student's t given", partial(depgof.cramervonmises, z, "t", (4, 0, 0.75))
     yield "CvM, Poisson law given", partial(depgof.cramervonmises, as_counts(x), "poisson", (4,))

@@ -97,14 +97,14 @@ def volatility_size(series: int) -> Table:
             "default": rejected(given(x)),
             "law given": rejected(given(x, **VOLATILITY)),
             "normal law fitted": rejected(fitted(x, **VOLATILITY)),
-            "gamma law fitted": rejected(fitted(_as_gamma(x), "gamma", **VOLATILITY)),
+            "gamma law fitted": rejected(fitted(as_gamma(x), "gamma", **VOLATILITY)),
             "two halves": rejected(compared(*np.split(x, 2), **VOLATILITY)),
             "lowest 5%": rejected(given(x, quantile_range=(0, 0.05), **VOLATILITY)),
             "change_point": percent(depgof.change_point(x, **VOLATILITY).pvalue <= 0.05),
         }
 
 
-def _as_gamma(x: Floats) -> Floats:
+def as_gamma(x: Floats) -> Floats:
     scores = np.linspace(-6, 6, 4001)
     return np.interp(x, scores, stats.gamma(8).ppf(special.ndtr(scores)))
 

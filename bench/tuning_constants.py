@@ -172,13 +172,15 @@ CONSTANTS = [
         0.9, size(fgn(0.35, 600), CHANGE), 200),
 
     # The prediction under a volatility.
-    Constant("VOLATILITY_HORIZON", None, 300, (1000, 5000), VOLATILITY_SIZE, 0.1, VOLATILITY_POWER),
+    Constant("VOLATILITY_HORIZON", None, 300, (1000, 5000), VOLATILITY_SIZE, 0.09,
+        VOLATILITY_POWER),
     Constant("VOLATILITY_STRENGTHS", 0, 0.03, (1e-4, 0.005),
-        power(ar(0, 1000), on.VOLATILITY_AD.scaled(1.2)), 0.5, VOLATILITY_SIZE),
-    Constant("VOLATILITY_STRENGTHS", 1, 0.005, (0.03, 0.5), VOLATILITY_SIZE, 0.1, VOLATILITY_POWER),
-    Constant("VOLATILITY_LIFT", None, 0, (0.4,), VOLATILITY_SIZE, 0.09, VOLATILITY_POWER, 1500),
+        power(ar(0, 1000), on.VOLATILITY_AD.scaled(1.2)), 0.77, VOLATILITY_SIZE),
+    Constant("VOLATILITY_STRENGTHS", 1, 0.005, (0.03, 0.5), VOLATILITY_SIZE, 0.09,
+        VOLATILITY_POWER),
+    Constant("VOLATILITY_LIFT", None, 0, (0.4,), VOLATILITY_SIZE, 0.08, VOLATILITY_POWER, 2500),
     Constant("VOLATILITY_FIT_LIFT", None, 0, (-0.8,),
-        power(on.GARCH, on.heavy_tailed(on.VOLATILITY_FIT, 0.6)), 0.3,
+        power(on.GARCH, on.heavy_tailed(on.VOLATILITY_FIT, 0.6)), 0.19,
         size(on.MULTIFRACTAL, on.VOLATILITY_FIT)),
 
     # Sparse data.

@@ -45,7 +45,7 @@ DIGESTS |= {
 @digest
 def cost_of_each_test() -> Table:
     for row in rows("speed_work"):
-        yield {"default test": row["test"], "cost": span([row], "cost", spec=TWO_DIGITS)}
+        yield {"test": row["test"], "cost": span([row], "cost", spec=TWO_DIGITS)}
 
 
 @digest

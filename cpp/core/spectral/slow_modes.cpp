@@ -170,7 +170,7 @@ Prediction SlowModes::predict(Process& process, const MemoryRule& rule) {
   spreads_.assign(slow + rest, rule.rest_spread);
   const double lift =
       lies_in_the_tails(weights, process.independence.nodes) ? rule.tail_lift : rule.lift;
-  double doubtful = 0, total = 1e-300, evenness = 0;
+  double doubtful = 0, total = 1e-300;
   for (Index column = 0; column < slow; ++column) {
     const Variance& mode = modes[column / copies];
     const double scale = std::exp((mode.log_mean + lift) / 2);
@@ -178,10 +178,6 @@ Prediction SlowModes::predict(Process& process, const MemoryRule& rule) {
     for (Index g = 0; g < terms.rows(); ++g) {
       factor_[g][column] *= scale;
       size += weights[g] * factor_[g][column] * factor_[g][column];
-    }
-    for (Index g = 0, last = process.modes.columns - 1; g < terms.rows(); ++g) {
-      const double mirrored = factor_[g + last - 2 * (g % (last + 1))][column];
-      evenness += mode.chance_of_long_memory * weights[g] * factor_[g][column] * mirrored;
     }
     spreads_[column] = mode.log_spread;
     size *= std::exp(mode.log_spread);
@@ -192,6 +188,9 @@ Prediction SlowModes::predict(Process& process, const MemoryRule& rule) {
   // A fit may remove the first mode. Where that has a clear memory, it reaches the others too.
   if (const double first = modes[0].chance_of_long_memory; first > rule.clear_memory)
     chance = std::max(chance, first);
+  double evenness = 0;
+  for (Index g = 0, last = process.modes.columns - 1; g <= last; ++g)
+    evenness += factor_[g][0] * factor_[last - g][0];
   return {{factor_.view(), spreads_}, chance, evenness < 0};
 }
 

@@ -40,7 +40,7 @@ struct Prediction {
   ScaleMixture mixture;  // The slow modes of each copy come first, then the terms of the rest.
   // The probability that memory is long beside the series, in the modes that carry the statistic.
   double chance_of_long_memory;
-  bool of_size;  // Those modes mostly change sign between the levels u and 1 - u.
+  bool of_size;  // The slowest mode mostly changes sign between the levels u and 1 - u.
 };
 
 class SlowModes {

@@ -19,7 +19,8 @@ FEWEST_TERMS = 4
 # More terms add no power, and raise the size by 0.4 points on noise with 3% of AR(1) 0.9.
 MOST_TERMS = 96
 # With three samples or more, K is also at most this share of the slower half of the shortest one's
-# terms. Ranks fix the sum of the squares of all the terms, which KS feels on many short samples.
+# terms. Ranks fix the sum of the squares of all the terms, which KS feels on many short samples:
+# on 25 samples of 20 values, it lowers the size from 7.3% to 4.9%.
 MANY_SAMPLES_SHARE = 0.5
 # The prior weight of each kind of spectrum, beside 1 for a flat one. "one scale" gives power on
 # AR(1) 0.9, and "rising" on an ARMA series that is over-differenced. "two scales" lowers the size
@@ -41,7 +42,7 @@ TAIL_PROBE_WIDTH = 0.12
 # It lowers the size on AR(1) 0.9, N = 250, from 8.6% to 7.2%.
 DEFICIT_CORRECTION = 0.23
 # With three samples or more. Their statistic has a narrower law, which feels a deficit more: for
-# five such series, it lowers the size from 18% to 9%.
+# five such series, it lowers the size from 20% to 5%.
 MANY_SAMPLES_CORRECTION = 1.2
 # What a fit adds, if it removes all the slow variance. The slow modes that it leaves are weak,
 # skewed and easy to miss. They lie mostly in the tails, so each statistic has its own. Each lowers
@@ -104,9 +105,16 @@ STDERR_SPREAD_LIFT = 0.62
 
 # The prediction of the size half, under a volatility.
 
+# The longest time scale of the size, in observations. It matches a multifractal whose memory ends
+# at 1500. With 300, the size on a strong multifractal, N = 700, is 20% instead of 6%.
 VOLATILITY_HORIZON = 2200.0
+# The range of the weight of log(horizon / lag) in a slow mode's autocorrelation, which is about half
+# the multifractal's intermittency. A higher floor costs power on independent data, and with a
+# ceiling of 0.03 the size on that multifractal is 11%.
 VOLATILITY_STRENGTHS = (0.001, 0.1)
+# As LOG_VARIANCE_LIFT. It lowers the size there by 1.5 points.
 VOLATILITY_LIFT = 0.2
+# The same after a fit, which leaves little of the slow mode. It doubles the power on GARCH.
 VOLATILITY_FIT_LIFT = -0.45
 
 # The test for a change.
@@ -120,19 +128,25 @@ CHANGE_TERMS = {0: 5, 20: 12, 24: 16, 40: 12, 96: 16}
 # each slow mode is lowered. That raises the power on fractional noise, d = 0.15, from 16% to 45%.
 CHANGE_LIFT = -0.7
 # In a short series a step and persistence look alike. So each rotated term needs this many values,
+# which lowers the size on AR(1) 0.7, N = 48, from 8% to 6%.
 VALUES_A_CHANGE_TERM = 7
-# and the log statistic is lowered by the least deficit, times this over the number of values.
+# The log statistic is also lowered by the least deficit, times this over the number of values. That
+# lowers the size on AR(1) 0.8, N = 36, from 10% to 4%, and costs 12 points of power at N = 60.
 SHORT_CHANGE_CORRECTION = 14.0
-# Where up to this many steps are all clear, in the sense of STEP_CLEARANCE, all are taken out.
+# Where up to this many steps are all clear, in the sense of STEP_CLEARANCE, all are taken out. With
+# one alone, a step that follows a large spell is never found.
 MOST_STEPS = 8
 
 # Sparse data.
 
-# A series takes its exact law if its smallest sample holds at most this many events,
+# A series takes its exact law if its smallest sample holds at most this many events. Without it,
+# a window that expects 0.3 events is rejected nearly four times as often.
 FEW_EVENTS = 50
-# and the test for a change if the series holds this many: its shortest part has only a few of them.
+# The test for a change does so if the series holds this many, as its shortest part has only a few
+# of them. On 6 events, it lowers the size from 8% to 3%.
 FEW_EVENTS_IN_CHANGE = 200
-# A fit needs this many cells for each parameter, or it moves the statistic mostly inside them.
+# A fit needs this many cells for each parameter, or it moves the statistic mostly inside them. On
+# 4 cells, a fitted normal law would have a size of 10%.
 CELLS_A_PARAMETER = 10
 
 # The warnings.
@@ -190,7 +204,7 @@ HIDDEN_VARIANCE = 0.15
 # it. It sets the warning alone: with 2 of them, the size on AR(1) 0.5 is still 5%.
 FEWEST_IN_RANGE = 10
 # A rejection for too few events is in doubt if fewer than this many were seen, as they cannot show
-# that events come in clusters.
+# that events come in clusters. On 1% flags of AR(1) 0.9, it leaves 2% of series rejected unwarned.
 FEWEST_EVENTS_SEEN = 12
 
 # The clock of several samples.
@@ -199,6 +213,6 @@ FEWEST_EVENTS_SEEN = 12
 # clocks, two samples with a correlation of -0.9 have a size of 11%. The threshold itself has no
 # measured gain over 0.
 CLOCK_OVERLAP = 0.04
-# Each sample must also cover this share of the clock, or its neighbouring terms are alike. One that
-# covers 6% would have a size of 25% instead of 9%.
+# Each sample must also cover this share of the clock, or few of its terms would differ. It has no
+# measured gain.
 CLOCK_COVER = 0.25

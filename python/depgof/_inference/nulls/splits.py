@@ -75,9 +75,12 @@ class LargestSplit:
         if len(rows := np.flatnonzero(found.pvalue <= 0.05)):
             rejected = process.take(rows)
             predicted = Prediction(rejected).predict()
-            likely, of_size[rows] = predicted.chance_of_long_memory > 0.5, predicted.of_size
+            likely = predicted.chance_of_long_memory > 0.5
             law = _predicted_law(rejected, predicted, self.on_fractions[rows]).take(likely)
             pvalue_long[rows[likely]] = pvalues(law, self.trim, monte_carlo, process.block.threads)
+        if len(rows := np.flatnonzero(pvalue_long > 0.01)):  # The step may be that slow mode.
+            with_step = process._replace(terms=self.terms).take(rows)
+            of_size[rows] = Prediction(with_step).predict().of_size
         flags = doubts.short_memory_flags(
             process, choice.slow_share, found.pvalue, pvalue_long, of_size
         )
