@@ -150,6 +150,9 @@ def short_series(series: int) -> Table:
         "0.8, N = 50": lambda **kw: given(draw(0.8, 50), **kw),
         "0.9, the halves of 250": lambda **kw: compared(*np.split(draw(0.9, 250), 2), **kw),
         "0.9, 5000 against 100": lambda **kw: compared(draw(0.9, 5000), draw(0.9, 100), **kw),
+        "0.9, N = 1000, flags at 1%": lambda **kw: given(
+            draw(0.9, 1000) > special.ndtri(0.99), stats.bernoulli(0.01), **kw
+        ),
     }
     for name, case in cases.items():
         yield {"case": name, "series": series // 2, **both_ways(case(), case(**LONG))}

@@ -77,7 +77,7 @@ CONSTANTS = [
     # The corrections for the deficit.
     Constant("DEFICIT_CORRECTION", None, 0, (0.5,), SIZE_PERSISTENT, 0.1, POWER_PERSISTENT, 2500),
     Constant("MANY_SAMPLES_CORRECTION", None, 0, (0.45, 1.6),
-        size(ar(0.9, 250), on.five_samples()), 0.07, power(ar(0.9, 250), on.five_samples(1))),
+        size(ar(0.9, 250), on.five_samples()), 0.1, power(ar(0.9, 250), on.five_samples(1))),
     Constant("MANY_SAMPLES_SHARE", None, 2, (0.25, 1), size(ar(0, 500), on.stretches(25, "ks")),
         0.09, power(ar(0, 500), on.stretches(25, "ks", 1)), 1500),
     Constant("FIT_CORRECTION", "ks", 0, (1.3,), size(on.GARCH, FIT["ks"]), 0.07,

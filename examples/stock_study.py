@@ -144,17 +144,18 @@ def common_law(returns: pd.DataFrame, kernel: depgof.Kernel, report: Report) -> 
     others = ((own.sum() - own) / (len(own) - 1)).round(4)  # Equal shapes share their tables.
     standardised = (returns - returns.mean()) / returns.std()
     paper = depgof.cramervonmises(standardised, law, (others,), dependence=kernel)
-    fitted = [
+    fitted, alone = (
         depgof.goodness_of_fit(
-            law, returns[name], known_params={"s": s}, statistic="cvm", dependence=kernel
+            law, returns, known_params={"s": others}, statistic="cvm", dependence=dependence
         )
-        for name, s in zip(returns, others, strict=True)
-    ]
+        for dependence in (kernel, "volatility")
+    )
     pvalues = pd.DataFrame(
         {
             "classical": paper.pvalue_iid,
             "the paper's way": paper.pvalue,
-            "fit allowed for": [result.pvalue for result in fitted],
+            "fit allowed for": fitted.pvalue,
+            "volatility, no kernel": alone.pvalue,
         },
         returns.columns,
     )
@@ -168,7 +169,7 @@ def common_law(returns: pd.DataFrame, kernel: depgof.Kernel, report: Report) -> 
         f"the CvM p-values would be below 0.05 and 50% above 0.5. "
         f"They are: {shares}.",
     )
-    figure, axes = panels(3)
+    figure, axes = panels(4)
     for (name, p), ax in zip(pvalues.items(), axes, strict=True):
         ax.hist(p, np.linspace(0, 1, 21), density=True)
         ax.axhline(1, color="black", ls=":")
@@ -184,7 +185,7 @@ def common_law(returns: pd.DataFrame, kernel: depgof.Kernel, report: Report) -> 
 
 
 def conclude(pvalues: pd.DataFrame, report: Report) -> None:
-    classical, paper, fitted = (pvalues <= 0.05).mean()
+    classical, paper, fitted, alone = (pvalues <= 0.05).mean()
     verdict = "fits most of them, but not all" if fitted < 0.25 else "does not fit them"
     if fitted <= 0.05 + 2 * np.sqrt(0.05 * 0.95 / len(pvalues)):
         verdict = "fits them as well as a true law would"
@@ -193,7 +194,8 @@ def conclude(pvalues: pd.DataFrame, report: Report) -> None:
         f"The classical test rejects the common log-normal law for {classical:.0%} of the series. "
         f"Allowing for the dependence as the paper does leaves {paper:.0%}, but that counts on the "
         f"volatility mode, which standardising has removed. With the fit allowed for too, "
-        f"{fitted:.0%} are rejected, so one law {verdict}.",
+        f"{fitted:.0%} are rejected, so one law {verdict}. "
+        f'With no pooled kernel, dependence="volatility" rejects {alone:.0%}.',
     )
 
 

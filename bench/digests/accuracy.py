@@ -118,8 +118,37 @@ def power_of_long_on_short_memory() -> Table:
 
 
 @digest
+def size_under_a_volatility() -> Table:
+    table = rows("volatility_size")
+    groups = {"8 of the kinds that it was tuned on": pick(table, "other kind", False)}
+    groups |= {row["process"]: [row] for row in pick(table, "other kind", True)}
+    tests = "law given", "normal law fitted", "gamma law fitted", "two halves", "lowest 5%"
+    for name, group in groups.items():
+        rates = {test: span(group, test) for test in (*tests, "change_point")}
+        yield {"process": name, "default": span(group, "default", spec=WHOLE), **rates}
+
+
+@digest
+def power_under_a_volatility() -> Table:
+    wrong = "mean + 0.1", "losses x 1.3", "scale x 2", "normal law fitted"
+    return columns(rows("volatility_power"), WHOLE, "process", "dependence", *wrong)
+
+
+@digest
+def size_with_a_slow_sign() -> str:
+    table = rows("slow_sign")
+    rejected, unwarned = (span(table, name, spec=WHOLE) for name in ("rejected", "unwarned"))
+    return f"{rejected}% of series, and {unwarned}% with no warning"
+
+
+@digest
+def real_stocks_that_are_not_normal() -> str:
+    return cell(pick(rows("real_returns"), "dependence", "volatility")[0]["rejected"], WHOLE)
+
+
+@digest
 def size_on_real_returns() -> Table:
-    names = ("classical", "default", "unwarned", "long")
+    names = ("classical", "default", "unwarned", "long", "volatility")
     return columns(rows("real_windows"), WHOLE, "days", "windows", *names)
 
 

@@ -42,8 +42,8 @@ TAIL_PROBE_WIDTH = 0.12
 # It lowers the size on AR(1) 0.9, N = 250, from 8.6% to 7.2%.
 DEFICIT_CORRECTION = 0.23
 # With three samples or more. Their statistic has a narrower law, which feels a deficit more: for
-# five such series, it lowers the size from 20% to 5%.
-MANY_SAMPLES_CORRECTION = 1.2
+# five such series, it lowers the size from 20% to 6%.
+MANY_SAMPLES_CORRECTION = 1.0
 # What a fit adds, if it removes all the slow variance. The slow modes that it leaves are weak,
 # skewed and easy to miss. They lie mostly in the tails, so each statistic has its own. Each lowers
 # the size on GARCH by 1 to 2 points.
@@ -114,7 +114,8 @@ VOLATILITY_HORIZON = 2200.0
 VOLATILITY_STRENGTHS = (0.001, 0.1)
 # As LOG_VARIANCE_LIFT. It lowers the size there by 1.5 points.
 VOLATILITY_LIFT = 0.2
-# The same after a fit, which leaves little of the slow mode. It doubles the power on GARCH.
+# The same for the size half after a fit, which leaves little of its slow mode. It doubles the power
+# on GARCH.
 VOLATILITY_FIT_LIFT = -0.45
 
 # The test for a change.

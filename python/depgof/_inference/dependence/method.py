@@ -12,6 +12,7 @@ from ..._base import _core
 from ..._base.types import Ints
 from ..._data.sorting import SortedBlock
 from ..._kernels.kernel import Kernel
+from ..halves import Leak
 from ..process import Process
 from . import memory, spectra, volatility
 
@@ -40,7 +41,9 @@ class Prediction(NamedTuple):
     def rule(self) -> memory.MemoryRule:
         if not self.length:
             return memory.rule()
-        return volatility.rule(self.length, fitted=self.process.coordinates.gradient.size > 0)
+        coordinates = self.process.coordinates
+        fitted = coordinates.gradient.size > 0 and not isinstance(coordinates, Leak)
+        return volatility.rule(self.length, fitted=fitted)
 
     def predict(self) -> "_core.Predictions":
         threads = self.process.block.threads
