@@ -12,9 +12,11 @@ from .._data.sorting import checked_nan_policy
 from .._kernels.draws import MonteCarlo
 from .._kernels.kernel import Kernel
 from .._kernels.statistics import Statistic
+from .dependence.arch_fits import is_from_arch
 from .dependence.known import GivenKernel, GivenModel, Independent, Model
 from .dependence.measured import LongMemory, Reference, ShortMemory, Volatility
 from .dependence.method import DependenceMethod
+from .dependence.simulated import Simulated
 
 Dependence: TypeAlias = Literal["auto", "volatility", "long", "reference", "iid"] | Kernel | Model
 
@@ -35,11 +37,14 @@ def _as_method(dependence: Any) -> DependenceMethod:
         return METHODS[dependence]
     if isinstance(dependence, Kernel):
         return GivenKernel(dependence)
+    if is_from_arch(dependence):
+        return GivenModel(Simulated(dependence))
     if callable(getattr(dependence, "kernel", None)) and not isinstance(dependence, type):
         return GivenModel(dependence)
     if isinstance(dependence, type):
         raise TypeError(f"{expected}, not the class {dependence.__name__}; give it its parameters")
     hint = "; wrap a matrix in Kernel()" * hasattr(dependence, "__len__")
+    hint += "; wrap a simulator in models.Simulated()" * callable(dependence)
     raise TypeError(f"{expected}, not {type(dependence).__name__}{hint}")
 
 

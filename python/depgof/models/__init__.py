@@ -1,11 +1,19 @@
 """Models of dependence: simulate them, fit them, or pass them to a test as `dependence`."""
 
 from .._base.public import publish as _publish
+from .._inference.dependence.simulated import Simulated
 from .._laws.mixture import _LogNormalMixture as _LogNormalMixture
 from .._laws.mixture import lognormal_mixture
 from ._first_order import Correlations, FirstOrder
 from ._fit import LogNormalFit, fit_lognormal_copula
-from ._processes import GaussianAR1, LogNormalAR1, LogNormalFGN, LogNormalVolatility, Multifractal
+from ._processes import (
+    GaussianAR1,
+    LogNormalAR1,
+    LogNormalFGN,
+    LogNormalVolatility,
+    Multifractal,
+    Overlap,
+)
 from ._semiparametric import semiparametric_kernel
 
 __all__ = [
@@ -17,6 +25,8 @@ __all__ = [
     "LogNormalFit",
     "LogNormalVolatility",
     "Multifractal",
+    "Overlap",
+    "Simulated",
     "fit_lognormal_copula",
     "lognormal_mixture",
     "semiparametric_kernel",

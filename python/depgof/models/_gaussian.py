@@ -21,6 +21,16 @@ def autoregression(phi: float, shape: tuple[int, int], rng: np.random.Generator)
     return np.asarray(signal.lfilter([1.0], [1.0, -phi], noise, axis=1))
 
 
+def moving_sums(horizon: int, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
+    """Sums of `horizon` consecutive normal steps, scaled to unit variance."""
+    # The steps that all the sums share, if there are any, are drawn as one.
+    n, reach = shape[1], min(horizon, shape[1])
+    steps = rng.standard_normal((shape[0], n + reach))
+    steps[:, reach] *= np.sqrt(1 + horizon - reach)
+    walk = steps.cumsum(axis=1)
+    return np.asarray((walk[:, reach:] - walk[:, :n]) / np.sqrt(horizon))
+
+
 def _filtered(gains: Floats, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
     """The start of white noise on a circle, with each frequency multiplied by its gain."""
     series, rows = np.empty(shape), max(1, _AT_ONCE // len(gains))

@@ -169,8 +169,24 @@ def _add_powers(sums: Floats, terms: Floats, correlation: Floats) -> None:
             return
 
 
+class _Normal(_Process):
+    """The Gaussian series itself. Its strongest correlation is that at lag 1."""
+
+    @property
+    def marginal(self) -> Any:
+        """The standard normal law."""
+        return stats.norm()
+
+    def _mode_count(self) -> int:
+        strongest = abs(self._correlation(np.array([1]))[0])
+        return min(math.ceil(-30 / math.log(max(strongest, 1e-3))), _MOST_GAUSSIAN_MODES)
+
+    def _modes(self, grid: int) -> Iterable[Floats]:
+        return hermite.gaussian_modes(grid)
+
+
 @dataclass(frozen=True)
-class GaussianAR1(_Process):
+class GaussianAR1(_Normal):
     """A standard normal series whose correlation at lag t is ``phi ** t``.
 
     Parameters
@@ -190,22 +206,41 @@ class GaussianAR1(_Process):
     def __post_init__(self) -> None:
         checks.real("phi", self.phi, -1, 1)
 
-    @property
-    def marginal(self) -> Any:
-        """The standard normal law."""
-        return stats.norm()
-
     def _correlation(self, lags: Ints) -> Floats:
         return floats(float(self.phi) ** lags)
 
-    def _mode_count(self) -> int:
-        return min(math.ceil(-30 / math.log(max(abs(self.phi), 1e-3))), _MOST_GAUSSIAN_MODES)
-
-    def _modes(self, grid: int) -> Iterable[Floats]:
-        return hermite.gaussian_modes(grid)
-
     def _draw(self, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
         return _gaussian.autoregression(self.phi, shape, rng)
+
+
+@dataclass(frozen=True)
+class Overlap(_Normal):
+    """Overlapping sums of independent normal steps, such as ten-day returns taken every day.
+
+    The sums are scaled to unit variance. Their correlation at lag t is ``max(0, 1 - t / horizon)``.
+
+    Parameters
+    ----------
+    horizon : int
+        The number of steps in each sum. With 1, the values are independent.
+
+    Examples
+    --------
+    >>> model = depgof.models.Overlap(10)
+    >>> round(model.kernel(1000).effective_size_ratio("cvm"), 1)  # N / N_eff
+    8.5
+    """
+
+    horizon: int
+
+    def __post_init__(self) -> None:
+        checks.integer("horizon", self.horizon, 1, checks.MAX_LENGTH)
+
+    def _correlation(self, lags: Ints) -> Floats:
+        return np.maximum(0.0, 1 - lags / self.horizon)
+
+    def _draw(self, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
+        return _gaussian.moving_sums(int(self.horizon), shape, rng)
 
 
 class _LogNormal(_Process):
