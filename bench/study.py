@@ -19,6 +19,7 @@ import processes
 import study_change
 import study_fits
 import study_long
+import study_models
 import study_sparse
 import study_volatility
 from depgof import models
@@ -273,6 +274,8 @@ TABLES = {
         study_change.change_power,
         study_change.location_power,
         study_sparse.sparse,
+        study_models.overlap,
+        study_models.own_garch,
         power,
         heavy_tails,
         coverage,
