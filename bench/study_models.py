@@ -12,8 +12,6 @@ from processes import Floats, Rng
 from rates import DRAWS, STATISTICS, classical, compared, fitted, given, percent, rejected, seeded
 from records import Table
 
-_DEARER = 16  # Each fitted model is simulated, so its table runs on this many times fewer series.
-
 
 def overlap(series: int) -> Table:
     """Size at 5% on overlapping sums of normal steps, with Overlap as `dependence`."""
@@ -74,9 +72,10 @@ def own_garch(series: int) -> Table:
     """Size at 5% on GARCH(1,1) series of 1256 values, with a GARCH(1,1) fitted to each series as
     its `dependence`. The laws are tested on the normal scores. The rates are among the series
     whose fit is not refused."""
-    for alpha, beta, df in ((0.08, 0.90, np.inf), (0.10, 0.85, 6)):
+    # Each fit is simulated, so a row runs on `cost` times fewer series.
+    for alpha, beta, df, cost in ((0.08, 0.90, np.inf, 7), (0.10, 0.85, 6, 16)):
         rng, dist = seeded("own GARCH", alpha, beta), "normal" if np.isinf(df) else "t"
-        x = _garch(alpha, beta, df, (1256, max(1, series // _DEARER)), rng)
+        x = _garch(alpha, beta, df, (1256, max(1, series // cost)), rng)
         scores = _normal_scores(x, _garch(alpha, beta, df, (4000, 2000), rng))
         found = [_under_own_fit(*pair, dist) for pair in zip(x.T, scores.T, strict=True)]
         pvalues = np.array([each for each in found if each is not None])
