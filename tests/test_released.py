@@ -108,8 +108,10 @@ def test_result_is_stored_under_the_keys_of_its_schema(path):
     with path.open("rb") as file:
         version, state = RawResults(file).load().stored
     expected = keys(state)
-    if expected["_detail"]:
-        expected["_detail"]["exact"] = None  # Version 2 added it.
+    expected["_settings"]["halves"] = {}  # Version 2 added these.
+    if detail := expected["_detail"]:
+        detail["exact"] = None
+        detail["null"] |= {"length": None} if "factor" in detail["null"] else {}
     now = pickle.loads(path.read_bytes()).__getstate__()
     assert (version, now[0], keys(now[1])) == (1, 2, expected)
 

@@ -11,6 +11,8 @@ from scipy import signal
 
 import depgof
 from depgof import models
+from depgof._inference import options as checked
+from depgof._kernels.statistics import CramerVonMises
 from support import assert_same, assert_size, doubts_allowed
 
 AR = models.GaussianAR1(0.9)
@@ -76,6 +78,13 @@ def test_endless_memory_is_seen_and_is_simulated_again_for_a_longer_series():
     assert model.kernel(1000) == short
     with pytest.raises(ValueError, match="could not be pickled"):
         copy.kernel(16_000)
+
+
+def test_a_longer_simulation_is_made_before_the_model_goes_to_workers():
+    model = models.Simulated(lambda n, rng: rng.standard_normal() + rng.standard_normal(n))
+    options = checked.TestOptions.checked(CramerVonMises(), model, 0, "raise", 100, None, None)
+    options.read(x=np.arange(9000.0) % 7)
+    assert pickle.loads(pickle.dumps(model)).kernel(9000) == model.kernel(9000)
 
 
 def test_repeated_values_make_the_paths_rough():

@@ -8,7 +8,8 @@ The state of a result holds its public attributes by their names, and three more
 
 The keys below belong to the format, and not to any class. Private code may change freely as long as
 these functions follow it. A change of a key or of its meaning needs a new version.
-Version 2 added "halves" to the settings, "exact" to the detail, and the null kind "either".
+Version 2 added "halves" to the settings, "exact" to the detail, the null kind "either", and
+"length" to the null kind "predicted".
 """
 
 import dataclasses

@@ -62,9 +62,8 @@ class Half(Levels):
         share, below = np.modf(self.mirror)
         rows, places, share = np.arange(series)[:, None], below.astype(int), share[..., None, None]
         mirrored = (1 - share) * padded[rows, places] + share * padded[rows, places + 1]
-        return np.asarray((copies + self.parity * mirrored.swapaxes(1, 2)) / 2).reshape(
-            columns.shape
-        )
+        half: Floats = (copies + self.parity * mirrored.swapaxes(1, 2)) / 2
+        return half.reshape(columns.shape)
 
     def part_of_directions(self, directions: Floats) -> Floats:
         """The directions that give from the whole process what these give from this half."""

@@ -78,6 +78,7 @@ class TestOptions:
         """The samples, by the names of their arguments. `executor` prepares any that are lazy."""
         self.dependence.check_samples(len(samples))
         panels = as_panels(samples, self.axis, ordinal=len(samples) > 1, executor=executor)
+        self.dependence.prepare(max(panel.length for panel in panels))
         if not self.dependence.classical:
             panels = [panel.with_axis_checked() for panel in panels]
         return [panel.in_time_order() for panel in panels] if self.dependence.measured else panels

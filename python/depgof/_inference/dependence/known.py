@@ -1,5 +1,6 @@
 """Dependence that is taken as known: none, a kernel's, or a model's."""
 
+import contextlib
 import functools
 import math
 from collections.abc import Iterator, Sequence
@@ -16,6 +17,7 @@ from ..._kernels.limit import KNOWN_DRAWS
 from ..process import Process
 from . import gaps
 from .method import DependenceMethod, KnownKernels
+from .simulated import Simulated
 
 _CELLS_FOR_A_RANGE = 400
 _CELLS_IN_A_TAIL = 4  # From 0 or 1 to the far end of a range. They hide little of its variance.
@@ -63,6 +65,11 @@ class GivenModel(_Known):
     @property
     def label(self) -> str:
         return f"{self.model!r}, taken as known"
+
+    def prepare(self, length: int) -> None:
+        if isinstance(self.model, Simulated):
+            with contextlib.suppress(ValueError):  # Padding may have made it too long.
+                self.model.kernel(length, 4)
 
     def calibrate(self, process: Process) -> KnownKernels:
         return KnownKernels(process, self._kernels(process, process.coordinates.as_levels().cells))

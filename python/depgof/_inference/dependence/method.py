@@ -84,6 +84,9 @@ class DependenceMethod(abc.ABC):
     @abc.abstractmethod
     def calibrate(self, process: Process) -> Calibrated: ...
 
+    def prepare(self, length: int) -> None:  # noqa: B027
+        """Do once what each task would repeat, for series of up to this length."""
+
     def groups(self, block: SortedBlock, rows: Ints) -> Iterable[Ints]:
         """The rows, in groups that can be calibrated together."""
         return [rows]
