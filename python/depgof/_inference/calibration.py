@@ -205,7 +205,8 @@ HIDDEN_VARIANCE = 0.15
 # it. It sets the warning alone: with 2 of them, the size on AR(1) 0.5 is still 5%.
 FEWEST_IN_RANGE = 10
 # A rejection for too few events is in doubt if fewer than this many were seen, as they cannot show
-# that events come in clusters. On 1% flags of AR(1) 0.9, it leaves 2% of series rejected unwarned.
+# that events come in clusters. On 1% flags of AR(1) 0.9, N = 1000, it lowers the share that is
+# rejected unwarned from 10% to 1%. It also falls on most such rejections of independent flags.
 FEWEST_EVENTS_SEEN = 12
 
 # The clock of several samples.
