@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import typing
 
 import numpy as np
 import pytest
@@ -116,9 +117,16 @@ def test_result_is_stored_under_the_keys_of_its_schema(path):
     assert (version, now[0], keys(now[1])) == (1, 2, expected)
 
 
+def alternatives(kind):
+    return set().union(*map(alternatives, typing.get_args(kind))) or {kind}
+
+
 @numpy_2
 @every_release
 def test_pickled_classes_and_functions_are_todays(folder):
     now = dict(released.public_objects())
     for name, value in pickle.loads((folder / "names.pickle").read_bytes()).items():
-        assert value == now[name] or type(value) is type(depgof.models.lognormal_mixture)
+        if value != now[name] and typing.get_args(value):  # A type may come to allow more.
+            assert alternatives(value) <= alternatives(now[name])
+        else:
+            assert value == now[name] or type(value) is type(depgof.models.lognormal_mixture)

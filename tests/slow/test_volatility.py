@@ -47,6 +47,19 @@ def test_a_skewed_fit_carries_the_volatility_into_the_sign_half(rng):
     assert np.mean(rejects(test(np.sign(x[:, :50]) + x[:, :50] / 3))) > 0.9
 
 
+@pytest.mark.parametrize("recorded", [lambda x: x < -1.645, lambda x: np.minimum(x, 0)])
+def test_flags_and_losses_have_no_halves(rng, recorded):
+    x, y = (CASCADE.draw(1200, rng) for _ in range(2))
+
+    def test(v):
+        other = recorded(y[:, : v.shape[1]])
+        return depgof.cramervonmises_2samp(recorded(v), other, grid=20, **VOLATILITY)
+
+    assert_level(rejects(result := test(x)), 0.01, 0.06, slack=0.035)
+    assert result.to_frame()["pvalue_sign"].isna().all()
+    assert np.mean(rejects(test(x[:, :50] - 2))) > 0.8
+
+
 def test_standard_errors_components_and_band(rng):
     x = CASCADE.draw(1000, rng)
     fit = depgof.goodness_of_fit("norm", x, **VOLATILITY)

@@ -94,7 +94,7 @@ def test_no_breach():
 def test_two_constant_samples(test):
     assert tuple(test(np.ones(50), np.ones(70))) == (0, 1)
     with pytest.warns(depgof.PersistenceWarning, match="constant"):
-        assert test(np.ones(50), np.zeros(70)).pvalue < 1e-20
+        assert test(np.ones(50), np.zeros(70)).pvalue == 1e-10  # The floor for rare events.
 
 
 GRADES = np.digitize(GOOD, [-1, 0, 1])

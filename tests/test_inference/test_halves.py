@@ -28,6 +28,8 @@ CALLS = {
     "ties": lambda x: depgof.cramervonmises(
         x.round(1), depgof.recorded(LAW, step=0.1), **VOLATILITY
     ),
+    "flags": lambda x: depgof.kstest(x < -0.8, stats.bernoulli(0.15), **VOLATILITY),
+    "change of flags": lambda x: depgof.change_point(x < -0.5, **VOLATILITY),
     "fit": lambda x: depgof.goodness_of_fit("t", x, **VOLATILITY),
     "skewed fit": lambda x: depgof.goodness_of_fit("johnsonsu", x, **VOLATILITY),
     "two samples": lambda x: depgof.cramervonmises_2samp(x[:300], x[300:], **VOLATILITY),

@@ -125,3 +125,13 @@ def test_depgof_does_not_import_arch():
         print("arch" in sys.modules)
     """
     assert run_python(code) == "False"
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("fault", ["iterations", "correlation"])
+def test_a_failed_fit_is_refused(fault):
+    x = models.GaussianAR1(0.9 * (fault == "correlation")).simulate(1000)
+    options = {"maxiter": 1} if fault == "iterations" else {}
+    fit = arch.arch_model(x, vol="ARCH").fit(disp="off", options=options)
+    with pytest.raises(ValueError, match="the fit of the arch model failed"):
+        models.Simulated(fit)

@@ -57,11 +57,11 @@ def report(
             facts.append(
                 (labels.get(name, name), number(column[0]) + f" ± {error:.2g}" * (error > 0))
             )
-        if rejections:
-            halves = " and ".join(f"the {half}" for half, count in rejections.items() if count)
-            facts.append(("rejected at 5%", f"by {halves or 'neither half'}"))
         if log_likelihood is not None:
             facts.append(("log_likelihood", f"{log_likelihood:.2f}"))
+        if rejections and not np.isnan(columns["pvalue_sign"][0]):
+            halves = " and ".join(f"the {half}" for half, count in rejections.items() if count)
+            facts.append(("rejected at 5%", f"by {halves or 'neither half'}"))
     return Report(settings.title, facts, table, warnings)
 
 

@@ -183,8 +183,8 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
     ),
 }
 _TO_VOLATILITY = (
-    " That memory lies mostly in the size of the values, as in returns, for which "
-    "dependence='volatility' is valid and has far more power."
+    " That memory lies mostly in the size of the values, as in returns. "
+    "dependence='volatility' allows for that, and has far more power than 'long'."
 )
 _NAMED = 10
 _held: contextvars.ContextVar[list["Note"]] = contextvars.ContextVar("held")

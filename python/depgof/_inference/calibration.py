@@ -108,7 +108,7 @@ STDERR_SPREAD_LIFT = 0.62
 # The longest time scale of the size, in observations. It matches a multifractal whose memory ends
 # at 1500. With 300, the size on a strong multifractal, N = 700, is 20% instead of 6%.
 VOLATILITY_HORIZON = 2200.0
-# The range of the weight of log(horizon / lag) in a slow mode's autocorrelation, which is about half
+# The range of the weight of log(horizon / lag) in a slow mode's autocorrelation: about half
 # the multifractal's intermittency. A higher floor costs power on independent data, and with a
 # ceiling of 0.03 the size on that multifractal is 11%.
 VOLATILITY_STRENGTHS = (0.001, 0.1)

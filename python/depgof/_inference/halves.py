@@ -15,6 +15,7 @@ from .process import Process
 
 SIGN, SIZE = 1, -1  # Their parities.
 _ROUNDING = 1e-3  # Of the scores of a symmetric family, which come from finite differences.
+_UNEVEN = 0.1  # A few ties move less than this share of a wave into the other half.
 
 # Of the probes of Levels, the cosines alternate in parity, and the two tails mirror each other.
 _PROBES = {
@@ -78,6 +79,11 @@ class Half(Levels):
         mirrored = mirrored.reshape(*own.shape[:2], width)[..., 1:-2]
         return np.asarray((own + self.parity * mirrored) / 2).reshape(len(own), -1)
 
+    @property
+    def waves(self) -> Floats:
+        """[series, node, 2]: two processes that lie in the size half."""
+        return np.asarray(np.sin(2 * np.pi * self.nodes[..., None] * [1, 2]))
+
     def _by_direction(self, flat: Floats) -> Floats:
         return flat.reshape(len(flat), -1, self.size)
 
@@ -90,14 +96,24 @@ class Leak(Half):
         return Half(self.whole, self.mirror, SIZE).modes
 
 
+def uneven(sign: Process) -> Ints:
+    """The rows whose atoms lie so unevenly about the level 1/2 that they have no halves.
+
+    Flags do, and so do losses with their zeros.
+    """
+    half = sign.coordinates
+    assert isinstance(half, Half)
+    moved, whole = (np.abs(y).max(axis=(1, 2)) for y in (half.part(half.waves), half.waves))
+    return np.flatnonzero(np.broadcast_to(moved > _UNEVEN * whole, len(sign.value)))
+
+
 def leaks(sign: Process) -> tuple[Ints, Process]:
     """The rows whose fit mixes the halves, and their sign half as a Leak."""
     half = sign.coordinates
     assert isinstance(half, Half)
     rows = np.empty(0, np.int64)
     if (fit := half.grid.fit) is not None:
-        waves = np.sin(2 * np.pi * half.nodes[..., None] * [1, 2])  # They lie in the size half.
-        moved = half.part(fit.gradient.swapaxes(1, 2) @ (fit.influence @ waves))
+        moved = half.part(fit.gradient.swapaxes(1, 2) @ (fit.influence @ half.waves))
         mixed = np.abs(moved).max(axis=(1, 2)) > _ROUNDING
         rows = np.flatnonzero(np.broadcast_to(mixed, len(sign.value)))
     if len(rows):

@@ -12,6 +12,7 @@ import numpy as np
 from ..._base.types import Floats, floats
 
 _INTEGRATED = 1 - 1e-6  # A fit that ends at its bound of 1 misses it by less.
+_MOST_CORRELATION = 0.5
 _MEANS = ("ZeroMean", "ConstantMean", "LS", "ARX", "HARX", "ARCHInMean", "MAMean")
 _OWN_SOURCE = "pass models.Simulated a function that simulates it"
 
@@ -50,6 +51,10 @@ class ArchFit:
             )
         if cause := self._instability():
             raise ValueError(f"the arch model is not stationary: {cause}")
+        if cause := self._failure():
+            raise ValueError(
+                f"the fit of the arch model failed: {cause}. Fit it to returns, in per cent"
+            )
 
     @property
     def label(self) -> str:
@@ -107,6 +112,19 @@ class ArchFit:
         for (start, stop), coefficient in zip(ranges.T, mean, strict=False):
             autoregression[start + 1 : stop + 1] -= coefficient / (stop - start)
         return np.ones(1), autoregression
+
+    def _failure(self) -> str | None:
+        """Parameters that were fixed need not suit the data, so only a fit can fail."""
+        if (flag := getattr(self.fit, "convergence_flag", None)) is None:
+            return None
+        if flag:
+            return f"its optimiser stopped with the code {flag}"
+        shocks = floats(self.fit.std_resid)
+        shocks = shocks[np.isfinite(shocks)]
+        # For shocks with a mean of zero and no correlation, this is near zero.
+        if shocks[1:] @ shocks[:-1] > _MOST_CORRELATION * (shocks @ shocks):
+            return "its standardised residuals are far from white noise"
+        return None
 
     def _instability(self) -> str | None:
         """What the parameters show. The simulated series show any other cause."""

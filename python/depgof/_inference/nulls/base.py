@@ -69,13 +69,15 @@ class Significance(NamedTuple):
     pvalue_long: Floats | float = math.nan  # It counts where the flags doubt the memory.
     variances: Floats | float = 1.0  # The long-run variance along each of the `directions`.
     may_hide_step: Bools | bool = False  # A step would have passed for this dependence.
-    halves: tuple[Floats | float, Floats | float] = math.nan, math.nan  # Their p-values.
+    pvalue_sign: Floats | float = math.nan  # Those of the halves, if the process was split.
+    pvalue_size: Floats | float = math.nan
 
     def with_rows(self, rows: Ints, other: "Significance") -> "Significance":
         """The same, with the other's findings in place of those of these rows."""
         fields: dict[str, Any] = {"null": other.null}
-        for name in ("pvalue", "point_95", "n_terms", "flags", "pvalue_long"):
-            fields[name] = np.broadcast_to(getattr(self, name), len(self.pvalue)).copy()
+        for name in set(self._fields) - {"null"}:
+            own = getattr(self, name)
+            fields[name] = np.broadcast_to(own, (len(self.pvalue), *np.shape(own)[1:])).copy()
             fields[name][rows] = getattr(other, name)
         return self._replace(**fields)
 

@@ -13,7 +13,8 @@ from ..._base.types import Floats
 from ..._kernels.draws import MonteCarlo
 from ..._kernels.kernel import Kernel
 from ..dependence.method import FlatTerms, Halves, Prediction
-from ..halves import has_halves, leaks, split
+from ..halves import has_halves, leaks, split, uneven
+from ..process import Process
 from . import mixture, rotation
 from .base import NullDistribution, ProcessNull, ProjectionTest, Significance
 
@@ -30,20 +31,28 @@ def significance(calibrated: Halves, monte_carlo: MonteCarlo) -> Significance:
     if not has_halves(process):
         return mixture.significance(Prediction(process, calibrated.length), monte_carlo)
     sign, size = split(process)
-    of_sign = rotation.significance(FlatTerms(sign), monte_carlo)
+    of_sign = _of_sign(sign, calibrated.length, monte_carlo)
     of_size = mixture.significance(Prediction(size, calibrated.length), monte_carlo)
-    rows, leaking = leaks(sign)
-    if len(rows):
-        with_leak = mixture.significance(Prediction(leaking, calibrated.length), monte_carlo)
-        pvalue = of_sign.pvalue.copy()
-        pvalue[rows] = np.maximum(pvalue[rows], with_leak.pvalue)
-        decides = with_leak.null if pvalue[0] > of_sign.pvalue[0] else of_sign.null
-        of_sign = of_sign._replace(pvalue=pvalue, null=decides)
     null = None
     if of_sign.null and of_size.null:
         shares = np.nan_to_num(np.append(sign.value, size.value) / max(process.value[0], 1e-100))
         null = HalvesNull(process.coordinates, monte_carlo, of_sign.null, of_size.null, shares)
-    return combined(of_sign, of_size, null)
+    found = combined(of_sign, of_size, null)
+    if len(rows := uneven(sign)):
+        whole = Prediction(process.take(rows), calibrated.length)
+        return found.with_rows(rows, mixture.significance(whole, monte_carlo))
+    return found
+
+
+def _of_sign(sign: Process, length: int, monte_carlo: MonteCarlo) -> Significance:
+    found, (rows, leaking) = rotation.significance(FlatTerms(sign), monte_carlo), leaks(sign)
+    if not len(rows):
+        return found
+    with_leak = mixture.significance(Prediction(leaking, length), monte_carlo)
+    pvalue = found.pvalue.copy()
+    pvalue[rows] = np.maximum(pvalue[rows], with_leak.pvalue)
+    null = with_leak.null if pvalue[0] > found.pvalue[0] else found.null
+    return found._replace(pvalue=pvalue, null=null)
 
 
 def combined(sign: Significance, size: Significance, null: "EitherNull | None") -> Significance:
@@ -60,7 +69,8 @@ def combined(sign: Significance, size: Significance, null: "EitherNull | None") 
         flags=size.flags | (alone & slow) * int(Doubt.SLOW_SIGN),
         variances=sign.variances + size.variances,
         may_hide_step=size.may_hide_step & sign.may_hide_step,
-        halves=(sign.pvalue, size.pvalue),
+        pvalue_sign=sign.pvalue,
+        pvalue_size=size.pvalue,
     )
 
 

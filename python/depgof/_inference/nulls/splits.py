@@ -26,7 +26,7 @@ from ..._kernels.draws import MonteCarlo
 from ..._kernels.limit import LEADING
 from .. import calibration
 from ..dependence.method import Calibrated, FlatTerms, Halves, KnownKernels, Prediction
-from ..halves import Half
+from ..halves import Half, uneven
 from ..process import Process, Terms, first_terms
 from . import doubts
 from .base import NullDistribution, Significance, inverted
@@ -123,7 +123,12 @@ class LargestSplit:
             halves = of_sign.null, of_size.null, np.ones(2)  # Each has its own share.
             null = EitherNull(process.coordinates, monte_carlo, *halves)
         traces = of_sign.point_95 + of_size.point_95
-        return combined(of_sign, of_size, null)._replace(point_95=traces)
+        found = combined(of_sign, of_size, null)._replace(point_95=traces)
+        if len(rows := uneven(process._replace(coordinates=sign))):
+            alone = dataclasses.replace(self, on_fractions=self.on_fractions[rows])
+            whole = Prediction(process.take(rows), calibrated.length)
+            return found.with_rows(rows, alone(whole, monte_carlo))
+        return found
 
     def _by_kernels(self, calibrated: KnownKernels, monte_carlo: MonteCarlo) -> Significance:
         process = calibrated.process
