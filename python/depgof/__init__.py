@@ -33,7 +33,7 @@ from ._kernels.draws import Draws, SupremumLaw
 from ._kernels.kernel import Kernel
 from ._laws.given.recorded import Recorded, recorded
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Band",
