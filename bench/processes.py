@@ -140,13 +140,19 @@ def wind(n: int, series: int, rng: Rng) -> Floats:
     return special.ndtri(-np.expm1(-(speed(n, series, rng) ** 2 + speed(n, series, rng) ** 2) / 2))
 
 
+def with_autocovariance(acov: Floats, series: int, rng: Rng) -> Floats:
+    """Gaussian series of n values, by circulant embedding of their autocovariance up to lag n."""
+    n = len(acov) - 1
+    noise = fft.rfft(rng.standard_normal((series, 2 * n)))
+    return fft.irfft(noise * np.sqrt(fft.dct(acov, type=1)))[:, :n].T
+
+
 def fractional(d: float) -> Sampler:
-    """Fractional Gaussian noise, whose spectrum falls as k^(-2d), by circulant embedding."""
+    """Fractional Gaussian noise, whose spectrum falls as k^(-2d)."""
 
     def sample(n: int, series: int, rng: Rng) -> Floats:
         acov = models.LogNormalFGN(1 - 2 * d, 1.0).autocovariance(range(n + 1))
-        noise = fft.rfft(rng.standard_normal((series, 2 * n)))
-        return fft.irfft(noise * np.sqrt(fft.dct(acov, type=1)))[:, :n].T
+        return with_autocovariance(acov, series, rng)
 
     return sample
 

@@ -1,18 +1,18 @@
 """The study's tables on dependence="volatility". Their cells have half as many series."""
 
-from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas
-from scipy import fft, signal, special, stats
+from scipy import signal, special, stats
 
 import depgof
 import processes
 from processes import FGN, MULTIFRACTAL, Floats, Process, Rng, from_model, garch, normal_scores
-from rates import compared, fitted, given, heading, percent, rejected, seeded, unwarned
+from rates import compared, fitted, given, heading, percent, rejected, unwarned
 from records import Row, Table
+from study_long import each
 
 VOLATILITY: dict[str, Any] = {"dependence": "volatility"}
 STUDENT = stats.t(4, scale=0.5**0.5)  # The margins of returns, with unit variance.
@@ -40,8 +40,7 @@ def figarch(d: float, beta: float, phi: float, n: int, series: int, rng: Rng) ->
 def rough(hurst: float, horizon: float, n: int, series: int, rng: Rng) -> Floats:
     """A log-volatility that moves as fractional Brownian motion, up to a horizon."""
     acov = 0.3 * np.exp(-((np.arange(n + 1) / horizon) ** (2 * hurst)))
-    noise = fft.rfft(rng.standard_normal((series, 2 * n)))
-    log_scale = fft.irfft(noise * np.sqrt(fft.dct(acov, type=1)))[:, :n].T
+    log_scale = processes.with_autocovariance(acov, series, rng)
     return normal_scores(np.exp(log_scale) * rng.normal(size=(n, series)))
 
 
@@ -82,11 +81,6 @@ OTHER_KINDS = [
     Process("Markov-switching multifractal", 1256, switching),
     Process("Pareto(1.4) spells of the scale", 1256, heavy_spells),
 ]
-
-
-def each(group: list[Process], table: str, series: int) -> Iterator[tuple[Process, Floats]]:
-    for process in group:
-        yield process, process.draw(series // 2, seeded(table, process.name, process.length))
 
 
 def volatility_size(series: int) -> Table:

@@ -42,7 +42,7 @@ def _bounded_by_counts(
 
     There it is taken as a Poisson count of the same skewness.
     """
-    masses = np.diff(grid.nodes[0], prepend=0, append=1)
+    masses = grid.masses[0]
     scores = np.pad(directions, [(0, 0), (0, 1)])[:, ::-1].cumsum(axis=1)[:, ::-1]
     scores -= (scores @ masses)[:, None]
     weights = np.array([1, -1])[: len(sizes)] / sizes  # Of each observation of a sample.

@@ -79,7 +79,7 @@ class Half(Levels):
         mirrored = mirrored.reshape(*own.shape[:2], width)[..., 1:-2]
         return np.asarray((own + self.parity * mirrored) / 2).reshape(len(own), -1)
 
-    @property
+    @functools.cached_property
     def waves(self) -> Floats:
         """[series, node, 2]: two processes that lie in the size half."""
         return np.asarray(np.sin(2 * np.pi * self.nodes[..., None] * [1, 2]))

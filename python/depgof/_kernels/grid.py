@@ -88,10 +88,15 @@ class Grid:
         """The number of independent processes. Those of k samples sum to zero."""
         return 1 if self.shares is None else self.shares.shape[1] - 1
 
+    @property
+    def masses(self) -> Floats:
+        """The chance of each cell, of which there is one more than there are nodes."""
+        return np.diff(self.nodes, prepend=0, append=1)
+
     def event_share(self, fitted: Ints | int = 0) -> Floats:
         """The chance of an event: a value outside the largest cell, and outside as many of the next
         largest as there are fitted parameters, since a fit can match those."""
-        masses = np.diff(self.nodes, prepend=0, append=1)
+        masses = self.masses
         if not np.any(fitted):
             return np.asarray(1 - masses.max(axis=1))
         smallest = np.pad(np.sort(masses).cumsum(axis=1), [(0, 0), (1, 0)])

@@ -96,8 +96,11 @@ class LargestSplit:
         if not len(suspects) or not (cleared := self.less_steps(process.take(suspects))):
             return found
         rows, stretches = suspects[cleared[0]], cleared[1]
-        alone = dataclasses.replace(self, on_fractions=self.on_fractions[rows])
-        return found.with_rows(rows, alone._by_prediction(Prediction(stretches), monte_carlo))
+        return found.with_rows(rows, self._take(rows)(Prediction(stretches), monte_carlo))
+
+    def _take(self, rows: Ints) -> "LargestSplit":
+        terms, on_fractions = self.terms.take(rows), self.on_fractions[rows]
+        return dataclasses.replace(self, terms=terms, on_fractions=on_fractions)
 
     def _by_prediction(self, calibrated: Prediction, monte_carlo: MonteCarlo) -> Significance:
         process, predicted = calibrated.process, calibrated.predict()
@@ -125,9 +128,8 @@ class LargestSplit:
         traces = of_sign.point_95 + of_size.point_95
         found = combined(of_sign, of_size, null)._replace(point_95=traces)
         if len(rows := uneven(process._replace(coordinates=sign))):
-            alone = dataclasses.replace(self, on_fractions=self.on_fractions[rows])
             whole = Prediction(process.take(rows), calibrated.length)
-            return found.with_rows(rows, alone(whole, monte_carlo))
+            return found.with_rows(rows, self._take(rows)(whole, monte_carlo))
         return found
 
     def _by_kernels(self, calibrated: KnownKernels, monte_carlo: MonteCarlo) -> Significance:

@@ -157,13 +157,12 @@ class FittedLaw(_OneSample):
 
 def _lacks_events(process: Process) -> Bools:
     """Whether a series holds fewer events than its law expects, and too few to show clusters."""
-    nodes, n = process.coordinates.nodes, process.block.total
-    masses = np.diff(nodes, prepend=0, append=1)
-    if not np.any(masses > 1 - RARE):
+    grid, n = process.coordinates.as_levels().grid, process.block.total
+    if not np.any((share := grid.event_share()) < RARE):
         return np.zeros(len(n), bool)
-    shares = np.diff(nodes + process.estimates / np.sqrt(n)[:, None], prepend=0, append=1)
-    largest = np.arange(masses.shape[1]) == masses.argmax(axis=1, keepdims=True)
-    expected, seen = (n * (each * ~largest).sum(axis=1) for each in (masses, shares))
+    shares = np.diff(grid.nodes + process.estimates / np.sqrt(n)[:, None], prepend=0, append=1)
+    largest = grid.masses.argmax(axis=1, keepdims=True)
+    expected, seen = n * share, n * (1 - np.take_along_axis(shares, largest, axis=1)[:, 0])
     return np.asarray((seen < expected) & (seen.round() < calibration.FEWEST_EVENTS_SEEN))
 
 

@@ -8,12 +8,13 @@ from ..._base import _core
 from ..._base.types import Floats, Ints
 from ..._data.sorting import SortedSample
 from ..._kernels.grid import regular_grid
+from ..._kernels.statistics import CramerVonMises
 from .. import calibration
 from ..coordinates import Levels
 from ..dependence.method import FlatTerms
 from ..process import Process, RankTerms
 
-_INDEPENDENT = 1 / 6  # The variance that independent values leave.
+_INDEPENDENT = CramerVonMises.classical_mean  # The variance that independent values leave.
 
 
 def less_steps(process: Process) -> tuple[Ints, Process] | None:
