@@ -5,6 +5,7 @@
 
 namespace depgof::bindings {
 void bind_counts(py::module_& module);
+void bind_coefficients(py::module_& module);
 void bind_laws(py::module_& module);
 void bind_distances(py::module_& module);
 void bind_calibrations(py::module_& module);
@@ -28,6 +29,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("has_openmp", has_openmp);
   module.def("available_threads", available_threads);
   bindings::bind_counts(module);
+  bindings::bind_coefficients(module);
   bindings::bind_laws(module);
   bindings::bind_distances(module);
   bindings::bind_calibrations(module);

@@ -19,13 +19,14 @@ namespace {
 #include "simd/counting.inc"
 #include "simd/draws.inc"
 #include "simd/families.inc"
+#include "simd/pairs.inc"
 #include "simd/sorting.inc"
 
 }  // namespace
 
 extern const Table DEPGOF_TARGET;
-constinit const Table DEPGOF_TARGET = {kAlgebra,  kContour, kCosines,
-                                       kCounting, kDraws,   kElementary,
-                                       kFamilies, kSorting, DEPGOF_QUOTE(DEPGOF_TARGET)};
+constinit const Table DEPGOF_TARGET = {
+    kAlgebra,    kContour,  kCosines, kCounting, kDraws,
+    kElementary, kFamilies, kPairs,   kSorting,  DEPGOF_QUOTE(DEPGOF_TARGET)};
 
 }  // namespace depgof::simd

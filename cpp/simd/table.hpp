@@ -11,6 +11,7 @@
 #include "simd/draws.hpp"
 #include "simd/elementary.hpp"
 #include "simd/families.hpp"
+#include "simd/pairs.hpp"
 #include "simd/sorting.hpp"
 
 namespace depgof::simd {
@@ -22,6 +23,7 @@ struct Table : AlgebraRoutines,
                DrawRoutines,
                ElementaryRoutines,
                FamilyRoutines,
+               PairRoutines,
                SortingRoutines {
   const char* name;
 };

@@ -4,6 +4,8 @@ from . import models, theory
 from ._api.change import change_point, k_sample
 from ._api.comparison import Comparison
 from ._api.components import Components
+from ._api.copula_result import CopulaResult
+from ._api.copulas import copula_change_point, copula_test, independence, reversibility
 from ._api.fitted import compare_laws, goodness_of_fit
 from ._api.one_sample import anderson_darling, cramervonmises, ks_1samp, kstest
 from ._api.result import Band, NotOneSeries, Result
@@ -41,6 +43,7 @@ __all__ = [
     "Components",
     "Copula",
     "CopulaDiagonals",
+    "CopulaResult",
     "Dependence",
     "DependenceWarning",
     "Draws",
@@ -63,18 +66,22 @@ __all__ = [
     "anderson_darling_2samp",
     "change_point",
     "compare_laws",
+    "copula_change_point",
     "copula_diagonals",
+    "copula_test",
     "cramervonmises",
     "cramervonmises_2samp",
     "cross_copula",
     "estimate_kernel",
     "goodness_of_fit",
+    "independence",
     "k_sample",
     "ks_1samp",
     "ks_2samp",
     "kstest",
     "models",
     "recorded",
+    "reversibility",
     "self_copula",
     "show_config",
     "theory",

@@ -334,3 +334,22 @@ def count_exceedances(
     observed: _Floats,
     threads: int,
 ) -> Exceedances: ...
+
+@type_check_only
+class LaggedCoefficients:
+    means: _Floats
+    pairs: _Int64s
+    variances: _Floats
+    errors: _Floats
+    starts: _Int64s
+    counts: _Int64s
+
+def lagged_coefficients(
+    samples: Sequence[_Sample],
+    *,
+    bands: _Int64s,
+    normal: bool,
+    stretches: int,
+    by_clock: bool,
+    threads: int,
+) -> LaggedCoefficients: ...

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._base.doubts import doubt_names
 from .._base.runtime import optional
+from .._data.names import Names
 from .._inference.nulls.either import level_of_each
 from .._render.text import Report, number
 from .settings import Settings
@@ -39,17 +40,14 @@ def report(
         ("grid", f"{settings.grid} cells on [{statistic.low:g}, {statistic.high:g}]"),
     ]
     rejections = {_HALVES[k]: np.sum(p <= level_of_each(0.05)) for k, p in settings.halves.items()}
-    table = []
+    table: list[list[str]] = []
     if names.shape:
         total = len(settings.flags)
         rejected, classical = (int(np.sum(columns[p] <= 0.05)) for p in ("pvalue", "pvalue_iid"))
         facts.append(("series", f"{total:,}"))
         facts.append(("rejected at 5%", f"{rejected:,} ({classical:,} if taken as independent)"))
         facts += [("", f"{count:,} by the {half}") for half, count in rejections.items()]
-        table.append(["series", *columns])
-        for s in range(min(total, _SHOWN)):
-            table.append([str(names.label(s)), *(number(c[s]) for c in columns.values())])
-        table += [["..."] * len(table[0])] * (total > _SHOWN)
+        table = first_rows(names, columns)
     else:
         labels = {"n_terms": "n_terms (K)"}
         for name, column in columns.items():
@@ -65,11 +63,15 @@ def report(
     return Report(settings.title, facts, table, warnings)
 
 
+def first_rows(names: Names, columns: Mapping[str, Any]) -> list[list[str]]:
+    """A header, and the figures of the first series of a panel."""
+    table = [["series", *columns]]
+    for s in range(min(names.count, _SHOWN)):
+        table.append([str(names.label(s)), *(number(c[s]) for c in columns.values())])
+    return table + [["..."] * len(table[0])] * (names.count > _SHOWN)
+
+
 def frame(settings: Settings, columns: Mapping[str, Any]) -> Any:
-    pandas, names = optional("pandas", "pandas"), settings.names
-    index = names.labels
-    if index is None and len(names.shape) > 1:
-        index = pandas.MultiIndex.from_product([range(size) for size in names.shape])
     doubts = {"doubts": doubt_names(settings.flags), "pvalue_long": settings.pvalue_long}
     doubts = {name: values for name, values in doubts.items() if values is not None}
-    return pandas.DataFrame({**columns, **doubts}, index=index)
+    return optional("pandas", "pandas").DataFrame({**columns, **doubts}, index=settings.names.index)

@@ -68,7 +68,7 @@ def run_quietly(
 
     statistic, dependence = options.statistic, options.dependence
     law, scanned = hypothesis.tested_law(table.parameters), hypothesis.dates_a_change
-    location, time = _dated(fields["location"], panels[0]) if scanned else (None, None)
+    location, time = dated(fields["location"], panels[0]) if scanned else (None, None)
     peaks = fields["location"]
     if statistic.signed and panels[0].ranked:
         peaks = originals(peaks, panels[0].ranked)
@@ -125,7 +125,7 @@ def _remarks(table: engine.SeriesTable) -> dict[int, dict[int, str]]:
     }
 
 
-def _dated(times: Floats, panel: Panel) -> tuple[Ints, Any]:
+def dated(times: Floats, panel: Panel) -> tuple[Ints, Any]:
     """The positions in the caller's input, and their labels. A series with no answer has -1."""
     found = ~np.isnan(times)
     places = np.where(found, times, 0).astype(np.int64)

@@ -73,18 +73,28 @@ _SHARED = {entry[1]: entry[0] for entry in _ENTRY.finditer(_PARAMETERS)}
 _SECTION = re.compile(r"(?<=^Parameters\n----------\n)(?:.+\n)+", re.MULTILINE)
 
 
+def with_parameters(text: str) -> Callable[[_Function], _Function]:
+    """As `shared_parameters`, for a family of functions that has its own text for some."""
+    entries = _SHARED | {entry[1]: entry[0] for entry in _ENTRY.finditer(text)}
+    return lambda function: _completed(function, entries)
+
+
 def shared_parameters(function: _Function) -> _Function:
     """Complete the section Parameters from the shared text, in the order of the signature.
 
     The section lists the function's own parameters, and ends in ``...`` for the others.
     """
+    return _completed(function, _SHARED)
+
+
+def _completed(function: _Function, entries: dict[str, str]) -> _Function:
     if function.__doc__ is None:  # Under python -OO.
         return function
 
     def completed(section: re.Match[str]) -> str:
         own = {name: e[0] for e in _ENTRY.finditer(section[0]) for name in e.groups()}
         names = (name for name in inspect.signature(function).parameters if name != "self")
-        return "\n".join(dict.fromkeys(own.get(name) or _SHARED[name] for name in names)) + "\n"
+        return "\n".join(dict.fromkeys(own.get(name) or entries[name] for name in names)) + "\n"
 
     text = _SECTION.sub(completed, inspect.cleandoc(function.__doc__) + "\n")
     function.__doc__ = textwrap.indent(text, "    ").lstrip()

@@ -73,6 +73,9 @@ class Doubt(enum.IntEnum):
     FEW_EVENTS = 1 << 21
     SLOW_SIGN = 1 << 22
     OF_SIZE = 1 << 23  # No doubt of its own: the long memory lies in the size of the values.
+    SLOW_COPULA = 1 << 27
+    SHORT_FOR_TEST = 1 << 28
+    OTHER_TIES = 1 << 29
 
 
 # The gravest first. {} stands for the details of the series that are named.
@@ -97,6 +100,11 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         SparseDataWarning,
         "empty or too short, and left out. A series needs 16 observations, or 2 if the dependence "
         "is not measured on it.",
+    ),
+    Doubt.SHORT_FOR_TEST: (
+        SparseDataWarning,
+        "too short for these lags, and left out. A series needs 32 observations, and four times as "
+        "many as the longest lag.",
     ),
     Doubt.CONSTANT: (
         SparseDataWarning,
@@ -128,6 +136,16 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         SupportWarning,
         "many values are equal, which a continuous law forbids, and that alone may reject it. If "
         "they were rounded, censored or truncated, say so with depgof.recorded.",
+    ),
+    Doubt.OTHER_TIES: (
+        SupportWarning,
+        "the two sides have different ties, which weaken a dependence, and that alone may reject "
+        "the null. Round both alike, or test one series at a time against a model.",
+    ),
+    Doubt.SLOW_COPULA: (
+        LongMemoryWarning,
+        "the p-value may be far too small, as the data may have a memory that is long beside "
+        "their length. Pass a model as dependence, such as a fitted GARCH or models.Multifractal.",
     ),
     Doubt.LONG_MEMORY: (
         LongMemoryWarning,

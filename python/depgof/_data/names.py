@@ -51,6 +51,13 @@ class Names:
     def count(self) -> int:
         return math.prod(self.shape)
 
+    @property
+    def index(self) -> Any:
+        """That of a data frame with one row a series."""
+        if self.labels is None and len(self.shape) > 1:
+            return optional("pandas", "pandas").MultiIndex.from_product([*map(range, self.shape)])
+        return self.labels
+
     def label(self, series: int) -> Any:
         if self.labels is None and len(self.shape) == 1:
             return int(series)

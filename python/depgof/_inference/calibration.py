@@ -138,6 +138,15 @@ SHORT_CHANGE_CORRECTION = 14.0
 # one alone, a step that follows a large spell is never found.
 MOST_STEPS = 8
 
+# The tests of copulas.
+
+# As DEFICIT_CORRECTION, for two samples. A product of scores is skewed, so a sample that lacks a
+# spell has both a low coefficient and a low variance. It lowers the size on a Clayton chain.
+COPULA_CORRECTION = 0.5
+# As CHANGE_TERMS, by the lesser of K and the K of the series' own ECDF, which shows a slow scale
+# far more clearly. Without the low entry, the size on GARCH is 12%. The high one gives power.
+COPULA_CHANGE_TERMS = {0: 4, 32: 12}
+
 # Sparse data.
 
 # A series takes its exact law if its smallest sample holds at most this many events. Without it,

@@ -143,12 +143,14 @@ def change_curve(
     return finish(ax, ylim=(0, top), xlabel="time of the split", ylabel="CvM statistic")
 
 
-def pvalues(ax: "Axes | None", dependent: Floats, classical: Floats, title: str) -> "Axes":
+def pvalues(ax: "Axes | None", dependent: Floats, classical: Floats | None, title: str) -> "Axes":
     ax, edges = start(ax), np.linspace(0, 1, 21)
     for values, name, colour, fill in (
-        (dependent, "dependent", DEPENDENT, True),
+        (dependent, "p-values" if classical is None else "dependent", DEPENDENT, True),
         (classical, "classical", CLASSICAL, False),
     ):
+        if values is None:
+            continue
         known = values[~np.isnan(values)]
         shares = np.histogram(known, edges)[0] / max(1, len(known))
         label = f"{name}: {shares[0]:.1%} below 0.05"

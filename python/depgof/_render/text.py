@@ -25,7 +25,7 @@ class Report(NamedTuple):
     warnings: Sequence[str]
 
     def as_text(self) -> str:
-        lines = [self.title, *(f"  {label:<16}{value}" for label, value in self.facts)]
+        lines = [self.title, *(f"  {label:<15} {value}" for label, value in self.facts)]
         widths = [max(map(len, column)) for column in zip(*self.table, strict=True)]
         lines += ["  " + "  ".join(map(str.rjust, row, widths)).rstrip() for row in self.table]
         return "\n".join([*lines, *(f"Warning: {text}" for text in self.warnings)])

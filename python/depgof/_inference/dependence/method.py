@@ -21,11 +21,13 @@ class FlatTerms(NamedTuple):
     """The first K terms have the covariance of the process: its spectrum is flat over them."""
 
     process: Process
+    correction: float | None = None  # The multiple of the deficit that is made up for, if its own.
 
     @property
     def rule(self) -> spectra.TermRule:
         coordinates = self.process.coordinates
-        return spectra.rule(coordinates.statistic.name, coordinates.copies)
+        rule = spectra.rule(coordinates.statistic.name, coordinates.copies)
+        return rule if self.correction is None else rule._replace(correction=self.correction)
 
     def choose(self) -> "_core.TermChoices":
         return _core.choose_terms(self.process, rule=self.rule, threads=self.process.block.threads)

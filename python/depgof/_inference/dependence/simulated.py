@@ -107,6 +107,15 @@ class Simulated(Stored):
         for rows in np.array_split(range(_SERIES), -(-_SERIES * length // _AT_ONCE)):
             yield _draw(self._source, len(rows), burn_in + length, rng)[:, burn_in:]
 
+    def _draw(self, series: int, length: int, rng: np.random.Generator) -> Floats:
+        """Independent series, one a row, from their very start."""
+        if self._source is None:
+            raise ValueError(
+                "this test simulates the model, whose source could not be pickled with it; make "
+                "the source a function at the top level of a module"
+            )
+        return _draw(self._source, series, length, rng)
+
     def _to_plain(self, state: State) -> None:
         del state["_lock"]
         state["_tables"] = [(t.levels, t.lengths, t.matrices) for t in self._tables]

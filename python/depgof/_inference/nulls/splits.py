@@ -38,6 +38,12 @@ _STRATA = special.ndtri((np.arange(16) + 0.5) / 16)  # They stand for a standard
 _TERMS_OF_A_HALF = 64  # They hold 98% of the variance at the outermost splits.
 
 
+def rotated_terms(flat: Ints, table: dict[int, int] | None = None) -> Ints:
+    """The terms that are rotated, if so many are flat. The table gives them from each K on."""
+    starts, counts = np.array(sorted((table or calibration.CHANGE_TERMS).items())).T
+    return np.asarray(counts[np.searchsorted(starts, flat, "right") - 1])
+
+
 @dataclass(frozen=True)
 class LargestSplit:
     trim: float
@@ -45,6 +51,7 @@ class LargestSplit:
     on_fractions: Floats  # The largest statistic at the splits of `split_fractions`.
     # The rows of a process that have several clear steps, if any, and their process without them.
     less_steps: Callable[[Process], tuple[Ints, Process] | None]
+    rotated: Callable[[Ints], Ints] = rotated_terms
 
     def __call__(self, calibrated: Calibrated, monte_carlo: MonteCarlo) -> Significance:
         match calibrated:
@@ -59,8 +66,7 @@ class LargestSplit:
 
     def _by_rotation(self, calibrated: FlatTerms, monte_carlo: MonteCarlo) -> Significance:
         process, choice = calibrated.process, calibrated.choose()
-        starts, counts = np.array(sorted(calibration.CHANGE_TERMS.items())).T
-        n_terms, most = counts[np.searchsorted(starts, choice.n_terms, "right") - 1], counts.max()
+        n_terms, most = self.rotated(choice.n_terms), max(calibration.CHANGE_TERMS.values())
         n = process.block.total
         n_terms = np.clip(n // calibration.VALUES_A_CHANGE_TERM, calibration.FEWEST_TERMS, n_terms)
         terms = process.coordinates.part(first_terms(self.terms, most, process.block.threads))

@@ -1,0 +1,1 @@
+"""The tests of lagged copulas: their coefficients, their questions and their null laws."""

@@ -1,0 +1,162 @@
+"""The null law of a departure whose variance is measured on its own errors through time."""
+
+import dataclasses
+import functools
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ..._base.doubts import Doubt
+from ..._base.types import Floats, Ints
+from ..._data.names import ONE_SERIES, Names
+from ..._data.sorting import SortedBlock, SortedSample
+from ..._kernels.draws import MonteCarlo
+from ..._kernels.grid import regular_grid
+from ..._kernels.statistics import CramerVonMises
+from .. import calibration
+from ..coordinates import Levels, Means
+from ..dependence.method import FlatTerms, Prediction
+from ..nulls import rotation
+from ..nulls.base import Significance
+from ..nulls.splits import LargestSplit, rotated_terms
+from ..process import GivenTerms, Process
+from .coefficients import Coefficients
+from .departures import Departure, Detail, Verdict, difference
+from .questions import Question
+
+_CELLS = 50  # They show the spectrum of an ECDF as well as more would.
+_MODES = 8  # Slow modes are sought among the coefficients up to clustering, which weigh most.
+_PANEL = Names("the data", (2,))  # The null laws keep nothing of a panel's series.
+
+
+class _Terms(NamedTuple):
+    """The arrays are [series, band, coefficient, k - 1], on the scale of the departure's values."""
+
+    calibrated: Floats  # Without the likeliest change, if one is sought.
+    whole: Floats
+    correction: float | None
+    flat_in_ecdf: Ints | None  # K of each series' own ECDF.
+
+    def rotated(self, flat: Ints) -> Ints:
+        least = flat if self.flat_in_ecdf is None else np.minimum(flat, self.flat_in_ecdf)
+        return rotated_terms(least, calibration.COPULA_CHANGE_TERMS)
+
+
+class Measured(NamedTuple):
+    question: Question
+    trim: float | None
+    monte_carlo: MonteCarlo
+    observed: SortedBlock | None  # The series themselves, unless they were pooled.
+
+    def __call__(
+        self, departure: Departure, samples: Sequence[Coefficients], single: bool, threads: int
+    ) -> Verdict:
+        n = np.min([sample.n for sample in samples], axis=0)
+        terms = self._terms(departure, samples, threads)
+        columns = tuple(range(len(self.question.degrees)))
+        calibrated, found = self._test(departure, terms, columns, _clock(n, single, threads))
+        detail = None
+        if found.null is not None:
+            critical = np.nan
+            if departure.scan:
+                critical = found.null.critical_value(0.05, calibrated.process.value.item())
+            detail = self._detail(departure, terms, _clock(n, False, 1), critical)
+        return Verdict(departure.values, found.pvalue, self._doubts(found), detail)
+
+    def _terms(self, departure: Departure, samples: Sequence[Coefficients], threads: int) -> _Terms:
+        """Under the null two series vary alike, so each counts by its length. Two pools may not."""
+        n, correction, flat = [sample.n for sample in samples], None, None
+        scales = [each / np.sqrt(np.sum(n, axis=0)) for each in n]
+        if len(samples) > 1:
+            correction = calibration.COPULA_CORRECTION
+            scales = scales if self.observed else [departure.root] * 2
+        whole = difference(
+            [s.terms(scale, threads) for s, scale in zip(samples, scales, strict=True)]
+        )
+        if departure.scan is None:
+            return _Terms(whole, whole, correction, flat)
+        if self.observed:
+            flat = FlatTerms(next(_ecdfs(self.observed))).choose().n_terms
+        calibrated = departure.scan.without_change(samples[0]).terms(scales[0], threads)
+        return _Terms(calibrated, whole, correction, flat)
+
+    def _test(
+        self, departure: Departure, terms: _Terms, columns: tuple[int, ...], block: SortedBlock
+    ) -> tuple[FlatTerms, Significance]:
+        """The test of these coefficients, over all the bands."""
+        means = _means(self.question, columns)
+        kept = slice(None) if means.size == self.question.weights.size else list(columns)
+        estimates = departure.values[:, :, kept].reshape(len(departure.root), -1)
+        value = (means.weights * np.square(estimates)).sum(axis=1)
+        process = Process(
+            estimates, value, means, _given(terms.calibrated[:, :, kept], means), block
+        )
+        calibrated = FlatTerms(process, terms.correction)
+        if self.trim is None:
+            return calibrated, rotation.significance(calibrated, self.monte_carlo)
+        whole = _given(terms.whole[:, :, kept], means)
+        law = LargestSplit(self.trim, whole, value, lambda _: None, terms.rotated)
+        return calibrated, law(calibrated, self.monte_carlo)
+
+    def _doubts(self, found: Significance) -> Ints:
+        """Long memory counts if it may overturn a rejection, and is clear in the series itself."""
+        flags = np.asarray(found.flags)
+        slow = flags & int(Doubt.LONG_MEMORY) > 0
+        if self.observed and len(rows := np.flatnonzero(slow)):
+            ecdfs = _ecdfs(self.observed.take(rows))
+            chances = [Prediction(ecdf).predict().chance_of_long_memory for ecdf in ecdfs]
+            slow[rows] = np.max(chances, axis=0) > calibration.CLEAR_MEMORY
+        slow |= flags & int(Doubt.PERSISTENT) > 0
+        return np.asarray(flags & int(Doubt.TREND) | slow * int(Doubt.SLOW_COPULA))
+
+    def _detail(
+        self, departure: Departure, terms: _Terms, block: SortedBlock, critical: float
+    ) -> Detail:
+        """Each component has its own K, as clustering is often slower than correlation."""
+        pvalues, widths = [], np.empty(self.question.weights.shape)
+        for columns in self.question.components.values():
+            calibrated, found = self._test(departure, terms, tuple(columns), block)
+            choice = calibrated.choose()
+            count = choice.n_terms.item()
+            errors = np.sqrt(np.square(terms.calibrated[0][:, columns, :count]).mean(axis=-1))
+            widths[:, columns] = special.stdtrit(count, 0.975) * choice.inflation * errors
+            pvalues.append(found.pvalue.item())
+        return Detail(np.array(pvalues), -widths, widths, critical)
+
+
+def _ecdfs(block: SortedBlock) -> Iterator[Process]:
+    """The process of each sample's own ECDF, to be calibrated but not tested."""
+    levels, rows = Levels(regular_grid(_CELLS), CramerVonMises(), _CELLS), len(block.series)
+    for sample in block.samples:
+        alone = dataclasses.replace(block, samples=(sample,), measured=1)
+        yield Process.of_ecdf(alone, levels, np.zeros((rows, levels.size)), np.zeros(rows))
+
+
+def _given(terms: Floats, means: Means) -> GivenTerms:
+    flat = terms.reshape(len(terms), means.size, -1)
+    power = np.einsum("e,sek,sek->sk", means.weights[0], flat, flat)
+    slow_share = power[:, :4].sum(axis=1) / np.maximum(power.sum(axis=1), 1e-300)
+    return GivenTerms(flat, np.full(len(flat), flat.shape[2]), slow_share)
+
+
+def _clock(n: Floats, single: bool, threads: int) -> SortedBlock:
+    """A block of which the null laws read only the lengths."""
+    counts, no_values = np.rint(n).astype(np.int64), np.empty((len(n), 0))
+    sample = SortedSample(no_values, no_values.astype(np.int32), counts)
+    names = ONE_SERIES if single else _PANEL
+    return SortedBlock((sample,), (counts,), np.arange(len(n)), names, threads, 1)
+
+
+@functools.lru_cache(maxsize=64)
+def _means(question: Question, columns: tuple[int, ...]) -> Means:
+    """A slow swing moves a coefficient alike at all the lags, so the probes are sums over them."""
+    weights = question.weights[:, list(columns)]
+    variances = np.repeat(question.variance / question.widths, len(columns))
+    means = Means(weights.ravel(), np.diag(variances))
+    sums = (weights / np.sqrt(weights.sum(axis=0)))[None] * np.eye(len(columns))[:, None]
+    means.probes = sums.reshape(1, -1)
+    heaviest = np.argsort(-weights[0], kind="stable")[:_MODES]
+    means.modes = sums[heaviest].reshape(1, -1)
+    return means
