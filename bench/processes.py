@@ -63,14 +63,17 @@ def linear(ar: list[float], ma: list[float], noise: stats.rv_continuous) -> Samp
     return sample
 
 
-def chain(step: Callable[[Floats, Rng], tuple[Floats, Floats]], start: float = 1.0) -> Sampler:
-    """A Markov chain. `step` takes the state to the next state and an observation."""
+def chain(step: Callable[[Floats, Rng], tuple[Floats, Floats]], *, raw: bool = False) -> Sampler:
+    """A Markov chain. `step` takes the state to the next state and an observation.
+
+    If `raw`, the observations keep their own law.
+    """
 
     def sample(n: int, series: int, rng: Rng) -> Floats:
-        state, x = np.full(series, start), np.empty((n + BURN_IN, series))
+        state, x = np.ones(series), np.empty((n + BURN_IN, series))
         for t in range(n + BURN_IN):
             state, x[t] = step(state, rng)
-        return normal_scores(x[BURN_IN:])
+        return x[BURN_IN:] if raw else normal_scores(x[BURN_IN:])
 
     return sample
 
@@ -80,7 +83,9 @@ def observed(step: Callable[[Floats, Rng], Floats]) -> Sampler:
     return chain(lambda state, rng: (step(state, rng),) * 2)
 
 
-def garch(alpha: float, beta: float, gamma: float = 0.0, df: float | None = None) -> Sampler:
+def garch(
+    alpha: float, beta: float, gamma: float = 0.0, df: float | None = None, *, raw: bool = False
+) -> Sampler:
     def step(variance: Floats, rng: Rng) -> tuple[Floats, Floats]:
         size = len(variance)
         shock = (
@@ -89,7 +94,7 @@ def garch(alpha: float, beta: float, gamma: float = 0.0, df: float | None = None
         x = np.sqrt(variance) * shock
         return 1 - alpha - beta - gamma / 2 + (alpha + gamma * (x < 0)) * x * x + beta * variance, x
 
-    return chain(step)
+    return chain(step, raw=raw)
 
 
 def regimes(stay: float, shift: float, ratio: float) -> Sampler:

@@ -17,6 +17,7 @@ import bootstrap
 import depgof
 import processes
 import study_change
+import study_copulas
 import study_fits
 import study_long
 import study_models
@@ -276,6 +277,12 @@ TABLES = {
         study_sparse.sparse,
         study_models.overlap,
         study_models.own_garch,
+        study_copulas.copula_size,
+        study_copulas.copula_long_memory,
+        study_copulas.copula_exact,
+        study_copulas.serial_power,
+        study_copulas.copula_power,
+        study_copulas.copula_pools,
         power,
         heavy_tails,
         coverage,

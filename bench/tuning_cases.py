@@ -54,6 +54,7 @@ def _slow_skewness(n: int, series: int, rng: Rng) -> Floats:
 
 
 GARCH = _tuning("GARCH", 1000)
+CLAYTON = _tuning("Clayton", 500)
 LOG_VOL = _tuning("log-vol AR(1), g 0.98", 500)
 NOISY_AR = _tuning("noise + 10%", 1000)
 FGN_THROUGH_AR = _tuning("FGN, d 0.3, through", 1500)
@@ -85,6 +86,12 @@ CVM = _given("CvM", depgof.cramervonmises)
 AD = _given("AD", depgof.anderson_darling)
 FIT = {name: _fitted(f"fitted {name}", statistic=name) for name in ("ks", "cvm", "ad")}
 CHANGE = Call("change_point", functools.partial(depgof.change_point, n_draws=999))
+COPULA_HALVES = Call(
+    "copula_test of two halves", lambda x: depgof.copula_test(*np.split(x, 2), lags=2)
+)
+COPULA_CHANGE = Call(
+    "copula_change_point", functools.partial(depgof.copula_change_point, lags=2, n_draws=999)
+)
 COARSE_FIT = _fitted("fitted ad on 4 cells", grid=4)
 SHORT_WINDOW = Call(
     "the last 10% against a reference",
@@ -172,6 +179,16 @@ def component(index: int, dependence: str = "auto") -> Call:
 
 def heavy_tailed(call: Call, weight: float) -> Call:
     return call.after(f"sinh({weight} x)", lambda x: np.sinh(weight * x))
+
+
+def later_filtered(call: Call, weight: float) -> Call:
+    """Each value of the second half gains this multiple of the one before it."""
+
+    def alter(x: Floats) -> Floats:
+        filtered = (x + weight * np.roll(x, 1, axis=0)) / np.sqrt(1 + weight**2)
+        return np.vstack([x[: len(x) // 2], filtered[len(x) // 2 :]])
+
+    return call.after(f"the second half MA(1), {weight}", alter)
 
 
 def skewed(call: Call, weight: float) -> Call:

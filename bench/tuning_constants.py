@@ -168,6 +168,13 @@ CONSTANTS = [
         power(ar(0, 30), CHANGE.stepped(2)), 1500),
     Constant("SHORT_CHANGE_CORRECTION", None, 0, (7, 28), size(ar(0.8, 36), CHANGE), 0.09,
         power(ar(0.5, 60), CHANGE.stepped(2)), 1500),
+    Constant("COPULA_CORRECTION", None, 0, (0.25, 1), size(on.CLAYTON, on.COPULA_HALVES), 0.11,
+        power(ar(0, 500), on.later_filtered(on.COPULA_HALVES, 0.35)), 1500),
+    Constant("COPULA_CHANGE_TERMS", 0, 12, (5, 8), size(on.GARCH, on.COPULA_CHANGE), 0.1,
+        power(on.GARCH, on.later_filtered(on.COPULA_CHANGE, 0.35)), 1500),
+    Constant("COPULA_CHANGE_TERMS", 32, 4, (8, 16),
+        power(ar(0, 500), on.later_filtered(on.COPULA_CHANGE, 0.4)), 0.5,
+        size(ar(0, 500), on.COPULA_CHANGE), 400),
     Constant("MOST_STEPS", None, 1, (3, 16), power(ar(0.3, 1000), on.spell_and_step(CHANGE, 9)),
         0.9, size(fgn(0.35, 600), CHANGE), 200),
 

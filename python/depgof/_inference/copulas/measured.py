@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +18,7 @@ from ..._kernels.statistics import CramerVonMises
 from .. import calibration
 from ..coordinates import Levels, Means
 from ..dependence.method import FlatTerms, Prediction
-from ..nulls import rotation
+from ..nulls import doubts, rotation
 from ..nulls.base import Significance
 from ..nulls.splits import LargestSplit, rotated_terms
 from ..process import GivenTerms, Process
@@ -29,6 +29,24 @@ from .questions import Question
 _CELLS = 50  # They show the spectrum of an ECDF as well as more would.
 _MODES = 8  # Slow modes are sought among the coefficients up to clustering, which weigh most.
 _PANEL = Names("the data", (2,))  # The null laws keep nothing of a panel's series.
+
+
+class _Margins(NamedTuple):
+    """What the ECDFs of the series show of their dependence, more clearly than products do."""
+
+    ecdfs: list[Process]  # One for each sample, to be calibrated but not tested.
+    flat: Ints  # K of the first.
+    trend: Ints  # As a flag.
+
+    @classmethod
+    def of(cls, block: SortedBlock) -> "_Margins":
+        levels, rows = Levels(regular_grid(_CELLS), CramerVonMises(), _CELLS), len(block.series)
+        alone = (dataclasses.replace(block, samples=(s,), measured=1) for s in block.samples)
+        zeros = np.zeros((rows, levels.size)), np.zeros(rows)
+        ecdfs = [Process.of_ecdf(each, levels, *zeros) for each in alone]
+        choices = [FlatTerms(ecdf).choose() for ecdf in ecdfs]
+        trends = [*map(doubts.trend_flags, ecdfs, (choice.slow_share for choice in choices))]
+        return cls(ecdfs, choices[0].n_terms, np.max(trends, axis=0))
 
 
 class _Terms(NamedTuple):
@@ -54,7 +72,8 @@ class Measured(NamedTuple):
         self, departure: Departure, samples: Sequence[Coefficients], single: bool, threads: int
     ) -> Verdict:
         n = np.min([sample.n for sample in samples], axis=0)
-        terms = self._terms(departure, samples, threads)
+        margins = _Margins.of(self.observed) if self.observed else None
+        terms = self._terms(departure, samples, margins, threads)
         columns = tuple(range(len(self.question.degrees)))
         calibrated, found = self._test(departure, terms, columns, _clock(n, single, threads))
         detail = None
@@ -63,24 +82,29 @@ class Measured(NamedTuple):
             if departure.scan:
                 critical = found.null.critical_value(0.05, calibrated.process.value.item())
             detail = self._detail(departure, terms, _clock(n, False, 1), critical)
-        return Verdict(departure.values, found.pvalue, self._doubts(found), detail)
+        flags = self._doubts(calibrated.process, found, margins)
+        return Verdict(departure.values, found.pvalue, flags, detail)
 
-    def _terms(self, departure: Departure, samples: Sequence[Coefficients], threads: int) -> _Terms:
+    def _terms(
+        self,
+        departure: Departure,
+        samples: Sequence[Coefficients],
+        margins: _Margins | None,
+        threads: int,
+    ) -> _Terms:
         """Under the null two series vary alike, so each counts by its length. Two pools may not."""
-        n, correction, flat = [sample.n for sample in samples], None, None
+        n, correction = [sample.n for sample in samples], None
         scales = [each / np.sqrt(np.sum(n, axis=0)) for each in n]
         if len(samples) > 1:
             correction = calibration.COPULA_CORRECTION
-            scales = scales if self.observed else [departure.root] * 2
+            scales = scales if margins else [departure.root] * 2
         whole = difference(
             [s.terms(scale, threads) for s, scale in zip(samples, scales, strict=True)]
         )
         if departure.scan is None:
-            return _Terms(whole, whole, correction, flat)
-        if self.observed:
-            flat = FlatTerms(next(_ecdfs(self.observed))).choose().n_terms
+            return _Terms(whole, whole, correction, None)
         calibrated = departure.scan.without_change(samples[0]).terms(scales[0], threads)
-        return _Terms(calibrated, whole, correction, flat)
+        return _Terms(calibrated, whole, correction, margins.flat if margins else None)
 
     def _test(
         self, departure: Departure, terms: _Terms, columns: tuple[int, ...], block: SortedBlock
@@ -100,16 +124,18 @@ class Measured(NamedTuple):
         law = LargestSplit(self.trim, whole, value, lambda _: None, terms.rotated)
         return calibrated, law(calibrated, self.monte_carlo)
 
-    def _doubts(self, found: Significance) -> Ints:
-        """Long memory counts if it may overturn a rejection, and is clear in the series itself."""
+    def _doubts(self, process: Process, found: Significance, margins: _Margins | None) -> Ints:
+        """Long memory counts if it may overturn a rejection, and is clear in the series themselves,
+        or for a pool in its errors."""
         flags = np.asarray(found.flags)
-        slow = flags & int(Doubt.LONG_MEMORY) > 0
-        if self.observed and len(rows := np.flatnonzero(slow)):
-            ecdfs = _ecdfs(self.observed.take(rows))
-            chances = [Prediction(ecdf).predict().chance_of_long_memory for ecdf in ecdfs]
+        slow = (flags & int(Doubt.LONG_MEMORY) > 0) & self.question.feels_slow_swings
+        if len(rows := np.flatnonzero(slow)):
+            judged = [ecdf.take(rows) for ecdf in margins.ecdfs] if margins else [process]
+            chances = [Prediction(each).predict().chance_of_long_memory for each in judged]
             slow[rows] = np.max(chances, axis=0) > calibration.CLEAR_MEMORY
         slow |= flags & int(Doubt.PERSISTENT) > 0
-        return np.asarray(flags & int(Doubt.TREND) | slow * int(Doubt.SLOW_COPULA))
+        trend = (margins.trend if margins else 0) | flags & int(Doubt.TREND)
+        return np.where(trend > 0, trend, slow * int(Doubt.SLOW_COPULA))
 
     def _detail(
         self, departure: Departure, terms: _Terms, block: SortedBlock, critical: float
@@ -124,14 +150,6 @@ class Measured(NamedTuple):
             widths[:, columns] = special.stdtrit(count, 0.975) * choice.inflation * errors
             pvalues.append(found.pvalue.item())
         return Detail(np.array(pvalues), -widths, widths, critical)
-
-
-def _ecdfs(block: SortedBlock) -> Iterator[Process]:
-    """The process of each sample's own ECDF, to be calibrated but not tested."""
-    levels, rows = Levels(regular_grid(_CELLS), CramerVonMises(), _CELLS), len(block.series)
-    for sample in block.samples:
-        alone = dataclasses.replace(block, samples=(sample,), measured=1)
-        yield Process.of_ecdf(alone, levels, np.zeros((rows, levels.size)), np.zeros(rows))
 
 
 def _given(terms: Floats, means: Means) -> GivenTerms:

@@ -39,6 +39,7 @@ class Question:
     normal_scores: ClassVar[bool] = False
     highest_degree: ClassVar[int] = 4
     variance: ClassVar[float] = 1.0  # Of a coefficient of one pair of independent values.
+    feels_slow_swings: ClassVar[bool] = True  # Of the level or the scale, as under long memory.
 
     @functools.cached_property
     def degrees(self) -> list[tuple[int, int]]:
@@ -106,6 +107,7 @@ class Reversal(Question):
     """Whether each coefficient is the same with the earlier and the later score exchanged."""
 
     variance = 2.0
+    feels_slow_swings = False  # They move both of those coefficients alike.
 
     @functools.cached_property
     def degrees(self) -> list[tuple[int, int]]:
