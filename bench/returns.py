@@ -85,6 +85,12 @@ def default_tests(x: Floats) -> Iterator[tuple[str, Call]]:
     yield "KS, two halves", partial(depgof.ks_2samp, *np.array_split(x, 2))
     yield "change_point", partial(depgof.change_point, x)
     yield "k_sample, four quarters", partial(depgof.k_sample, np.array_split(x, 4))
+    yield "independence, serial", partial(depgof.independence, x)
+    yield "independence, two series", partial(depgof.independence, x, np.roll(x, 1, axis=1))
+    yield "reversibility", partial(depgof.reversibility, x)
+    yield "copula_test, two halves", partial(depgof.copula_test, *np.array_split(x, 2))
+    yield "copula_test, a model", partial(depgof.copula_test, x, models.Multifractal(0.046, 1467))
+    yield "copula_change_point", partial(depgof.copula_change_point, x)
     for name in ("norm", "t", "genextreme", "johnsonsu"):
         yield f"{name} fitted", partial(goodness_of_fit, name, x)
     yield "lognormal_mixture fitted", partial(goodness_of_fit, models.lognormal_mixture, x)

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 import depgof
 from depgof import models
 from prices import read_prices
+from questions import questions
 from report import Report
 
 LAGS = np.unique(np.geomspace(1, 768, 30).round()).astype(int)
@@ -51,14 +52,14 @@ def copulas(returns: pd.DataFrame, report: Report) -> None:
     )
 
 
-def coefficients(returns: pd.DataFrame, report: Report) -> None:
+def coefficients(returns: pd.DataFrame, report: Report) -> models.Multifractal | None:
     fit = models.fit_lognormal_copula(returns, LAGS, s=1)
     try:
         model = fit.multifractal()
         ours = {"here": (model.sigma2, np.log(model.horizon))}
         verdict = f"Sigma^2 = {model.sigma2:.3f} and ln T = {np.log(model.horizon):.2f}, at s = 1."
     except ValueError as error:
-        ours, verdict = {}, f"None: {error}."
+        model, ours, verdict = None, {}, f"None: {error}."
     report.section("Multifractal fit", verdict)
     rows = ours | {f"the paper, {period}": values for period, values in PAPER.items()}
     report.table(
@@ -84,6 +85,7 @@ def coefficients(returns: pd.DataFrame, report: Report) -> None:
         pd.DataFrame(columns, pd.Index(fit.lags, name="lag")),
         "The coefficients by lag. The paper finds beta and rho negative and short-ranged.",
     )
+    return model
 
 
 def pooled_kernel(returns: pd.DataFrame, report: Report) -> depgof.Kernel:
@@ -248,9 +250,10 @@ def main() -> None:
     )
     report.section("Data", f"{returns.shape[1]} series of {len(returns)} days: {source}.")
     copulas(returns, report)
-    coefficients(returns, report)
+    model = coefficients(returns, report)
     kernel = pooled_kernel(returns, report)
     universality(returns, report)
+    questions(returns, model, report)
     common_law(returns, kernel, report)
     print(f"wrote {report.write()}")
 

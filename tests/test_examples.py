@@ -50,7 +50,8 @@ def test_stock_study_keeps_names_as_text(run, tmp_path):
     for name in ("007", "NA", "1E5", "&lt;script&gt;x&lt;/script&gt;"):
         assert f"<th>{name}</th>" in report
     assert report.count('src="data:image/png') == report.count("src=") == 5
-    assert report.count("<figcaption>") == 8
+    assert report.count("<figcaption>") == 9
+    assert "the first half and the second half share a self-copula" in report
     assert "the paper, 2000-2004" in report
     last = [
         float(row.split("<td>")[3].split("<")[0])

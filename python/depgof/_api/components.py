@@ -22,16 +22,16 @@ _READINGS = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Components(Stored):
-    """Whether the location, scale, skewness or tails are off. It comes from `Result.components`.
+    """In what way the data depart from the null. It comes from a result's `components`.
 
-    They are Neyman's smooth components, each tested with its own measure of the dependence. A large
-    departure spills into the later ones, so read them in order. To test all four at 5%, take each
-    at 1.25%.
+    For a law they are Neyman's smooth components, each tested with its own measure of the
+    dependence. A large departure spills into the later ones, so read them in order. To test all
+    four at 5%, take each at 1.25%. `CopulaResult.components` describes those of a copula.
 
     Attributes
     ----------
     names : tuple of str
-        "location", "scale", "skewness" and "tails".
+        For a law, "location", "scale", "skewness" and "tails".
     z : ndarray
         Each over its standard error. It is positive if the data, or the first sample, are higher,
         wider, more skewed to the right, or heavier in the tails. NaN if a fit removed it.
@@ -75,7 +75,7 @@ class Components(Stored):
         return cls(NAMES, frozen(z), frozen(pvalue), tuple(readings.tolist()), texts, subject)
 
     def summary(self) -> str:
-        """The four components and any doubts, as text."""
+        """The components and any doubts, as text."""
         return self._report().as_text()
 
     def to_frame(self) -> Any:

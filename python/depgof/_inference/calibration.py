@@ -141,10 +141,12 @@ MOST_STEPS = 8
 # The tests of copulas.
 
 # As DEFICIT_CORRECTION, for two samples. A product of scores is skewed, so a sample that lacks a
-# spell has both a low coefficient and a low variance. It lowers the size on a Clayton chain.
+# spell has both a low coefficient and a low variance. It lowers the size on a Clayton chain,
+# N = 500, from 10% to 8%.
 COPULA_CORRECTION = 0.5
 # As CHANGE_TERMS, by the lesser of K and the K of the series' own ECDF, which shows a slow scale
-# far more clearly. Without the low entry, the size on GARCH is 12%. The high one gives power.
+# far more clearly. Without the low entry, the size on GARCH is 12% instead of 4%. The high one
+# raises the power on 500 independent values that turn into a moving average from 39% to 66%.
 COPULA_CHANGE_TERMS = {0: 4, 32: 12}
 
 # Sparse data.
