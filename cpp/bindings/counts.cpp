@@ -1,7 +1,9 @@
 // Ranks, copulas and lag sums.
 #include "bindings/arrays.hpp"
+#include "core/copulas/batch_counts.hpp"
 #include "core/copulas/copula.hpp"
 #include "core/copulas/lag_sums.hpp"
+#include "core/copulas/projections.hpp"
 #include "core/sorting/sort.hpp"
 
 namespace depgof::bindings {
@@ -55,6 +57,39 @@ py::object copula_counts(const Array<std::int32_t>& early, const Array<std::int3
   released(threads,
            [&](const Team& team) { add_copula_counts(a, b, request, view, pairs.view, team); });
   return named("sums"_a = sums, "pairs"_a = pairs.array);
+}
+
+py::array batch_counts(const Array<std::int32_t>& early, const Array<std::int32_t>& late,
+                       const Array<bool>& present, const Array<std::int64_t>& lags, int grid,
+                       bool bias_correction, const Array<std::int64_t>& nodes, Index batches,
+                       int threads) {
+  const auto a = rows(early), b = rows(late);
+  const auto sides = rows(present);
+  require(a.rows == b.rows && a.columns == b.columns, "mismatched ranks");
+  require(sides.rows == 2 && sides.columns == a.columns, "mismatched times");
+  require(grid >= 2 && grid < 1 << 15 && batches >= 1, "bad grid or batches");
+  for (const Index lag : items(lags)) require(std::abs(lag) < a.columns, "bad lag");
+  for (const Index node : items(nodes))
+    require(node >= 0 && node < (grid + 1) * (grid + 1), "bad node");
+  const BatchRequest request{
+      {items(lags), grid, bias_correction, false, 0}, sides[0], sides[1], items(nodes), batches};
+  Output<std::int64_t> counts(lags.size() * batches, nodes.size());
+  released(threads, [&](const Team& team) { count_in_batches(a, b, request, counts.view, team); });
+  return counts.array;
+}
+
+py::array copula_projections(const Array<std::int32_t>& ranks, const Array<std::int64_t>& lags,
+                             int grid, bool diagonals_only, const Doubles& weights, int precision,
+                             int threads) {
+  const auto view = rows(ranks);
+  require(grid >= 2 && grid < 1 << 15 && precision >= 0 && precision < 61, "bad grid or precision");
+  const CopulaRequest request{items(lags), grid, true, diagonals_only, precision};
+  require(weights.size() == request.values(), "expected one weight a value");
+  const auto by = items(weights);
+  Output<double> found(view.rows, lags.size());
+  released(threads,
+           [&](const Team& team) { project_copulas(view, request, by, found.view, team); });
+  return found.array;
 }
 
 py::array divide(Array<std::int64_t> sums, const Array<double>& totals, int threads) {
@@ -114,6 +149,10 @@ void bind_counts(py::module_& module) {
   module.def("rank", rank, "x"_a, py::kw_only(), "seed"_a, "threads"_a);
   module.def("copula_counts", copula_counts, "early"_a, "late"_a, py::kw_only(), "lags"_a, "grid"_a,
              "bias_correction"_a, "diagonals_only"_a, "precision"_a, "threads"_a);
+  module.def("batch_counts", batch_counts, "early"_a, "late"_a, py::kw_only(), "present"_a,
+             "lags"_a, "grid"_a, "bias_correction"_a, "nodes"_a, "batches"_a, "threads"_a);
+  module.def("copula_projections", copula_projections, "ranks"_a, py::kw_only(), "lags"_a, "grid"_a,
+             "diagonals_only"_a, "weights"_a, "precision"_a, "threads"_a);
   module.def("divide_in_place", divide, "sums"_a, "totals"_a, py::kw_only(), "threads"_a);
   module.def("lag_sums", window_sums, "ranks"_a, py::kw_only(), "counts"_a, "grid"_a, "windows"_a,
              "threads"_a);

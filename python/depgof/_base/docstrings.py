@@ -42,6 +42,10 @@ lags : int or sequence of int
 bias_correction : bool, default True
     With n pairs, multiply by ``n u / floor(n u)`` on each side, which removes the bias under
     independence. It needs n >= `grid`.
+stderr : bool, default False
+    Also measure standard errors, which `plot` then shows. They allow for a short memory in time,
+    for ranking, and for dependence between the series of a panel. A 95% interval reaches 2.12 of
+    them to either side.
 axis : int or str, default 0
     The time axis, by number or by name. Each position along the other axes is a series.
 nan_policy : {"raise", "omit", "propagate"}, default "raise"

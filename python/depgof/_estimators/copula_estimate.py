@@ -7,41 +7,33 @@ import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import _core, checks
 from .._base.docstrings import shared_parameters
-from .._base.doubts import Doubt, notes_for, warn
-from .._base.types import Axis, Floats, Ints, NanPolicy, frozen
+from .._base.doubts import Doubt, Note, PersistenceWarning, notes_for, warn
+from .._base.types import Axis, Bools, Floats, Ints, NanPolicy, frozen
 from .._data import sorting
-from .._data.clock import Clock, paired_rows
+from .._data.clock import paired_rows
 from .._data.matching import as_panels
 from .._data.ordinal import ranked_alone
 from .._data.panel import Panel, RawBlock, as_panel
 from .._data.scheduling import Job, Runner
 from .._kernels.grid import uniform_levels
 from .copula import Copula, CopulaDiagonals
+from .copula_errors import Errors, standard_errors
+from .copula_request import Request, precision_for
 
+_Kind = TypeVar("_Kind", Copula, CopulaDiagonals)
 
-@dataclass(frozen=True)
-class _Request:
-    grid: int
-    bias_correction: bool
-    diagonals_only: bool
-    policy: NanPolicy
-    seed: int
-    clock: Clock | None = None
-
-    def __post_init__(self) -> None:
-        checks.grid_size(self.grid)
-        sorting.checked_nan_policy(self.policy)
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return 2 if self.diagonals_only else int(self.grid) - 1, int(self.grid) - 1
+_TOO_PERSISTENT = (
+    "{}: the data have a memory that is long beside their length, so the standard errors may be "
+    "too small. That is usual in the volatility of returns. If the data are prices or hold a trend, "
+    "pass returns, differences or residuals instead."
+)
 
 
 @dataclass
@@ -50,12 +42,16 @@ class _Counts:
     pairs: Ints
     void: bool
     flags: list[Ints]
+    span: int  # Of the longest series.
+    present: Bools  # For standard errors: the times at which any series has a value, by side.
 
     def absorb(self, other: _Counts) -> _Counts:
         self.sums += other.sums
         self.pairs += other.pairs
         self.void |= other.void
         self.flags += other.flags
+        self.span = max(self.span, other.span)
+        self.present = self.present | other.present
         return self
 
 
@@ -94,15 +90,9 @@ def checked_lags(lags: ArrayLike, *, signed: bool = False, each: int = 1) -> Int
 
 
 def _count(
-    request: _Request, lags: Ints, precision: int, blocks: Sequence[RawBlock], threads: int
+    request: Request, lags: Ints, precision: int, blocks: Sequence[RawBlock], threads: int
 ) -> _Counts:
-    # Each side breaks its ties in its own way, or shared ties would look like dependence.
-    ranked = [
-        sorting.rank(b, request.policy, request.seed ^ i, threads) for i, b in enumerate(blocks)
-    ]
-    (early, first), (late, last) = ranked[0], ranked[-1]
-    if request.clock:
-        early, late = request.clock.placed([early, late])
+    (early, first), (late, last) = request.sides(blocks, threads)
     counted = _core.copula_counts(
         early,
         late,
@@ -116,15 +106,27 @@ def _count(
     sums, pairs = counted.sums, counted.pairs
     short = (pairs.min(axis=1) == 0) & (first.counts > 0) & (last.counts > 0)
     flags = first.flags | last.flags | short * int(Doubt.SHORT_FOR_LAG)
+    present = [side.max(axis=0) >= 0 for side in (early, late) if request.stderr]
     return _Counts(
-        sums, pairs.sum(axis=0, dtype=np.int64), bool((first.void | last.void).any()), [flags]
+        sums,
+        pairs.sum(axis=0, dtype=np.int64),
+        bool((first.void | last.void).any()),
+        [flags],
+        int(first.spans.max()),
+        np.array(present, dtype=bool),
     )
 
 
-def _estimate(
-    panels: Sequence[Panel], lags: ArrayLike, request: _Request, runner: Runner
-) -> tuple[Floats, Ints, Floats]:
-    """The levels, the lags and the values."""
+def estimate(
+    kind: type[_Kind],
+    panels: Sequence[Panel],
+    lags: ArrayLike,
+    request: Request,
+    runner: Runner,
+    weights: Floats | None = None,
+) -> tuple[_Kind, Floats | None]:
+    """The copulas, and the standard errors of the sums of their values under each row of
+    `weights`, if the request is for standard errors."""
     panel = panels[0]
     names = dataclasses.replace(
         panel.names, argument=" and ".join(p.names.argument for p in panels)
@@ -137,15 +139,18 @@ def _estimate(
         )
     wanted = checked_lags(lags, signed=True, each=math.prod(request.shape))
     distinct, positions = np.unique(wanted, return_inverse=True)
-    # The bias correction is under 4, so the sums stay below 2 ** 63.
-    precision = 60 - (panel.n_series * panel.length).bit_length()
+    precision = precision_for(panel.n_series * panel.length)
     task = functools.partial(_count, request, distinct, precision)
     counts = runner.run(Job(task, _Counts.absorb), panels)
 
     flags = np.concatenate(counts.flags)
     sorting.check_some_usable(flags, names)
+    errors = None
     if counts.void:
         values = np.full(counts.sums.shape, np.nan)
+        if request.stderr:
+            sums_wanted = 0 if weights is None else len(weights)
+            errors = Errors(values, np.full((len(values), sums_wanted), np.nan), False)
     elif not counts.pairs.all():
         raise ValueError(
             f"x is too short for lag {distinct[counts.pairs.argmin()]:,}: no series has the "
@@ -158,10 +163,33 @@ def _estimate(
             sums, np.ldexp(counts.pairs, precision), threads=runner.threads
         )
         notes = notes_for(flags, names.describe)
-        warn([*(note for p in panels for note in p.notes), *notes])
-    if not np.array_equal(distinct, wanted):
-        values = values[positions]
-    return frozen(uniform_levels(request.grid)), wanted, frozen(values.reshape(-1, *request.shape))
+        if request.stderr:
+            errors = standard_errors(
+                panels, distinct, request, runner, present=counts.present, weights=weights
+            )
+            if errors.persistent:
+                notes.append(Note(PersistenceWarning, _TOO_PERSISTENT.format(names.argument)))
+        warn([*(note for each in panels for note in each.notes), *notes])
+
+    def as_wanted(rows: Floats) -> Floats:
+        ordered = rows if np.array_equal(distinct, wanted) else rows[positions]
+        return frozen(ordered.reshape(-1, *request.shape))
+
+    copula = kind(
+        frozen(uniform_levels(request.grid)),
+        wanted,
+        as_wanted(values),
+        stderr=as_wanted(errors.values) if errors else None,
+        _pairs=frozen(counts.pairs[positions]),
+        _series=int(np.count_nonzero((flags & int(Doubt.CONSTANT | Doubt.TOO_SHORT)) == 0)),
+        _span=counts.span,
+    )
+    return copula, errors.projections[positions] if errors else None
+
+
+def own_panel(x: Any, axis: Axis, executor: Any) -> list[Panel]:
+    """The one panel that holds both sides of a self-copula."""
+    return [ranked_alone(as_panel(x, "x", axis, executor=executor))]
 
 
 @shared_parameters
@@ -171,6 +199,7 @@ def self_copula(
     *,
     grid: int = 100,
     bias_correction: bool = True,
+    stderr: bool = False,
     axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
     rng: Any = None,
@@ -198,9 +227,11 @@ def self_copula(
     >>> depgof.self_copula(x, [1, 5], grid=20).values.shape
     (2, 19, 19)
     """
-    request = _Request(grid, bool(bias_correction), False, nan_policy, checks.seed(rng))
-    panels = [ranked_alone(as_panel(x, "x", axis, executor=executor))]
-    return Copula(*_estimate(panels, lags, request, Runner(workers, executor, progress)))
+    request = Request(
+        grid, bool(bias_correction), False, bool(stderr), nan_policy, checks.seed(rng)
+    )
+    panels = own_panel(x, axis, executor)
+    return estimate(Copula, panels, lags, request, Runner(workers, executor, progress))[0]
 
 
 @shared_parameters
@@ -210,6 +241,7 @@ def copula_diagonals(
     *,
     grid: int = 100,
     bias_correction: bool = True,
+    stderr: bool = False,
     axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
     rng: Any = None,
@@ -234,9 +266,9 @@ def copula_diagonals(
     >>> depgof.copula_diagonals(x, [1, 3]).blomqvist_rho().round(1)
     array([0.8, 0.5])
     """
-    request = _Request(grid, bool(bias_correction), True, nan_policy, checks.seed(rng))
-    panels = [ranked_alone(as_panel(x, "x", axis, executor=executor))]
-    return CopulaDiagonals(*_estimate(panels, lags, request, Runner(workers, executor, progress)))
+    request = Request(grid, bool(bias_correction), True, bool(stderr), nan_policy, checks.seed(rng))
+    panels = own_panel(x, axis, executor)
+    return estimate(CopulaDiagonals, panels, lags, request, Runner(workers, executor, progress))[0]
 
 
 @shared_parameters
@@ -247,6 +279,7 @@ def cross_copula(
     *,
     grid: int = 100,
     bias_correction: bool = True,
+    stderr: bool = False,
     axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
     rng: Any = None,
@@ -280,5 +313,6 @@ def cross_copula(
     matched = as_panels({"x": x, "y": y}, axis, executor=executor)
     panels = [ranked_alone(panel).with_axis_checked().in_time_order() for panel in matched]
     clock = paired_rows(*panels)
-    request = _Request(grid, bool(bias_correction), False, nan_policy, checks.seed(rng), clock)
-    return Copula(*_estimate(panels, lags, request, Runner(workers, executor, progress)))
+    seed = checks.seed(rng)
+    request = Request(grid, bool(bias_correction), False, bool(stderr), nan_policy, seed, clock)
+    return estimate(Copula, panels, lags, request, Runner(workers, executor, progress))[0]

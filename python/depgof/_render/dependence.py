@@ -5,27 +5,45 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._base.types import Floats, Ints
+from .._base.types import Bools, Floats, Ints
 from .axes import CLASSICAL, DATA, DEPENDENT, finish, start
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+# The colours span at least this many standard errors of independent values. Their noise seldom
+# exceeds three, so it stays in the palest quarter.
+_LEAST_SPAN = 12
 
-def heat_map(ax: "Axes | None", u: Floats, copula: Floats, lag: int) -> "Axes":
+
+def heat_map(
+    ax: "Axes | None", u: Floats, copula: Floats, lag: int, *, noise: float, shown: Bools | None
+) -> "Axes":
+    """`noise` is the largest standard error of independent values. Cells not `shown` are blank."""
     ax, excess = start(ax), copula - np.outer(u, u)
-    limit = float(np.abs(excess).max())
+    limit, title = float(np.abs(excess).max()), f"lag {lag}"
+    if shown is None:
+        limit = max(limit, _LEAST_SPAN * noise)
+    else:
+        excess = np.ma.masked_array(excess, ~shown)
+        title += ": blank where within noise" if shown.any() else ": nothing beyond noise"
     mesh = ax.pcolormesh(u, u, excess.T, cmap="RdBu_r", vmin=-limit, vmax=limit, rasterized=True)
     ax.figure.colorbar(mesh, ax=ax, label="$C(u, v) - uv$")
     ax.set(xlabel="level $u$ at time $n$", ylabel="level $v$ at time $n + t$", aspect="equal")
-    ax.set_title(f"lag {lag}")
+    ax.set_title(title)
     return ax
 
 
 def diagonals(
-    ax: "Axes | None", u: Floats, measured: Floats, lag: int, fitted: Floats | None = None
+    ax: "Axes | None",
+    u: Floats,
+    measured: Floats,
+    lag: int,
+    fitted: Floats | None = None,
+    *,
+    band: Floats | None,
 ) -> "Axes":
-    """`measured` and `fitted` hold the diagonal, then the anti-diagonal."""
+    """`measured`, `fitted` and the half-widths in `band` hold the diagonal, then the other."""
     ax, independent = start(ax), np.array([u * u, u * (1 - u)])
     labels, colours = ("$C(u, u) - u^2$", "$C(u, 1-u) - u(1-u)$"), (DEPENDENT, CLASSICAL)
     ax.axhline(0, color="grey", lw=0.5)
@@ -34,8 +52,12 @@ def diagonals(
     if fitted is not None:
         for excess, colour in zip(fitted - independent, colours, strict=True):
             ax.plot(u, excess, color=colour, lw=1, label="fit")
+    if band is not None:
+        for excess, half, colour in zip(measured - independent, band, colours, strict=True):
+            ax.fill_between(u, excess - half, excess + half, color=colour, alpha=0.2, lw=0)
     ax.margins(y=0.3)
-    return finish(ax, 2, xlabel="level $u$", ylabel="excess over independence", title=f"lag {lag}")
+    title = f"lag {lag}" + ", with 95% bands" * (band is not None)
+    return finish(ax, 2, xlabel="level $u$", ylabel="excess over independence", title=title)
 
 
 def coefficients(
@@ -46,13 +68,19 @@ def coefficients(
     beta: Floats,
     rho: Floats,
     multifractal: tuple[float, float] | None,
+    bars: Floats | None,
 ) -> "Axes":
-    """`multifractal` holds sigma2 and the horizon."""
+    """`multifractal` holds sigma2 and the horizon, and `bars` each coefficient's half-widths."""
     ax = start(ax)
     ax.axhline(0, color="grey", lw=0.5)
     ax.plot(lags, alpha, "o", color=DEPENDENT, ms=4, label=r"$\alpha_t$, volatility")
     ax.plot(lags, beta, "s", color=CLASSICAL, ms=3, label=r"$\beta_t$, leverage")
     ax.plot(lags, rho, "^", color="grey", ms=3, label=r"$\rho_t$, correlation")
+    if bars is not None:
+        colours = DEPENDENT, CLASSICAL, "grey"
+        for values, half, colour in zip((alpha, beta, rho), bars, colours, strict=True):
+            ax.vlines(lags, values - half, values + half, color=colour, alpha=0.5, lw=1)
+        ax.set_title("with 95% intervals")
     if multifractal is not None:
         (sigma2, horizon), ends = multifractal, np.array([lags.min(), lags.max()])
         label = rf"${sigma2:.3f}\,\ln({horizon:.4g} / t)$"

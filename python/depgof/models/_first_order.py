@@ -38,6 +38,19 @@ def patterns(s: float, grid: int) -> Floats:
     return np.array([np.outer(a, a), -np.outer(r, a), np.outer(r, r)])
 
 
+def least_squares(s: float, grid: int, diagonals_only: bool) -> tuple[Floats, Floats]:
+    """The weights that give alpha, beta and rho from a copula's excess over independence.
+
+    They come with the values of independence, and both are flat. Of the two diagonals, only the
+    first has any weight.
+    """
+    shapes, u = patterns(s, grid), uniform_levels(grid)
+    if not diagonals_only:
+        return floats(np.linalg.pinv(shapes.reshape(3, -1).T)), np.outer(u, u).ravel()
+    weights = np.linalg.pinv(shapes.diagonal(axis1=1, axis2=2).T)
+    return floats(np.pad(weights, [(0, 0), (0, len(u))])), np.append(u * u, u * (1 - u))
+
+
 def _mixed(coefficients: Floats, shapes: Floats) -> Floats:
     """The patterns, each by the sum of its row of coefficients."""
     return floats(np.einsum("k,kuv->uv", coefficients.sum(axis=1), shapes))

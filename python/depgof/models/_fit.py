@@ -11,19 +11,26 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.docstrings import shared_parameters
-from .._base.public import Stored
+from .._base.doubts import Note, SparseDataWarning, warn
+from .._base.public import State, Stored
 from .._base.types import Axis, Floats, Ints, NanPolicy, frozen
 from .._data.lazy import resolved
 from .._data.scheduling import Runner
 from .._estimators.copula import Copula, CopulaDiagonals
-from .._estimators.copula_estimate import copula_diagonals, lag_bounds, self_copula
+from .._estimators.copula_errors import BAND
+from .._estimators.copula_estimate import estimate, lag_bounds, own_panel
+from .._estimators.copula_request import Request
 from .._laws.mixture import checked_s, shapes_and_counts
 from .._render import dependence as figures
-from ._first_order import patterns
+from ._first_order import least_squares, patterns
+from ._multifractal_interval import LONGEST, Design, intervals
 from ._processes import Multifractal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_COEFFICIENTS = ("alpha", "beta", "rho")
+_FULL = 0.8  # A panel with a smaller share of the pairs of complete series is not like them.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,6 +38,8 @@ class LogNormalFit(Stored):
     """The coefficients of `FirstOrder` at each of `lags`, in the basis of `s`.
 
     `copula` is what was measured; its ``blomqvist_rho()`` is a second estimate of `rho`.
+    `stderr` maps "alpha", "beta" and "rho" to their standard errors at each lag, if those were
+    asked for, and is otherwise None. They take `s` as given.
     """
 
     lags: Ints
@@ -39,6 +48,13 @@ class LogNormalFit(Stored):
     rho: Floats
     s: float
     copula: Copula | CopulaDiagonals
+    stderr: dict[str, Floats] | None = None
+
+    _version = 2
+
+    def _upgrade(self, version: int, state: State) -> None:
+        if version < 2:
+            state["stderr"] = None
 
     def __repr__(self) -> str:
         return f"LogNormalFit(s={self.s:.4g}, copula={self.copula!r})"
@@ -67,9 +83,9 @@ class LogNormalFit(Stored):
 
         Ranks cannot see a volatility that is common to a whole series. That lowers alpha_t by a
         constant, so a horizon near the series' length or beyond it comes out too short.
+        `multifractal_interval` allows for that.
         """
-        if len(np.unique(self.lags)) < 2 or not np.isfinite(self.alpha).all():
-            raise ValueError("a multifractal fit needs finite alpha at two lags or more")
+        self._check_line()
         slope, intercept = np.polyfit(np.log(self.lags), self.alpha, 1)
         if not 0 < intercept < -700 * slope:
             raise ValueError(
@@ -77,25 +93,115 @@ class LogNormalFit(Stored):
             )
         return Multifractal(float(-slope), math.exp(-intercept / slope))
 
+    @shared_parameters
+    def multifractal_interval(
+        self,
+        level: float = 0.95,
+        *,
+        shared_volatility: bool = True,
+        rng: Any = None,
+        workers: int | None = None,
+    ) -> dict[str, tuple[float, float]]:
+        """Confidence intervals for the multifractal's two parameters, by simulation.
+
+        They hold the parameters whose simulated series give a line of alpha_t like the observed
+        one. They take the model as true, and allow for the bias of `multifractal`, whose estimates
+        may therefore lie outside them. The simulation takes some seconds, and grows with the
+        length of the series and the number of lags.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The confidence level of each interval.
+        shared_volatility : bool, default True
+            Whether one volatility drives all the series of a panel, whose shocks are independent.
+            That is the cautious choice for stocks. False takes the series as independent, and its
+            intervals are far too narrow if they are not.
+        ...
+
+        Returns
+        -------
+        dict
+            The lower and upper end for "sigma2" and for "horizon". Ranks cannot tell a horizon of
+            the series' length from any longer one, so the upper end is often infinite.
+
+        Examples
+        --------
+        >>> panel = depgof.models.Multifractal(0.1, 2000).simulate(200, 100, rng=0)
+        >>> fit = depgof.models.fit_lognormal_copula(panel, [1, 2, 4, 8, 16], grid=10)
+        >>> fit.multifractal().horizon < 100
+        True
+        >>> fit.multifractal_interval(shared_volatility=False)["horizon"][1]
+        inf
+        """
+        level = checks.real("level", level, 0, 1)
+        self._check_line()
+        copula = self.copula
+        if copula._pairs is None:
+            raise ValueError(
+                "this fit does not record the size of its data, as those of depgof 0.3 and earlier "
+                "do not; fit the data again"
+            )
+        if copula._span > LONGEST:
+            raise ValueError(
+                f"series of {copula._span:,} values are too long to simulate, as the limit is "
+                f"{LONGEST:,}; cut them into a panel of shorter ones"
+            )
+        design = Design(
+            length=copula._span,
+            lags=tuple(self.lags.tolist()),
+            grid=len(copula.u) + 1,
+            s=self.s,
+            diagonals_only=isinstance(copula, CopulaDiagonals),
+            shared=bool(shared_volatility) and copula._series > 1,
+            seed=checks.seed(rng),
+        )
+        series = float(np.mean(copula._pairs / (copula._span - self.lags)))
+        found, notes = intervals(design, self.alpha, series, level, workers)
+        if series < _FULL * copula._series:
+            text = (
+                f"the series have only {series / copula._series:.0%} of the pairs of the complete "
+                f"series of {copula._span:,} values that were simulated, so the intervals may "
+                "miss. Fit series of one length, with few gaps."
+            )
+            notes.append(Note(SparseDataWarning, text))
+        warn(notes)
+        return found
+
+    def _check_line(self) -> None:
+        if len(np.unique(self.lags)) < 2 or not np.isfinite(self.alpha).all():
+            raise ValueError("a multifractal fit needs finite alpha at two lags or more")
+
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the three coefficients against log lag, with the multifractal fit."""
+        """Draw the three coefficients against log lag, with the multifractal fit.
+
+        With standard errors, each coefficient has its 95% interval.
+        """
         try:
             model = self.multifractal()
             line = model.sigma2, model.horizon
         except ValueError:
             line = None
+        bars = BAND * np.array([self.stderr[c] for c in _COEFFICIENTS]) if self.stderr else None
         return figures.coefficients(
-            ax, self.lags, alpha=self.alpha, beta=self.beta, rho=self.rho, multifractal=line
+            ax,
+            self.lags,
+            alpha=self.alpha,
+            beta=self.beta,
+            rho=self.rho,
+            multifractal=line,
+            bars=bars,
         )
 
     def plot_diagonals(self, ax: Axes | None = None, *, lag: int | None = None) -> Axes:
-        """Draw both measured diagonals with their fit, at `lag` or else the first."""
+        """Draw both measured diagonals with their fit and any bands, at `lag` or else the first."""
         at = self.copula._position(lag)
         measured, fitted = (
             np.array([c.diagonal()[at], c.antidiagonal()[at]])
             for c in (self.copula, self.predicted())
         )
-        return figures.diagonals(ax, self.copula.u, measured, self.lags[at], fitted)
+        band = self.copula._band(at)
+        return figures.diagonals(ax, self.copula.u, measured, self.lags[at], fitted, band=band)
 
 
 def mean_shape(shapes: Floats) -> float:
@@ -112,6 +218,7 @@ def fit_lognormal_copula(
     s: float | None = None,
     method: Literal["diagonal", "square"] = "diagonal",
     grid: int = 100,
+    stderr: bool = False,
     axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
     rng: Any = None,
@@ -151,23 +258,17 @@ def fit_lognormal_copula(
     x = resolved({"x": x}, axis, executor)["x"]  # Once, for all the passes.
     if s is None:
         s = mean_shape(shapes_and_counts(x, axis, Runner(workers, executor))[0])
-    shapes = patterns(checked_s(s), grid)
-    estimator = self_copula if method == "square" else copula_diagonals
-    copula = estimator(
-        x,
-        lags,
-        grid=grid,
-        axis=axis,
-        nan_policy=nan_policy,
-        rng=rng,
-        workers=workers,
-        executor=executor,
-        progress=progress,
-    )
-    if isinstance(copula, Copula):
-        design = shapes.reshape(3, -1)
-        excess = (copula.values - np.outer(copula.u, copula.u)).reshape(len(copula.lags), -1)
+    diagonals_only = method == "diagonal"
+    weights, independent = least_squares(checked_s(s), grid, diagonals_only)
+    request = Request(grid, True, diagonals_only, bool(stderr), nan_policy, checks.seed(rng))
+    arguments = own_panel(x, axis, executor), lags, request, Runner(workers, executor, progress)
+    copula: Copula | CopulaDiagonals
+    if diagonals_only:
+        copula, errors = estimate(CopulaDiagonals, *arguments, weights)
+        values = copula._values
     else:
-        design, excess = shapes.diagonal(axis1=1, axis2=2), copula.diagonal() - copula.u**2
-    alpha, beta, rho = frozen(np.linalg.pinv(design.T) @ excess.T)
-    return LogNormalFit(copula.lags, alpha, beta, rho, float(s), copula)
+        copula, errors = estimate(Copula, *arguments, weights)
+        values = copula.values
+    alpha, beta, rho = frozen(weights @ (values.reshape(len(values), -1) - independent).T)
+    by_name = None if errors is None else dict(zip(_COEFFICIENTS, frozen(errors).T, strict=True))
+    return LogNormalFit(copula.lags, alpha, beta, rho, float(s), copula, by_name)
