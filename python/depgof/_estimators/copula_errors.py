@@ -96,18 +96,19 @@ def standard_errors(
     """
     stencil = _Stencil.of(request, int(present.sum(axis=1).min()))
     weights = np.empty((0, stencil.levels.shape[1])) if weights is None else weights
-    values, projections = (np.empty((len(lags), size)) for size in weights.shape[::-1])
-    power = np.zeros(_BATCHES - 1)
+    values = np.empty((len(lags), weights.shape[1]))
+    projections = np.empty((len(lags), len(weights)))
+    power, margins = np.zeros(_BATCHES - 1), np.unique(stencil.places[1:3])
     for k, counts in enumerate(_batch_counts(panels, lags, request, runner, stencil, present)):
         pairs = counts[:, -1]
-        all_terms = _cosine_terms(counts)
+        all_terms = _core.product(_centred_cosines(pairs), counts)
         terms = _influence(all_terms[:_TERMS], counts.sum(axis=0), stencil, request)
         terms *= _scale(pairs)
         # A sample may hold no pair of a rare kind, and then shows none of its variance. So each
         # value also gets the variance of one pair.
         values[k] = np.sqrt(np.square(terms).sum(axis=0) + pairs.sum() ** -2)
         projections[k] = np.linalg.norm(np.einsum("kv,pv->kp", terms, weights), axis=0)
-        power += np.square(all_terms[:, np.unique(stencil.places[1:3])]).sum(axis=1)
+        power += np.square(all_terms[:, margins]).sum(axis=1)
     persistent = power[:_TERMS].mean() > _PERSISTENT * power[_TERMS:].mean()
     return Errors(values, projections, bool(persistent))
 
@@ -153,10 +154,6 @@ def _count(
 def _centred_cosines(pairs: Floats) -> Floats:
     """The cosines, less their means over the pairs, so that their terms ignore a constant."""
     return np.asarray(_COSINES - (_COSINES * pairs).sum(axis=1, keepdims=True) / pairs.sum())
-
-
-def _cosine_terms(counts: Floats) -> Floats:
-    return _core.product(_centred_cosines(counts[:, -1]), counts)
 
 
 def _influence(terms: Floats, totals: Floats, stencil: _Stencil, request: Request) -> Floats:

@@ -31,8 +31,8 @@ _Kind = TypeVar("_Kind", Copula, CopulaDiagonals)
 
 _TOO_PERSISTENT = (
     "{}: the data have a memory that is long beside their length, so the standard errors may be "
-    "too small. That is usual in the volatility of returns. If the data are prices or hold a trend, "
-    "pass returns, differences or residuals instead."
+    "too small. That is usual in the volatility of returns. If the data are prices or hold a "
+    "trend, pass returns, differences or residuals instead."
 )
 
 
@@ -162,14 +162,14 @@ def estimate(
         values = _core.divide_in_place(
             sums, np.ldexp(counts.pairs, precision), threads=runner.threads
         )
-        notes = notes_for(flags, names.describe)
+        doubts: list[Note] = notes_for(flags, names.describe)
         if request.stderr:
             errors = standard_errors(
                 panels, distinct, request, runner, present=counts.present, weights=weights
             )
             if errors.persistent:
-                notes.append(Note(PersistenceWarning, _TOO_PERSISTENT.format(names.argument)))
-        warn([*(note for each in panels for note in each.notes), *notes])
+                doubts.append(Note(PersistenceWarning, _TOO_PERSISTENT.format(names.argument)))
+        warn([*(note for p in panels for note in p.notes), *doubts])
 
     def as_wanted(rows: Floats) -> Floats:
         ordered = rows if np.array_equal(distinct, wanted) else rows[positions]

@@ -139,8 +139,8 @@ class LogNormalFit(Stored):
         copula = self.copula
         if copula._pairs is None:
             raise ValueError(
-                "this fit does not record the size of its data, as those of depgof 0.3 and earlier "
-                "do not; fit the data again"
+                "this fit was stored by a release that did not record the size of its data; fit "
+                "the data again"
             )
         if copula._span > LONGEST:
             raise ValueError(

@@ -21,7 +21,7 @@ from .._estimators.copula_request import precision_for
 from . import _gaussian
 from ._first_order import least_squares
 
-LONGEST = 100_000  # Beyond this, the simulation would take more than some ten minutes.
+LONGEST = 100_000  # Series of this length already take many minutes to simulate.
 _SERIES = 512  # Simulated at each node.
 _SHARING = 4  # Of these, so many share each volatility, if the panel's series share theirs.
 _SIGMAS = np.array([0, 0.1, 0.2, 0.3, 0.45, 0.6])  # The roots of sigma2 at the nodes.
