@@ -6,7 +6,7 @@ from scipy import stats
 
 import depgof
 from depgof import models
-from depgof._estimators.copula_errors import BAND, beyond_noise
+from depgof._estimators.copula_errors import BAND
 from support import assert_level, assert_rate, doubts_allowed
 
 pytestmark = doubts_allowed
@@ -32,7 +32,7 @@ def test_the_heat_map_of_a_correlated_panel_is_blank_unless_it_has_dependence(rn
     def coloured(phi):
         parts = models.GaussianAR1(phi).simulate(500, 11, rng=rng)
         copula = depgof.self_copula(parts[:, :1] + parts[:, 1:], 1, grid=40, stderr=True)
-        return beyond_noise(copula.u, copula.values[0], copula.stderr[0], 4990).any()
+        return copula._beyond_noise(0).any()
 
     assert_rate([coloured(0) for _ in range(600)], 0, 0.03)
     assert np.mean([coloured(0.2) for _ in range(50)]) > 0.8

@@ -161,6 +161,7 @@ def test_the_coloured_cells_are_benjamini_and_hochbergs(ax):
     spread = copula.u * (1 - copula.u)
     errors = np.maximum(copula.stderr[0], np.sqrt(np.outer(spread, spread) / 2000))
     excess = copula.values[0] - np.outer(copula.u, copula.u)
+    assert excess.min() > -0.002  # So no cell is near being coloured for a deficit.
     adjusted = stats.false_discovery_control(2 * stats.t(16).sf(abs(excess) / errors), axis=None)
     assert_array_equal(~mesh.mask.ravel(), adjusted <= 0.05)
     assert 0 < mesh.count() < mesh.size
@@ -170,6 +171,15 @@ def test_the_heat_map_of_noise_is_blank(ax, rng):
     depgof.self_copula(rng.normal(size=1000), 1, stderr=True).plot(ax)
     assert ax.collections[0].get_array().count() == 0
     assert ax.get_title() == "lag 1: nothing beyond noise"
+
+
+def test_a_wide_panel_of_short_series_is_warned_of_its_bias_and_stays_blank(ax, rng):
+    with pytest.warns(depgof.PersistenceWarning, match="bias of ranking"):
+        copula = depgof.self_copula(rng.normal(size=(101, 4000)), 1, grid=10, stderr=True)
+    # Two draws without replacement from 101 values are both below the median less often.
+    deficit, error = 0.25 - copula.values[0, 4, 4], 0.25 / np.sqrt(400_000)
+    assert deficit == pytest.approx(0.25 / 100, abs=3 * error)
+    assert copula.plot(ax).collections[0].get_array().count() == 0
 
 
 @pytest.mark.parametrize(("phi", "low", "high"), [(0, 0, 0.35), (0.9, 1, 1)])

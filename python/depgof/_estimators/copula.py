@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .._base.public import State, Stored
-from .._base.types import Floats, Ints
+from .._base.types import Bools, Floats, Ints
 from .._render import dependence as figures
 from .copula_errors import BAND, beyond_noise, independent_stderr
 
@@ -131,18 +131,23 @@ class Copula(_Lagged):
         discovery rate of 5%. Without them, the scale leaves the noise of independent values pale.
         """
         at = self._position(lag)
-        values, noise, shown = self.values[at], 0.0, None
-        if self._pairs is not None and (pairs := int(self._pairs[at])):
-            noise = float(independent_stderr(self.u, pairs).max())
-            if self.stderr is not None:
-                shown = beyond_noise(self.u, values, self.stderr[at], pairs)
-        return figures.heat_map(ax, self.u, values, self.lags[at], noise=noise, shown=shown)
+        pairs = 0 if self._pairs is None else int(self._pairs[at])
+        noise = float(independent_stderr(self.u, pairs).max()) if pairs else 0.0
+        shown = self._beyond_noise(at)
+        return figures.heat_map(
+            ax, self.u, self.values[at], self.lags[at], noise=noise, shown=shown
+        )
 
     def plot_diagonals(self, ax: "Axes | None" = None, *, lag: int | None = None) -> "Axes":
         """Draw both diagonals with any bands, as `CopulaDiagonals.plot` does."""
         at = self._position(lag)
         measured = self._on_diagonals(self.values[at])
         return figures.diagonals(ax, self.u, measured, self.lags[at], band=self._band(at))
+
+    def _beyond_noise(self, at: int) -> Bools | None:
+        if self.stderr is None or self._pairs is None or np.isnan(self.stderr[at]).any():
+            return None
+        return beyond_noise(self.u, self.values[at], self.stderr[at], self._pairs[at], self._series)
 
     def _on_diagonals(self, values: Floats) -> Floats:
         return np.array([values.diagonal(), values[:, ::-1].diagonal()])

@@ -24,6 +24,7 @@ from .._base import _core
 from .._base.types import Bools, Floats, Ints
 from .._data.panel import Panel, RawBlock
 from .._data.scheduling import Job, Runner
+from .._kernels.grid import bridge
 from .copula_request import Request
 
 # With 16 terms, a 95% interval is only 8% wider than one of known variance. Each term spans two
@@ -188,13 +189,16 @@ def independent_stderr(u: Floats, pairs: int) -> Floats:
     return np.asarray(np.outer(deviation, deviation) / math.sqrt(pairs))
 
 
-def beyond_noise(u: Floats, copula: Floats, stderr: Floats, pairs: int) -> Bools:
+def beyond_noise(u: Floats, copula: Floats, stderr: Floats, pairs: int, series: int) -> Bools:
     """The cells that differ from independence, by Benjamini and Hochberg's rule.
 
     A count that is low by chance has a low standard error too, so none is taken to be less than
-    that of independent observations.
+    that of independent observations. And the ranks of one series sum to a constant, which lowers
+    the self-copula of noise a little. A deficit counts only beyond that.
     """
-    ratios = (copula - np.outer(u, u)) / np.maximum(stderr, independent_stderr(u, pairs))
+    excess = copula - np.outer(u, u)
+    excess -= np.clip(excess, -bridge(u) * series / pairs, 0)
+    ratios = excess / np.maximum(stderr, independent_stderr(u, pairs))
     pvalues = 2 * special.stdtr(_TERMS, -np.abs(ratios))
     ordered = np.sort(pvalues, axis=None)
     passed = ordered <= _FALSE_DISCOVERIES * np.arange(1, ordered.size + 1) / ordered.size

@@ -24,6 +24,7 @@ from .._data.panel import Panel, RawBlock, as_panel
 from .._data.scheduling import Job, Runner
 from .._kernels.grid import uniform_levels
 from .copula import Copula, CopulaDiagonals
+from .copula_bias import bias_matters
 from .copula_errors import Errors, standard_errors
 from .copula_request import Request, precision_for
 
@@ -33,6 +34,10 @@ _TOO_PERSISTENT = (
     "{}: the data have a memory that is long beside their length, so the standard errors may be "
     "too small. That is usual in the volatility of returns. If the data are prices or hold a "
     "trend, pass returns, differences or residuals instead."
+)
+_BIASED = (
+    "{}: the series are short beside their number or their memory, so the bias of ranking is not "
+    "small beside the standard errors, and intervals cover too seldom. Use longer series."
 )
 
 
@@ -169,6 +174,10 @@ def estimate(
             )
             if errors.persistent:
                 doubts.append(Note(PersistenceWarning, _TOO_PERSISTENT.format(names.argument)))
+            elif panel.n_series > 1 and bias_matters(
+                panels, distinct, request, runner, counts.present
+            ):
+                doubts.append(Note(PersistenceWarning, _BIASED.format(names.argument)))
         warn([*(note for p in panels for note in p.notes), *doubts])
 
     def as_wanted(rows: Floats) -> Floats:
