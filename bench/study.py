@@ -18,6 +18,7 @@ import depgof
 import processes
 import study_change
 import study_copulas
+import study_error_bars
 import study_fits
 import study_long
 import study_models
@@ -283,6 +284,9 @@ TABLES = {
         study_copulas.serial_power,
         study_copulas.copula_power,
         study_copulas.copula_pools,
+        study_error_bars.error_bars,
+        study_error_bars.heat_maps,
+        study_error_bars.multifractal_intervals,
         power,
         heavy_tails,
         coverage,
@@ -304,6 +308,7 @@ def main() -> None:
     if arguments.prices:
         tables["real_windows"] = (study_long.real_windows, arguments.prices)
         tables["real_returns"] = (study_volatility.real_returns, arguments.prices)
+        tables["real_error_bars"] = (study_error_bars.real_error_bars, arguments.prices)
     if unknown := set(arguments.tables) - set(tables):
         parser.error(f"no such table: {', '.join(sorted(unknown))} (real_* need --prices)")
     keep = arguments.series >= SERIES and not arguments.no_save

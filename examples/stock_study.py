@@ -33,7 +33,7 @@ def panels(columns: int, rows: int = 1) -> tuple[Figure, Any]:
 
 
 def copulas(returns: pd.DataFrame, report: Report) -> None:
-    fit = models.fit_lognormal_copula(returns, [1, 8, 32, 256], s=1)
+    fit = models.fit_lognormal_copula(returns, [1, 8, 32, 256], s=1, stderr=True)
     errors = ", ".join(f"{error:.0%}" for error in fit.antidiagonal_error())
     report.section(
         "Self-copulas",
@@ -53,11 +53,15 @@ def copulas(returns: pd.DataFrame, report: Report) -> None:
 
 
 def coefficients(returns: pd.DataFrame, report: Report) -> models.Multifractal | None:
-    fit = models.fit_lognormal_copula(returns, LAGS, s=1)
+    fit = models.fit_lognormal_copula(returns, LAGS, s=1, stderr=True)
     try:
         model = fit.multifractal()
         ours = {"here": (model.sigma2, np.log(model.horizon))}
         verdict = f"Sigma^2 = {model.sigma2:.3f} and ln T = {np.log(model.horizon):.2f}, at s = 1."
+        intervals = fit.multifractal_interval()
+        verdict += " Their 95% intervals are {:.3f} to {:.3f}, and {:.2f} to {:.2f}.".format(
+            *intervals["sigma2"], *np.log(intervals["horizon"])
+        )
     except ValueError as error:
         model, ours, verdict = None, {}, f"None: {error}."
     report.section("Multifractal fit", verdict)
@@ -68,17 +72,19 @@ def coefficients(returns: pd.DataFrame, report: Report) -> models.Multifractal |
     )
     figure, (left, right) = panels(2)
     fit.plot(left)
-    depgof.self_copula(returns, 1).plot(right)
+    depgof.self_copula(returns, 1, stderr=True).plot(right)
     report.figure(
         "coefficients",
         figure,
         "Left: volatility clustering fades as the logarithm of the lag, and the line is that fit. "
-        "Right: the copula at lag 1; its four lobes are the mark of clustered volatility.",
+        "Right: the copula at lag 1; its four lobes are the mark of clustered volatility. "
+        "Blank cells are within noise.",
     )
     columns = {
         "alpha": fit.alpha,
         "beta": fit.beta,
         "rho": fit.rho,
+        **{f"stderr of {name}": errors for name, errors in fit.stderr.items()},
         "Blomqvist's rho": fit.copula.blomqvist_rho(),
     }
     report.table(

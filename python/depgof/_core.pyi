@@ -221,6 +221,28 @@ def copula_counts(
     precision: int,
     threads: int,
 ) -> CopulaCounts: ...
+def batch_counts(
+    early: _Int32s,
+    late: _Int32s,
+    *,
+    present: NDArray[np.bool_],
+    lags: _Int64s,
+    grid: int,
+    bias_correction: bool,
+    nodes: _Int64s,
+    batches: int,
+    threads: int,
+) -> _Int64s: ...
+def copula_projections(
+    ranks: _Int32s,
+    *,
+    lags: _Int64s,
+    grid: int,
+    diagonals_only: bool,
+    weights: _Floats,
+    precision: int,
+    threads: int,
+) -> _Floats: ...
 def divide_in_place(sums: _Int64s, totals: _Floats, *, threads: int) -> _Floats: ...
 def lag_sums(
     ranks: _Int32s, *, counts: _Int64s, grid: int, windows: Sequence[_LagWindow], threads: int

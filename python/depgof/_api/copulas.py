@@ -23,7 +23,7 @@ from .copula_result import CopulaResult
 from .copula_run import Wording, run_copula_test
 
 _SERIAL_LAGS, _LAGS = 64, 8
-_SHUFFLES, _SIMULATIONS = 9_999, 1_999
+_SHUFFLES, _SIMULATIONS = 9_999, 4_999
 
 _shared = with_parameters("""
 dependence : "auto" or model, default "auto"
@@ -34,7 +34,7 @@ pool : bool, default False
     the dependence between them. A model takes the pool to vary as much as a single series, which
     is the most that it can.
 n_draws : int, optional
-    The simulated series: 1999 of a model, or 9999 shuffles. No p-value from them is below
+    The simulated series: 4999 of a model, or 9999 shuffles. No p-value from them is below
     ``1 / (n_draws + 1)``.
 rng : int or numpy.random.Generator, optional
     The seed of any draws. None is a fixed seed, so a call repeats.
@@ -242,7 +242,7 @@ def copula_change_point(
     trim : float, default 0.1
         The share of the observations, at each end, in which no change is sought.
     n_draws : int, optional
-        The Monte Carlo draws: 1999 series of a model, and otherwise 4000.
+        The Monte Carlo draws: 4999 series of a model, and otherwise 4000.
     ...
 
     Returns

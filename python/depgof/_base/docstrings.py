@@ -40,8 +40,8 @@ x : array_like
 lags : int or sequence of int
     The lags t, in steps of the series.
 bias_correction : bool, default True
-    With n pairs, multiply by ``n u / floor(n u)`` on each side, which removes the bias under
-    independence. It needs n >= `grid`.
+    With n pairs, multiply by ``n u / floor(n u)`` on each side, which removes the bias that
+    rounding the counts brings. It needs n >= `grid`.
 stderr : bool, default False
     Also measure standard errors, which `plot` then shows. They allow for a short memory in time,
     for ranking, and for dependence between the series of a panel. A 95% interval reaches 2.12 of

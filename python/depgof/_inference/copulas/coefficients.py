@@ -60,6 +60,18 @@ class Coefficients(NamedTuple):
         terms = fft.dct(self.errors, workers=threads)[..., 1:]
         return np.asarray(terms * (np.sqrt(0.5) * scale)[:, None, None, None])
 
+    def evened(self) -> "Coefficients":
+        """With weights on the stretches that leave their errors of nearly one size, as a scan needs.
+
+        In a pool that grows, an error grows as the root of the count if the series are independent,
+        and as the count if they are not. The weights split the difference.
+        """
+        counts = self.counts**0.25
+        counts *= self.n[:, None] / counts.sum(axis=1, keepdims=True)
+        errors = self.errors * (counts / self.counts)[:, None, None]
+        errors -= errors.sum(axis=-1, keepdims=True) * (counts / self.n[:, None])[:, None, None]
+        return self._replace(errors=errors, counts=counts)
+
 
 def joint_counts(sides: Sequence[SortedSample]) -> Ints:
     """For each series, the times at which every side has a value."""

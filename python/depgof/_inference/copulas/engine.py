@@ -115,6 +115,8 @@ def test_pool(
     samples = [each.pool.mean() for each in sums if each.pool and not each.void]
     if len(samples) < len(sums):
         return table, doubts
+    if test.trim is not None:
+        samples = [samples[0].evened()]
     layout = tuple(Layout.near(sample.n.item()) for sample in samples) * (1 + test.paired)
     tested = _Tested(test, samples, [layout], keep=True, block=None, threads=runner.threads)
     return tested.fill(table, np.zeros(1, np.int64), test.question.highest_degree), doubts

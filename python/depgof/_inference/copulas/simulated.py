@@ -24,7 +24,7 @@ from .questions import Question
 
 _BATCH, _BATCH_VALUES = 250, 2**20
 _BURN_IN = 1024
-_ENOUGH = 100  # So many draws beyond the statistic give its p-value to 10%.
+_ENOUGH = 200  # So many draws beyond the statistic give its p-value to 7%.
 
 
 @dataclass(frozen=True)
