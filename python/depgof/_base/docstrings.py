@@ -33,6 +33,9 @@ dependence : {"auto", "volatility", "long", "reference", "iid"}, Kernel or model
     for it in their level too, at a price in power. "reference", for two samples, measures it on
     the first alone, and tests that the second continues its process. "iid" gives the classical
     limit law. A `Kernel`, a model from `depgof.models` or a fitted `arch` model is taken as known.
+pool : bool, default False
+    Take a panel, or a series whose dates repeat, as one sample with several values a time, and give
+    the result of one series. The dependence between the values of a time is measured with the rest.
 quantile_range : (float, float), optional
     Test only between these two levels of the law, such as (0, 0.05) for the lower tail.
 x : array_like

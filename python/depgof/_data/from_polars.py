@@ -44,10 +44,10 @@ def disorder(column: Any) -> str:
     """Why the dates do not vouch for the order of the rows, or nothing."""
     if column.null_count():
         fault, cure = "has missing dates", "Drop those rows"
+    elif column.n_unique() < len(column):
+        fault, cure = "has duplicate dates", "Pass pool=True to a test, keep one row a date"
     elif not (column.is_sorted() or column.is_sorted(descending=True)):
         fault, cure = "is not in time order", "Sort by it"
-    elif column.n_unique() < len(column):
-        fault, cure = "has duplicate dates", "Keep one row a date"
     else:
         return ""
     return (

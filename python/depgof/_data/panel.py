@@ -56,6 +56,7 @@ class Panel:
     origin: tuple[Any, int] | None = None  # Of windows: their series' labels, and their step.
     ranked: Any = None  # If the values stand for others: by series, those in their order.
     disorder: str = ""  # Why the index cannot give the order in time.
+    missing: int | None = None  # If NaN pads its dates to one width: the NaN that it had before.
 
     @property
     def length(self) -> int:
@@ -87,7 +88,8 @@ class Panel:
         if line.doubted:
             return panel.doubting(
                 "the index is shuffled, has duplicates, or is text that cannot be read as dates, "
-                "so the rows may not be in time order. Sort by a date index, or pass the values."
+                "so the rows may not be in time order. Sort by a date index, or pass the values. "
+                "If several rows share a time, pass pool=True to a test."
             )
         if not line.moved:
             return panel

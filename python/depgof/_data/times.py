@@ -67,11 +67,11 @@ def timeline(index: Any, name: str) -> Timeline:
     if len(keys) > 1:
         return _whatever_the_reading(index, keys, name)
     if readings[0].hasnans:
-        raise ValueError(f"the index of {name} has missing dates; drop those rows")
+        raise _missing_dates(name)
     if not keys[0].is_unique:
         raise ValueError(
-            f"the index of {name} has duplicate dates; keep one row a date, or pass the bare "
-            "values if they are in time order"
+            f"the index of {name} has duplicate dates; pass pool=True to a test if several values "
+            "share a time, keep one row a date, or pass the bare values if they are in time order"
         )
     if step := _direction(keys[0]):
         return Timeline(keys[0][::step], slice(None, None, step))
@@ -87,13 +87,35 @@ def timeline(index: Any, name: str) -> Timeline:
     return Timeline(keys[0][rows], rows)
 
 
+def repeated_times(index: Any, name: str) -> Any:
+    """The time of each row, if the index holds dates or numbers of which some are repeated."""
+    levels = _levels(index)
+    numbers = levels if len(levels) == 1 and index.dtype.kind in "iuf" else []
+    readings = next(filter(None, map(_readings, levels)), numbers)
+    if not readings or readings[0].is_unique:
+        return None
+    if len(readings) > 1:
+        raise _ambiguous(index, name)
+    if readings[0].hasnans:
+        raise _missing_dates(name)
+    return readings[0]
+
+
+def _missing_dates(name: str) -> ValueError:
+    return ValueError(f"the index of {name} has missing dates; drop those rows")
+
+
+def _ambiguous(index: Any, name: str) -> ValueError:
+    return ValueError(
+        f"the index of {name} holds text such as {index[0]!r}, which can be read as dates in "
+        "more than one order; convert it with pandas.to_datetime(index, format=...)"
+    )
+
+
 def _whatever_the_reading(index: Any, readings: list[Any], name: str) -> Timeline:
     step, *others = {_direction(keys) for keys in readings}
     if others or not step:
-        raise ValueError(
-            f"the index of {name} holds text such as {index[0]!r}, which can be read as dates in "
-            "more than one order; convert it with pandas.to_datetime(index, format=...)"
-        )
+        raise _ambiguous(index, name)
     return Timeline(index[::step], slice(None, None, step))
 
 
