@@ -8,6 +8,7 @@ from .._base.docstrings import shared_parameters
 from .._base.types import Axis, NanPolicy, StatisticName
 from .._data.groups import named_samples
 from .._data.matching import as_panels
+from .._data.pools import as_pools
 from .._data.scheduling import Runner
 from .._inference.nulls import split_draws
 from .._inference.options import Dependence, TestOptions
@@ -26,6 +27,7 @@ def change_point(
     *,
     trim: float = 0.05,
     dependence: Dependence = "auto",
+    pool: bool = False,
     axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
     grid: int = 100,
@@ -67,12 +69,15 @@ def change_point(
     draws = split_draws.DEFAULT_DRAWS if n_draws is None else n_draws
     draws = checks.integer("n_draws", draws, 1, split_draws.MOST_DRAWS)
     options = TestOptions.checked(
-        as_statistic("cvm"), dependence, axis, nan_policy, grid, draws, rng
+        as_statistic("cvm"), dependence, axis, nan_policy, grid, draws, rng, pool
     )
     options.dependence.check_samples(1)
-    (panel,) = as_panels({"x": x}, axis, ordinal=True, executor=executor)
-    panel = panel.with_axis_checked().in_time_order()
-    return run_test(options, hypothesis, [panel], Runner(workers, executor, progress))
+    if pool:
+        (panel,) = as_pools({"x": x}, axis, executor)
+    else:
+        panel = as_panels({"x": x}, axis, ordinal=True, executor=executor)[0].with_axis_checked()
+    runner = Runner(workers, executor, progress)
+    return run_test(options, hypothesis, [panel.in_time_order()], runner)
 
 
 @shared_parameters
@@ -81,6 +86,7 @@ def k_sample(
     *,
     statistic: StatisticName = "ad",
     dependence: Dependence = "auto",
+    pool: bool = False,
     quantile_range: tuple[float, float] | None = None,
     axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
@@ -128,6 +134,6 @@ def k_sample(
             f"samples must hold between 2 and {_MOST_SAMPLES} series, not {len(named):,}{hint}"
         )
     measure = as_statistic(statistic, "two-sided", quantile_range)
-    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
+    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng, pool)
     panels = options.read(executor, **named)
     return run_test(options, SameLaw(len(panels)), panels, Runner(workers, executor, progress))

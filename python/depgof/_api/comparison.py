@@ -127,7 +127,10 @@ class Comparison(Stored):
         pairs = zip(self.names, self.results, strict=True)
         return Report(
             f"Families compared by {settings.statistic.title}",
-            [("dependence", settings.dependence)],
+            [
+                *[("pooled", settings.pooled)] * bool(settings.pooled),
+                ("dependence", settings.dependence),
+            ],
             [["family", *columns], *rows],
             [f"{name}, {text}" for name, result in pairs for text in result.warnings],
         )

@@ -15,7 +15,7 @@ from .._laws.given.families import as_family, family_name
 from .._laws.search.family import FailedFamily
 from .comparison import Comparison
 from .result import Result
-from .run import run_quietly, run_test
+from .run import result_names, run_quietly, run_test
 
 
 @shared_parameters
@@ -28,6 +28,7 @@ def goodness_of_fit(
     statistic: StatisticName = "ad",
     alternative: Alternative = "two-sided",
     dependence: Dependence = "auto",
+    pool: bool = False,
     quantile_range: tuple[float, float] | None = None,
     axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
@@ -57,8 +58,8 @@ def goodness_of_fit(
         A series or a panel, oldest first.
     known_params : dict, optional
         The parameters that are not fitted, by name, such as ``{"loc": 0}``. Each may hold one value
-        for each series. Unless given, the loc of a discrete family is 0, and the scale of
-        ``vonmises`` and ``vonmises_line`` is 1.
+        for each series that is not pooled. Unless given, the loc of a discrete family is 0, and the
+        scale of ``vonmises`` and ``vonmises_line`` is 1.
     guessed_params : dict, optional
         Where the search for the others starts. No fit needs it, and it slows the common families.
     statistic : {"ad", "cvm", "ks"}, default "ad"
@@ -87,10 +88,10 @@ def goodness_of_fit(
         raise TypeError("random_state is another name for rng; pass one of them")
     rng = rng if random_state is None else random_state
     measure = as_statistic(statistic, alternative, quantile_range)
-    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
+    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng, pool)
     panels = options.read(executor, data=data)
     guessed = fit_params if guessed_params is None else guessed_params
-    hypothesis = FittedLaw(as_family(dist, known_params, guessed, panels[0].names))
+    hypothesis = FittedLaw(as_family(dist, known_params, guessed, result_names(options, panels)))
     return run_test(options, hypothesis, panels, Runner(workers, executor, progress))
 
 
@@ -102,6 +103,7 @@ def compare_laws(
     statistic: StatisticName = "ad",
     known_params: Mapping[Any, Any] | None = None,
     dependence: Dependence = "auto",
+    pool: bool = False,
     quantile_range: tuple[float, float] | None = None,
     axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
@@ -143,11 +145,11 @@ def compare_laws(
     ('t', 'logistic', 'norm')
     """
     measure = as_statistic(statistic, "two-sided", quantile_range)
-    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
+    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng, pool)
     panels, runner = options.read(executor, data=data), Runner(workers, executor, progress)
-    named = _by_name(dists)
-    known = _known_by_family(known_params, named, panels[0].names)
-    families = [as_family(d, known[name], None, panels[0].names) for name, d in named.items()]
+    named, series = _by_name(dists), result_names(options, panels)
+    known = _known_by_family(known_params, named, series)
+    families = [as_family(d, known[name], None, series) for name, d in named.items()]
 
     results, notes = [], []
     for name, family in zip(named, families, strict=True):

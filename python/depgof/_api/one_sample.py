@@ -16,14 +16,16 @@ from .._kernels.statistics import as_statistic
 from .._laws.given.forms import named_family
 from .._laws.given.recorded import as_law
 from .result import Result
-from .run import run_test
+from .run import result_names, run_test
 
 
 def _against_law(
     options: TestOptions, cdf: Any, args: Any, runner: Runner, keepdims: bool, **sample: Any
 ) -> Result:
     panels = options.read(runner.executor, **sample)
-    return run_test(options, GivenLaw(as_law(cdf, args, panels[0].names)), panels, runner, keepdims)
+    # The rows of a repeated date belong to no series that could have a law of its own.
+    names = panels[0].names if panels[0].missing is None else result_names(options, panels)
+    return run_test(options, GivenLaw(as_law(cdf, args, names)), panels, runner, keepdims)
 
 
 @shared_parameters
@@ -36,6 +38,7 @@ def kstest(
     method: str = "auto",
     *,
     dependence: Dependence = "auto",
+    pool: bool = False,
     quantile_range: tuple[float, float] | None = None,
     axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
@@ -79,7 +82,7 @@ def kstest(
     True
     """
     measure = as_statistic("ks", alternative, quantile_range)
-    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
+    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng, pool)
     runner = Runner(workers, executor, progress)
     if isinstance(rvs, str):
         rvs = functools.partial(named_family(rvs, "rvs").rvs, random_state=checks.generator(rng))
@@ -101,6 +104,7 @@ def ks_1samp(
     method: str = "auto",
     *,
     dependence: Dependence = "auto",
+    pool: bool = False,
     quantile_range: tuple[float, float] | None = None,
     axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
@@ -131,7 +135,7 @@ def ks_1samp(
     True
     """
     measure = as_statistic("ks", alternative, quantile_range)
-    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
+    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng, pool)
     return _against_law(options, cdf, args, Runner(workers, executor, progress), keepdims, x=x)
 
 
@@ -142,6 +146,7 @@ def cramervonmises(
     args: Sequence[Any] = (),
     *,
     dependence: Dependence = "auto",
+    pool: bool = False,
     quantile_range: tuple[float, float] | None = None,
     axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
@@ -174,7 +179,7 @@ def cramervonmises(
     (3,)
     """
     measure = as_statistic("cvm", "two-sided", quantile_range)
-    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
+    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng, pool)
     return _against_law(options, cdf, args, Runner(workers, executor, progress), keepdims, rvs=rvs)
 
 
@@ -185,6 +190,7 @@ def anderson_darling(
     args: Sequence[Any] = (),
     *,
     dependence: Dependence = "auto",
+    pool: bool = False,
     quantile_range: tuple[float, float] | None = None,
     axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
@@ -217,5 +223,5 @@ def anderson_darling(
     True
     """
     measure = as_statistic("ad", "two-sided", quantile_range)
-    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
+    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng, pool)
     return _against_law(options, cdf, args, Runner(workers, executor, progress), keepdims, rvs=rvs)

@@ -100,6 +100,7 @@ def qq(shown: Shown, ax: "Axes | None") -> "Axes":
     z, ratios = _qq_band(shown.null, levels, n)
     if len(values) == 1:
         reference, names = shown, ["the data", "the law"]
+        n = round(root**2)  # A large pool has more values than it keeps.
         low, high = _least_levels(levels, n, ratios, z), 1 - _least_levels(1 - levels, n, ratios, z)
     else:
         reference = shown._replace(detail=shown.detail._replace(values=values[1:]))

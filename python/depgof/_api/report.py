@@ -36,6 +36,7 @@ def report(
             "alternative",
             "it changes at some time" if settings.scanned else _ALTERNATIVES[statistic.side],
         ),
+        *[("pooled", settings.pooled)] * bool(settings.pooled),
         ("dependence", settings.dependence),
         ("grid", f"{settings.grid} cells on [{statistic.low:g}, {statistic.high:g}]"),
     ]

@@ -13,6 +13,7 @@ from .._base.doubts import Doubt
 from .._base.public import State, Stored
 from .._base.types import Floats
 from .._data.names import Names
+from .._inference.adjustment import Adjustment, adjusted
 from .._inference.components import projections
 from .._inference.engine import SeriesDetail
 from .._inference.nulls.base import ProcessNull
@@ -55,7 +56,7 @@ class Result(Stored):
 
     For a panel, each number below is an array with one value a series. `law`, `kernel`,
     `critical_value`, `confidence_band` and `components` need a single series, and else raise
-    `NotOneSeries`.
+    `NotOneSeries`. Under ``pool=True``, a panel gives the result of one series.
 
     Attributes
     ----------
@@ -189,6 +190,27 @@ class Result(Stored):
         return Components._of(
             projections(null, detail.process, [*map(len, detail.values)]), subject
         )
+
+    def adjusted(self, method: Adjustment = "bh") -> Any:
+        """The p-values, adjusted for testing every series of the panel.
+
+        A NaN stays NaN, and does not count among the tests.
+
+        Parameters
+        ----------
+        method : {"bh", "by", "holm"}, default "bh"
+            Benjamini and Hochberg's rule controls the expected share of false rejections among all
+            rejections, if the series are independent or positively dependent. Benjamini and
+            Yekutieli's does so under any dependence. Holm's controls the chance of any false
+            rejection, under any dependence.
+
+        Returns
+        -------
+        ndarray or float
+            In the shape of `pvalue`.
+        """
+        found = adjusted(np.array(self.pvalue), method)
+        return found if np.ndim(self.pvalue) else found.item()
 
     def series(self, name: Any) -> "Result":
         """One series' figures out of a panel's result.

@@ -9,11 +9,13 @@ import numpy as np
 from .._base.doubts import Doubt, Note, warn
 from .._base.types import Floats, Ints, frozen
 from .._data.clock import shared_clock
+from .._data.names import Names
 from .._data.ordinal import originals
 from .._data.panel import Panel
 from .._data.scheduling import Runner
 from .._inference import engine
 from .._inference.options import TestOptions
+from .._inference.pooling import engine as pooling
 from .._inference.sources.hypothesis import Hypothesis
 from .result import Result
 from .settings import Settings
@@ -34,6 +36,14 @@ def run_test(
     return result
 
 
+def result_names(options: TestOptions, panels: Sequence[Panel]) -> Names:
+    """The series that have a result each. A pool is one series."""
+    argument = " and ".join(p.names.argument for p in panels) if len(panels) < 3 else "samples"
+    if options.pool:
+        return Names(argument, ())
+    return dataclasses.replace(panels[0].names, argument=argument)
+
+
 def run_quietly(
     options: TestOptions,
     hypothesis: Hypothesis,
@@ -44,12 +54,11 @@ def run_quietly(
     clock = None
     if options.dependence.measured_samples(len(panels)) > 1:
         panels, clock = shared_clock(panels)
-    table = engine.run(options, hypothesis, panels, clock, runner)
-    fields, flags = table.fields, table.flags
-    names = dataclasses.replace(
-        panels[0].names,
-        argument=" and ".join(p.names.argument for p in panels) if len(panels) < 3 else "samples",
-    )
+    if options.pool:
+        table, hypothesis, pooled = pooling.run(options, hypothesis, panels, clock, runner)
+    else:
+        table, pooled = engine.run(options, hypothesis, panels, clock, runner), ""
+    fields, flags, names = table.fields, table.flags, result_names(options, panels)
 
     shape = (
         *names.shape[: names.time_axis],
@@ -76,7 +85,9 @@ def run_quietly(
     settings = Settings(
         statistic=statistic,
         hypothesis=hypothesis.statement,
-        dependence=dependence.label,
+        dependence=dependence.label.replace("each series", "the pool")
+        if pooled
+        else dependence.label,
         grid=options.cells,
         names=names,
         flags=flags,
@@ -87,6 +98,7 @@ def run_quietly(
         law="" if law is None else "fitted " * bool(hypothesis.parameter_names) + law.label,
         scanned=scanned,
         index=panels[0].index if scanned and not names.shape else None,
+        pooled=pooled,
     )
     notes = [*(note for panel in panels for note in panel.notes), *settings.notes()]
     result = Result(

@@ -23,6 +23,7 @@ class Settings(NamedTuple):
     law: str  # Its name, or that of its family.
     scanned: bool  # The test is for a change,
     index: Any  # and for one series, these are the labels of its times.
+    pooled: str = ""  # Under pool=True, the series and the times, in words.
 
     def notes(self) -> list[Note]:
         return notes_for(self.flags, self.names.describe, self.remarks)

@@ -9,7 +9,8 @@ The state of a result holds its public attributes by their names, and three more
 The keys below belong to the format, and not to any class. Private code may change freely as long as
 these functions follow it. A change of a key or of its meaning needs a new version.
 Version 2 added "halves" to the settings, "exact" to the detail, the null kind "either", and
-"length" to the null kind "predicted".
+"length" to the null kind "predicted". Version 3 added "pooled" to the settings, and "table" to
+the detail.
 """
 
 import dataclasses
@@ -34,13 +35,15 @@ from .._inference.nulls.limit import LimitNull
 from .._inference.nulls.mixture import MixtureNull
 from .._inference.nulls.rotation import RotationNull
 from .._inference.nulls.splits import SplitNull
+from .._inference.pooling.nulls import table_of, with_table
+from .._inference.pooling.tallies import TermTable
 from .._kernels.draws import MonteCarlo
 from .._kernels.grid import FitEffect, Grid
 from .._kernels.kernel import Kernel
 from .._kernels.statistics import STATISTICS, Statistic
 from .settings import Settings
 
-VERSION = 2
+VERSION = 3
 
 
 class StoredStatistic(TypedDict):
@@ -75,6 +78,7 @@ class StoredSettings(TypedDict):
     law: str  # Its name.
     scanned: bool  # The test is for a change,
     index: Any  # and for one series, these are the labels of its times.
+    pooled: str  # What was pooled, in words; or nothing.
 
 
 class StoredFit(TypedDict):
@@ -136,18 +140,30 @@ class StoredExact(TypedDict):
     alone: bool  # The exact law replaces the null distribution, and does not only bound it.
 
 
+class StoredTable(TypedDict):
+    """The terms of a pool. The samples of its null distribution hold only their counts."""
+
+    levels: Floats
+    values: Floats  # [process, level, k - 1]
+    slow_share: float
+
+
 class StoredDetail(TypedDict):
     null: StoredNull
-    values: tuple[Floats, ...]  # Each sample, sorted.
+    values: tuple[Floats, ...]  # Each sample, sorted; of a large pool, evenly spaced quantiles.
     process: Floats  # The estimates, or for a change the statistic at each time.
     root: float  # The root of the sample size.
     exact: StoredExact | None
+    table: StoredTable | None
 
 
 def upgrade(version: int, state: State) -> None:
     if version < 2:
         state["_settings"] = state["_settings"] | {"halves": {}}
         state["_detail"] = state["_detail"] and state["_detail"] | {"exact": None}
+    if version < 3:
+        state["_settings"] = state["_settings"] | {"pooled": ""}
+        state["_detail"] = state["_detail"] and state["_detail"] | {"table": None}
 
 
 def write_settings(settings: Settings) -> StoredSettings:
@@ -177,6 +193,7 @@ def write_settings(settings: Settings) -> StoredSettings:
         law=settings.law,
         scanned=settings.scanned,
         index=settings.index,
+        pooled=settings.pooled,
     )
 
 
@@ -206,6 +223,7 @@ def read_settings(stored: StoredSettings) -> Settings:
         law=stored["law"],
         scanned=stored["scanned"],
         index=stored["index"],
+        pooled=stored["pooled"],
     )
 
 
@@ -216,12 +234,15 @@ def write_detail(detail: SeriesDetail) -> StoredDetail:
         process=detail.process,
         root=detail.root,
         exact=None if detail.exact is None else _write_exact(detail.exact),
+        table=_write_table(table_of(detail.null)),
     )
 
 
 def read_detail(stored: StoredDetail, settings: Settings) -> SeriesDetail:
     levels = Levels(_read_grid(stored["null"]["grid"]), settings.statistic, settings.grid)
     null = _read_null(stored["null"], levels, stored["process"])
+    if (table := stored["table"]) is not None:
+        null = with_table(null, TermTable(table["levels"], table["values"], table["slow_share"]))
     exact = None if stored["exact"] is None else _read_exact(stored["exact"], settings.statistic)
     return SeriesDetail(null, stored["values"], stored["process"], stored["root"], exact)
 
@@ -263,6 +284,12 @@ def _read_grid(stored: StoredGrid) -> Grid:
         fit=effect,
         shares=stored["shares"],
     )
+
+
+def _write_table(table: TermTable | None) -> StoredTable | None:
+    if table is None:
+        return None
+    return StoredTable(levels=table.levels, values=table.values, slow_share=table.slow_share)
 
 
 def _write_exact(bound: ExactBound) -> StoredExact:

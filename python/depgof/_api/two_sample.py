@@ -20,6 +20,7 @@ def ks_2samp(
     method: str = "auto",
     *,
     dependence: Dependence = "auto",
+    pool: bool = False,
     quantile_range: tuple[float, float] | None = None,
     axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
@@ -58,7 +59,7 @@ def ks_2samp(
     True
     """
     measure = as_statistic("ks", alternative, quantile_range)
-    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
+    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng, pool)
     panels = options.read(executor, data1=data1, data2=data2)
     return run_test(options, SameLaw(), panels, Runner(workers, executor, progress), keepdims)
 
@@ -70,6 +71,7 @@ def cramervonmises_2samp(
     method: str = "auto",
     *,
     dependence: Dependence = "auto",
+    pool: bool = False,
     quantile_range: tuple[float, float] | None = None,
     axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
@@ -105,7 +107,7 @@ def cramervonmises_2samp(
     (4,)
     """
     measure = as_statistic("cvm", "two-sided", quantile_range)
-    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
+    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng, pool)
     panels = options.read(executor, x=x, y=y)
     return run_test(options, SameLaw(), panels, Runner(workers, executor, progress), keepdims)
 
@@ -116,6 +118,7 @@ def anderson_darling_2samp(
     y: Any,
     *,
     dependence: Dependence = "auto",
+    pool: bool = False,
     quantile_range: tuple[float, float] | None = None,
     axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
@@ -151,6 +154,6 @@ def anderson_darling_2samp(
     True
     """
     measure = as_statistic("ad", "two-sided", quantile_range)
-    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng)
+    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng, pool)
     panels = options.read(executor, x=x, y=y)
     return run_test(options, SameLaw(), panels, Runner(workers, executor, progress), keepdims)

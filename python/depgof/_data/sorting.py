@@ -187,6 +187,14 @@ def constant_error(names: Names) -> ValueError:
     )
 
 
+def gap_error(block: RawBlock, gaps: Ints) -> ValueError:
+    row, masked = int(np.argmax(gaps > 0)), np.ma.isMaskedArray(block.raw)
+    return ValueError(
+        f"{block.describe(row)} has {gaps[row]:,} NaN{' or masked' * masked} between its first and "
+        "last value; fill them, or pass nan_policy='omit' or 'propagate'"
+    )
+
+
 def check_some_usable(flags: Ints, names: Names) -> None:
     if np.all(flags & int(Doubt.CONSTANT | Doubt.TOO_SHORT)):
         raise ValueError(
@@ -199,11 +207,7 @@ def _review(block: RawBlock, found: "_core.Survey", policy: NanPolicy, measured:
     counts, spans = found.counts, found.spans
     gaps = counts < spans
     if policy == "raise" and gaps.any():
-        row, masked = int(gaps.argmax()), np.ma.isMaskedArray(block.raw)
-        raise ValueError(
-            f"{block.describe(row)} has {spans[row] - counts[row]:,} NaN{' or masked' * masked} "
-            "between its first and last value; fill them, or pass nan_policy='omit' or 'propagate'"
-        )
+        raise gap_error(block, spans - counts)
     void = (gaps | (counts == 0)) & (policy == "propagate")
     fewest = SHORTEST if measured else 2
     short = (counts < fewest) & ~void

@@ -105,6 +105,17 @@ def _test_block(
 ) -> list[SeriesTable]:
     measured = options.dependence.measured_samples(len(raw))
     block, void, flags = sort_samples(raw, options.nan_policy, threads, measured, clock)
+    table = test_sorted(options, hypothesis, block, void, flags)
+    if 0 < measured < len(raw):  # The last sample continues the first.
+        table.fields["missing"][:] = block.missing_from_continuation()
+        flags[~void & (table.fields["missing"] > 0)] |= int(Doubt.MISSING)
+    return [table]
+
+
+def test_sorted(
+    options: TestOptions, hypothesis: Hypothesis, block: SortedBlock, void: Bools, flags: Ints
+) -> SeriesTable:
+    """The series that are `void` get no answer. The table adds to `flags` in place."""
     constant = _screen(hypothesis, block, void, flags)
     table = SeriesTable.empty(block.total, flags, len(hypothesis.parameter_names))
     classical = dataclasses.replace(options, dependence=Independent())
@@ -113,10 +124,7 @@ def _test_block(
             for rows in how.dependence.groups(block, np.flatnonzero(tested)):
                 table = table._replace(detail=_test_rows(hypothesis, how, block, rows, table))
     flags[constant & (table.fields["pvalue"] <= 0.05)] |= int(Doubt.UNMEASURED)
-    if 0 < measured < len(raw):  # The last sample continues the first.
-        table.fields["missing"][:] = block.missing_from_continuation()
-        flags[~void & (table.fields["missing"] > 0)] |= int(Doubt.MISSING)
-    return [table]
+    return table
 
 
 def _test_rows(

@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
+import numpy as np
+
 from .._base import checks
 from .._base.types import Axis, NanPolicy
 from .._data.matching import as_panels
 from .._data.panel import Panel
+from .._data.pools import as_pools
 from .._data.sorting import checked_nan_policy
 from .._kernels.draws import MonteCarlo
 from .._kernels.kernel import Kernel
@@ -56,6 +59,7 @@ class TestOptions:
     nan_policy: NanPolicy
     cells: int
     monte_carlo: MonteCarlo
+    pool: bool = False
 
     @classmethod
     def checked(
@@ -67,16 +71,28 @@ class TestOptions:
         grid: int,
         n_draws: int | None,
         rng: Any,
+        pool: bool = False,
     ) -> "TestOptions":
         method = _as_method(dependence)
+        if not isinstance(pool, bool | np.bool_):
+            raise TypeError(f"pool must be True or False, not {pool!r}")
+        if pool and not (method.measured or method.classical):
+            raise ValueError(
+                "a kernel or a model says nothing of the dependence between series, so it cannot "
+                "serve pool=True; leave dependence at 'auto', which measures both"
+            )
         cells = method.cells(checks.integer("grid", grid, 4, checks.MAX_GRID))
         draws = method.default_draws if n_draws is None else checks.draw_count(n_draws)
         monte_carlo = MonteCarlo(draws, checks.seed(rng))
-        return cls(statistic, method, axis, checked_nan_policy(nan_policy), cells, monte_carlo)
+        policy = checked_nan_policy(nan_policy)
+        return cls(statistic, method, axis, policy, cells, monte_carlo, bool(pool))
 
     def read(self, executor: Any = None, /, **samples: Any) -> Sequence[Panel]:
         """The samples, by the names of their arguments. `executor` prepares any that are lazy."""
         self.dependence.check_samples(len(samples))
+        if self.pool:
+            panels = as_pools(samples, self.axis, executor)
+            return [p.in_time_order() for p in panels] if self.dependence.measured else panels
         panels = as_panels(samples, self.axis, ordinal=len(samples) > 1, executor=executor)
         self.dependence.prepare(max(panel.length for panel in panels))
         if not self.dependence.classical:
