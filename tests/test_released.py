@@ -109,12 +109,23 @@ def test_result_is_stored_under_the_keys_of_its_schema(path):
     with path.open("rb") as file:
         version, state = RawResults(file).load().stored
     expected = keys(state)
-    expected["_settings"]["halves"] = {}  # Version 2 added these.
+    expected["_settings"]["halves"] = {}  # Version 2 added these,
+    expected["_settings"]["pooled"] = None  # and version 3 this and the table.
     if detail := expected["_detail"]:
-        detail["exact"] = None
+        detail["exact"] = detail["table"] = None
         detail["null"] |= {"length": None} if "factor" in detail["null"] else {}
     now = pickle.loads(path.read_bytes()).__getstate__()
-    assert (version, now[0], keys(now[1])) == (1, 2, expected)
+    assert (version, now[0], keys(now[1])) == (1, 3, expected)
+
+
+def test_a_result_of_version_2_loads():
+    result = depgof.cramervonmises(depgof.models.GaussianAR1(0.5).simulate(300, rng=0), "norm")
+    _, state = result.__getstate__()
+    del state["_settings"]["pooled"], state["_detail"]["table"]
+    loaded = object.__new__(depgof.Result)
+    loaded.__setstate__((2, state))
+    assert loaded.summary() == result.summary()
+    assert loaded.critical_value() == result.critical_value()
 
 
 def alternatives(kind):

@@ -117,7 +117,8 @@ def spread(series: Names, parameter: Any, what: str) -> Floats:
     if values.squeeze().shape in ((series.count,), tuple(n for n in series.shape if n > 1)):
         return values.ravel()
     shape = f", whose shape is {series.shape}" * (len(series.shape) > 1)
+    pools = "; a pooled fit counts as one series, and so do repeated dates" * (not series.shape)
     raise ValueError(
         f"{what} must be one number, or one for each of the {series.count} series{shape}, but "
-        f"has the shape {values.shape}"
+        f"has the shape {values.shape}{pools}"
     )

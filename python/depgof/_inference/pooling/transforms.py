@@ -46,7 +46,7 @@ class Transforms:
                 levels[row, :n] = knots.cdf[at] - knots.mass[at] * self._uniform(series[row], n)
             impossible[group] = np.fmin(impossible[group], knots.impossible)
         transforms[rows] = sample._replace(values=levels.clip(*_INSIDE)).in_time_order()
-        return transforms, float(np.fmin.reduce(impossible))
+        return transforms, float(np.fmin.reduce(np.append(impossible, values[np.isinf(values)])))
 
     def _uniform(self, series: int, size: int) -> Floats:
         """Each series has its own stream, which is none that the same seed gives a user."""
