@@ -98,6 +98,15 @@ def pool_size(series: int) -> Table:
         yield {"panel": name, "panels": len(found), **rates}
 
 
+def pool_fitted(series: int) -> Table:
+    """Size at 5% of the pooled AD test of a fitted normal law, on more panels with joint tails."""
+    for correlation in (0, 0.3, 0.6):
+        sampler = partial(joint_tails, correlation)
+        panels = _panels("pool fitted", str(correlation), sampler, series // 2)
+        rejected = [depgof.goodness_of_fit("norm", x, pool=True).pvalue <= 0.05 for x in panels]
+        yield {"correlation": correlation, "panels": len(rejected), "size": percent(rejected)}
+
+
 def _verdicts(x: Floats) -> list[float]:
     """The p-values of the pool, of Fisher's method and of Bonferroni's."""
     each = depgof.cramervonmises(x, "norm", workers=1).pvalue
