@@ -22,6 +22,7 @@ import study_error_bars
 import study_fits
 import study_long
 import study_models
+import study_pool
 import study_sparse
 import study_volatility
 from depgof import models
@@ -287,6 +288,9 @@ TABLES = {
         study_error_bars.error_bars,
         study_error_bars.heat_maps,
         study_error_bars.multifractal_intervals,
+        study_pool.pool_size,
+        study_pool.pool_fitted,
+        study_pool.pool_power,
         power,
         heavy_tails,
         coverage,

@@ -64,7 +64,27 @@ def answers(returns: pd.DataFrame, model: models.Multifractal | None) -> Iterato
     yield answer("it is reversible, so without leverage", "measured", depgof.reversibility, returns)
 
 
-def questions(returns: pd.DataFrame, model: models.Multifractal | None, report: Report) -> None:
+def multifractal(returns: pd.DataFrame, lags: Any, report: Report) -> models.Multifractal | None:
+    """The model to be simulated. Its fit needs the basis of the data's own s, not the paper's 1."""
+    fit = models.fit_lognormal_copula(returns, lags, grid=20)
+    try:
+        model, intervals = fit.multifractal(), fit.multifractal_interval()
+    except ValueError as error:
+        report.section("The model", f"None: {error}.")
+        return None
+    report.section(
+        "The model",
+        f"At s = {fit.s:.2f} the multifractal has Sigma^2 = {model.sigma2:.3f} and a horizon of "
+        f"{model.horizon:.0f} days. Their 95% intervals are "
+        "{:.3f} to {:.3f}, and {:.0f} to {:.0f}.".format(
+            *intervals["sigma2"], *intervals["horizon"]
+        ),
+    )
+    return model
+
+
+def questions(returns: pd.DataFrame, lags: Any, report: Report) -> None:
+    model = multifractal(returns, lags, report)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", depgof.DependenceWarning)  # The table says which warn.
         table = pd.DataFrame(answers(returns, model)).set_index(["null", "variation"])

@@ -52,18 +52,14 @@ def copulas(returns: pd.DataFrame, report: Report) -> None:
     )
 
 
-def coefficients(returns: pd.DataFrame, report: Report) -> models.Multifractal | None:
+def coefficients(returns: pd.DataFrame, report: Report) -> None:
     fit = models.fit_lognormal_copula(returns, LAGS, s=1, stderr=True)
     try:
         model = fit.multifractal()
         ours = {"here": (model.sigma2, np.log(model.horizon))}
         verdict = f"Sigma^2 = {model.sigma2:.3f} and ln T = {np.log(model.horizon):.2f}, at s = 1."
-        intervals = fit.multifractal_interval()
-        verdict += " Their 95% intervals are {:.3f} to {:.3f}, and {:.2f} to {:.2f}.".format(
-            *intervals["sigma2"], *np.log(intervals["horizon"])
-        )
     except ValueError as error:
-        model, ours, verdict = None, {}, f"None: {error}."
+        ours, verdict = {}, f"None: {error}."
     report.section("Multifractal fit", verdict)
     rows = ours | {f"the paper, {period}": values for period, values in PAPER.items()}
     report.table(
@@ -89,9 +85,9 @@ def coefficients(returns: pd.DataFrame, report: Report) -> models.Multifractal |
     }
     report.table(
         pd.DataFrame(columns, pd.Index(fit.lags, name="lag")),
-        "The coefficients by lag. The paper finds beta and rho negative and short-ranged.",
+        "The coefficients by lag. The paper finds beta and rho negative and short-ranged. Under "
+        "the long memory of volatility, the standard errors of alpha are too small.",
     )
-    return model
 
 
 def pooled_kernel(returns: pd.DataFrame, report: Report) -> depgof.Kernel:
@@ -246,6 +242,8 @@ def main() -> None:
     arguments = parser.parse_args()
     # As in the paper, days without a change of price count as ordinary returns.
     warnings.filterwarnings("ignore", ".*many values are equal", depgof.SupportWarning)
+    # The report itself says that long memory makes the standard errors too small.
+    warnings.filterwarnings("ignore", ".*the standard errors may be", depgof.PersistenceWarning)
     try:
         returns, source = load_returns(arguments)
     except (OSError, EOFError, TypeError, ValueError) as error:
@@ -256,10 +254,10 @@ def main() -> None:
     )
     report.section("Data", f"{returns.shape[1]} series of {len(returns)} days: {source}.")
     copulas(returns, report)
-    model = coefficients(returns, report)
+    coefficients(returns, report)
     kernel = pooled_kernel(returns, report)
     universality(returns, report)
-    questions(returns, model, report)
+    questions(returns, LAGS, report)
     common_law(returns, kernel, report)
     print(f"wrote {report.write()}")
 

@@ -124,6 +124,8 @@ def test_two_series_are_matched_by_date(rng):
     y = (x + rng.normal(size=600)).iloc[100:][::-1]
     found = depgof.independence(x.iloc[:550], y, lags=1)
     assert (found.n, readings(found)["correlation"][-8:]) == (450, "at lag 0")
+    with pytest.raises(ValueError, match="a column of its own"):
+        depgof.reversibility(pandas.concat([x, x]), pool=True)
 
 
 @pytest.mark.parametrize("dependence", ["auto", AR])
@@ -242,6 +244,9 @@ def test_results_pickle_and_draw(test, pool):
     assert restored.summary() == result.summary()
     assert "<b><" not in restored._repr_html_().split("</b>", 1)[1].replace("<b>Warning", "")
     assert list(restored.to_frame().index) == ([0] if pool else ["<b>", "$a$"])
+    assert np.max(restored.adjusted("by")) == pytest.approx(
+        min(1, np.max(result.pvalue) * (1 if pool else 1.5))
+    )
     assert restored.plot().has_data()
     if pool:
         values = restored.plot(kind="leverage").get_lines()[0].get_ydata()

@@ -12,6 +12,7 @@ from .._base.public import State, Stored
 from .._base.runtime import optional
 from .._base.types import Floats, Ints
 from .._data.names import Names
+from .._inference.adjustment import Adjustment, adjusted
 from .._render import copula_tests as figures
 from .._render.text import Report, number
 from .components import Components
@@ -77,6 +78,11 @@ class CopulaResult(Stored):
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.statistic, self.pvalue))
+
+    def adjusted(self, method: Adjustment = "bh") -> Any:
+        """The p-values, adjusted for testing every series, as `Result.adjusted` does."""
+        found = adjusted(np.array(self.pvalue), method)
+        return found if self._names.shape else found.item()
 
     def components(self) -> Components:
         """Which kinds of dependence depart from the null, in which direction and at which lags.

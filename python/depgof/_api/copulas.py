@@ -8,6 +8,7 @@ from .._base import checks
 from .._base.docstrings import with_parameters
 from .._base.types import Axis, NanPolicy
 from .._data.clock import paired_rows
+from .._data.dates import by_date
 from .._data.matching import as_panels
 from .._data.ordinal import ranked_alone
 from .._data.panel import Panel
@@ -295,4 +296,10 @@ def _test(
 
 def _read(axis: Axis, executor: Any, /, **samples: Any) -> Sequence[Panel]:
     panels = as_panels(samples, axis, executor=executor)
+    for panel in panels:
+        if by_date(panel) is not panel:
+            raise ValueError(
+                f"the index of {panel.names.argument} has duplicate dates, which do not say what "
+                "value follows what; give each series a column of its own, as pivot() does"
+            )
     return [ranked_alone(panel).with_axis_checked().in_time_order() for panel in panels]

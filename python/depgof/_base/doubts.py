@@ -73,6 +73,7 @@ class Doubt(enum.IntEnum):
     FEW_EVENTS = 1 << 21
     SLOW_SIGN = 1 << 22
     OF_SIZE = 1 << 23  # No doubt of its own: the long memory lies in the size of the values.
+    CROWDED = 1 << 24
     SLOW_COPULA = 1 << 27
     SHORT_FOR_TEST = 1 << 28
     OTHER_TIES = 1 << 29
@@ -193,6 +194,11 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         "quantile_range spans too few cells of the kernel's grid, so the p-value may be too "
         "small. Widen the range, or if the kernel has under 2,000 cells, make it with a larger "
         "grid or pass a model.",
+    ),
+    Doubt.CROWDED: (
+        SupportWarning,
+        "many values lie too close together to be told apart in a pool of this size, and were "
+        "spread evenly, so the statistic may be wrong. Subtract the value that they crowd around.",
     ),
     Doubt.SHORT_FOR_LAG: (
         SparseDataWarning,
