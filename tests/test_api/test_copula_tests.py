@@ -87,6 +87,7 @@ def test_serial_pvalue_is_that_of_all_the_shuffles():
     found = depgof.independence(x, lags=1)
     assert found.pvalue == pytest.approx(exact, rel=3.5 / math.sqrt(100))
     assert readings(found)["clustering"] == "too few distinct values"
+    assert found.components().pvalue[0] == found.pvalue
 
 
 def test_each_kind_of_dependence_is_named_with_its_lags(rng):
@@ -185,9 +186,38 @@ def test_prices_are_warned_of(name, rng):
         TESTS[name](100 + np.cumsum(0.1 + rng.normal(size=1000)))
 
 
+def test_rare_flags_are_shuffled(rng):
+    x, y = rng.random((2, 400, 200)) < 0.03
+    with pytest.warns(depgof.SparseDataWarning, match="their own shuffles"):
+        assert_rate(rejects(depgof.independence(x, y, lags=0, n_draws=199)), 0, 0.05)
+    with pytest.warns(depgof.SparseDataWarning, match="their own shuffles"):
+        assert depgof.independence(x[:, 0], x[:, 0] | y[:, 0], n_draws=199).pvalue == 0.005
+
+
+def test_two_values_have_no_direction(rng):
+    with pytest.warns(depgof.SparseDataWarning, match="says nothing"):
+        found = depgof.reversibility(AR.simulate(500, 20, rng=rng) > 0.3)
+    assert (found.pvalue == 1).all()
+    x = leveraged(500, rng)
+    assert depgof.copula_test(x, -x).components().pvalue[:2].tolist() == [1, 1]
+
+
+def test_a_slow_clustering_does_not_hide_the_leverage_that_a_model_lacks(rng):
+    model, shocks = models.Multifractal(0.06, 2000), rng.normal(size=3001)
+    sizes = np.abs(model.simulate(3000, rng=rng)) * np.exp(-0.2 * np.sign(shocks[:-1]))
+    assert depgof.copula_test(sizes * np.sign(shocks[1:]), model, n_draws=499).pvalue < 0.01
+
+
+def test_a_change_of_the_law_is_told_from_one_of_the_copula(rng):
+    x = rng.normal(size=(1000, 20)) + (np.arange(1000) >= 500)[:, None]
+    with pytest.warns(depgof.TrendWarning, match="change_point"):
+        found = depgof.copula_change_point(x)
+    assert (found.to_frame()["doubts"][rejects(found)] != "").all()
+
+
 def test_long_memory_is_warned_of():
     x = models.Multifractal(0.06, 2000).simulate(1500, 300, rng=9)
-    with pytest.warns(depgof.LongMemoryWarning, match="Pass a model"):
+    with pytest.warns(depgof.LongMemoryWarning, match="pass a model"):
         found = depgof.independence(x, np.roll(x, 1, axis=1), lags=2)
     assert np.mean(found.to_frame()["doubts"][rejects(found)] != "") > 0.5
 
@@ -221,6 +251,8 @@ def test_series_without_an_answer(test, panel):
         (lambda x: depgof.reversibility(x, dependence="long"), ValueError, "pass a model"),
         (lambda x: depgof.reversibility(x, dependence=AR.kernel(9)), TypeError, "be simulated"),
         (lambda x: depgof.copula_test(x, models.GaussianAR1), TypeError, "its parameters"),
+        (lambda x: depgof.independence(x, 10), TypeError, "lags=10"),
+        (lambda x: depgof.copula_test(x, "norm"), TypeError, "data or a model"),
         (lambda x: depgof.copula_test(x, AR.copula(1)), TypeError, "not a Copula"),
         (lambda x: depgof.copula_test(x, x[:20]), ValueError, "other is too short"),
         (lambda x: depgof.copula_change_point(x, trim=0.6), ValueError, "trim"),

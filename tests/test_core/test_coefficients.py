@@ -62,7 +62,9 @@ def test_means(rng, normal, n, ties, gaps):
             np.testing.assert_allclose(
                 found.means.reshape(len(bands), -1)[place], expected, atol=1e-9
             )
-        np.testing.assert_allclose(found.variances[0], np.nanvar(a, axis=0), atol=1e-9)
+        np.testing.assert_allclose(
+            found.variances[0], np.minimum(np.nanvar(a, axis=0), np.nanvar(late, axis=0)), atol=1e-9
+        )
 
 
 def weighted_scores(x, weights):

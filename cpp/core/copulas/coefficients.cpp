@@ -54,7 +54,8 @@ class Sides {
           *to++ = sums.count > 0 ? mean_of(sums, j, k) - mean_of(far, j, k) : 0;
       }
     }
-    std::copy_n(early_.variance().of, count, out.variances[s].begin());
+    for (Index j = 0; j < count; ++j)
+      out.variances[s][j] = std::min(early_.variance().of[j], late().variance().of[j]);
   }
 
  private:

@@ -21,7 +21,7 @@ struct LaggedSeries {
 struct Coefficients {
   Rows<double> means;        // [band][j][k]. Zero for a band that has no pairs.
   Rows<std::int64_t> pairs;  // [band]
-  Rows<double> variances;    // [j], of the early series' scores.
+  Rows<double> variances;    // [j]: the share of it that the ties leave, on the more tied side.
 };
 
 // The influence series of each coefficient, summed over consecutive stretches of time, and scaled

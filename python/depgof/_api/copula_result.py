@@ -47,7 +47,8 @@ class CopulaResult(Stored):
         N times a weighted sum of the squared departures of the copulas' coefficients. For
         `independence` of one series from lag 1, the largest correlation, in standard errors.
     pvalue : float
-        Allowing for the dependence that the null leaves.
+        Allowing for the dependence that the null leaves. Against a model it is that of the
+        statistic or of a component, whichever is furthest out, allowing for that choice.
     n : int
         The observations, of all samples. For `independence` of two series, their common times.
     location, time : int, label or None
@@ -172,14 +173,15 @@ class CopulaResult(Stored):
         facts += [
             (name, number(column[0])) for name, column in columns.items() if name != "largest"
         ]
-        if self._findings and self.pvalue <= 0.05:
+        if self._findings:
+            bar = 0.05 if self.pvalue <= 0.05 else 0.005  # One of five may be small by chance.
             found = self._findings["components"]
             facts += [
                 (name, f"{reading} (p = {pvalue:.2g})")
                 for name, pvalue, reading in zip(
                     found.names, found.pvalue, found.readings, strict=True
                 )
-                if pvalue <= 0.05
+                if pvalue <= bar
             ]
         return Report(self._title, facts, [], self.warnings)
 

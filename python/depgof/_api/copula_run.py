@@ -13,10 +13,12 @@ from .._data.names import Names
 from .._data.panel import Panel
 from .._data.scheduling import Runner
 from .._data.sorting import check_some_usable
-from .._inference.copulas import engine
 from .._inference.copulas.bands import Band
-from .._inference.copulas.engine import CopulaTest, Single
+from .._inference.copulas.each import test_each
+from .._inference.copulas.plan import CopulaTest
+from .._inference.copulas.pooled import test_pool
 from .._inference.copulas.questions import Question
+from .._inference.copulas.table import Single
 from .components import Components
 from .copula_result import CopulaResult, Findings
 from .run import dated
@@ -36,17 +38,18 @@ def run_copula_test(
     argument = " and ".join(panel.names.argument for panel in panels)
     names = dataclasses.replace(panels[0].names, argument=argument)
     notes = [note for panel in panels for note in panel.notes]
-    facts = [("null", wording.null), ("lags", _span(test.question.bands))]
+    order = ", with x first at lag 0 and at positive lags" * test.paired
+    facts = [("null", wording.null), ("lags", _span(test.question.bands) + order)]
     facts.append(("dependence", test.sampler.description if test.sampler else "measured"))
     if pool and any(panel.names.shape for panel in panels):
-        table, doubts = engine.test_pool(test, panels, runner)
+        table, doubts = test_pool(test, panels, runner)
         for own, flags in doubts:
             check_some_usable(flags, own)
             notes += notes_for(flags, own.describe)
         facts.append(("pooled series", " and ".join(f"{len(flags):,}" for _, flags in doubts)))
         names = Names(argument, ())
     else:
-        table = engine.test_each(test, panels, runner)
+        table = test_each(test, panels, runner)
     notes += notes_for(table.flags, names.describe)
 
     def shaped(values: Any) -> Any:

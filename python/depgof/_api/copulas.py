@@ -15,7 +15,7 @@ from .._data.panel import Panel
 from .._data.scheduling import Runner
 from .._data.sorting import checked_nan_policy
 from .._inference.copulas.bands import bands_of, checked_range
-from .._inference.copulas.engine import CopulaTest
+from .._inference.copulas.plan import CopulaTest
 from .._inference.copulas.questions import Question, Reversal, SerialIndependence
 from .._inference.copulas.simulated import Sampler
 from .._inference.nulls import split_draws
@@ -29,7 +29,8 @@ _SHUFFLES, _SIMULATIONS = 9_999, 4_999
 _shared = with_parameters("""
 dependence : "auto" or model, default "auto"
     "auto" measures on the data how much the estimates vary, and needs a memory that is short beside
-    the series. A model from `depgof.models`, or a fitted `arch` model, is simulated instead.
+    the series. A model from `depgof.models`, or a fitted `arch` model, is simulated instead, and
+    only shows that variation: it need not satisfy the null.
 pool : bool, default False
     Test the mean copula of a panel's series, and give the result of one series. "auto" allows for
     the dependence between them. A model takes the pool to vary as much as a single series, which
@@ -69,8 +70,10 @@ def independence(
         A second series or panel. If both have an index, their rows are matched by it.
     lags : int or range, optional
         The last lag, or a range of them, such as ``range(10, 41)`` for forecasts that overlap by
-        ten steps. By default 64 for one series, of which the nearest count most. With `y` it is 8,
-        and the lags run from ``-lags`` to ``lags``: at a positive one x leads y.
+        ten steps. By default 64 for one series, of which the nearest count most, and 8 for a pool
+        or with `y`. With `y` the lags run from ``-lags`` to ``lags``, and at a positive one x comes
+        first. Two series that meet at lag 0 also meet at other lags if either has a memory, so to
+        find which one leads, test the residuals of each.
     ...
 
     Returns
@@ -88,6 +91,8 @@ def independence(
     True
     """
     paired, sampler = y is not None, _as_sampler(dependence)
+    if isinstance(y, int | range):
+        raise TypeError(f"y must be a second series; for the lags, pass lags={y!r}")
     default = _LAGS if paired or pool else _SERIAL_LAGS
     tested = checked_range(default if lags is None else lags, signed=paired)
     panels = _read(axis, executor, x=x, **({"y": y} if paired else {}))
@@ -204,7 +209,12 @@ def copula_test(
             raise ValueError("other is a model, which says all about the dependence; pass only one")
         sampler, panels = Sampler(other), _read(axis, executor, x=x)
         null, baseline = f"the self-copulas are those of {sampler.label}", "in the model"
-    elif hasattr(other, "kernel") or hasattr(other, "lags") or callable(other):
+    elif (
+        isinstance(other, str)
+        or hasattr(other, "kernel")
+        or hasattr(other, "lags")
+        or callable(other)
+    ):
         raise TypeError(f"other must be data or {Sampler.refusal(other)}")
     else:
         samples = {"x": x, "other": other}

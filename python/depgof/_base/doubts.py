@@ -77,6 +77,11 @@ class Doubt(enum.IntEnum):
     SLOW_COPULA = 1 << 27
     SHORT_FOR_TEST = 1 << 28
     OTHER_TIES = 1 << 29
+    FEW_PAIRS = 1 << 25
+    OTHER_LAW = 1 << 26
+    NO_ORDER = 1 << 35
+    SHORT_REFERENCE = 1 << 33
+    SLOW_REFERENCE = 1 << 34
 
 
 # The gravest first. {} stands for the details of the series that are named.
@@ -138,6 +143,21 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         "many values are equal, which a continuous law forbids, and that alone may reject it. If "
         "they were rounded, censored or truncated, say so with depgof.recorded.",
     ),
+    Doubt.OTHER_LAW: (
+        TrendWarning,
+        "the law of the values changes too, which can pass for a change of their dependence. Date "
+        "that with change_point, and compare the periods on either side with copula_test.",
+    ),
+    Doubt.FEW_PAIRS: (
+        SparseDataWarning,
+        "the events are too few to show their dependence, so they were compared with their own "
+        "shuffles. If they cluster under the null, the p-value is too small: pass a model.",
+    ),
+    Doubt.NO_ORDER: (
+        SparseDataWarning,
+        "the pairs are exactly the same backwards, as those of any two values are, so p = 1 says "
+        "nothing. Test the values themselves, and not flags of them.",
+    ),
     Doubt.OTHER_TIES: (
         SupportWarning,
         "the two sides have different ties, which weaken a dependence, and that alone may reject "
@@ -146,7 +166,8 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
     Doubt.SLOW_COPULA: (
         LongMemoryWarning,
         "the p-value may be far too small, as the data may have a memory that is long beside "
-        "their length. Pass a model as dependence, such as a fitted GARCH or models.Multifractal.",
+        "their length, or a season. Remove any season, or pass a model as dependence: for returns "
+        "a fitted GARCH or models.Multifractal, and for other data models.Simulated.",
     ),
     Doubt.LONG_MEMORY: (
         LongMemoryWarning,
@@ -162,6 +183,16 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         PersistenceWarning,
         "the data are too persistent for their length, so the p-value may be too small. Use a "
         "longer series, or pass 'long', a model or a pooled kernel as dependence.",
+    ),
+    Doubt.SHORT_REFERENCE: (
+        PersistenceWarning,
+        "too short for its memory: it is worth few independent values, so false alarms may exceed "
+        "their budget, and true ones will be slow. Use a longer reference.",
+    ),
+    Doubt.SLOW_REFERENCE: (
+        LongMemoryWarning,
+        "the memory seems long beside the reference, so its slow swings may raise false alarms. "
+        "Pass a model as dependence, or monitor the residuals of one.",
     ),
     Doubt.UNMEASURED: (
         PersistenceWarning,

@@ -61,7 +61,7 @@ class Coefficients(NamedTuple):
         return np.asarray(terms * (np.sqrt(0.5) * scale)[:, None, None, None])
 
     def evened(self) -> "Coefficients":
-        """With weights on the stretches that leave their errors of nearly one size, as a scan needs.
+        """With weights on the stretches that even out the sizes of their errors, for a scan.
 
         In a pool that grows, an error grows as the root of the count if the series are independent,
         and as the count if they are not. The weights split the difference.

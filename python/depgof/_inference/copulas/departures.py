@@ -9,6 +9,8 @@ from ..._base.types import Floats, Ints
 from .coefficients import Coefficients
 from .questions import Question
 
+_ROUNDING = 1e-11  # Coefficients that differ by less are equal.
+
 
 class Scan(NamedTuple):
     """The search of each series for a change."""
@@ -56,7 +58,8 @@ class Departure(NamedTuple):
             scan = Scan.of(question, samples[0], trim)
             return cls(scan.values, np.sqrt(samples[0].n * scan.share * (1 - scan.share)), scan)
         root = 1 / np.sqrt(np.sum([1 / sample.n for sample in samples], axis=0))
-        return cls(difference([sample.values for sample in samples]) * root[:, None, None], root)
+        values = difference([sample.values for sample in samples])
+        return cls(np.where(np.abs(values) < _ROUNDING, 0, values) * root[:, None, None], root)
 
 
 def difference(samples: Sequence[Floats]) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from ..._base.doubts import Doubt
-from ..._base.types import Floats, Ints
+from ..._base.types import Bools, Floats, Ints
 from ..._data.names import ONE_SERIES, Names
 from ..._data.sorting import SortedBlock, SortedSample
 from ..._kernels.draws import MonteCarlo
@@ -22,6 +22,7 @@ from ..nulls import doubts, rotation
 from ..nulls.base import Significance
 from ..nulls.splits import LargestSplit, rotated_terms
 from ..process import GivenTerms, Process
+from ..sources.change import NoChange
 from .coefficients import Coefficients
 from .departures import Departure, Detail, Verdict, difference
 from .questions import Question
@@ -83,7 +84,18 @@ class Measured(NamedTuple):
                 critical = found.null.critical_value(0.05, calibrated.process.value.item())
             detail = self._detail(departure, terms, _clock(n, False, 1), critical)
         flags = self._doubts(calibrated.process, found, margins)
+        if self.trim and self.observed and len(rows := np.flatnonzero(found.pvalue <= 0.05)):
+            changed = rows[self._law_changes(self.observed.take(rows), self.trim)]
+            flags[changed] = np.where(
+                flags[changed] & int(Doubt.TREND), flags[changed], Doubt.OTHER_LAW
+            )
         return Verdict(departure.values, found.pvalue, flags, detail)
+
+    def _law_changes(self, block: SortedBlock, trim: float) -> Bools:
+        """By the test of `change_point`. A step in the law passes for one in the copula."""
+        steady = NoChange(trim)
+        seen = steady.observe(block, steady.fit(block), CramerVonMises(), _CELLS)
+        return np.asarray(seen.null_law(FlatTerms(seen.process), self.monte_carlo).pvalue <= 0.01)
 
     def _terms(
         self,
@@ -135,7 +147,7 @@ class Measured(NamedTuple):
             slow[rows] = np.max(chances, axis=0) > calibration.CLEAR_MEMORY
         slow |= flags & int(Doubt.PERSISTENT) > 0
         trend = (margins.trend if margins else 0) | flags & int(Doubt.TREND)
-        return np.where(trend > 0, trend, slow * int(Doubt.SLOW_COPULA))
+        return np.asarray(np.where(trend > 0, trend, slow * int(Doubt.SLOW_COPULA)))
 
     def _detail(
         self, departure: Departure, terms: _Terms, block: SortedBlock, critical: float

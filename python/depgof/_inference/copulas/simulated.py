@@ -124,7 +124,10 @@ def _all_draws(experiment: Experiment, layouts: tuple[Layout, ...]) -> _Draws:
 class BySimulation(NamedTuple):
     experiment: Experiment
     # The null is the model's own copula. Otherwise the model only shows how the estimates vary.
-    against_model: bool
+    centred: bool
+    balanced: (
+        bool  # Each component counts by its own spread, so that a slow one cannot hide others.
+    )
 
     def __call__(
         self,
@@ -144,10 +147,11 @@ class BySimulation(NamedTuple):
                     draws = _all_draws(self.experiment, layout)
                 else:
                     draws = self._enough_draws(layout, values[tested], threads)
-                if self.against_model:
+                if self.centred:
                     root = 1 / math.sqrt(sum(1 / each.size for each in layout))
                     values[tested] -= draws.mean * departure.root[tested, None, None] / root
-                found = _pvalues(draws, self.experiment.question.statistics(values[tested]))
+                observed = self.experiment.question.statistics(values[tested])
+                found = _pvalues(*self._judged(draws.statistics, observed))
                 pvalues[tested] = found[:, 0]
         if single:
             critical = float(np.quantile(draws.statistics[:, 0], 0.95))
@@ -162,14 +166,23 @@ class BySimulation(NamedTuple):
             if len(batches) & (len(batches) - 1) == 0:  # After 1, 2, 4, ... batches.
                 drawn = np.concatenate(batches)
                 mean = drawn.mean(axis=0)
-                observed = question.statistics(values - mean * self.against_model)[0, 0]
-                if np.sum(question.statistics(drawn - mean)[:, 0] >= observed) >= _ENOUGH:
+                observed = question.statistics(values - mean * self.centred)
+                drawn, observed = self._judged(question.statistics(drawn - mean), observed)
+                if np.sum(drawn[:, 0] >= observed[0, 0]) >= _ENOUGH:
                     break
         return _Draws.of(question, np.concatenate(batches))
 
+    def _judged(self, drawn: Floats, observed: Floats) -> tuple[Floats, Floats]:
+        """The statistics by which the draws and the series are ranked."""
+        if not self.balanced:
+            return drawn, observed
+        both = np.vstack([drawn, observed]) / np.maximum(np.quantile(drawn, 0.99, axis=0), 1e-12)
+        both[:, 0] = both.max(axis=1)
+        return both[: len(drawn)], both[len(drawn) :]
 
-def _pvalues(draws: _Draws, observed: Floats) -> Floats:
+
+def _pvalues(drawn: Floats, observed: Floats) -> Floats:
     """The observed series counts as one more draw, and so does a draw that ties with it."""
-    ordered, count = np.sort(draws.statistics, axis=0), len(draws.statistics)
+    ordered, count = np.sort(drawn, axis=0), len(drawn)
     below = [np.searchsorted(o, x * (1 - 1e-9)) for o, x in zip(ordered.T, observed.T, strict=True)]
     return np.asarray((count + 1 - np.column_stack(below)) / (count + 1))
