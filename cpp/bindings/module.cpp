@@ -11,6 +11,7 @@ void bind_distances(py::module_& module);
 void bind_calibrations(py::module_& module);
 void bind_significance(py::module_& module);
 void bind_change(py::module_& module);
+void bind_monitor(py::module_& module);
 void bind_exact(py::module_& module);
 void bind_limits(py::module_& module);
 void bind_families(py::module_& module);
@@ -35,6 +36,7 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_calibrations(module);
   bindings::bind_significance(module);
   bindings::bind_change(module);
+  bindings::bind_monitor(module);
   bindings::bind_exact(module);
   bindings::bind_limits(module);
   bindings::bind_families(module);

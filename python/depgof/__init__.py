@@ -7,6 +7,7 @@ from ._api.components import Components
 from ._api.copula_result import CopulaResult
 from ._api.copulas import copula_change_point, copula_test, independence, reversibility
 from ._api.fitted import compare_laws, goodness_of_fit
+from ._api.monitor import Alarm, Monitor
 from ._api.one_sample import anderson_darling, cramervonmises, ks_1samp, kstest
 from ._api.result import Band, NotOneSeries, Result
 from ._api.two_sample import anderson_darling_2samp, cramervonmises_2samp, ks_2samp
@@ -38,6 +39,7 @@ from ._laws.given.recorded import Recorded, recorded
 __version__ = "0.3.0"
 
 __all__ = [
+    "Alarm",
     "Band",
     "Comparison",
     "Components",
@@ -50,6 +52,7 @@ __all__ = [
     "FitWarning",
     "Kernel",
     "LongMemoryWarning",
+    "Monitor",
     "NotOneSeries",
     "OrderWarning",
     "PersistenceWarning",

@@ -375,3 +375,9 @@ def lagged_coefficients(
     by_clock: bool,
     threads: int,
 ) -> LaggedCoefficients: ...
+
+# In both, `values` has one row a time. An alarm is (series, position, start, detector).
+def normal_scores(tables: Any, values: _Floats, *, position: int, threads: int) -> _Floats: ...
+def advance_watch(
+    watch: Any, values: _Floats, position: int, threads: int
+) -> list[tuple[int, int, int, int]]: ...

@@ -186,8 +186,8 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
     ),
     Doubt.SHORT_REFERENCE: (
         PersistenceWarning,
-        "too short for its memory: it is worth few independent values, so false alarms may exceed "
-        "their budget, and true ones will be slow. Use a longer reference.",
+        "too short for its memory: it is worth few independent values, so a change may take very "
+        "long to show, and false alarms may exceed their budget. Use a longer reference.",
     ),
     Doubt.SLOW_REFERENCE: (
         LongMemoryWarning,

@@ -149,6 +149,20 @@ COPULA_CORRECTION = 0.5
 # raises the power on 500 independent values that turn into a moving average from 39% to 66%.
 COPULA_CHANGE_TERMS = {0: 4, 32: 12}
 
+# The monitor.
+
+# A spell of large values also moves the sums that look for a shift. So their thresholds go this
+# share of the way, in the logarithm, to those of the slowest probe. It lowers the false alarms on
+# GARCH from 21% to 2%.
+MONITOR_SPELLS = 0.25
+# Where one tail is slower than the other, its far end is slower still. So the thresholds that feel
+# it rise as this power of their ratio. It lowers the false alarms on a Clayton chain from 11% to
+# 7%.
+MONITOR_TAIL = 0.2
+# A reference is too short if it is worth fewer independent values than this. It sets the warning
+# alone: on AR(1) 0.9 of 250 values, a shift of one standard deviation is then hardly ever found.
+FEWEST_IN_REFERENCE = 20
+
 # Sparse data.
 
 # A series takes its exact law if its smallest sample holds at most this many events. Without it,

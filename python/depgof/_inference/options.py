@@ -32,7 +32,7 @@ METHODS: dict[str, DependenceMethod] = {
 }
 
 
-def _as_method(dependence: Any) -> DependenceMethod:
+def as_method(dependence: Any) -> DependenceMethod:
     expected = f"dependence must be {', '.join(map(repr, METHODS))}, a Kernel or a model"
     if isinstance(dependence, str):
         if dependence not in METHODS:
@@ -73,7 +73,7 @@ class TestOptions:
         rng: Any,
         pool: bool = False,
     ) -> "TestOptions":
-        method = _as_method(dependence)
+        method = as_method(dependence)
         if not isinstance(pool, bool | np.bool_):
             raise TypeError(f"pool must be True or False, not {pool!r}")
         if pool and not (method.measured or method.classical):

@@ -99,7 +99,7 @@ def _on_a_time_axis(labels: Any) -> Any:
     return labels if drawable else range(len(labels))
 
 
-def _tidy_dates(ax: "Axes") -> None:
+def tidy_dates(ax: "Axes") -> None:
     dates = optional("matplotlib.dates", "plot")
     if isinstance(locator := ax.xaxis.get_major_locator(), dates.DateLocator):
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=locator.tz))
@@ -122,7 +122,7 @@ def pvalues_in_time(
     ax.plot(times, np.maximum(dependent, floor), color=DEPENDENT, marker=marker, label="dependent")
     ax.axhline(0.05, color=DATA, ls=":", lw=1, label="5%")
     ax.set_yscale("log")
-    _tidy_dates(ax)
+    tidy_dates(ax)
     ylabel = f"p-value, cut off at {floor:.0e}"
     set_title(ax, title)
     return finish(ax, 3, ylim=(floor / 1.5, 8), xlabel="end of the window", ylabel=ylabel)
@@ -137,7 +137,7 @@ def change_curve(
     ax.axhline(critical, color=DEPENDENT, ls="--", label="5% critical value")
     label = literal(f"likeliest change: {number(labels[peak])}")
     ax.axvline(times[peak], color=CLASSICAL, label=label)
-    _tidy_dates(ax)
+    tidy_dates(ax)
     top = 1.35 * max(curve[peak], critical if np.isfinite(critical) else 0, 1e-9)
     set_title(ax, title)
     return finish(ax, ylim=(0, top), xlabel="time of the split", ylabel="CvM statistic")

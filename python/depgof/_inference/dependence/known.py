@@ -66,6 +66,10 @@ class GivenModel(_Known):
     def label(self) -> str:
         return f"{self.model!r}, taken as known"
 
+    def kernel(self, length: int, cells: int) -> Kernel:
+        """That of a series without gaps."""
+        return self._unbroken(length, cells)
+
     def prepare(self, length: int) -> None:
         if isinstance(self.model, Simulated):
             with contextlib.suppress(ValueError):  # Padding may have made it too long.

@@ -1,0 +1,133 @@
+"""All that a monitor knows, and its form in a file or a pickle.
+
+Version 1 of the file has the entries ``format`` ("depgof.monitor"), ``version``, ``settings``,
+which is JSON in UTF-8 with the keys of `State.settings`, and the arrays of `State.arrays`.
+"""
+
+import json
+import os
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.archives import Archive, Format
+from .._base.types import Ints
+from .._data.feed import NO_TIME, Columns, Scale, Times
+from .._inference.monitor.bank import KINDS
+from .._inference.monitor.tables import ScoreTables
+from .._inference.monitor.watch import Watch
+
+_FORMAT = Format("monitor", version=1)
+_ARRAYS = ("knots", "levels", "bank", "limits", "evidence", "history", "stamps", "alarms")
+_ANY_SIZE = 2**40
+
+
+class Record(NamedTuple):
+    """An alarm, in numbers."""
+
+    series: int
+    position: int
+    start: int
+    detector: int
+    stamp: int
+    start_stamp: int
+
+
+@dataclass
+class State:
+    watch: Watch
+    columns: Columns
+    horizon: int
+    alpha: float
+    reference: str  # What it is, in words,
+    dependence: str  # and the same for this.
+    warnings: tuple[str, ...]
+    scale: Scale | None = None  # Of the times, once any were seen.
+    last: int = NO_TIME  # The latest of those.
+    position: int = 0  # The times that were monitored.
+    kinds: tuple[str, ...] = KINDS  # That of each detector.
+    records: list[Record] = field(default_factory=list)
+    stamps: Ints = field(init=False)  # The times of the rows of the watch's history.
+
+    def __post_init__(self) -> None:
+        self.stamps = np.full(len(self.watch.history), NO_TIME)
+
+    def note(self, found: list[tuple[int, int, int, int]], count: int, times: Times | None) -> None:
+        """Takes note of so many new times, and of the alarms that they raised."""
+        first, kept = self.position, len(self.stamps)
+
+        def stamp(position: int) -> int:
+            if position >= first:
+                return NO_TIME if times is None else int(times.stamps[position - first])
+            return int(self.stamps[position % kept]) if position >= first - kept else NO_TIME
+
+        for series, position, start, detector in found:
+            recent = stamp(start) if position - start <= kept else NO_TIME  # However it was fed.
+            self.records.append(Record(series, position, start, detector, stamp(position), recent))
+        self.position += count
+        if times is not None or self.scale is not None:
+            rows = np.arange(max(first, self.position - kept), self.position)
+            self.stamps[rows % kept] = NO_TIME if times is None else times.stamps[rows - first]
+        if times is not None:
+            self.scale, self.last = self.scale or times.scale, int(times.stamps[-1])
+
+    def settings(self) -> dict[str, Any]:
+        plain = ("horizon", "alpha", "reference", "dependence", "warnings", "last", "position")
+        return {name: getattr(self, name) for name in plain} | {
+            "kinds": self.kinds,
+            "width": self.columns.width,
+            "labels": self.columns.labels,
+            "scale": self.scale and tuple(self.scale),
+            "highest": self.watch.tables.highest,
+            "beyond": self.watch.tables.beyond,
+        }
+
+    def arrays(self) -> dict[str, Any]:
+        """`alarms` has a row for each `Record`. The others are those of cpp/core/monitor."""
+        (knots, levels, _, _), *others = self.watch
+        alarms = np.array(self.records, np.int64).reshape(-1, len(Record._fields))
+        return dict(zip(_ARRAYS, (knots, levels, *others, self.stamps, alarms), strict=True))
+
+    @classmethod
+    def of(cls, settings: dict[str, Any], arrays: dict[str, Any]) -> "State":
+        settings, own = dict(settings), {name: np.array(arrays[name]) for name in _ARRAYS}
+        tables = ScoreTables(
+            own["knots"], own["levels"], settings.pop("highest"), settings.pop("beyond")
+        )
+        watch = Watch(tables, own["bank"], own["limits"], own["evidence"], own["history"])
+        columns, scale = (
+            Columns(settings.pop("width"), settings.pop("labels")),
+            settings.pop("scale"),
+        )
+        records = [Record(*row) for row in own["alarms"].tolist()]
+        state = cls(watch, columns, scale=scale and Scale(*scale), records=records, **settings)
+        state.stamps[:] = own["stamps"]
+        watch.advance(np.empty((0, columns.width or 1)), state.position, 1)  # It checks the shapes.
+        return state
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        text = json.dumps(self.settings(), default=_plain_label)
+        _FORMAT.write(path, settings=np.frombuffer(text.encode(), np.uint8), **self.arrays())
+
+    @classmethod
+    def read(cls, path: str | os.PathLike[str]) -> "State":
+        def contents(archive: Archive) -> State:
+            settings = json.loads(archive.entry("settings", _ANY_SIZE).tobytes())
+            arrays = {name: archive.entry(name, _ANY_SIZE) for name in _ARRAYS}
+            return cls.of({name: _tuples(value) for name, value in settings.items()}, arrays)
+
+        return _FORMAT.read(path, contents)
+
+
+def _plain_label(label: Any) -> Any:
+    if isinstance(label, np.generic) and label.dtype.kind in "biufU":
+        return label.item()
+    raise TypeError(
+        f"a series is named by a {type(label).__name__}, which the file cannot hold; name the "
+        "series by text, numbers or tuples of those"
+    )
+
+
+def _tuples(value: Any) -> Any:
+    return tuple(map(_tuples, value)) if isinstance(value, list) else value

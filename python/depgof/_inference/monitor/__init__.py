@@ -1,0 +1,1 @@
+"""Sequential detection of a change: scores, cumulative sums, and their thresholds."""

@@ -1,0 +1,103 @@
+"""The thresholds of each series, raised for its dependence and for the errors of its reference.
+
+If tau values are worth one independent value, a sum of log likelihood ratios needs tau times the
+threshold. Tau is the long-run variance of a function of the scores, over its variance.
+"""
+
+import dataclasses
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ..._base.doubts import Doubt
+from ..._base.types import Floats, Ints
+from ..._data.sorting import SortedBlock
+from ..._kernels.kernel import Kernel
+from .. import calibration
+from ..coordinates import Means
+from ..dependence.method import FlatTerms, Prediction
+from ..nulls.doubts import trend_flags
+from ..process import GivenTerms, Process
+from .bank import DETECTORS
+
+_ONE_MEAN = Means(np.ones(1), np.ones((1, 1)))
+_SIDES = np.sign([detector.linear for detector in DETECTORS])
+_WIDER = np.array([detector.square > 0 for detector in DETECTORS])
+
+
+def _probes(z: Floats) -> Floats:
+    """The level, the scale, the upper tail and the lower, on a new first axis."""
+    return np.array([z, z * z, np.maximum(z - 0.5, 0), np.minimum(z + 0.5, 0)])
+
+
+class Memory(NamedTuple):
+    """Each is [probe, series]."""
+
+    tau: Floats
+    terms: Floats  # The degrees of freedom of its estimate.
+
+    @classmethod
+    def known(cls, kernel: Kernel | None) -> "Memory":
+        """None stands for independence."""
+        tau = np.ones((len(_probes(np.zeros(1))), 1))
+        if kernel is not None:
+            centres = (np.arange(kernel.grid) + 0.5) / kernel.grid
+            steps = np.diff(_probes(special.ndtri(centres)))
+            dependent, independent = (
+                np.einsum("pi,ij,pj->p", steps, each.matrix, steps)
+                for each in (kernel, Kernel.independent(kernel.grid))
+            )
+            tau[:, 0] = dependent / independent
+        return cls(tau, np.full_like(tau, np.inf))
+
+    @classmethod
+    def measured(cls, scores: Floats, block: SortedBlock) -> tuple["Memory", Ints]:
+        """From the scores of a reference, one series a row. Its doubts come with it."""
+        tau, terms, flags = [], [], np.zeros(len(scores), np.int64)
+        block = dataclasses.replace(block, measured=1)
+        for place, probe in enumerate(_probes(scores)):
+            standard = probe / np.nanstd(probe, axis=1, keepdims=True)
+            nothing = np.zeros((len(scores), 1))
+            process = Process(
+                nothing, nothing[:, 0], _ONE_MEAN, GivenTerms.of(standard[:, None]), block
+            )
+            choice = FlatTerms(process, calibration.STDERR_CORRECTION).choose()
+            tau.append(choice.variance * choice.inflation**2)
+            terms.append(choice.n_terms)
+            if place == 0:
+                flags |= trend_flags(process, choice.slow_share)
+            if place < 2:
+                chance = Prediction(process).predict().chance_of_long_memory
+                flags |= (chance > calibration.CLEAR_MEMORY) * int(Doubt.SLOW_REFERENCE)
+        worth = block.total / np.max(tau, axis=0)
+        flags |= (worth < calibration.FEWEST_IN_REFERENCE) * int(Doubt.SHORT_REFERENCE)
+        flags[flags & int(Doubt.TREND) > 0] = int(Doubt.TREND)
+        return cls(np.array(tau), np.array(terms, float)), flags
+
+    def raised(self, thresholds: Floats) -> Floats:
+        """[series, detector], given the thresholds of independent scores.
+
+        The horizon holds tau times fewer chances, which takes log(tau) off a threshold h. And h is
+        half the square of a normal point, which becomes Student's if tau is an estimate.
+        """
+        tau, terms = np.maximum(self.tau, 1)[:, :, None], self.terms[:, :, None]
+        lowered = np.maximum(thresholds - np.log(tau), thresholds / 2)
+        each = tau * lowered * special.exprel(2 * lowered / terms)
+        slowest, spells = each.max(axis=0), calibration.MONITOR_SPELLS
+        found = np.where(_SIDES != 0, each[0] ** (1 - spells) * slowest**spells, slowest)
+        lopsided = (tau[2] / tau[3]) ** calibration.MONITOR_TAIL
+        feels = np.where(_WIDER, np.sign(lopsided - 1), _SIDES)
+        return np.asarray(found * np.maximum(lopsided**feels, 1))
+
+
+def limits(thresholds: Floats, longest_gaps: Floats, sizes: Floats) -> Floats:
+    """The `Limits` of cpp/core/monitor/cusum.hpp, for references of these sizes.
+
+    A reference of m values puts a steady error into every score. Lowering each gain by the
+    threshold over m makes up for that: the line then touches the boundary of a sum whose variance
+    over w values is w (1 + w / m).
+    """
+    drifts = np.array([detector.drift for detector in DETECTORS]) - thresholds / sizes[:, None]
+    weights = np.broadcast_to(1 / thresholds, drifts.shape)
+    return np.column_stack([drifts, np.zeros(len(sizes)), weights, 1 / (longest_gaps - 0.5)])

@@ -1,0 +1,118 @@
+"""All that the core needs to monitor some series, and how it is made from a law or from data."""
+
+import functools
+import math
+import operator
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base import _core
+from ..._base.doubts import Doubt
+from ..._base.types import Floats, Ints
+from ..._data.panel import Panel, RawBlock
+from ..._data.scheduling import Job, Runner
+from ..._data.sorting import sort_samples
+from ..._laws.parametric import ParametricLaw
+from . import bank
+from .limits import Memory, limits
+from .tables import ScoreTables
+
+FEWEST = 30  # The values of a reference.
+_HISTORY, _FEWEST_KEPT, _HISTORY_VALUES = 1000, 20, 2**22  # The latest times are kept for plots.
+_DETECTORS = len(bank.KINDS)
+# The columns of `Evidence`, in cpp/core/monitor/cusum.hpp, that follow the sums and their starts.
+MISSING, ALARMED = 2 * _DETECTORS, 2 * _DETECTORS + 1
+
+
+class Budget(NamedTuple):
+    horizon: int
+    alpha: float  # Of each series.
+
+    @classmethod
+    def shared(cls, horizon: int, alpha: float, series: int) -> "Budget":
+        """Between series that may depend on each other in any way."""
+        return cls(horizon, alpha / series)
+
+
+class Watch(NamedTuple):
+    """The fields of its namesake, in cpp/core/monitor/cusum.hpp."""
+
+    tables: ScoreTables
+    bank: Floats
+    limits: Floats
+    evidence: Floats
+    history: NDArray[np.float32]
+
+    @classmethod
+    def of_law(cls, law: ParametricLaw, memory: Memory, budget: Budget, series: int) -> "Watch":
+        none, endless = np.zeros(1, np.int64), np.full(1, math.inf)
+        gaps = bank.longest_gaps(*budget, none, none, none + 1)
+        found = limits(memory.raised(bank.thresholds(*budget)), gaps, endless)
+        return cls._fresh(ScoreTables.of_law(law), found, series)
+
+    @classmethod
+    def of_reference(
+        cls, panel: Panel, memory: Memory | None, budget: Budget, runner: Runner
+    ) -> tuple["Watch", Ints]:
+        """Without a `memory`, it is measured. The doubts about each series come with it."""
+        task = functools.partial(_learn, memory, budget)
+        knots, found, flags = map(
+            np.concatenate, zip(*runner.run(Job(task, operator.iadd), [panel]), strict=True)
+        )
+        return cls._fresh(ScoreTables(knots), found, panel.n_series), flags
+
+    @classmethod
+    def _fresh(cls, tables: ScoreTables, found: Floats, series: int) -> "Watch":
+        kept = max(_FEWEST_KEPT, min(_HISTORY, _HISTORY_VALUES // series))
+        evidence, history = np.zeros((series, ALARMED + 1)), np.zeros((kept, series), np.float32)
+        return cls(tables, bank.coefficients(), found, evidence, history)
+
+    def advance(
+        self, values: Floats, position: int, threads: int
+    ) -> list[tuple[int, int, int, int]]:
+        """Takes in values with one row a time. An alarm is (series, position, start, detector)."""
+        return _core.advance_watch(self, values, position, threads)
+
+    def reset(self, rows: Sequence[int] | slice) -> None:
+        missing = self.evidence[rows, MISSING].copy()
+        self.evidence[rows] = 0
+        self.evidence[rows, MISSING] = missing
+
+    @property
+    def shares(self) -> Floats:
+        """[series, detector]: how far each has come towards its threshold."""
+        return np.asarray(self.evidence[:, :_DETECTORS] * self.limits[:, _DETECTORS:])
+
+
+def _learn(
+    memory: Memory | None, budget: Budget, raw: Sequence[RawBlock], threads: int
+) -> list[tuple[Floats, Floats, Ints]]:
+    values = raw[0].values
+    present = ~np.isnan(values)
+    sizes = present.sum(axis=1)
+    if sizes.min() < FEWEST:
+        hint = ", and check that its rows are the times" * bool(raw[0].names.shape)
+        raise ValueError(
+            f"{raw[0].describe(int(sizes.argmin()))} is too short: it has {sizes.min()} values, "
+            f"and a reference needs at least {FEWEST}; pass a longer one{hint}"
+        )
+    block, _, flags = sort_samples(raw, "omit", threads, 1, None)
+    flags &= int(Doubt.SORTED) * (memory is None)
+    tables = ScoreTables.of_sample(block.samples[0])
+    if memory is None:
+        scores = tables.scores(values.T, -values.shape[1], threads)
+        memory, doubts = Memory.measured(scores, block)
+        flags = np.where(flags > 0, flags, doubts)
+    missing = block.spans[0] - sizes
+    runs = np.sum(present[:, 1:] & ~present[:, :-1], axis=1) + present[:, 0]
+    gaps = bank.longest_gaps(*budget, runs - 1, missing, block.spans[0])
+    return [
+        (
+            tables.knots,
+            limits(memory.raised(bank.thresholds(*budget)), gaps, sizes.astype(float)),
+            flags,
+        )
+    ]
