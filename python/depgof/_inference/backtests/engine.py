@@ -1,0 +1,100 @@
+"""The backtest of a panel, block by block."""
+
+import concurrent.futures
+import functools
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._base.doubts import Doubt
+from ..._base.types import Floats, Ints
+from ..._data.clock import Clock
+from ..._data.panel import Panel, RawBlock
+from ..._data.scheduling import Job, Runner
+from . import sums, tally
+from .clustering import Waits, clustering_pvalues
+from .design import Design, simes
+from .tally import Tally
+from .whole_law import law_pvalues
+
+TESTS = ("p_coverage", "p_shortfall", "p_law", "p_clustering")
+_VALUES_AT_ONCE = 2**16  # So that the passes over them stay in the cache.
+
+
+class Outcome(NamedTuple):
+    blocks: list[dict[str, Any]]  # For each block, arrays with one value a series.
+    daily: Ints
+    below: Ints
+
+
+def run(design: Design, panels: Sequence[Panel], clock: Clock | None, runner: Runner) -> Tally:
+    """The panels are the transforms, or else the outcomes and their value at risk."""
+    found = runner.run(Job(functools.partial(_test_block, design, clock), _joined), panels)
+    return Tally(_stacked(found.blocks), found.daily, found.below)
+
+
+def _test_block(
+    design: Design, clock: Clock | None, blocks: Sequence[RawBlock], threads: int
+) -> Outcome:
+    count, length = blocks[0].raw.shape
+    size = max(1, _VALUES_AT_ONCE * min(threads, 2) // length)
+
+    def tallied(start: int) -> Outcome:
+        parts = [RawBlock(b.raw[start : start + size], b.start + start, b.names) for b in blocks]
+        if len(parts) == 1:
+            found = tally.of_transforms(design, parts[0].values.copy(), parts[0].describe)
+        else:
+            outcomes, var = _on_clock([part.values for part in parts], clock)
+            found = tally.of_outcomes(design, outcomes, var, parts[1].describe)
+        return Outcome([found.series], found.daily, found.below)
+
+    starts = range(0, count, size)
+    if threads == 1 or len(starts) == 1:
+        whole = functools.reduce(_joined, map(tallied, starts))
+    else:
+        with concurrent.futures.ThreadPoolExecutor(min(threads, len(starts))) as pool:
+            whole = functools.reduce(_joined, pool.map(tallied, starts))
+    return whole._replace(blocks=[_verdicts(design, _stacked(whole.blocks))])
+
+
+def _on_clock(samples: Sequence[Floats], clock: Clock | None) -> list[Floats]:
+    if clock is None:
+        return [np.ascontiguousarray(values) for values in samples]
+    tables = [np.full((len(values), clock.length), np.nan) for values in samples]
+    for table, ticks, values in zip(tables, clock.ticks, samples, strict=True):
+        table[:, ticks] = values
+    return tables
+
+
+def _verdicts(design: Design, series: dict[str, Any]) -> dict[str, Any]:
+    held = series["n"] > 0
+    own = {name: values[held] for name, values in series.items()}
+    n, pvalues = own["n"], np.full((len(TESTS), len(held)), np.nan)
+    coverage, shortfall, law, clustering = pvalues
+    coverage[held] = sums.coverage_pvalues(design, n, own["exceptions"], own["rate"])
+    clustering[held] = clustering_pvalues(design, Waits(*(own[name] for name in Waits._fields)))
+    if "score" in own:
+        shortfall[held] = sums.shortfall_pvalues(design, n, own["score"])
+        law[held] = law_pvalues(design, n, own["distance"])
+    ends = np.zeros((2, len(held)), np.int64)
+    ends[:, held] = sums.zone_ends(design, n)
+    return {
+        **{name: series[name] for name in ("n", "missing", "exceptions")},
+        "expected": series["n"] * series["rate"],
+        **dict(zip(TESTS, pvalues, strict=True)),
+        "pvalue": simes(pvalues),
+        "last_green": ends[0],
+        "last_amber": ends[1],
+        "flags": np.where(held, series["flags"], Doubt.TOO_FEW_DAYS),
+    }
+
+
+def _joined(first: Outcome, second: Outcome) -> Outcome:
+    first.blocks.extend(second.blocks)
+    return Outcome(first.blocks, first.daily + second.daily, first.below + second.below)
+
+
+def _stacked(blocks: Iterable[dict[str, Any]]) -> dict[str, Any]:
+    first, *others = blocks
+    return {name: np.concatenate([first[name], *(b[name] for b in others)]) for name in first}
