@@ -1,4 +1,5 @@
 import importlib
+import io
 import sys
 
 import numpy as np
@@ -28,6 +29,22 @@ def test_demo_prints_what_the_readme_shows(run):
     rows = run("demo").splitlines()[3:6]
     assert len(rows) == 3
     assert all(row in (ROOT / "README.md").read_text("utf-8") for row in rows)
+
+
+def test_backtest_finds_the_known_faults_of_each_model(run):
+    pytest.importorskip("arch")
+    tables = {}
+    for text in run("backtest").strip().split("\n\n"):
+        heading, table = text.split("\n", 1)
+        rows = io.StringIO(table.replace("S&P 500", "S&P"))
+        tables[heading.split(":")[0]] = pandas.read_csv(rows, sep=r"\s+")
+    assert [len(table) for table in tables.values()] == [2] * 6
+    historical, ewma, garch = (tables[f"{m}, horizon 1"] for m in ("historical", "EWMA", "GARCH"))
+    assert (historical.p_clustering < 1e-4).all()  # It ignores the present volatility.
+    assert (ewma.p_shortfall < 1e-4).all()  # Its tails are those of the normal law.
+    assert (garch.p_clustering > historical.p_clustering).all()
+    assert (garch.exceptions < ewma.exceptions).all()
+    assert (tables["GARCH, horizon 10"].n == garch.n - 9).all()
 
 
 def test_simulation_study(run, tmp_path):

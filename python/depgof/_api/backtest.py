@@ -146,7 +146,7 @@ def _read(values: Any, var: Any, axis: Axis, executor: Any) -> Sequence[Panel]:
     if constant:
         like, level = panels[0].values, checks.real("var", var)
         levels = (
-            np.full_like(like, level, float)
+            np.full_like(like, level, dtype=float)
             if is_dask(like)
             else np.broadcast_to(level, like.shape)
         )

@@ -184,14 +184,14 @@ class Backtest(Stored):
     def _facts(self) -> list[tuple[str, str]]:
         facts = [
             ("days", f"{self.n:,}, and {self.missing:,} missing"),
-            ("exceptions", f"{self.exceptions:,}, against {number(self.expected)} expected"),
+            ("exceptions", f"{self.exceptions:,}, against {self.expected:,.1f} expected"),
         ]
         if self._zone_ends is not None:
             green, amber = self._zone_ends[:, 0]
             facts.append(("zone", f"{self.zone} (green up to {green}, amber up to {amber})"))
         for name, meaning in _MEANINGS.items():
             if not np.isnan(pvalue := getattr(self, name)):
-                facts.append((name, f"{pvalue:<8.2g} against {meaning}"))
+                facts.append((name, f"{pvalue:<8.2g} (against {meaning})"))
         return facts
 
     def _draw_exceptions(self, ax: "Axes | None") -> "Axes":
