@@ -4,15 +4,12 @@ import functools
 import itertools
 from collections.abc import Callable
 from typing import Any
-from unittest import mock
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal, special
 
 import depgof
-from depgof import models
-from depgof._inference.backtests import book, tally
 from processes import Floats, Rng
 from rates import percent, seeded
 from records import Row, Table
@@ -184,22 +181,6 @@ def book_size(series: int) -> Table:
             if horizon == 1 or not name.startswith(("historical", "10%")):
                 row[f"horizon {horizon}, {n} days"] = book_rates(series // 4, draw, horizon)
         yield row
-
-
-def backtest_constants(series: int) -> Table:
-    """What the two tuned constants change, on processes that no other table shows: the power of
-    p_clustering against historical simulation, and the size of a book's p_law at five days."""
-    processes = (models.Multifractal(0.04, 1000), models.LogNormalAR1(0.95, 0.02))
-    samples = [historical(m.simulate(1000, series // 2, rng=seeded(m))) for m in processes]
-    for tail in (0.025, 0.05, 0.1, 0.2):
-        with mock.patch.object(tally, "CLUSTERED_TAIL", tail):
-            power = [rejected(depgof.backtest(u))["p_clustering"] for u in samples]
-        yield {"constant": "CLUSTERED_TAIL", "value": tail, "rejected": power}
-    for horizons in (1, 2, 3, 5):
-        draw = functools.partial(gaussian, 150, 5, 5, seeded("book constant"))
-        with mock.patch.object(book, "BOOK_HORIZONS_A_TERM", horizons):
-            size = book_rates(series // 2, draw, 5)
-        yield {"constant": "BOOK_HORIZONS_A_TERM", "value": horizons, "rejected": size}
 
 
 def real_backtests(prices: str) -> Table:

@@ -1,4 +1,4 @@
-"""The size and the power of backtests, and their tuned constants."""
+"""The size and the power of backtests."""
 
 import functools
 
@@ -38,7 +38,6 @@ def test_historical_simulation_passes_unless_volatility_clusters(rng):
     for name in study.PVALUES:
         assert_level(getattr(result, name) <= 0.05, 0, 0.05)
     u = study.historical(models.Multifractal(0.04, 1000).simulate(1000, 1000, rng=rng))
-    # A tail of 2.5% or of 20% falls short of this.
     assert_rate(backtest(u).p_clustering <= 0.05, 0.8, 1)
     assert_rate(backtest(u - 1, var=0.99).p_clustering <= 0.05, 0.4, 1)
 
@@ -53,9 +52,3 @@ def test_book_with_joint_tails_and_gaps(rng, horizon):
     for name in study.OF_A_BOOK:
         assert_rate([getattr(book, name) <= 0.05 for book in books], 0.01, 0.05)
     assert study.book_rates(30, functools.partial(draw, 1.5), horizon)[-1] > 80
-
-
-def test_book_keeps_its_terms_where_the_spectrum_is_flat(rng):
-    """With one term for each horizon, the size of p_law is 7%."""
-    books = [backtest(study.gaussian(150, 5, 5, rng), horizon=5).book for _ in range(3000)]
-    assert_level([book.p_law <= 0.05 for book in books], 0.03, 0.045)

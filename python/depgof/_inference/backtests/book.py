@@ -11,7 +11,7 @@ from numpy.polynomial import legendre
 from scipy import fft, special
 
 from ..._base.types import Floats, Ints
-from ..calibration import BOOK_HORIZONS_A_TERM
+from .. import calibration
 from .design import LEAST_PVALUE, simes
 
 # The rows of the daily sums. The powers are those of 2 u - 1, from the first on.
@@ -35,7 +35,7 @@ def book_pvalues(daily: Ints, horizon: int, mean_score: float | None) -> BookTes
     """
     sums = daily[:, daily[PRESENT] > 0].astype(float)
     present, days = sums[PRESENT], sums.shape[1]
-    terms = days - 1 if horizon == 1 else int(days / (BOOK_HORIZONS_A_TERM * horizon))
+    terms = days - 1 if horizon == 1 else int(days / (calibration.BOOK_HORIZONS_A_TERM * horizon))
     if terms < _FEWEST_TERMS:
         return BookTests(np.nan, np.nan, np.nan)
     scores = [sums[EXCEPTIONS] - sums[EXPECTED] / UNIT]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._base.doubts import Doubt
 from ..._base.types import Bools, Floats, Ints
-from ..calibration import CLUSTERED_TAIL
+from .. import calibration
 from . import book
 from .clustering import waits_between
 from .design import EDGE, Design, shortfall_score
@@ -37,7 +37,8 @@ def of_transforms(design: Design, u: Floats, describe: Callable[[int], str]) -> 
     flags = np.where(zeros, Doubt.ZERO_TRANSFORM, 0)
     flags[discrete.rows[discrete.cells * design.rate < 1]] |= Doubt.COARSE_TRANSFORMS
 
-    places = np.flatnonzero(u < np.maximum(rates, max(design.tail, CLUSTERED_TAIL))[:, None])
+    widest = np.maximum(rates, max(design.tail, calibration.CLUSTERED_TAIL))
+    places = np.flatnonzero(u < widest[:, None])
     (rows, days), low = np.divmod(places, u.shape[1]), np.maximum(u.ravel()[places], EDGE)
     tally = _of_losses(design, present, n, rates, (rows, days), low < rates[rows])
     scores = shortfall_score(np.maximum(np.log(design.tail / low), 0))
