@@ -83,6 +83,8 @@ def default_tests(x: Floats) -> Iterator[tuple[str, Call]]:
     yield "CvM, Poisson law given", partial(depgof.cramervonmises, as_counts(x), "poisson", (4,))
     yield "CvM, two halves", partial(depgof.cramervonmises_2samp, *np.array_split(x, 2))
     yield "KS, two halves", partial(depgof.ks_2samp, *np.array_split(x, 2))
+    levels = stats.rankdata(x + 1e-9 * noise).reshape(x.shape) / (x.size + 1)
+    yield "backtest", partial(depgof.backtest, levels)
     yield "change_point", partial(depgof.change_point, x)
     yield "k_sample, four quarters", partial(depgof.k_sample, np.array_split(x, 4))
     yield "independence, serial", partial(depgof.independence, x)

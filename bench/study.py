@@ -16,6 +16,7 @@ from scipy import optimize, signal, special, stats
 import bootstrap
 import depgof
 import processes
+import study_backtest
 import study_change
 import study_copulas
 import study_error_bars
@@ -291,6 +292,10 @@ TABLES = {
         study_pool.pool_size,
         study_pool.pool_fitted,
         study_pool.pool_power,
+        study_backtest.traffic_lights,
+        study_backtest.backtest_size,
+        study_backtest.backtest_power,
+        study_backtest.book_size,
         power,
         heavy_tails,
         coverage,
@@ -313,6 +318,7 @@ def main() -> None:
         tables["real_windows"] = (study_long.real_windows, arguments.prices)
         tables["real_returns"] = (study_volatility.real_returns, arguments.prices)
         tables["real_error_bars"] = (study_error_bars.real_error_bars, arguments.prices)
+        tables["real_backtests"] = (study_backtest.real_backtests, arguments.prices)
     if unknown := set(arguments.tables) - set(tables):
         parser.error(f"no such table: {', '.join(sorted(unknown))} (real_* need --prices)")
     keep = arguments.series >= SERIES and not arguments.no_save

@@ -25,6 +25,7 @@ from processes import (
     gaussian,
     normal_scores,
 )
+from study_backtest import historical, sums
 from tuning_rates import Call
 
 
@@ -197,3 +198,18 @@ def skewed(call: Call, weight: float) -> Call:
 
 def rounded(call: Call, step: float) -> Call:
     return call.after(f"rounded to {step}", lambda x: step * np.round(x / step))
+
+
+def _clustering(x: Floats) -> Any:
+    return SimpleNamespace(pvalue=depgof.backtest(historical(x)).p_clustering)
+
+
+def _law_of_books(x: Floats) -> Any:
+    """Each series is a book of its own, of five-day forecasts."""
+    transforms = special.ndtr(sums(x, 5) / np.sqrt(5)).T[:, :, None]
+    books = [depgof.backtest(u, horizon=5).book for u in transforms]
+    return SimpleNamespace(pvalue=np.array([book.p_law for book in books]))
+
+
+CLUSTERING = Call("p_clustering of historical simulation", _clustering)
+BOOK_LAW = Call("p_law of a book, horizon 5", _law_of_books)

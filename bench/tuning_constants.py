@@ -264,5 +264,11 @@ CONSTANTS = [
     Constant("CLOCK_COVER", None, 0, (0.1, 0.7),
         size(ar(0.5, 1000), on.overlapping(1, 0.94)), None,
         size(ar(0.5, 1000), on.overlapping(0.6, 0.1, -0.9))),
+
+    # Backtests.
+    Constant("CLUSTERED_TAIL", None, 0, (0.1, 0.2), power(on.MULTIFRACTAL, on.CLUSTERING), 0.65,
+        size(ar(0, 1000), on.CLUSTERING)),
+    Constant("BOOK_HORIZONS_A_TERM", None, 1, (2, 5), size(ar(0, 150), on.BOOK_LAW), 0.06,
+        power(ar(0, 150), on.BOOK_LAW.shifted(0.25)), 5000),
 ]
 # fmt: on

@@ -1,4 +1,4 @@
-"""The timings of docs/speed.md, docs/backtests.md and the README."""
+"""The timings of docs/speed.md, docs/clusters.md and the README."""
 
 import itertools
 

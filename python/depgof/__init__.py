@@ -1,6 +1,8 @@
 """Goodness-of-fit tests that stay valid when observations are dependent."""
 
 from . import models, theory
+from ._api.backtest import backtest
+from ._api.backtest_result import Backtest
 from ._api.change import change_point, k_sample
 from ._api.comparison import Comparison
 from ._api.components import Components
@@ -40,6 +42,7 @@ __version__ = "0.3.0"
 
 __all__ = [
     "Alarm",
+    "Backtest",
     "Band",
     "Comparison",
     "Components",
@@ -67,6 +70,7 @@ __all__ = [
     "Windows",
     "anderson_darling",
     "anderson_darling_2samp",
+    "backtest",
     "change_point",
     "compare_laws",
     "copula_change_point",

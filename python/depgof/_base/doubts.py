@@ -74,14 +74,17 @@ class Doubt(enum.IntEnum):
     SLOW_SIGN = 1 << 22
     OF_SIZE = 1 << 23  # No doubt of its own: the long memory lies in the size of the values.
     CROWDED = 1 << 24
+    FEW_PAIRS = 1 << 25
+    OTHER_LAW = 1 << 26
     SLOW_COPULA = 1 << 27
     SHORT_FOR_TEST = 1 << 28
     OTHER_TIES = 1 << 29
-    FEW_PAIRS = 1 << 25
-    OTHER_LAW = 1 << 26
-    NO_ORDER = 1 << 35
+    ZERO_TRANSFORM = 1 << 30
+    COARSE_TRANSFORMS = 1 << 31
+    TOO_FEW_DAYS = 1 << 32
     SHORT_REFERENCE = 1 << 33
     SLOW_REFERENCE = 1 << 34
+    NO_ORDER = 1 << 35
 
 
 # The gravest first. {} stands for the details of the series that are named.
@@ -132,6 +135,22 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         "a value lies exactly on an edge of the law, and was taken to lie halfway to the next. "
         "If it is the transform of a far outlier, rounded to 0 or 1, the p-value is far too large: "
         "test the values themselves against their law, or keep the transforms off 0 and 1.",
+    ),
+    Doubt.ZERO_TRANSFORM: (
+        SupportWarning,
+        "a transform is exactly 0, and counts as a loss that the forecast ruled out. If it only "
+        "lay below all of m scenarios, the p-values are far too small: pass (k + 0.5) / (m + 1), "
+        "where k scenarios lie below the outcome.",
+    ),
+    Doubt.COARSE_TRANSFORMS: (
+        SparseDataWarning,
+        "the transforms take too few values to show the level of the value at risk. Forecast from "
+        "more scenarios, keep more digits, or lower var_level.",
+    ),
+    Doubt.TOO_FEW_DAYS: (
+        SparseDataWarning,
+        "too few days, so the p-values are NaN. A series needs one day, and a book three, or if "
+        "the forecasts overlap, six times their horizon.",
     ),
     Doubt.MISSING: (
         SparseDataWarning,

@@ -243,3 +243,13 @@ CLOCK_OVERLAP = 0.04
 # Each sample must also cover this share of the clock, or few of its terms would differ. It has no
 # measured gain.
 CLOCK_COVER = 0.25
+
+# Backtests.
+
+# The test of clustering takes at least this share of the transforms as losses. Against historical
+# simulation of a multifractal, it has a power of 72%, where the tail of 2.5% has 62%.
+CLUSTERED_TAIL = 0.05
+# A book of overlapping forecasts gets one cosine term for so many horizons. With one for each, the
+# overlap's spectrum falls among the terms, and the size of p_law is 7%. Two would have more power,
+# but leave less room for series with joint tails.
+BOOK_HORIZONS_A_TERM = 3

@@ -1,7 +1,11 @@
 """What all figures share. Each takes axes, or makes them, and returns them."""
 
+import datetime
+import numbers
 import textwrap
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from .._base.runtime import optional
 
@@ -66,3 +70,16 @@ def finish(ax: "Axes", columns: int = 1, **labels: Any) -> "Axes":
         if entry.get_text().startswith(" _"):  # The space that `literal` put there has served.
             entry.set_text(entry.get_text()[1:])
     return ax
+
+
+def on_a_time_axis(labels: Any) -> Any:
+    """Dates and numbers as they are. Other labels would each get a tick, so they count instead."""
+    labels = labels.to_timestamp() if hasattr(labels, "to_timestamp") else labels
+    drawable = isinstance(labels[0], numbers.Real | datetime.date | np.datetime64)
+    return labels if drawable else range(len(labels))
+
+
+def tidy_dates(ax: "Axes") -> None:
+    dates = optional("matplotlib.dates", "plot")
+    if isinstance(locator := ax.xaxis.get_major_locator(), dates.DateLocator):
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=locator.tz))

@@ -7,8 +7,7 @@ import numpy as np
 
 from .._base.runtime import optional
 from .._base.types import Floats, Ints
-from .axes import DATA, DEPENDENT, finish, literal, set_title, start
-from .results import _on_a_time_axis, _tidy_dates
+from .axes import DATA, DEPENDENT, finish, literal, on_a_time_axis, set_title, start, tidy_dates
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,7 +28,7 @@ def exceptions(
 ) -> "Axes":
     """`counts` are by day. `expected` and the two ends of the `zones` are those up to each day."""
     ax, running = start(ax), counts.cumsum()
-    times = np.asarray(_on_a_time_axis(range(len(counts)) if index is None else index))
+    times = np.asarray(on_a_time_axis(range(len(counts)) if index is None else index))
     top = 1.25 * max(running[-1], expected[-1], 1 if zones is None else zones[1, -1] + 1)
     if zones is not None:
         edges = [0, *(zones + 0.5), top]
@@ -41,7 +40,7 @@ def exceptions(
     ax.plot(times, expected, color=DEPENDENT, ls="--", lw=1, label="expected")
     ax.margins(x=0)
     ax.locator_params(axis="y", integer=True)
-    _tidy_dates(ax)
+    tidy_dates(ax)
     set_title(ax, title)
     xlabel = "day" if index is None else ""
     return finish(ax, ylim=(0, top), xlabel=xlabel, ylabel="exceptions so far")

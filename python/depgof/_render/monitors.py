@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .axes import DATA, finish, literal, set_title, start
-from .results import tidy_dates
+from .axes import DATA, finish, literal, set_title, start, tidy_dates
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,15 +1,22 @@
 """Figures of a test's result."""
 
-import datetime
-import numbers
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base.runtime import optional
 from .._base.types import Floats, Ints
-from .axes import CLASSICAL, DATA, DEPENDENT, finish, literal, set_title, start
+from .axes import (
+    CLASSICAL,
+    DATA,
+    DEPENDENT,
+    finish,
+    literal,
+    on_a_time_axis,
+    set_title,
+    start,
+    tidy_dates,
+)
 from .text import number
 
 if TYPE_CHECKING:
@@ -92,23 +99,10 @@ def qq(
     return finish(ax, 1, ylim=(low, high), **labels)
 
 
-def _on_a_time_axis(labels: Any) -> Any:
-    """Dates and numbers as they are. Other labels would each get a tick, so they count instead."""
-    labels = labels.to_timestamp() if hasattr(labels, "to_timestamp") else labels
-    drawable = isinstance(labels[0], numbers.Real | datetime.date | np.datetime64)
-    return labels if drawable else range(len(labels))
-
-
-def tidy_dates(ax: "Axes") -> None:
-    dates = optional("matplotlib.dates", "plot")
-    if isinstance(locator := ax.xaxis.get_major_locator(), dates.DateLocator):
-        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=locator.tz))
-
-
 def pvalues_in_time(
     ax: "Axes | None", labels: Any, dependent: Floats, classical: Floats, title: str
 ) -> "Axes":
-    ax, times = start(ax), _on_a_time_axis(labels)
+    ax, times = start(ax), on_a_time_axis(labels)
     floor = min(1e-4, max(1e-8, float(np.fmin.reduce(dependent, initial=1)) / 3))
     marker = "." if len(times) < 60 else None
     ax.plot(
@@ -132,7 +126,7 @@ def change_curve(
     ax: "Axes | None", index: Any, curve: Floats, critical: float, title: str
 ) -> "Axes":
     ax, labels = start(ax), range(len(curve)) if index is None else index
-    times, peak, seen = _on_a_time_axis(labels), int(np.nanargmax(curve)), ~np.isnan(curve)
+    times, peak, seen = on_a_time_axis(labels), int(np.nanargmax(curve)), ~np.isnan(curve)
     ax.plot(np.asarray(times)[seen], curve[seen], color=DATA, lw=1, label="before against after")
     ax.axhline(critical, color=DEPENDENT, ls="--", label="5% critical value")
     label = literal(f"likeliest change: {number(labels[peak])}")
