@@ -41,6 +41,7 @@ format: $(VENV)/extra-lint
 bench: $(VENV)/extra-bench
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python bench/speed.py
 	$(BIN)/python bench/returns.py work cliffs
+	$(BIN)/python bench/monitor.py
 	$(BIN)/python bench/growth.py
 	$(BIN)/python bench/cluster.py
 	$(PYTHON) bench/tables.py

@@ -23,6 +23,7 @@ import study_error_bars
 import study_fits
 import study_long
 import study_models
+import study_monitor
 import study_pool
 import study_sparse
 import study_volatility
@@ -296,6 +297,11 @@ TABLES = {
         study_backtest.backtest_size,
         study_backtest.backtest_power,
         study_backtest.book_size,
+        study_monitor.monitor_false_alarms,
+        study_monitor.monitor_delays,
+        study_monitor.monitor_reference,
+        study_monitor.monitor_long_memory,
+        study_monitor.monitor_peers,
         power,
         heavy_tails,
         coverage,

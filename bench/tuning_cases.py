@@ -20,6 +20,7 @@ from processes import (
     Floats,
     Process,
     Rng,
+    clayton,
     fractional,
     from_model,
     gaussian,
@@ -56,6 +57,7 @@ def _slow_skewness(n: int, series: int, rng: Rng) -> Floats:
 
 GARCH = _tuning("GARCH", 1000)
 CLAYTON = _tuning("Clayton", 500)
+MILD_CLAYTON = Process("Clayton chain, 1", 2000, clayton(1))
 LOG_VOL = _tuning("log-vol AR(1), g 0.98", 500)
 NOISY_AR = _tuning("noise + 10%", 1000)
 FGN_THROUGH_AR = _tuning("FGN, d 0.3, through", 1500)
@@ -180,6 +182,28 @@ def component(index: int, dependence: str = "auto") -> Call:
 
 def heavy_tailed(call: Call, weight: float) -> Call:
     return call.after(f"sinh({weight} x)", lambda x: np.sinh(weight * x))
+
+
+def _monitored(x: Floats, shift: float) -> SimpleNamespace:
+    """An alarm counts as a rejection. Each half of a series is a reference, or is monitored."""
+    references, later = np.split(x.T, 2, axis=1)
+    monitors = (depgof.Monitor(each, horizon=len(each)) for each in references)
+    kept = 60 if shift else None
+    alarms = [m.update(y[:kept] + shift) for m, y in zip(monitors, later, strict=True)]
+    return SimpleNamespace(pvalue=np.array([not each for each in alarms], float))
+
+
+def _started(x: Floats) -> SimpleNamespace:
+    """Its flags say whether each reference was found too short."""
+    warned = ["too short" in str(depgof.Monitor(each, horizon=1000).warnings) for each in x.T]
+    return SimpleNamespace(_settings=SimpleNamespace(flags=np.array(warned, int)))
+
+
+MONITOR_START = Call("the start of a Monitor", _started)
+MONITOR = Call("Monitor", functools.partial(_monitored, shift=0))
+MONITOR_SHIFT = Call(
+    "Monitor, within 60 steps of a shift of 1", functools.partial(_monitored, shift=1)
+)
 
 
 def later_filtered(call: Call, weight: float) -> Call:

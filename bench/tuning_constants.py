@@ -175,6 +175,12 @@ CONSTANTS = [
     Constant("COPULA_CHANGE_TERMS", 32, 4, (8, 16),
         power(ar(0, 500), on.later_filtered(on.COPULA_CHANGE, 0.4)), 0.5,
         size(ar(0, 500), on.COPULA_CHANGE), 400),
+    Constant("MONITOR_SPELLS", None, 0, (0.12, 0.5), size(on.GARCH, on.MONITOR), 0.12,
+        power(on.GARCH, on.MONITOR_SHIFT), 300),
+    Constant("MONITOR_TAIL", None, 0, (0.1, 0.4), size(on.MILD_CLAYTON, on.MONITOR), 0.11,
+        power(on.MILD_CLAYTON, on.MONITOR_SHIFT), 900),
+    Constant("FEWEST_IN_REFERENCE", None, 0, (10, 40), heeded(ar(0.9, 250), on.MONITOR_START), 0.5,
+        needless(ar(0.9, 1000), on.MONITOR_START), 100),
     Constant("MOST_STEPS", None, 1, (3, 16), power(ar(0.3, 1000), on.spell_and_step(CHANGE, 9)),
         0.9, size(fgn(0.35, 600), CHANGE), 200),
 

@@ -17,7 +17,7 @@ ScoreTables as_tables(py::handle tables, Index series, Attributes& read) {
   const ScoreTables view{rows(read.array(tables, "knots"), series),
                          items(read.array(tables, "levels")), tables.attr("highest").cast<double>(),
                          tables.attr("beyond").cast<double>()};
-  require(view.knots.columns > 0 && view.knots.columns % 3 == 0 && view.levels.size() > 1,
+  require(view.knots.columns == 3 * kKnots && std::ssize(view.levels) == kKnots,
           "mismatched tables");
   return view;
 }

@@ -13,14 +13,13 @@ namespace {
 constexpr double kOfGap = 1e-4, kOfRange = 1e-7;
 
 // The last place whose entry is at most the value, which must lie in [first entry, last entry).
-Index place_of(double value, const double* ordered, Index size) {
-  Index place = 0;
-  for (Index left = size - 1; left > 1;) {
-    const Index half = left / 2;
-    place += half & -Index(ordered[place + half] <= value);  // A branch would be a coin toss.
-    left -= half;
-  }
-  return place;
+// It counts coarsely and then finely, as each step of a bisection would wait for the one before.
+Index place_of(double value, const double* ordered) {
+  constexpr Index kFine = 8;
+  Index coarse = 0, fine = 0;
+  for (Index i = kFine; i < kKnots - 1; i += kFine) coarse += ordered[i] <= value;
+  for (Index i = 1; i < kFine; ++i) fine += ordered[coarse * kFine + i] <= value;
+  return coarse * kFine + fine;
 }
 
 double uniform(Index series, Index position) {
@@ -30,8 +29,8 @@ double uniform(Index series, Index position) {
 }  // namespace
 
 double ScoreTables::score(Index series, Index position, double value) const {
-  const Index size = knots.columns / 3, last = size - 1;
-  const double *x = knots[series].data(), *below = x + size, *upto = below + size;
+  constexpr Index last = kKnots - 1;
+  const double *x = knots[series].data(), *below = x + kKnots, *upto = below + kKnots;
   const auto at_knot = [&](Index i) {
     return below[i] + uniform(series, position) * (upto[i] - below[i]);
   };
@@ -42,7 +41,7 @@ double ScoreTables::score(Index series, Index position, double value) const {
   } else if (value >= x[last]) {
     level = value <= x[last] + slack ? at_knot(last) : 1 - beyond * (1 - upto[last]);
   } else {
-    const Index i = place_of(value, x, size);
+    const Index i = place_of(value, x);
     const double share = (value - x[i]) / (x[i + 1] - x[i]);
     level = share < kOfGap       ? at_knot(i)
             : share > 1 - kOfGap ? at_knot(i + 1)
@@ -50,9 +49,9 @@ double ScoreTables::score(Index series, Index position, double value) const {
   }
   if (level <= levels.front()) return -highest;
   if (!(level < levels.back())) return highest;
-  const Index cells = std::ssize(levels) - 1, i = place_of(level, levels.data(), cells + 1);
+  const Index i = place_of(level, levels.data());
   const double steps = double(i) + (level - levels[i]) / (levels[i + 1] - levels[i]);
-  return steps * (2 * highest / double(cells)) - highest;
+  return steps * (2 * highest / double(last)) - highest;
 }
 
 void score_panel(const ScoreTables& tables, const Panel& panel, Index position, Rows<double> scores,

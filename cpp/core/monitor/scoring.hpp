@@ -5,6 +5,8 @@
 
 namespace depgof {
 
+inline constexpr Index kKnots = 129;
+
 // _inference/monitor/tables.py makes these. Scoring takes only arithmetic that every machine rounds
 // alike, so that a monitor may move between them.
 struct ScoreTables {

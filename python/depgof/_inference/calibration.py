@@ -153,7 +153,7 @@ COPULA_CHANGE_TERMS = {0: 4, 32: 12}
 
 # A spell of large values also moves the sums that look for a shift. So their thresholds go this
 # share of the way, in the logarithm, to those of the slowest probe. It lowers the false alarms on
-# GARCH from 21% to 2%.
+# GARCH from 18% to 6%.
 MONITOR_SPELLS = 0.25
 # Where one tail is slower than the other, its far end is slower still. So the thresholds that feel
 # it rise as this power of their ratio. It lowers the false alarms on a Clayton chain from 11% to
