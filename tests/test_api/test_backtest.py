@@ -9,6 +9,7 @@ from scipy import integrate, special, stats
 
 import depgof
 from depgof import backtest
+from support import doubts_allowed
 
 
 def with_exceptions(n, counts):
@@ -26,6 +27,7 @@ def overlapping(rng, n, series, horizon):
     # The Basel Committee's bounds, and those of the Open Source Risk Engine.
     [(1, 250, 4, 9), (10, 250, 8, 24), (10, 500, 13, 32), (10, 1000, 21, 44)],
 )
+@doubts_allowed
 def test_published_traffic_lights(horizon, n, green, amber):
     zones = backtest(with_exceptions(n, range(50)), var=0.5, horizon=horizon).zone.tolist()
     assert zones == sorted(zones, key=["green", "amber", "red"].index)
@@ -34,6 +36,7 @@ def test_published_traffic_lights(horizon, n, green, amber):
 
 
 @pytest.mark.parametrize(("n", "level"), [(3, 0.99), (37, 0.95), (250, 0.99), (40_000, 0.9)])
+@doubts_allowed
 def test_one_day_counts_are_binomial(n, level):
     law = stats.binom(n, 1 - level)
     counts = np.unique(np.clip(law.ppf([0.3, 0.95, 0.9999])[:, None] + [-1, 0, 1], 0, n))
@@ -46,6 +49,7 @@ def test_one_day_counts_are_binomial(n, level):
 
 
 @pytest.mark.parametrize("u", [0.01, 1e-3, 1e-7])
+@doubts_allowed
 def test_shortfall_of_one_day_is_its_transform(u):
     assert backtest([u]).p_shortfall == pytest.approx(u, rel=0.03)
 
@@ -58,6 +62,7 @@ def beta_score(u):
 
 
 @pytest.mark.parametrize(("horizon", "n"), [(1, 120), (4, 15), (4, 130), (20, 110)])
+@doubts_allowed
 def test_pvalues_agree_with_a_plain_simulation(rng, horizon, n):
     draws = overlapping(rng, n, 12_000, horizon)
     ordered, odd = np.sort(draws, axis=0), 2 * np.arange(n)[:, None] + 1
@@ -78,6 +83,7 @@ def unevenness(days, n):
     return -special.digamma(waits).sum(axis=-1)
 
 
+@doubts_allowed
 def test_clustering_against_every_placing_of_the_exceptions():
     placings = np.array(list(itertools.combinations(range(24), 4)))
     outcomes = -1.0 * (np.arange(24)[:, None, None] == placings[::97]).any(axis=2)
@@ -94,6 +100,7 @@ def test_clustering_against_shuffles(rng, n, count):
     assert_allclose(backtest(outcomes, var=0.5).p_clustering, [0.25, 0.05], rtol=0.25)
 
 
+@doubts_allowed
 def test_clustering_looks_beyond_the_horizon():
     days = np.arange(1000)
     runs = -1.0 * (days % 200 < 5)  # As five large losses would give at ten days.
@@ -156,7 +163,7 @@ def test_missing_days_are_counted_and_left_out(rng, horizon):
     alone = backtest(u[~np.isnan(u[:, 0]), 0], horizon=horizon)
     for name in ("exceptions", "p_coverage", "p_shortfall", "p_law", "p_clustering"):
         assert getattr(result, name)[0] == pytest.approx(getattr(alone, name))
-    assert "7 missing" in backtest(u[:, 0]).summary()
+    assert "7 missing" in backtest(u[:, 0], horizon=horizon).summary()
 
 
 def test_book_is_students_test_of_the_daily_counts(rng):
@@ -176,10 +183,11 @@ def test_copies_of_a_series_add_no_evidence(rng):
         assert getattr(many, name) == pytest.approx(getattr(one, name))
 
 
+@doubts_allowed
 def test_book_at_its_extremes(rng):
     assert backtest(np.zeros((100, 3)), var=1).book.pvalue == 1
     assert backtest(-np.ones((100, 3)), var=0.5).book.pvalue < 1e-9
-    with pytest.warns(depgof.SparseDataWarning, match="the book: too few days"):
+    with pytest.warns(depgof.DependenceWarning, match="the book: too few days"):
         assert np.isnan(backtest(rng.random((59, 3)), horizon=10).book.pvalue)
     assert backtest(depgof.windows(rng.random(400), 250, 50)).book is None
 

@@ -10,6 +10,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from depgof import backtest
+from support import doubts_allowed
 
 pandas = pytest.importorskip("pandas")
 NAMES = ["<b>a</b>", "$x$", "worst"]
@@ -42,6 +43,7 @@ def test_outcomes_and_var_are_matched_by_label(rng, frame):
 
 
 @pytest.mark.parametrize("options", [{}, {"horizon": 10}, {"var": 0.99}])
+@doubts_allowed
 def test_the_cut_never_shows(rng, options):
     array = pytest.importorskip("dask.array")
     u = rng.random((900, 170))
@@ -86,6 +88,7 @@ def test_tables_put_the_worst_first_and_keep_names_as_text(frame):
 
 
 @pytest.mark.parametrize("horizon", [1, 10])
+@doubts_allowed
 def test_pictures_show_the_data(frame, horizon):
     pyplot = pytest.importorskip("matplotlib.pyplot")
 

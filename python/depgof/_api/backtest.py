@@ -140,8 +140,17 @@ def _read(values: Any, var: Any, axis: Axis, executor: Any) -> Sequence[Panel]:
     constant = isinstance(var, numbers.Real)
     samples = {"transforms": values} if var is None else {"outcomes": values}
     if var is not None and not constant:
-        samples["var"] = var
+        samples["var"] = _by_day(var, values)
     panels = as_panels(samples, axis, executor=executor)
+    if panels[0].values.dtype == bool or {*map(str, np.ravel(getattr(values, "dtypes", ())))} == {
+        "bool"
+    }:
+        raise TypeError(
+            f"{panels[0].names.argument} holds True and False; for flags of exceptions, pass "
+            "-1.0 * flags with var=0.5"
+        )
+    if len(panels) == 2:
+        _check_names(panels[0], panels[1], var)
     panels = [panel.with_axis_checked().in_time_order() for panel in panels]
     if constant:
         like, level = panels[0].values, checks.real("var", var)
@@ -154,6 +163,27 @@ def _read(values: Any, var: Any, axis: Axis, executor: Any) -> Sequence[Panel]:
             dataclasses.replace(panels[0], values=levels, names=Names("var", ()), notes=())
         )
     return panels
+
+
+def _by_day(var: Any, outcomes: Any) -> Any:
+    """A pandas Series with one value for each column of the outcomes holds on every day."""
+    frames = (
+        hasattr(var, "iloc") and var.ndim == 1 and hasattr(outcomes, "iloc") and outcomes.ndim == 2
+    )
+    if frames and len(var) != len(outcomes) and set(var.index) == set(outcomes.columns):
+        return type(outcomes)(var.to_dict(), outcomes.index)
+    return var
+
+
+def _check_names(outcomes: Panel, var: Panel, given: Any) -> None:
+    """The other tests would pair such series by position."""
+    ours, theirs = outcomes.names.labels, var.names.labels
+    renamed = ours is not None and theirs is not None and list(ours) != list(theirs)
+    if renamed or (hasattr(given, "columns") and len(given.columns) == 1 < outcomes.n_series):
+        raise ValueError(
+            "the columns of var do not have the names of the outcomes' columns; rename them, or "
+            "pass the bare values to pair them by position"
+        )
 
 
 def _book(design: Design, found: Tally, history: History) -> Backtest:

@@ -11,6 +11,7 @@ from .._base.public import State, Stored
 from .._base.runtime import optional
 from .._base.types import Ints
 from .._data.names import Names
+from .._inference.adjustment import Adjustment, adjusted
 from .._inference.backtests import book, sums
 from .._inference.backtests.design import Design
 from .._inference.backtests.engine import TESTS
@@ -31,6 +32,7 @@ _MEANINGS = {
     "pvalue": "any of these",
 }
 _WORST = 15  # The series that a table or a picture shows.
+_CRUSHING = 1e-4
 _ZONE_POINTS = 250  # The most lengths at which the zones are drawn.
 
 
@@ -51,6 +53,7 @@ class Backtest(Stored):
     ----------
     n, missing : int
         The days that were tested, and the days left out between the first of them and the last.
+        An outcome that comes after the last value at risk is also missing.
     exceptions : int
         The days whose loss exceeded the value at risk.
     expected : float
@@ -98,6 +101,11 @@ class Backtest(Stored):
     _zone_ends: Ints | None  # By series, the last green count and the last amber one.
     _history: History
 
+    def adjusted(self, method: Adjustment = "bh") -> Any:
+        """`pvalue`, adjusted for testing every series, as `Result.adjusted` does."""
+        found = adjusted(np.array(self.pvalue), method)
+        return found if self._names.shape else found.item()
+
     def summary(self) -> str:
         """The settings, the figures and any doubts, as text. A panel shows its worst series."""
         return self._report().as_text()
@@ -106,7 +114,10 @@ class Backtest(Stored):
         """A pandas DataFrame with one row a series, in the input's order and under its names."""
         columns = {name: np.ravel(getattr(self, name)) for name in _FIELDS}
         columns["doubts"] = np.array(doubt_names(self._flags))
-        return optional("pandas", "pandas").DataFrame(columns, index=self._names.index)
+        design, names = self._design, self._names
+        settings = {"horizon": design.horizon, "var_level": 1 - design.rate}
+        index = names.index if names.column is None else [names.column]
+        return optional("pandas", "pandas").DataFrame(columns | settings, index=index)
 
     def plot(self, ax: "Axes | None" = None, *, kind: str | None = None) -> "Axes":
         """Draw the result. With neither argument, a new figure holds all its pictures.
@@ -119,6 +130,7 @@ class Backtest(Stored):
             "exceptions" draws their running count, over the zones for one series. "tail" draws how
             many transforms lie below each level, with the band that holds each count of one series
             with a chance of 95%. "series" draws the worst series of a panel over their zones.
+            "windows" draws the exceptions of rolling windows over theirs.
 
         Returns
         -------
@@ -129,13 +141,19 @@ class Backtest(Stored):
         if self._names.shape:
             pictures["series"] = self._draw_series
         if self._names.timed:  # The same row of two windows is not the same day.
-            del pictures["exceptions"]
+            pictures = {"windows": self._draw_windows}
         if self._history["below"] is not None:
             pictures["tail"] = self._draw_tail
         if ax is not None or kind is not None:
             kind = checks.choice("kind, for this result,", kind or next(iter(pictures)), pictures)
             return pictures[kind](ax)
-        axes = figures.sheet(len(pictures))
+        whole, design = self.book or self, self._design
+        heading = f"Value at risk {100 * (1 - design.rate):g}%, horizon {design.horizon}"
+        if not whole._names.shape:
+            found = {name: getattr(whole, name) for name in _MEANINGS}
+            heading += ". The book has " if self.book else ": "
+            heading += ", ".join(f"{k} {p:.2g}" for k, p in found.items() if not np.isnan(p))
+        axes = figures.sheet(len(pictures), heading)
         for draw, each in zip(pictures.values(), axes, strict=True):
             draw(each)
         return axes[0]
@@ -154,9 +172,10 @@ class Backtest(Stored):
         return Design(**self._history["design"])
 
     def _worst(self) -> Ints:
-        """By p-value, and among equal ones by the excess of exceptions."""
+        """By p-value, and among the crushing ones by zone and by the excess of exceptions."""
+        zones = -np.argmax(np.reshape(self.zone, (-1, 1)) == ZONES, axis=1)
         shortage = np.ravel(self.expected - self.exceptions)
-        return np.lexsort((shortage, np.ravel(self.pvalue)))[:_WORST]
+        return np.lexsort((shortage, zones, np.maximum(np.ravel(self.pvalue), _CRUSHING)))[:_WORST]
 
     def _report(self) -> Report:
         design, names = self._design, self._names
@@ -164,8 +183,12 @@ class Backtest(Stored):
         if self._history["below"] is not None:
             levels += f", shortfall {100 * (1 - design.tail):g}%"
         facts = [("levels", levels), ("horizon", str(design.horizon))]
+        if (times := self._history["times"]) is not None:
+            first, last = np.flatnonzero(self._history["daily"][book.PRESENT])[[0, -1]].tolist()
+            facts.append(("period", f"{number(times[first])} to {number(times[last])}"))
         if not names.shape:
             title = "Backtest" if self.zone else "Backtest of a book"
+            title += "" if names.column is None else f" of {names.column}"
             return Report(title, [*facts, *self._facts()], [], self.warnings)
         zones = ", ".join(f"{np.sum(self.zone == zone):,} {zone}" for zone in ZONES)
         tested = [name for name in _MEANINGS if not np.isnan(getattr(self, name)).all()]
@@ -183,12 +206,14 @@ class Backtest(Stored):
 
     def _facts(self) -> list[tuple[str, str]]:
         facts = [
-            ("days", f"{self.n:,}, and {self.missing:,} missing"),
+            ("days" if self.zone else "values", f"{self.n:,}, and {self.missing:,} missing"),
             ("exceptions", f"{self.exceptions:,}, against {self.expected:,.1f} expected"),
         ]
         if self._zone_ends is not None:
             green, amber = self._zone_ends[:, 0]
             facts.append(("zone", f"{self.zone} (green up to {green}, amber up to {amber})"))
+            if not np.isclose(nominal := self.n * self._design.rate, self.expected):
+                facts.append(("", f"the transforms are discrete; the zone expects {nominal:,.1f}"))
         for name, meaning in _MEANINGS.items():
             if not np.isnan(pvalue := getattr(self, name)):
                 facts.append((name, f"{pvalue:<8.2g} (against {meaning})"))
@@ -201,7 +226,9 @@ class Backtest(Stored):
             lengths = np.unique(np.linspace(1, self.n, _ZONE_POINTS).astype(np.int64))
             zones = sums.zone_ends(self._design, lengths)[:, lengths.searchsorted(days)]
         subject = f"{whole.zone.capitalize()} zone" if whole.zone else "The book"
-        title = f"{subject}, with {whole.exceptions:,} exceptions: p = {whole.p_coverage:.2g}"
+        title = (
+            f"{subject}, with {whole.exceptions:,} exceptions: p_coverage {whole.p_coverage:.2g}"
+        )
         expected = daily[book.EXPECTED].cumsum() / book.UNIT
         counts, times = daily[book.EXCEPTIONS], self._history["times"]
         return figures.exceptions(ax, times, counts, expected, zones, title)
@@ -210,9 +237,17 @@ class Backtest(Stored):
         assert self._zone_ends is not None
         worst, pvalues = self._worst(), np.ravel(self.pvalue)
         labels = [number(self._names.label(s)) for s in worst.tolist()]
-        title = f"The worst series: {np.sum(pvalues <= 0.05):,} of {len(pvalues):,} fail at 5%"
+        failed, tested = np.sum(pvalues <= 0.05), np.count_nonzero(self.n)
+        title = f"The worst series: {failed:,} of {tested:,} fail at 5%"
         counts, ends = np.ravel(self.exceptions)[worst], self._zone_ends[:, worst]
         return figures.series(ax, labels, counts, ends, pvalues[worst], title)
+
+    def _draw_windows(self, ax: "Axes | None") -> "Axes":
+        assert self._zone_ends is not None
+        title = f"Rolling windows of {np.max(self.n):,} days"
+        return figures.windows(
+            ax, self._names.labels, np.ravel(self.exceptions), self._zone_ends, title
+        )
 
     def _draw_tail(self, ax: "Axes | None") -> "Axes":
         design, below, whole = self._design, self._history["below"], self.book or self
@@ -220,7 +255,9 @@ class Backtest(Stored):
         levels, total = design.tail * TAIL_SHARES, int(np.sum(self.n))
         n = np.array([np.count_nonzero(self._history["daily"][book.PRESENT])])
         band = np.hstack([sums.count_bounds(design, a, n, (0.025, 0.975)) + 1 for a in levels])
-        title = "The tail" if whole._names.shape else f"The tail: p = {whole.p_shortfall:.2g}"
+        title = (
+            "The tail" if whole._names.shape else f"The tail: p_shortfall {whole.p_shortfall:.2g}"
+        )
         return figures.tail(ax, levels, below / total, band / n, design.rate, title)
 
     def _to_plain(self, state: State) -> None:

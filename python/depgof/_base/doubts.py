@@ -83,8 +83,11 @@ class Doubt(enum.IntEnum):
     COARSE_TRANSFORMS = 1 << 31
     TOO_FEW_DAYS = 1 << 32
     SHORT_REFERENCE = 1 << 33
-    SLOW_REFERENCE = 1 << 34
+    BLIND = 1 << 34
     NO_ORDER = 1 << 35
+    OTHER_UNITS = 1 << 46
+    OTHER_HORIZON = 1 << 47
+    SHORT_HISTORY = 1 << 48
 
 
 # The gravest first. {} stands for the details of the series that are named.
@@ -142,6 +145,20 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         "lay below all of m scenarios, the p-values are far too small: pass (k + 0.5) / (m + 1), "
         "where k scenarios lie below the outcome.",
     ),
+    Doubt.OTHER_UNITS: (
+        SupportWarning,
+        "the losses fall far short of their value at risk, which passes every test. Check that "
+        "both are in the same units, and that a loss is a negative outcome.",
+    ),
+    Doubt.OTHER_HORIZON: (
+        DependenceWarning,
+        "consecutive rows are not correlated as the horizon would make them. It is the number of "
+        "rows that each outcome spans: 10 for ten-day outcomes every day, and 1 if none overlap.",
+    ),
+    Doubt.SHORT_HISTORY: (
+        SparseDataWarning,
+        "it has under 30 days, or under three horizons, so a green zone says almost nothing.",
+    ),
     Doubt.COARSE_TRANSFORMS: (
         SparseDataWarning,
         "the transforms take too few values to show the level of the value at risk. Forecast from "
@@ -149,7 +166,7 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
     ),
     Doubt.TOO_FEW_DAYS: (
         SparseDataWarning,
-        "too few days, so the p-values are NaN. A series needs one day, and a book three, or if "
+        "too few days, or none, so p is NaN. A series needs one day, and a book three, or if "
         "the forecasts overlap, six times their horizon.",
     ),
     Doubt.MISSING: (
@@ -208,10 +225,11 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         "too short for its memory: it is worth few independent values, so a change may take very "
         "long to show, and false alarms may exceed their budget. Use a longer reference.",
     ),
-    Doubt.SLOW_REFERENCE: (
-        LongMemoryWarning,
-        "the memory seems long beside the reference, so its slow swings may raise false alarms. "
-        "Pass a model as dependence, or monitor the residuals of one.",
+    Doubt.BLIND: (
+        PersistenceWarning,
+        "the monitor is nearly blind: beside this dependence, even a tripled scale may raise no "
+        "alarm within the horizon. Monitor the residuals of a model, remove any season, or use a "
+        "longer reference. to_frame() has the delays.",
     ),
     Doubt.UNMEASURED: (
         PersistenceWarning,

@@ -71,7 +71,7 @@ def timeline(index: Any, name: str) -> Timeline:
     if not keys[0].is_unique:
         raise ValueError(
             f"the index of {name} has duplicate dates; pass pool=True to a test if several values "
-            "share a time, keep one row a date, or pass the bare values if they are in time order"
+            "share a time, give each series a column, or pass the bare values if they are in order"
         )
     if step := _direction(keys[0]):
         return Timeline(keys[0][::step], slice(None, None, step))

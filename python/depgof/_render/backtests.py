@@ -15,11 +15,12 @@ if TYPE_CHECKING:
 _ZONES = {"green": "#c5e5c0", "amber": "#fde3a7", "red": "#f5bdb8"}
 
 
-def sheet(pictures: int) -> list["Axes"]:
+def sheet(pictures: int, heading: str) -> list["Axes"]:
     """The axes of a new figure, side by side."""
-    _, axes = optional("matplotlib.pyplot", "plot").subplots(
+    figure, axes = optional("matplotlib.pyplot", "plot").subplots(
         1, pictures, figsize=(1 + 4.6 * pictures, 4.4), layout="constrained", squeeze=False
     )
+    figure.suptitle(heading, fontsize="medium", wrap=True)
     return list(axes[0])
 
 
@@ -31,10 +32,7 @@ def exceptions(
     times = np.asarray(on_a_time_axis(range(len(counts)) if index is None else index))
     top = 1.25 * max(running[-1], expected[-1], 1 if zones is None else zones[1, -1] + 1)
     if zones is not None:
-        edges = [0, *(zones + 0.5), top]
-        for i, (name, colour) in enumerate(_ZONES.items()):
-            low, high = edges[i : i + 2]
-            ax.fill_between(times, low, high, step="post", color=colour, lw=0, label=name)
+        _fill_zones(ax, times, zones, top)
         ax.plot(times[counts > 0], running[counts > 0], "o", color=DATA, ms=3)
     ax.plot(times, running, drawstyle="steps-post", color=DATA, lw=1.2, label="observed")
     ax.plot(times, expected, color=DEPENDENT, ls="--", lw=1, label="expected")
@@ -44,6 +42,23 @@ def exceptions(
     set_title(ax, title)
     xlabel = "day" if index is None else ""
     return finish(ax, ylim=(0, top), xlabel=xlabel, ylabel="exceptions so far")
+
+
+def windows(ax: "Axes | None", labels: Any, counts: Ints, zones: Ints, title: str) -> "Axes":
+    ax, top = start(ax), 1.25 * max(counts.max(), zones.max() + 1)
+    times = np.asarray(on_a_time_axis(range(len(counts)) if labels is None else labels))
+    _fill_zones(ax, times, zones, top)
+    ax.plot(times, counts, drawstyle="steps-post", color=DATA, lw=1.2, label="observed")
+    ax.margins(x=0)
+    tidy_dates(ax)
+    set_title(ax, title)
+    return finish(ax, 4, ylim=(0, top), xlabel="end of the window", ylabel="exceptions")
+
+
+def _fill_zones(ax: "Axes", times: Any, zones: Ints, top: float) -> None:
+    edges = [0, *(zones + 0.5), top]
+    for i, (name, colour) in enumerate(_ZONES.items()):
+        ax.fill_between(times, edges[i], edges[i + 1], step="post", color=colour, lw=0, label=name)
 
 
 def series(
@@ -57,7 +72,7 @@ def series(
     ax.plot(counts, places, "o", color=DATA, ms=5, clip_on=False)
     ax.set_yticks(places, [literal(label, 24) for label in labels], fontsize="small")
     beside = ax.secondary_yaxis("right")
-    beside.set_yticks(places, [f"p = {p:.2g}" for p in pvalues], fontsize="small")
+    beside.set_yticks(places, [f"pvalue {p:.2g}" for p in pvalues], fontsize="small")
     ax.locator_params(axis="x", integer=True)
     set_title(ax, title)
     ax.set(xlim=(0, right), ylim=(len(labels) - 0.4, -0.6), xlabel="exceptions, over their zones")

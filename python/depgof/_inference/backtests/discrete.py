@@ -12,15 +12,16 @@ from ..._base.types import Floats, Ints
 
 # A series with fewer distinct values shows no lattice, and one with more steps is as good as none.
 _FEWEST_VALUES, _MOST_STEPS = 10, 100_000
+_SURE_ROUNDS = 7  # With so many values a cell, the lowest is empty once in a thousand series.
 _TOLERANCE = 0.01  # In steps. It lets single precision and six decimals through.
 
 
 class Lattices(NamedTuple):
-    """The series whose transforms are k / steps, or else (k + 1/2) / steps."""
+    """The series whose transforms are (k + offset) / steps, for the ranks k from 0."""
 
     rows: Ints
     steps: Floats
-    offset: Floats  # 0 or 1/2.
+    offset: Floats  # 0, 1/2 or 1.
 
     @property
     def cells(self) -> Floats:
@@ -33,7 +34,7 @@ class Lattices(NamedTuple):
 
     def chance_below(self, level: float) -> Floats:
         """That of a transform below the level, as it was given, under a right forecast."""
-        return np.asarray(np.ceil(level * self.steps - self.offset - 1e-9) / self.cells)
+        return np.asarray(np.abs(np.ceil(level * self.steps - self.offset - 1e-9)) / self.cells)
 
 
 def lattices(ordered: Floats) -> Lattices:
@@ -47,6 +48,9 @@ def lattices(ordered: Floats) -> Lattices:
     rows, steps = rows[likely], np.rint(1 / least[likely])
     places = ordered[rows] * steps[:, None]
     offset = np.rint(2 * places[:, 0]) % 2 / 2
+    # Ranks that count from 1 never give 0, which so many values would otherwise have shown.
+    rounds = np.sum(~np.isnan(places), axis=1) / steps
+    offset[(offset == 0) & (places[:, 0] > 0.5) & (rounds > _SURE_ROUNDS)] = 1
     places -= offset[:, None]
     held = ~(np.abs(places - np.rint(places)) > _TOLERANCE).any(axis=1)
     return Lattices(rows[held], steps[held], offset[held])

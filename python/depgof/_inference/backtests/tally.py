@@ -8,7 +8,7 @@ import numpy as np
 from ..._base.doubts import Doubt
 from ..._base.types import Bools, Floats, Ints
 from .. import calibration
-from . import book
+from . import book, doubts
 from .clustering import waits_between
 from .design import EDGE, Design, shortfall_score
 from .discrete import lattices
@@ -35,7 +35,7 @@ def of_transforms(design: Design, u: Floats, describe: Callable[[int], str]) -> 
         u[discrete.rows], ordered[discrete.rows] = discrete.centred(u), discrete.centred(ordered)
         rates[discrete.rows], zeros[discrete.rows] = discrete.chance_below(design.rate), False
     flags = np.where(zeros, Doubt.ZERO_TRANSFORM, 0)
-    flags[discrete.rows[discrete.cells * design.rate < 1]] |= Doubt.COARSE_TRANSFORMS
+    flags[discrete.rows[discrete.cells * design.rate < 2]] |= Doubt.COARSE_TRANSFORMS
 
     widest = np.maximum(rates, max(design.tail, calibration.CLUSTERED_TAIL))
     places = np.flatnonzero(u < widest[:, None])
@@ -51,6 +51,8 @@ def of_transforms(design: Design, u: Floats, describe: Callable[[int], str]) -> 
     u *= 2
     u -= 1
     u[~present] = 0
+    means = u.sum(axis=1, keepdims=True) / np.maximum(n, 1)[:, None]
+    flags |= doubts.of_horizon(design, u - means * present, present, n)
     power = np.full_like(u, book.UNIT)
     for row in book.POWERS:
         power *= u
@@ -71,7 +73,17 @@ def of_outcomes(
     present = ~(np.isnan(outcomes) | np.isnan(var))
     rows, days = np.divmod(np.flatnonzero(outcomes < -var), var.shape[1])
     n, rates = present.sum(axis=1), np.full(len(var), design.rate)
-    return _of_losses(design, present, n, rates, (rows, days), np.ones(len(rows), bool))
+    tally = _of_losses(design, present, n, rates, (rows, days), np.ones(len(rows), bool))
+    with np.errstate(all="ignore"):  # They are bounded, so that no crash decides a correlation.
+        ratios = np.nan_to_num(outcomes / var, copy=False).clip(-1, 1)
+    centred = ratios - present * (ratios.sum(axis=1) / np.maximum(n, 1))[:, None]
+    flags = doubts.of_units(design, ratios, n, tally.series["exceptions"])
+    tally.series["flags"] = np.where(
+        flags > 0, flags, doubts.of_horizon(design, centred, present, n)
+    )
+    later = ~np.logical_or.accumulate(present[:, ::-1], axis=1)[:, ::-1]
+    tally.series["missing"] += np.sum(later & ~np.isnan(outcomes), axis=1) * (n > 0)
+    return tally
 
 
 def _of_losses(
