@@ -50,7 +50,7 @@ def monitor() -> Table:
     names = (
         "values a second over KSWIN's: one series, one time an update",
         "the same for 1000 series",
-        "time over SciPy's CvM test: 1000 times of 1000 series in one batch, with the set-up from a law",
+        "time over SciPy's CvM test: a batch of 1000 by 1000, with the set-up from a law",
         "the same, with the set-up from a reference of that size",
     )
     for name, ratio in zip(names, np.median(rounds, axis=0), strict=True):

@@ -300,6 +300,7 @@ TABLES = {
         study_monitor.monitor_false_alarms,
         study_monitor.monitor_delays,
         study_monitor.monitor_reference,
+        study_monitor.monitor_panels,
         study_monitor.monitor_long_memory,
         study_monitor.monitor_peers,
         power,

@@ -82,8 +82,9 @@ def _highest_sums(x: Floats, laws: list[tuple[float, float]]) -> Floats:
 
 
 def monitor_delays(series: int) -> Table:
-    """Median delays against a normal law, for a change at step 200. Beside them are those of a plain
-    bank of eight sums with one simulated threshold, and of the one sum that knows the change."""
+    """Median delays against a normal law, for a change at step 200. Beside them are those of a
+    plain bank of eight sums with one simulated threshold, and of the one sum that knows the
+    change."""
     rng, steady = seeded("delays"), 200
     null = rng.normal(size=(HORIZON, series))
 
@@ -135,6 +136,21 @@ def monitor_reference(series: int) -> Table:
     change at once. A blank delay is beyond the horizon."""
     for process in (*REFERENCE, REFERENCE[2]._replace(length=5000), *TUNING, *HELD_OUT):
         yield _against_reference(process, series // 4)
+
+
+def monitor_panels(series: int) -> Table:
+    """Monitors of 100 independent series against references of 1000 values that raise any false
+    alarm, and the median delay of one series' alarm if its mean rises by 3."""
+    for process in (REFERENCE[1], REFERENCE[6], TUNING[0], HELD_OUT[0], HELD_OUT[3], HELD_OUT[7]):
+        x = process.draw(series, seeded("monitored panels", process.name), 1000 + HORIZON)
+        false, delays = [], []
+        for panel in np.split(x, series // 100, axis=1):
+            monitor = depgof.Monitor(panel[:1000], horizon=HORIZON)
+            false.append(bool(copy.copy(monitor).update(panel[1000:])))
+            found = [alarm.position + 1 for alarm in monitor.update(panel[1000:] + 3)]
+            delays += found + [np.inf] * (100 - len(found))
+        row = {"process": process.name, "held out": process in HELD_OUT, "panels": len(false)}
+        yield {**row, "false alarms": percent(false), "mean + 3": np.median(delays)}
 
 
 def monitor_long_memory(series: int) -> Table:

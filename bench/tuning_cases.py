@@ -199,6 +199,17 @@ def _started(x: Floats) -> SimpleNamespace:
     return SimpleNamespace(_settings=SimpleNamespace(flags=np.array(warned, int)))
 
 
+def _monitored_together(x: Floats, scale: float) -> SimpleNamespace:
+    """Each series has the budget that it would have in a panel of 100."""
+    monitor = depgof.Monitor(x[:-400], horizon=400, alpha=0.05 * x.shape[1] / 100)
+    alarmed = [alarm.series for alarm in monitor.update(scale * x[-400:])]
+    return SimpleNamespace(pvalue=1.0 - np.isin(range(x.shape[1]), alarmed))
+
+
+MONITOR_PANEL = Call("one Monitor of all", functools.partial(_monitored_together, scale=1))
+MONITOR_PANEL_SCALE = Call(
+    "one Monitor of all, scale 3", functools.partial(_monitored_together, scale=3)
+)
 MONITOR_START = Call("the start of a Monitor", _started)
 MONITOR = Call("Monitor", functools.partial(_monitored, shift=0))
 MONITOR_SHIFT = Call(

@@ -25,8 +25,8 @@ def monitor_on_other_processes() -> str:
     short, long = rows("monitor_reference"), rows("monitor_long_memory")
     held_out = [row for row in short if row["held out"]]
     return (
-        f"The false alarms are {span(short, 'false alarms')}% over all {len(short)} rows with short "
-        f"memory, and {span(held_out, 'false alarms')}% over the {len(held_out)} that played no part "
-        f"in tuning. On {len(long)} with long memory, of 250 monitors each, they are "
-        f"{span(long, 'false alarms')}%, and {span(long, 'with no warning')}% with no warning."
+        f"The false alarms are {span(short, 'false alarms')}% over all {len(short)} rows with "
+        f"short memory, and {span(held_out, 'false alarms')}% over the {len(held_out)} that played "
+        f"no part in tuning. On {len(long)} with long memory, of 250 monitors each, they are "
+        f"{span(long, 'false alarms')}%."
     )

@@ -21,7 +21,7 @@ def test_a_panel_shares_one_budget(rng):
         )
 
     assert_rate([bool(alarms(0)) for _ in range(600)], 0.03, 0.05)
-    assert [alarm.series for alarm in alarms(2 * (np.arange(30) == 7))][0] == 7
+    assert alarms(2 * (np.arange(30) == 7))[0].series == 7
 
 
 @doubts_allowed

@@ -85,6 +85,35 @@ def test_polars_and_threads_change_nothing(rng):
     bare = monitors[1].update(x, workers=1)
     assert [a[:2] for a in dated] == [a[:2] for a in bare] != []
     assert dated[0].time == days[dated[0].position]
+    monitors[1].update(polars.DataFrame({"s0": [None], "s1": [2]}))
+    assert monitors[1].to_frame()["missing"][:3].tolist() == [1, 0, 1]
+
+
+def test_a_dictionary_takes_its_date(frame):
+    monitor = Monitor(frame[:600], horizon=600)
+    alarms = [alarm for day in DAYS[600:630] for alarm in monitor.update({}, time=day)]
+    assert (alarms[0].kind, alarms[0].start_time) == ("missing", DAYS[600])
+    assert monitor.to_frame()["alarm"].tolist() == ["missing"] * 3
+    with pytest.raises(ValueError, match="already seen"):
+        monitor.update({"a": 1}, time=DAYS[629])
+
+
+def test_one_series_takes_no_other(frame):
+    monitor = Monitor(frame["a"][:600], horizon=600)
+    with pytest.raises(ValueError, match="a row of several series"):
+        monitor.update(frame.iloc[600])
+    with pytest.raises(ValueError, match="no series named 'b'"):
+        monitor.update(frame["b"][600:])
+
+
+@doubts_allowed
+@pytest.mark.parametrize(("column", "shift", "scale"), [("shift", 2, 1), ("scale", 0, 3)])
+def test_the_stated_delays_hold(column, shift, scale):
+    x = models.GaussianAR1(0.7).simulate(1400, 40, rng=3)
+    monitor = Monitor(x[:1000], horizon=400)
+    delays = [alarm.position + 1 for alarm in monitor.update(shift + scale * x[1000:])]
+    stated = monitor.to_frame()[f"delay_of_{column}"].median()
+    assert np.median(delays) == pytest.approx(stated, rel=0.25)
 
 
 @pytest.mark.parametrize(
@@ -99,6 +128,8 @@ def test_polars_and_threads_change_nothing(rng):
         (lambda x: x[610:].tz_localize(None), ValueError, "dates with a time zone"),
         (lambda x: x.iloc[[610, 612, 611]], ValueError, "not in time order"),
         (lambda x: x.iloc[[610, 610]], ValueError, "duplicate dates"),
+        (lambda x: x[610:612].set_axis(["09/03/2022", "09/04/2022"]), ValueError, "to_datetime"),
+        (lambda x: {"a": 1.0, "day": DAYS[610]}, TypeError, "time="),
         (lambda x: np.zeros((5, 2)), ValueError, "watches 3 series"),
         (lambda x: 0.5, ValueError, "watches 3 series"),
     ],
@@ -123,6 +154,7 @@ def test_the_reference_counts_as_seen(frame):
         ("norm", {"dependence": "auto"}, ValueError, "a law has none"),
         ("norm", {"dependence": "long"}, ValueError, "pass a model"),
         ("norm", {"series": ["a", "a"]}, ValueError, "comes twice"),
+        ("t", {}, TypeError, "parameters df"),
         ("norm", {"alpha": 5}, ValueError, "alpha"),
         (stats.norm([0, 1]), {"series": 3}, ValueError, "loc"),
         (lambda x: np.full_like(x, 0.5), {}, ValueError, "no law"),
@@ -149,7 +181,8 @@ def test_a_series_alarms_once_until_it_is_reset():
 @pytest.mark.parametrize("horizon", [2, 30, 10_000])
 def test_one_wild_value_does_not_decide(horizon):
     monitor = Monitor("uniform", horizon=horizon, alpha=0.3)
-    assert monitor.update([0.5, -np.inf, 0.4, None]) == []
+    with pytest.warns(depgof.SupportWarning, match="-999, which the law cannot give"):
+        assert monitor.update([0.5, -999, 0.4, None]) == []
     assert len(monitor.update([0, 0, 0, 0])) == 1
 
 
@@ -175,6 +208,7 @@ def test_a_constant_reference():
             depgof.TrendWarning,
             "trend",
         ),
+        (lambda: models.GaussianAR1(0.96).simulate(2000), depgof.PersistenceWarning, "blind"),
         (lambda: np.arange(500.0), depgof.OrderWarning, "sorted"),
     ],
 )

@@ -60,7 +60,7 @@ class CopulaResult(Stored):
     Examples
     --------
     >>> x = depgof.models.GaussianAR1(0.3).simulate(500, rng=0)
-    >>> depgof.independence(x).components().readings[0]
+    >>> depgof.independence(x, lags=8).components().readings[0]
     'high values follow high values more often than by chance, at lag 1'
     """
 

@@ -264,8 +264,8 @@ def copula_change_point(
 
     Examples
     --------
-    >>> before = depgof.models.GaussianAR1(0.1).simulate(1200, rng=0)
-    >>> after = depgof.models.GaussianAR1(0.6).simulate(800, rng=1)
+    >>> before = depgof.models.GaussianAR1(-0.3).simulate(1200, rng=0)
+    >>> after = depgof.models.GaussianAR1(0.3).simulate(800, rng=1)
     >>> result = depgof.copula_change_point(np.concatenate([before, after]))
     >>> result.pvalue < 0.01, abs(result.location - 1200) < 50
     (True, True)

@@ -1,5 +1,7 @@
 """A monitor, which takes in values as they come and keeps its false alarms within a budget."""
 
+import collections
+import math
 import os
 import threading
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -8,6 +10,7 @@ import numpy as np
 
 from .._base import public
 from .._base.docstrings import shared_parameters
+from .._base.doubts import Note, SupportWarning, warn
 from .._base.runtime import optional, thread_count
 from .._data.feed import NO_TIME
 from .._inference.monitor.watch import ALARMED, MISSING
@@ -98,7 +101,7 @@ class Monitor(public.Stored):
         self._lock = threading.Lock()
 
     @shared_parameters
-    def update(self, values: Any, *, workers: int | None = None) -> list[Alarm]:
+    def update(self, values: Any, *, time: Any = None, workers: int | None = None) -> list[Alarm]:
         """Take in the values of one time, or of many. After an error the monitor is as it was.
 
         Parameters
@@ -107,6 +110,8 @@ class Monitor(public.Stored):
             For one series, a value or a series of them. For a panel, a row, a dictionary by name,
             or a frame or matrix with one row a time. Columns are matched by label, and one that is
             absent counts as missing. Dates must come after all that were seen.
+        time : date or int, optional
+            That of one value, one row or a dictionary.
         ...
 
         Returns
@@ -115,7 +120,15 @@ class Monitor(public.Stored):
             The new ones. A series alarms once, until it is reset.
         """
         state = self._state
-        table, times = state.columns.read(values)
+        table, times = state.columns.read(values, time)
+        low, high = state.support
+        if (low > -math.inf or high < math.inf) and (
+            odd := table[(table < low) | (table > high)]
+        ).size:
+            text = (
+                f"values holds {odd[0]:g}, which the law cannot give, and which counts as extreme."
+            )
+            warn([Note(SupportWarning, f"{text} If it marks a missing value, pass NaN.")])
         threads = thread_count(workers) if workers is not None or table.size > _WORTH_THREADS else 1
         with self._lock:
             if times is not None:
@@ -167,19 +180,25 @@ class Monitor(public.Stored):
         """A pandas DataFrame with one row a series.
 
         It counts the values that were seen and missing. "evidence" is the share of its threshold
-        that the leading detector has reached, and "kind" is the change that this one looks for.
+        that the leading detector has reached, and "alarm" the kind of any alarm since the last
+        reset. The last two columns show how sensitive the monitor is: about how many values it
+        needs, if the mean rises by two standard deviations or the scale triples.
         """
-        state = self._state
+        state, watch = self._state, self._state.watch
         with self._lock:
-            shares, missing = state.watch.shares, state.watch.evidence[:, MISSING].astype(np.int64)
+            missing, kinds = (
+                watch.evidence[:, MISSING].astype(np.int64),
+                np.full(len(watch.evidence), "", object),
+            )
+            for record in state.records:
+                kinds[record.series] = state.kinds[record.detector]
             columns = {
                 "n": state.position - missing,
                 "missing": missing,
-                "evidence": shares.max(axis=1),
-                "kind": np.where(
-                    shares.any(axis=1), np.take(state.kinds, shares.argmax(axis=1)), ""
-                ),
-                "alarmed": state.watch.evidence[:, ALARMED] > 0,
+                "evidence": watch.shares.max(axis=1),
+                "alarm": np.where(watch.evidence[:, ALARMED] > 0, kinds, ""),
+                "delay_of_shift": watch.delays(2, 1),
+                "delay_of_scale": watch.delays(0, 3),
             }
         labels = state.columns.labels and list(state.columns.labels)
         return optional("pandas", "pandas").DataFrame(columns, index=labels)
@@ -192,7 +211,8 @@ class Monitor(public.Stored):
         ax : matplotlib.axes.Axes, optional
             Where to draw. By default, a new figure.
         series : label or list of labels, optional
-            Those to draw. By default the five with the most evidence, and the highest of the rest.
+            Those to draw. By default the five with the most evidence, of which dead feeds come
+            last, and the highest of the rest.
 
         Returns
         -------
@@ -212,7 +232,9 @@ class Monitor(public.Stored):
         dated = state.scale is not None and NO_TIME not in stamps
         times = [*map(self._label, stamps.tolist(), positions.tolist())] if dated else positions
         if series is None:
-            chosen = np.argsort(-history.max(axis=0), kind="stable")[: figures.LINES].tolist()
+            dead = [r.series for r in records if state.kinds[r.detector] == "missing"]
+            order = np.lexsort((-history.max(axis=0), np.isin(range(history.shape[1]), dead)))
+            chosen = order[: figures.LINES].tolist()
         else:
             chosen = [*map(state.columns.place, series if isinstance(series, list) else [series])]
         lines = [
@@ -240,18 +262,20 @@ class Monitor(public.Stored):
 
     def _report(self) -> Report:
         state, alarms = self._state, self.alarms
+        counts = collections.Counter(alarm.kind for alarm in alarms)
         facts = [
             ("reference", state.reference),
             ("dependence", state.dependence),
-            ("false alarms", f"a chance of at most {state.alpha:g} in {state.horizon:,} times"),
+            (
+                "false alarms",
+                f"a chance of about {state.alpha:g} or less in each {state.horizon:,} times",
+            ),
             ("series", f"{state.columns.width or 1:,}"),
             ("times", f"{state.position:,}"),
             *[("latest", number(self._label(state.last, 0)))] * (state.scale is not None),
             ("missing values", f"{state.watch.evidence[:, MISSING].sum():,.0f}"),
-            (
-                "alarms",
-                f"{len(alarms):,}" + f", ending with these {_SHOWN}" * (len(alarms) > _SHOWN),
-            ),
+            ("alarms", ", ".join(f"{n:,} {kind}" for kind, n in counts.most_common()) or "none"),
+            *[("", f"the latest {_SHOWN} follow")] * (len(alarms) > _SHOWN),
         ]
         rows = [
             [

@@ -1,13 +1,15 @@
 """From the arguments of `Monitor` to its first state."""
 
+import contextlib
 import dataclasses
+import math
 import numbers
 from typing import Any
 
 import numpy as np
 
 from .._base import checks
-from .._base.doubts import Note, notes_for, warn
+from .._base.doubts import Doubt, Note, notes_for, warn
 from .._data.feed import Columns, Times
 from .._data.names import Names
 from .._data.panel import as_panel
@@ -15,11 +17,14 @@ from .._data.scheduling import Runner
 from .._inference.dependence.known import GivenKernel, GivenModel
 from .._inference.monitor.limits import Memory
 from .._inference.monitor.watch import Budget, Watch
-from .._inference.options import METHODS, as_method
+from .._inference.options import as_method
+from .._laws.given.forms import is_family, named_family
 from .._laws.given.recorded import as_law
+from .._laws.parametric import ParametricLaw
 from .monitor_state import State
 
 _CELLS = 200  # Of a model's kernel.
+_FEWEST_TIMES = 50  # A delay up to this is no blindness, however short the horizon.
 _LONGEST_KERNEL = 4096  # A sum rises over far fewer values, whatever the horizon.
 
 
@@ -31,7 +36,7 @@ def first_state(reference: Any, horizon: Any, alpha: Any, dependence: Any, serie
         dependence = "iid" if is_law else "auto"
     memory, label = _memory(dependence, horizon)
     notes: list[Note] = []
-    times = None
+    times, support = None, (-math.inf, math.inf)
     if is_law:
         if memory is None:
             raise ValueError(
@@ -40,9 +45,9 @@ def first_state(reference: Any, horizon: Any, alpha: Any, dependence: Any, serie
             )
         columns = _columns(series)
         shape = () if columns.width is None else (columns.width,)
-        law = as_law(reference, (), Names.of("series", shape, [_index(columns)] * len(shape)))
-        if not law.is_valid(np.arange(columns.width or 1)).all():
-            raise ValueError("the parameters of reference are not valid for every series")
+        law = _law(reference, Names.of("series", shape, [_index(columns)] * len(shape)))
+        edges = law.supports(np.arange(len(law.parameters)))
+        support = float(edges.min()), float(edges.max())
         budget = Budget.shared(horizon, alpha, columns.width or 1)
         watch, subject = Watch.of_law(law, memory, budget, columns.width or 1), law.label
     else:
@@ -58,20 +63,41 @@ def first_state(reference: Any, horizon: Any, alpha: Any, dependence: Any, serie
         watch, flags = Watch.of_reference(
             panel, memory, Budget.shared(horizon, alpha, panel.n_series), Runner()
         )
+        blind = (watch.delays(0, 3) > max(horizon, _FEWEST_TIMES)) & (
+            flags & int(Doubt.SORTED) == 0
+        )
+        flags = flags | blind * int(Doubt.BLIND)
         notes = [*panel.notes, *notes_for(flags, panel.names.describe)]
         subject = f"data of {panel.length:,} times"
         if panel.timeline and not panel.timeline.doubted:
-            times, _ = Times.of(panel.index, "reference")
+            with contextlib.suppress(ValueError):  # The index gives an order, but no instants.
+                times, _ = Times.of(panel.index, "reference")
     warn(notes)
-    state = State(watch, columns, horizon, alpha, subject, label, tuple(n.text for n in notes))
+    state = State(
+        watch, columns, horizon, alpha, subject, label, tuple(n.text for n in notes), support
+    )
     if times and times.scale.kind != "numbers":  # Each file of later rows may count from anywhere.
         state.scale, state.last = times.scale, int(times.stamps[-1])
     return state
 
 
+def _law(reference: Any, names: Names) -> ParametricLaw:
+    if isinstance(reference, str):
+        reference = named_family(reference, "reference")
+    if is_family(reference) and reference.shapes:
+        raise TypeError(
+            f"reference needs the parameters {reference.shapes}; pass the law with them, such as "
+            "scipy.stats.t(4)"
+        )
+    law = as_law(reference, (), names)
+    if not law.is_valid(np.arange(names.count)).all():
+        raise ValueError("the parameters of reference are not valid for every series")
+    return law
+
+
 def _memory(dependence: Any, horizon: int) -> tuple[Memory | None, str]:
     """None if it is to be measured, and the dependence in words."""
-    if isinstance(dependence, str) and dependence in set(METHODS) - {"auto", "iid"}:
+    if isinstance(dependence, str | numbers.Real) and dependence not in ("auto", "iid"):
         raise ValueError(
             f"a monitor takes 'auto', 'iid', a Kernel or a model as dependence, not "
             f"{dependence!r}; under long memory pass a model, or monitor its residuals"

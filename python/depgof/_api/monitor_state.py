@@ -43,6 +43,7 @@ class State:
     reference: str  # What it is, in words,
     dependence: str  # and the same for this.
     warnings: tuple[str, ...]
+    support: tuple[float, float]  # The widest of any law.
     scale: Scale | None = None  # Of the times, once any were seen.
     last: int = NO_TIME  # The latest of those.
     position: int = 0  # The times that were monitored.
@@ -76,6 +77,7 @@ class State:
         plain = ("horizon", "alpha", "reference", "dependence", "warnings", "last", "position")
         return {name: getattr(self, name) for name in plain} | {
             "kinds": self.kinds,
+            "support": self.support,
             "width": self.columns.width,
             "labels": self.columns.labels,
             "scale": self.scale and tuple(self.scale),

@@ -7,6 +7,7 @@ every earlier version.
 import io
 import os
 import secrets
+import shutil
 import tokenize
 import zipfile
 import zlib
@@ -69,6 +70,8 @@ class Format(NamedTuple):
                 np.savez(file, format=f"depgof.{self.noun}", version=self.version, **entries)
                 file.flush()
                 os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)

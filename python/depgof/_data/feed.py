@@ -10,6 +10,7 @@ import numpy as np
 from .._base.runtime import optional
 from .._base.types import Floats, Ints
 from .containers import Contents, as_floats, is_dask, unpack
+from .moments import TIME_TYPES
 from .names import spoken
 from .times import is_dated, is_default, timeline
 from .values import is_missing
@@ -53,11 +54,16 @@ class Times(NamedTuple):
             if not (index.is_unique and index.is_monotonic_increasing):
                 raise ValueError(f"the index of {name} does not count upwards; sort it, or drop it")
             return cls(index.to_numpy(np.int64), Scale("numbers")), slice(None)
+        if not index.is_unique:
+            raise ValueError(f"the index of {name} has duplicate dates; keep one row a date")
         keys, rows, _ = timeline(index, name)
         if isinstance(keys, pandas.TimedeltaIndex):
             return cls(keys.as_unit("ns").asi8, Scale("durations")), rows
-        if not isinstance(keys, pandas.DatetimeIndex):  # Its order is known, but not its instants.
-            return None, rows
+        if not isinstance(keys, pandas.DatetimeIndex):
+            raise ValueError(
+                f"the index of {name} does not give one instant a row; convert it with "
+                "pandas.to_datetime(index, format=...), or drop it"
+            )
         return cls(keys.as_unit("ns").asi8, Scale("dates", _zone_name(keys))), rows
 
     def check_after(self, last: int, scale: Scale | None) -> None:
@@ -106,12 +112,20 @@ class Columns:
     def place(self, label: Any) -> int:
         if label not in self._places:
             first = ", ".join(map(spoken, [*self._places][:3]))
-            known = f"its first are {first}" if self.width else "it watches a single one"
+            known = (
+                f"its first are {first}"
+                if self.width
+                else f"it watches a single one{first and ', '}{first}"
+            )
             raise ValueError(f"the monitor has no series named {spoken(label)}; {known}")
         return self._places[label]
 
-    def read(self, values: Any) -> tuple[Floats, Times | None]:
+    def read(self, values: Any, time: Any = None) -> tuple[Floats, Times | None]:
         """The values with one row a time, oldest first. A series that they lack is missing."""
+        if time is not None:
+            if len(table := self.read(values)[0]) != 1:
+                raise ValueError(f"time dates one row, but values holds {len(table):,} times")
+            return table, Times.of([time], "time")[0]
         if isinstance(values, float) and self.width is None:
             return np.array([[values]]), None
         if type(values) is np.ndarray and values.dtype == np.float64:
@@ -129,6 +143,12 @@ class Columns:
             return np.array([row]), (None, list(values))
         if np.ndim(values) == 0 and not hasattr(values, "__len__"):
             values = [np.nan if is_missing(values) else values]
+        if hasattr(
+            values, "get_columns"
+        ):  # Polars gives a column of nothing but null its own type.
+            values = values.cast(
+                {c.name: float for c in values.get_columns() if str(c.dtype) == "Null"}
+            )
         contents: Contents = unpack(values.compute() if is_dask(values) else values, "values")
         if contents.disorder:
             raise ValueError(f"values: {contents.disorder}")
@@ -139,6 +159,13 @@ class Columns:
             return self._shaped(table), (None, None)
         name = getattr(values, "name", None)
         if self.width is None:
+            if len(table) and isinstance(labels[0][0], str) and not is_dated(labels[0]):
+                raise ValueError(
+                    "values is a row of several series, but the monitor watches a single one; make "
+                    "it with series=, or with a panel as its reference"
+                )
+            if self.labels and name is not None:
+                self.place(name)
             return table[:, None], (labels[0], None)
         if is_dated(labels[0]):  # One column of the panel. Otherwise it is one row.
             return table[:, None], (labels[0], [name])
@@ -168,6 +195,8 @@ class Columns:
 
 def _one_value(value: Any, label: Any) -> float:
     name = f"the value of {spoken(label)}"
+    if isinstance(value, TIME_TYPES):
+        raise TypeError(f"{name} is a date; take it out of the values, and pass it as time=")
     if np.ndim(value):
         raise TypeError(f"{name} must be one number; for several times, pass a data frame")
     return np.nan if is_missing(value) else float(as_floats(unpack([value], name).values)[0])

@@ -159,6 +159,9 @@ MONITOR_SPELLS = 0.25
 # it rise as this power of their ratio. It lowers the false alarms on a Clayton chain from 11% to
 # 7%.
 MONITOR_TAIL = 0.2
+# In a panel, a series' measured dependence rises towards the median, by up to this factor. Without
+# that, most panels of 300 GARCH series with references of 750 values raise a false alarm.
+MONITOR_BORROWING = 5.0
 # A reference is too short if it is worth fewer independent values than this. It sets the warning
 # alone: on AR(1) 0.9 of 250 values, a shift of one standard deviation is then hardly ever found.
 FEWEST_IN_REFERENCE = 20

@@ -16,11 +16,14 @@ from ..._data.sorting import SortedBlock
 from ..._kernels.kernel import Kernel
 from .. import calibration
 from ..coordinates import Means
-from ..dependence.method import FlatTerms, Prediction
+from ..dependence.method import FlatTerms
 from ..nulls.doubts import trend_flags
 from ..process import GivenTerms, Process
 from .bank import DETECTORS
 
+# Student's point grows without bound as the terms get few, but tau cannot: it is at most about the
+# reference's length over their number.
+_MOST_WIDENING = 4.0
 _ONE_MEAN = Means(np.ones(1), np.ones((1, 1)))
 _SIDES = np.sign([detector.linear for detector in DETECTORS])
 _WIDER = np.array([detector.square > 0 for detector in DETECTORS])
@@ -67,13 +70,23 @@ class Memory(NamedTuple):
             terms.append(choice.n_terms)
             if place == 0:
                 flags |= trend_flags(process, choice.slow_share)
-            if place < 2:
-                chance = Prediction(process).predict().chance_of_long_memory
-                flags |= (chance > calibration.CLEAR_MEMORY) * int(Doubt.SLOW_REFERENCE)
         worth = block.total / np.max(tau, axis=0)
         flags |= (worth < calibration.FEWEST_IN_REFERENCE) * int(Doubt.SHORT_REFERENCE)
         flags[flags & int(Doubt.TREND) > 0] = int(Doubt.TREND)
         return cls(np.array(tau), np.array(terms, float)), flags
+
+    def borrowing(self) -> "Memory":
+        """Each series' tau, raised towards the median of the panel.
+
+        Among many references, some miss all their series' spells, and nothing in them shows it.
+        """
+        middle = (self.tau.shape[1] - 1) // 2
+        tau, terms = np.sort(self.tau)[:, [middle]], np.sort(self.terms)[:, [-1 - middle]]
+        most = calibration.MONITOR_BORROWING * self.tau
+        alike = (self.tau < tau) & (tau <= most)
+        return Memory(
+            np.clip(tau, self.tau, most), np.where(alike, np.minimum(self.terms, terms), self.terms)
+        )
 
     def raised(self, thresholds: Floats) -> Floats:
         """[series, detector], given the thresholds of independent scores.
@@ -83,7 +96,7 @@ class Memory(NamedTuple):
         """
         tau, terms = np.maximum(self.tau, 1)[:, :, None], self.terms[:, :, None]
         lowered = np.maximum(thresholds - np.log(tau), thresholds / 2)
-        each = tau * lowered * special.exprel(2 * lowered / terms)
+        each = tau * lowered * np.minimum(special.exprel(2 * lowered / terms), _MOST_WIDENING)
         slowest, spells = each.max(axis=0), calibration.MONITOR_SPELLS
         found = np.where(_SIDES != 0, each[0] ** (1 - spells) * slowest**spells, slowest)
         lopsided = (tau[2] / tau[3]) ** calibration.MONITOR_TAIL

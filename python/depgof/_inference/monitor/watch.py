@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import special
 
 from ..._base import _core
 from ..._base.doubts import Doubt
@@ -58,11 +59,11 @@ class Watch(NamedTuple):
         cls, panel: Panel, memory: Memory | None, budget: Budget, runner: Runner
     ) -> tuple["Watch", Ints]:
         """Without a `memory`, it is measured. The doubts about each series come with it."""
-        task = functools.partial(_learn, memory, budget)
-        knots, found, flags = map(
-            np.concatenate, zip(*runner.run(Job(task, operator.iadd), [panel]), strict=True)
-        )
-        return cls._fresh(ScoreTables(knots), found, panel.n_series), flags
+        job = Job(functools.partial(_learn, memory is None, budget), operator.iadd)
+        found = _Learnt._make(map(np.concatenate, zip(*runner.run(job, [panel]), strict=True)))
+        memory = memory or Memory(found.tau.T, found.terms.T).borrowing()
+        raised = limits(memory.raised(bank.thresholds(*budget)), found.longest_gaps, found.sizes)
+        return cls._fresh(ScoreTables(found.knots), raised, panel.n_series), found.flags
 
     @classmethod
     def _fresh(cls, tables: ScoreTables, found: Floats, series: int) -> "Watch":
@@ -81,38 +82,51 @@ class Watch(NamedTuple):
         self.evidence[rows] = 0
         self.evidence[rows, MISSING] = missing
 
+    def delays(self, shift: float, scale: float) -> Floats:
+        """About the values that each series needs for an alarm, if its scores change by so much."""
+        ends = special.ndtri(self.tables.beyond * self.tables.knots[:, len(self.tables.levels)])
+        highest = np.minimum(-ends, self.tables.highest)[:, None]
+        z = np.clip(shift + scale * special.ndtri((np.arange(40) + 0.5) / 40), -highest, highest)
+        gains = np.mean([z, z * z, np.abs(z)], axis=2).T @ self.bank + self.limits[:, :_DETECTORS]
+        with np.errstate(divide="ignore"):
+            found = np.ceil(1 / np.maximum(gains * self.limits[:, _DETECTORS:], 0).max(axis=1))
+        return np.broadcast_to(found, len(self.evidence))
+
     @property
     def shares(self) -> Floats:
         """[series, detector]: how far each has come towards its threshold."""
         return np.asarray(self.evidence[:, :_DETECTORS] * self.limits[:, _DETECTORS:])
 
 
-def _learn(
-    memory: Memory | None, budget: Budget, raw: Sequence[RawBlock], threads: int
-) -> list[tuple[Floats, Floats, Ints]]:
+class _Learnt(NamedTuple):
+    """From the references of some series, one a row."""
+
+    knots: Floats
+    tau: Floats
+    terms: Floats
+    longest_gaps: Floats
+    sizes: Floats
+    flags: Ints
+
+
+def _learn(measure: bool, budget: Budget, raw: Sequence[RawBlock], threads: int) -> list[_Learnt]:
     values = raw[0].values
     present = ~np.isnan(values)
     sizes = present.sum(axis=1)
     if sizes.min() < FEWEST:
-        hint = ", and check that its rows are the times" * bool(raw[0].names.shape)
+        hint = ", or drop that column" * bool(raw[0].names.shape)
         raise ValueError(
             f"{raw[0].describe(int(sizes.argmin()))} is too short: it has {sizes.min()} values, "
             f"and a reference needs at least {FEWEST}; pass a longer one{hint}"
         )
     block, _, flags = sort_samples(raw, "omit", threads, 1, None)
-    flags &= int(Doubt.SORTED) * (memory is None)
-    tables = ScoreTables.of_sample(block.samples[0])
-    if memory is None:
+    flags &= int(Doubt.SORTED) * measure
+    tables, memory = ScoreTables.of_sample(block.samples[0]), Memory.known(None)
+    if measure:
         scores = tables.scores(values.T, -values.shape[1], threads)
         memory, doubts = Memory.measured(scores, block)
         flags = np.where(flags > 0, flags, doubts)
     missing = block.spans[0] - sizes
     runs = np.sum(present[:, 1:] & ~present[:, :-1], axis=1) + present[:, 0]
     gaps = bank.longest_gaps(*budget, runs - 1, missing, block.spans[0])
-    return [
-        (
-            tables.knots,
-            limits(memory.raised(bank.thresholds(*budget)), gaps, sizes.astype(float)),
-            flags,
-        )
-    ]
+    return [_Learnt(tables.knots, memory.tau.T, memory.terms.T, gaps, sizes.astype(float), flags)]
