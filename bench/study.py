@@ -303,6 +303,7 @@ TABLES = {
         study_monitor.monitor_panels,
         study_monitor.monitor_long_memory,
         study_monitor.monitor_peers,
+        study_monitor.monitor_mixed,
         power,
         heavy_tails,
         coverage,

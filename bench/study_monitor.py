@@ -6,7 +6,7 @@ A delay counts the changed values that were seen, so an alarm at the first has a
 import copy
 import importlib.util
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from scipy import stats
 
 import depgof
 from depgof import models
-from processes import HELD_OUT, LONG_MEMORY, REFERENCE, TUNING, Floats, Process, gaussian
+from processes import HELD_OUT, LONG_MEMORY, REFERENCE, TUNING, Floats, Process, Rng, gaussian
 from rates import marked, percent, seeded
 from records import Row, Table
 
@@ -220,3 +220,55 @@ def monitor_peers(series: int) -> Table:
                 median if (median := np.median(delays)) < np.inf else "never",
             ]
         yield row
+
+
+def _sticky(n: int, series: int, rng: Rng, shares: Floats, stay: float) -> Floats:
+    """Codes that keep their value with this chance, and are otherwise drawn afresh."""
+    fresh = rng.choice(len(shares), (n, series), p=shares / shares.sum())
+    since = np.where(rng.random((n, series)) < stay, 0, np.arange(n)[:, None])
+    return np.take_along_axis(fresh, np.maximum.accumulate(since), axis=0)
+
+
+def _mixed_cases(rng: Rng, series: int) -> Iterator[tuple[str, Any, Floats, Floats]]:
+    """A name, a period, steady values, and the last HORIZON of them with a change."""
+    for years in (2, 3, 10):
+        days = np.arange(round(365.25 * years) + HORIZON)[:, None]
+        wave, noise = np.sin(2 * np.pi * days / 365.25), gaussian((1, 0.7))(len(days), series, rng)
+        steady, changed = (3 * wave + (1 + 0.3 * wave) * (noise + shift) for shift in (0, 2))
+        yield f"a yearly wave, {years} years; + 2", 365.25, steady, changed[-HORIZON:]
+    wet, dry = (np.round(np.maximum(noise + 0.6 * wave - level, 0) ** 2, 1) for level in (0.3, 2.3))
+    yield "rain, 10 years; a drought", 365.25, wet, dry[-HORIZON:]
+    hours = np.arange(8 * 168 + HORIZON)[:, None]
+    busy = 1 + 4 * ((hours % 24 >= 9) & (hours % 24 < 17) & (hours % 168 < 120))
+    load = np.exp(0.3 * gaussian((1, 0.7))(len(hours), series, rng))
+    steady, changed = (rng.poisson(10 * busy * load * factor) for factor in (1, 1.8))
+    yield "counts in office hours, 8 weeks; x 1.8", [24, 168], steady, changed[-HORIZON:]
+    for size, stay in ((4, 0), (4, 0.8), (60, 0), (60, 0.8)):
+        shares = 1 / np.sqrt(1 + np.arange(size))
+        steady, changed = (
+            _sticky(n, series, rng, each, stay).astype(str)
+            for n, each in (
+                (3000 + HORIZON, shares),
+                (HORIZON, shares * np.resize([0.25, 1.75], size)),
+            )
+        )
+        yield (
+            f"{size} codes that stay with a chance of {stay}; shares x 0.25 and 1.75",
+            None,
+            steady,
+            changed,
+        )
+
+
+def monitor_mixed(series: int) -> Table:
+    """Monitors of seasonal data with `period`, and of text against 3000 values: their false alarms,
+    and their median delay for a change at once."""
+    for name, period, steady, changed in _mixed_cases(seeded("mixed monitors"), series // 10):
+        found = []
+        for x, y in zip(steady.T, changed.T, strict=True):
+            monitor = depgof.Monitor(x[:-HORIZON], horizon=HORIZON, period=period)
+            found.append([delay(copy.copy(monitor), x[-HORIZON:]), delay(monitor, y)])
+        false, delays = np.transpose(found)
+        median = np.median(delays)
+        row = {"data; change": name, "false alarms": percent(false <= HORIZON)}
+        yield {**row, "delay": median if median <= HORIZON else None}

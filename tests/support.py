@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import depgof
 from depgof import _core
@@ -62,6 +62,12 @@ def assert_same(first, second):
     """Two results agree bit for bit."""
     for field in ("statistic", "pvalue", "pvalue_iid", "n", "n_eff", "n_terms"):
         np.testing.assert_array_equal(getattr(first, field), getattr(second, field), field)
+
+
+def fixed_noise(times, series):
+    """Normal values that every machine and every NumPy gives alike, to rounding."""
+    steps = 5000 + np.arange(times * series, dtype=np.int64)
+    return special.ndtri(((7919 * steps**3 % 1_000_003) + 0.5) / 1_000_003).reshape(times, series)
 
 
 def sorted_sample(x):

@@ -10,13 +10,7 @@ from scipy import special
 
 import depgof
 from depgof import Monitor
-from support import ROOT
-
-
-def noise(times, series):
-    """Normal values that every machine and every NumPy gives alike, to rounding."""
-    steps = 5000 + np.arange(times * series, dtype=np.int64)
-    return special.ndtri(((7919 * steps**3 % 1_000_003) + 0.5) / 1_000_003).reshape(times, series)
+from support import ROOT, fixed_noise
 
 
 def stored_again(monitor, way, tmp_path):
@@ -64,7 +58,7 @@ def pinned_data():
     import pandas
 
     days = pandas.date_range("2020-01-01", periods=900, tz="Europe/Paris")
-    x = pandas.DataFrame(noise(900, 3), days, ["rising", "tied", "dead"])
+    x = pandas.DataFrame(fixed_noise(900, 3), days, ["rising", "tied", "dead"])
     x.iloc[790:, 0] += 1
     x.iloc[700:, 2] = np.nan
     return x.assign(tied=x["tied"].round())

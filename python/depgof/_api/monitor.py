@@ -12,6 +12,7 @@ from .._base import public
 from .._base.docstrings import shared_parameters
 from .._base.doubts import Note, SupportWarning, warn
 from .._base.runtime import optional, thread_count
+from .._data.cycles import Period
 from .._data.feed import NO_TIME
 from .._inference.monitor.watch import ALARMED, MISSING
 from .._render import monitors as figures
@@ -41,7 +42,7 @@ class Alarm(NamedTuple):
         The position at which the change seems to begin.
     kind : str
         "higher", "lower", "wider", "narrower", "heavier tails" or "missing": the likeliest of these
-        at the time of the alarm.
+        at the time of the alarm. A column of categories has "other shares" or "missing".
     start_time : label or int
         The label of `start`, or else that position. Only the latest 1000 labels are kept.
     """
@@ -64,7 +65,8 @@ class Monitor(public.Stored):
     Parameters
     ----------
     reference : array_like, str, distribution or callable
-        Past values from a steady period, with one series a column. Or a law, such as "uniform" for
+        Past values from a steady period, with one series a column, which may hold text or
+        other categories. Or a law, such as "uniform" for
         the transforms of a forecast; a SciPy law may have parameters for each series.
     horizon : int
         The number of times to which `alpha` refers. The monitor runs on past it.
@@ -75,6 +77,9 @@ class Monitor(public.Stored):
         A model such as ``models.Overlap(10)``, or a fitted `arch` model, is taken as known.
     series : int or sequence, optional
         With a law, the number or the names of a panel's series.
+    period : float, str or list of these, optional
+        The length of a season of the reference: in steps, or with dates also "1D", "7D" or "1Y".
+        The monitor then watches the law at each phase. The reference must span two cycles.
 
     Examples
     --------
@@ -96,8 +101,9 @@ class Monitor(public.Stored):
         alpha: float = 0.05,
         dependence: Any = None,
         series: Any = None,
+        period: Period = None,
     ) -> None:
-        self._state = first_state(reference, horizon, alpha, dependence, series)
+        self._state = first_state(reference, horizon, alpha, dependence, series, period)
         self._lock = threading.Lock()
 
     @shared_parameters
@@ -120,7 +126,7 @@ class Monitor(public.Stored):
             The new ones. A series alarms once, until it is reset.
         """
         state = self._state
-        table, times = state.columns.read(values, time)
+        table, times = state.columns.read(state.coded(values), time)
         low, high = state.support
         if (low > -math.inf or high < math.inf) and (
             odd := table[(table < low) | (table > high)]
@@ -131,11 +137,7 @@ class Monitor(public.Stored):
             warn([Note(SupportWarning, f"{text} If it marks a missing value, pass NaN.")])
         threads = thread_count(workers) if workers is not None or table.size > _WORTH_THREADS else 1
         with self._lock:
-            if times is not None:
-                times.check_after(state.last, state.scale)
-            found = state.watch.advance(table, state.position, threads)
-            state.note(found, len(table), times)
-            return [*map(self._alarm, state.records[-len(found) :])] if found else []
+            return [*map(self._alarm, state.advance(table, times, threads))]
 
     @property
     def alarms(self) -> list[Alarm]:
@@ -191,7 +193,7 @@ class Monitor(public.Stored):
                 np.full(len(watch.evidence), "", object),
             )
             for record in state.records:
-                kinds[record.series] = state.kinds[record.detector]
+                kinds[record.series] = state.kind(record)
             columns = {
                 "n": state.position - missing,
                 "missing": missing,
@@ -232,7 +234,7 @@ class Monitor(public.Stored):
         dated = state.scale is not None and NO_TIME not in stamps
         times = [*map(self._label, stamps.tolist(), positions.tolist())] if dated else positions
         if series is None:
-            dead = [r.series for r in records if state.kinds[r.detector] == "missing"]
+            dead = [r.series for r in records if state.kind(r) == "missing"]
             order = np.lexsort((-history.max(axis=0), np.isin(range(history.shape[1]), dead)))
             chosen = order[: figures.LINES].tolist()
         else:
@@ -242,7 +244,7 @@ class Monitor(public.Stored):
                 state.columns.label(place),
                 history[:, place],
                 {
-                    r.position - int(positions[0]): state.kinds[r.detector]
+                    r.position - int(positions[0]): state.kind(r)
                     for r in records
                     if r.series == place and r.position >= positions[0]
                 },
@@ -296,7 +298,7 @@ class Monitor(public.Stored):
             position=record.position,
             time=self._label(record.stamp, record.position),
             start=record.start,
-            kind=self._state.kinds[record.detector],
+            kind=self._state.kind(record),
             start_time=self._label(record.start_stamp, record.start),
         )
 
@@ -311,5 +313,6 @@ class Monitor(public.Stored):
             state.update(settings=own.settings(), arrays=arrays)
 
     def _from_plain(self, state: public.State) -> None:
-        state["_state"] = State.of(state.pop("settings"), state.pop("arrays"))
+        arrays = state.pop("arrays")
+        state["_state"] = State.of(state.pop("settings"), lambda name: np.array(arrays[name]))
         state["_lock"] = threading.Lock()

@@ -4,19 +4,28 @@ import contextlib
 import dataclasses
 import math
 import numbers
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from .._base import checks
-from .._base.doubts import Doubt, Note, notes_for, warn
+from .._base.doubts import Doubt, notes_for, warn
+from .._base.types import Floats
+from .._data.cycles import Period, dates_of, read_period
+from .._data.encoding import encoded
 from .._data.feed import Columns, Times
 from .._data.names import Names
-from .._data.panel import as_panel
+from .._data.panel import Panel, as_panel
+from .._data.recoding import codes, holds_categories, recoded
 from .._data.scheduling import Runner
+from .._data.times import is_dated
 from .._inference.dependence.known import GivenKernel, GivenModel
 from .._inference.monitor.limits import Memory
-from .._inference.monitor.watch import Budget, Watch
+from .._inference.monitor.preparation import Preparation
+from .._inference.monitor.season import Season
+from .._inference.monitor.shares import Shares
+from .._inference.monitor.watch import Budget, Watch, check_sizes
 from .._inference.options import as_method
 from .._laws.given.forms import is_family, named_family
 from .._laws.given.recorded import as_law
@@ -28,57 +37,104 @@ _FEWEST_TIMES = 50  # A delay up to this is no blindness, however short the hori
 _LONGEST_KERNEL = 4096  # A sum rises over far fewer values, whatever the horizon.
 
 
-def first_state(reference: Any, horizon: Any, alpha: Any, dependence: Any, series: Any) -> State:
-    horizon = checks.integer("horizon", horizon, 2, checks.MAX_LENGTH)
-    alpha = checks.real("alpha", alpha, 1e-9, 1)
-    is_law = isinstance(reference, str) or callable(reference) or hasattr(type(reference), "cdf")
-    if dependence is None:
-        dependence = "iid" if is_law else "auto"
-    memory, label = _memory(dependence, horizon)
-    notes: list[Note] = []
-    times, support = None, (-math.inf, math.inf)
-    if is_law:
-        if memory is None:
-            raise ValueError(
-                "dependence='auto' measures it on reference data, and a law has none; pass past "
-                "values as the reference, or a model as dependence"
-            )
-        columns = _columns(series)
-        shape = () if columns.width is None else (columns.width,)
-        law = _law(reference, Names.of("series", shape, [_index(columns)] * len(shape)))
-        edges = law.supports(np.arange(len(law.parameters)))
-        support = float(edges.min()), float(edges.max())
-        budget = Budget.shared(horizon, alpha, columns.width or 1)
-        watch, subject = Watch.of_law(law, memory, budget, columns.width or 1), law.label
-    else:
-        if series is not None:
-            raise ValueError("series goes with a law; reference data name their own series")
-        panel = as_panel(reference, "reference", 0)
-        if len(panel.names.shape) > 1:
-            raise ValueError("reference must be a series, or a panel with one series a column")
-        labels = panel.names.labels
-        columns = _columns(next(iter(panel.names.shape), None) if labels is None else labels)
-        if not panel.names.shape and panel.names.column is not None:
-            columns = dataclasses.replace(columns, labels=(panel.names.column,))
-        watch, flags = Watch.of_reference(
-            panel, memory, Budget.shared(horizon, alpha, panel.n_series), Runner()
-        )
-        blind = (watch.delays(0, 3) > max(horizon, _FEWEST_TIMES)) & (
-            flags & int(Doubt.SORTED) == 0
-        )
-        flags = flags | blind * int(Doubt.BLIND)
-        notes = [*panel.notes, *notes_for(flags, panel.names.describe)]
-        subject = f"data of {panel.length:,} times"
-        if panel.timeline and not panel.timeline.doubted:
-            with contextlib.suppress(ValueError):  # The index gives an order, but no instants.
-                times, _ = Times.of(panel.index, "reference")
-    warn(notes)
-    state = State(
-        watch, columns, horizon, alpha, subject, label, tuple(n.text for n in notes), support
+def first_state(
+    reference: Any, horizon: Any, alpha: Any, dependence: Any, series: Any, period: Period
+) -> State:
+    budget = Budget(
+        checks.integer("horizon", horizon, 2, checks.MAX_LENGTH),
+        checks.real("alpha", alpha, 1e-9, 1),
     )
-    if times and times.scale.kind != "numbers":  # Each file of later rows may count from anywhere.
-        state.scale, state.last = times.scale, int(times.stamps[-1])
+    if isinstance(reference, str) or callable(reference) or hasattr(type(reference), "cdf"):
+        if period is not None:
+            raise ValueError("period needs reference data to show the season, and a law has none")
+        return _against_law(reference, budget, "iid" if dependence is None else dependence, series)
+    if series is not None:
+        raise ValueError("series goes with a law; reference data name their own series")
+    return _against_data(reference, budget, "auto" if dependence is None else dependence, period)
+
+
+def _against_law(reference: Any, budget: Budget, dependence: Any, series: Any) -> State:
+    memory, label = _memory(dependence, budget.horizon)
+    if memory is None:
+        raise ValueError(
+            "dependence='auto' measures it on reference data, and a law has none; pass past values "
+            "as the reference, or a model as dependence"
+        )
+    columns = _columns(series)
+    shape, width = () if columns.width is None else (columns.width,), columns.width or 1
+    law = _law(reference, Names.of("series", shape, [_index(columns)] * len(shape)))
+    edges = law.supports(np.arange(len(law.parameters)))
+    watch = Watch.of_law(law, memory, budget.shared(width), width)
+    return State(
+        watch, columns, *budget, law.label, label, (), (edges.min().item(), edges.max().item())
+    )
+
+
+def _against_data(reference: Any, budget: Budget, dependence: Any, period: Period) -> State:
+    memory, label = _memory(dependence, budget.horizon)
+    panel, columns, categories = _read(reference)
+    panel, preparation = _prepared(panel, categories, period)
+    watch, flags = Watch.of_reference(panel, memory, budget.shared(panel.n_series), Runner())
+    blind = watch.delays(0, 3) > max(budget.horizon, _FEWEST_TIMES)
+    flags |= (blind & (flags & int(Doubt.SORTED) == 0)) * int(Doubt.BLIND)
+    notes = [*panel.notes, *notes_for(flags, panel.names.describe)]
+    warn(notes)
+    subject = f"data of {panel.length:,} times"
+    if preparation.season:
+        subject += f", with period {', '.join(cycle.label for cycle in preparation.season.cycles)}"
+    texts = tuple(note.text for note in notes)
+    state = State(
+        watch, columns, *budget, subject, label, texts, (-math.inf, math.inf), preparation
+    )
+    if is_dated(panel.index):  # Numbers would not do: a file of later rows may count from anywhere.
+        with contextlib.suppress(ValueError):  # The index gives an order, but no instants.
+            if times := Times.of(panel.index, "reference")[0]:
+                state.scale, state.last = times.scale, int(times.stamps[-1])
     return state
+
+
+def _read(reference: Any) -> tuple[Panel, Columns, dict[int, tuple[Any, ...]]]:
+    """The reference with codes for its categories, its series, and by column those categories."""
+    categories: dict[Any, tuple[Any, ...]] = {}
+
+    def recode(label: Any, column: Any) -> Floats | None:
+        if np.ndim(column) != 1 or not holds_categories(column):
+            return None
+        categories[label] = Shares.labels_of(encoded(column))
+        return codes(column, categories[label], "reference") if categories[label] else None
+
+    panel = as_panel(
+        reference if isinstance(reference, Mapping) else recoded(reference, recode, None),
+        "reference",
+        0,
+    )
+    names = panel.names
+    if len(names.shape) > 1:
+        raise ValueError("reference must be a series, or a panel with one series a column")
+    if not names.shape:
+        columns = Columns(None, None if names.column is None else (names.column,))
+        return panel, columns, dict(enumerate(categories.values()))
+    columns = _columns(names.shape[0] if names.labels is None else names.labels)
+    return panel, columns, {columns.place(label): each for label, each in categories.items()}
+
+
+def _prepared(
+    panel: Panel, categories: dict[int, tuple[Any, ...]], period: Period
+) -> tuple[Panel, Preparation]:
+    """The reference as it would be watched, and how to make later values so."""
+    preparation = Preparation()
+    if not categories and period is None:
+        return panel, preparation
+    block = panel.block(0, panel.n_series)
+    values = np.array(block.values)
+    check_sizes(block, np.sum(~np.isnan(values), axis=1))
+    for place, labels in categories.items():
+        preparation.categories[place], values[place] = Shares.of_reference(labels, values[place])
+    if period is not None:
+        dates = dates_of(panel)
+        cycles = read_period(period, np.arange(panel.length) if dates is None else dates)
+        preparation.season, values = Season.of_reference(cycles, dates, values)
+    return dataclasses.replace(panel, values=values.reshape(panel.values.shape)), preparation
 
 
 def _law(reference: Any, names: Names) -> ParametricLaw:

@@ -4,23 +4,29 @@ Version 1 of the file has the entries ``format`` ("depgof.monitor"), ``version``
 which is JSON in UTF-8 with the keys of `State.settings`, and the arrays of `State.arrays`.
 """
 
+import functools
 import json
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.archives import Archive, Format
-from .._base.types import Ints
+from .._base.types import Floats, Ints
 from .._data.feed import NO_TIME, Columns, Scale, Times
+from .._data.names import spoken
+from .._data.recoding import codes, recoded
 from .._inference.monitor.bank import KINDS
+from .._inference.monitor.preparation import Preparation
 from .._inference.monitor.tables import ScoreTables
 from .._inference.monitor.watch import Watch
 
 _FORMAT = Format("monitor", version=1)
 _ARRAYS = ("knots", "levels", "bank", "limits", "evidence", "history", "stamps", "alarms")
 _ANY_SIZE = 2**40
+_OF_CATEGORIES = "other shares"
 
 
 class Record(NamedTuple):
@@ -44,6 +50,7 @@ class State:
     dependence: str  # and the same for this.
     warnings: tuple[str, ...]
     support: tuple[float, float]  # The widest of any law.
+    preparation: Preparation = field(default_factory=Preparation)
     scale: Scale | None = None  # Of the times, once any were seen.
     last: int = NO_TIME  # The latest of those.
     position: int = 0  # The times that were monitored.
@@ -54,7 +61,43 @@ class State:
     def __post_init__(self) -> None:
         self.stamps = np.full(len(self.watch.history), NO_TIME)
 
-    def note(self, found: list[tuple[int, int, int, int]], count: int, times: Times | None) -> None:
+    def coded(self, values: Any) -> Any:
+        """The same container, with codes in its columns of categories."""
+        columns, categories = self.columns, self.preparation.categories
+
+        def recode(label: Any, column: Any) -> Floats | None:
+            place = 0 if columns.width is None else columns.places.get(label)
+            if place not in categories:
+                return None
+            name = "values" if label is None else f"the series {spoken(label)}"
+            return codes(column, categories[place].labels, name)
+
+        names = None if columns.width is None else columns.labels or range(columns.width)
+        return recoded(values, recode, names) if categories else values
+
+    def advance(self, table: Floats, times: Times | None, threads: int) -> list[Record]:
+        """Takes in values with one row a time, and gives their alarms. An error changes nothing."""
+        if times is not None:
+            times.check_after(self.last, self.scale)
+        if len(table) and (self.preparation.categories or self.preparation.season):
+            table = self.preparation.applied(
+                table, self.position, times and times.dates(self.scale)
+            )
+        known = len(self.records)
+        self._note(self.watch.advance(table, self.position, threads), len(table), times)
+        return self.records[known:]
+
+    def kind(self, record: Record) -> str:
+        kind = self.kinds[record.detector]
+        return (
+            _OF_CATEGORIES
+            if record.series in self.preparation.categories and kind != "missing"
+            else kind
+        )
+
+    def _note(
+        self, found: list[tuple[int, int, int, int]], count: int, times: Times | None
+    ) -> None:
         """Takes note of so many new times, and of the alarms that they raised."""
         first, kept = self.position, len(self.stamps)
 
@@ -76,6 +119,7 @@ class State:
     def settings(self) -> dict[str, Any]:
         plain = ("horizon", "alpha", "reference", "dependence", "warnings", "last", "position")
         return {name: getattr(self, name) for name in plain} | {
+            **self.preparation.settings(),
             "kinds": self.kinds,
             "support": self.support,
             "width": self.columns.width,
@@ -86,14 +130,16 @@ class State:
         }
 
     def arrays(self) -> dict[str, Any]:
-        """`alarms` has a row for each `Record`. The others are those of cpp/core/monitor."""
+        """`alarms` has a row for each `Record`. The watch has those of cpp/core/monitor."""
         (knots, levels, _, _), *others = self.watch
         alarms = np.array(self.records, np.int64).reshape(-1, len(Record._fields))
-        return dict(zip(_ARRAYS, (knots, levels, *others, self.stamps, alarms), strict=True))
+        own = zip(_ARRAYS, (knots, levels, *others, self.stamps, alarms), strict=True)
+        return dict(own) | self.preparation.arrays()
 
     @classmethod
-    def of(cls, settings: dict[str, Any], arrays: dict[str, Any]) -> "State":
-        settings, own = dict(settings), {name: np.array(arrays[name]) for name in _ARRAYS}
+    def of(cls, settings: dict[str, Any], array: Callable[[str], Any]) -> "State":
+        """From its settings, and a function that gives a copy of each array by name."""
+        settings, own = dict(settings), {name: array(name) for name in _ARRAYS}
         tables = ScoreTables(
             own["knots"], own["levels"], settings.pop("highest"), settings.pop("beyond")
         )
@@ -102,6 +148,8 @@ class State:
             Columns(settings.pop("width"), settings.pop("labels")),
             settings.pop("scale"),
         )
+        prepared = {name: settings.pop(name) for name in ("categories", "season")}
+        settings["preparation"] = Preparation.of(prepared, array, tables)
         records = [Record(*row) for row in own["alarms"].tolist()]
         state = cls(watch, columns, scale=scale and Scale(*scale), records=records, **settings)
         state.stamps[:] = own["stamps"]
@@ -116,8 +164,8 @@ class State:
     def read(cls, path: str | os.PathLike[str]) -> "State":
         def contents(archive: Archive) -> State:
             settings = json.loads(archive.entry("settings", _ANY_SIZE).tobytes())
-            arrays = {name: archive.entry(name, _ANY_SIZE) for name in _ARRAYS}
-            return cls.of({name: _tuples(value) for name, value in settings.items()}, arrays)
+            array = functools.partial(archive.entry, most_bytes=_ANY_SIZE)
+            return cls.of({name: _tuples(value) for name, value in settings.items()}, array)
 
         return _FORMAT.read(path, contents)
 
@@ -126,8 +174,8 @@ def _plain_label(label: Any) -> Any:
     if isinstance(label, np.generic) and label.dtype.kind in "biufU":
         return label.item()
     raise TypeError(
-        f"a series is named by a {type(label).__name__}, which the file cannot hold; name the "
-        "series by text, numbers or tuples of those"
+        f"a series or a category is named by a {type(label).__name__}, which the file cannot hold; "
+        "name them by text, numbers or tuples of those"
     )
 
 

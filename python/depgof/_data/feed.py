@@ -66,6 +66,12 @@ class Times(NamedTuple):
             )
         return cls(keys.as_unit("ns").asi8, Scale("dates", _zone_name(keys))), rows
 
+    def dates(self, like: Scale | None) -> Any:
+        """As a DatetimeIndex in the zone of those that were seen before, or None."""
+        if like is None or self.scale.kind != "dates":
+            return None
+        return optional("pandas", "pandas").DatetimeIndex(self.stamps, tz=like.zone or None)
+
     def check_after(self, last: int, scale: Scale | None) -> None:
         if scale is None:
             return
@@ -98,27 +104,27 @@ class Columns:
     labels: tuple[Any, ...] | None = None
 
     def __post_init__(self) -> None:
-        if self.labels is not None and len(self._places) < len(self.labels):
-            twice = next(x for i, x in enumerate(self.labels) if self._places[x] != i)
+        if self.labels is not None and len(self.places) < len(self.labels):
+            twice = next(x for i, x in enumerate(self.labels) if self.places[x] != i)
             raise ValueError(f"the series {spoken(twice)} comes twice; rename one")
 
     @functools.cached_property
-    def _places(self) -> dict[Any, int]:
+    def places(self) -> dict[Any, int]:
         return {label: place for place, label in enumerate(self.labels or range(self.width or 0))}
 
     def label(self, place: int) -> Any:
         return self.labels[place] if self.labels else None if self.width is None else place
 
     def place(self, label: Any) -> int:
-        if label not in self._places:
-            first = ", ".join(map(spoken, [*self._places][:3]))
+        if label not in self.places:
+            first = ", ".join(map(spoken, [*self.places][:3]))
             known = (
                 f"its first are {first}"
                 if self.width
                 else f"it watches a single one{first and ', '}{first}"
             )
             raise ValueError(f"the monitor has no series named {spoken(label)}; {known}")
-        return self._places[label]
+        return self.places[label]
 
     def read(self, values: Any, time: Any = None) -> tuple[Floats, Times | None]:
         """The values with one row a time, oldest first. A series that they lack is missing."""

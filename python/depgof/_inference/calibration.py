@@ -166,6 +166,21 @@ MONITOR_BORROWING = 5.0
 # alone: on AR(1) 0.9 of 250 values, a shift of one standard deviation is then hardly ever found.
 FEWEST_IN_REFERENCE = 20
 
+# Seasons.
+
+# The harmonics of a smooth cycle.
+SEASON_HARMONICS = 6
+# The scale at a phase is at least this share of its mean.
+LEAST_SEASONAL_SCALE = 0.2
+# The lowest or the highest value stays at its end of the law if it has this share of the values.
+END_ATOM = 0.05
+# A cosine is dropped unless it keeps this share of its square norm when the season is cleared.
+CLEARED_SHARE = 0.5
+# A line in the spectrum is named as a season if it holds this share of the variance of the ranks,
+# and if its chance is below this. Both set the warning alone.
+LEAST_SEASON = 0.01
+SEASON_CHANCE = 0.002
+
 # Sparse data.
 
 # A series takes its exact law if its smallest sample holds at most this many events. Without it,

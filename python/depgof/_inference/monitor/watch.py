@@ -30,12 +30,11 @@ MISSING, ALARMED = 2 * _DETECTORS, 2 * _DETECTORS + 1
 
 class Budget(NamedTuple):
     horizon: int
-    alpha: float  # Of each series.
+    alpha: float
 
-    @classmethod
-    def shared(cls, horizon: int, alpha: float, series: int) -> "Budget":
-        """Between series that may depend on each other in any way."""
-        return cls(horizon, alpha / series)
+    def shared(self, series: int) -> "Budget":
+        """That of each of so many series, which may depend on each other in any way."""
+        return self._replace(alpha=self.alpha / series)
 
 
 class Watch(NamedTuple):
@@ -98,6 +97,15 @@ class Watch(NamedTuple):
         return np.asarray(self.evidence[:, :_DETECTORS] * self.limits[:, _DETECTORS:])
 
 
+def check_sizes(block: RawBlock, sizes: Ints) -> None:
+    if sizes.min() < FEWEST:
+        hint = ", or drop that column" * bool(block.names.shape)
+        raise ValueError(
+            f"{block.describe(int(sizes.argmin()))} is too short: it has {sizes.min()} values, "
+            f"and a reference needs at least {FEWEST}; pass a longer one{hint}"
+        )
+
+
 class _Learnt(NamedTuple):
     """From the references of some series, one a row."""
 
@@ -113,12 +121,7 @@ def _learn(measure: bool, budget: Budget, raw: Sequence[RawBlock], threads: int)
     values = raw[0].values
     present = ~np.isnan(values)
     sizes = present.sum(axis=1)
-    if sizes.min() < FEWEST:
-        hint = ", or drop that column" * bool(raw[0].names.shape)
-        raise ValueError(
-            f"{raw[0].describe(int(sizes.argmin()))} is too short: it has {sizes.min()} values, "
-            f"and a reference needs at least {FEWEST}; pass a longer one{hint}"
-        )
+    check_sizes(raw[0], sizes)
     block, _, flags = sort_samples(raw, "omit", threads, 1, None)
     flags &= int(Doubt.SORTED) * measure
     tables, memory = ScoreTables.of_sample(block.samples[0]), Memory.known(None)

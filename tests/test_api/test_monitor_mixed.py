@@ -1,0 +1,111 @@
+"""A monitor of seasonal values and of categories."""
+
+import numpy as np
+import pytest
+
+from depgof import Monitor
+from depgof._inference.monitor.shares import Shares
+from support import ROOT, fixed_noise
+
+pandas = pytest.importorskip("pandas")
+HOURS = pandas.date_range("2024-02-01", periods=2400, freq="h", tz="Europe/Paris")
+BUSY = (HOURS.hour >= 9) & (HOURS.hour < 17) & (HOURS.day_of_week < 5)
+PERIODS = ["1D", "7D"]
+
+
+def site():
+    """The clocks change at row 1418. From row 2000 the load rises a little, and a code is new."""
+    z, later = fixed_noise(2400, 3), np.arange(2400) >= 2000
+    codes = np.take(["ok", "slow", "<err>"], np.digitize(z[:, 1], [0.3, 1.3]))
+    columns = {
+        "load": 20 * BUSY + z[:, 0] + 2 * later,
+        "code": codes,
+        "calls": np.round(9 * BUSY + z[:, 2]),
+    }
+    frame = pandas.DataFrame(columns, HOURS)
+    frame.loc[later & (z[:, 1] < -0.3), "code"] = "new"
+    return frame
+
+
+def found(alarms):
+    return sorted((alarm.series, alarm.kind, alarm.position) for alarm in alarms)
+
+
+def test_a_change_shows_through_the_season_and_a_change_of_the_clocks():
+    code, load = found(Monitor(site()[:1344], horizon=1000, period=PERIODS).update(site()[1344:]))
+    assert (code[:2], load[:2]) == (("code", "other shares"), ("load", "higher"))
+    assert 656 <= min(code[2], load[2]) <= max(code[2], load[2]) < 700
+
+
+def test_any_cut_any_container_and_a_restart_give_the_same_alarms(tmp_path):
+    polars = pytest.importorskip("polars")
+    reference, later = site()[:1344], site()[1344:2060]
+    whole = Monitor(reference.astype({"code": "category"}), horizon=1000, period=PERIODS)
+    expected, monitor = found(whole.update(later)), Monitor(reference, horizon=1000, period=PERIODS)
+    monitor.update(polars.from_pandas(later[:600].reset_index()))
+    monitor.update(later[600:650].astype({"code": "category"}))
+    for place, (time, row) in enumerate(later[650:].iterrows()):
+        if place % 16 == 0:
+            monitor.save(tmp_path / "monitor")
+            monitor = Monitor.load(tmp_path / "monitor")
+        monitor.update((row, row.to_dict(), row.tolist())[place % 3], time=time)
+    assert found(monitor.alarms) == expected
+    assert monitor.to_frame().equals(whole.to_frame())
+
+
+def test_version_1_with_a_season_and_categories_goes_on():
+    """The file is of the first 1990 rows of `site`, of which 1344 were its reference."""
+    monitor = Monitor.load(ROOT / "tests/data/monitor_v1_mixed.npz")
+    assert found(monitor.update(site()[1990:])) == [
+        ("code", "other shares", 735),
+        ("load", "higher", 670),
+    ]
+
+
+def test_without_dates_the_values_follow_the_reference(rng):
+    x = 9 * (np.arange(1500) % 7 == 0) + rng.normal(size=1500)
+    assert Monitor(x[:1003], horizon=500, period=7).update(x[1003:]) == []
+    assert Monitor(x[:1003], horizon=500, period=7).update(x[1004:]) != []
+
+
+def test_one_series_of_text(rng):
+    monitor = Monitor(rng.choice([*"abc"], 900).tolist(), horizon=100)
+    assert monitor.update("a") + monitor.update(["b", None, "c"]) == []
+    assert [alarm.kind for alarm in monitor.update(np.full(40, "b"))] == ["other shares"]
+    assert monitor.to_frame()["missing"].item() == 1
+
+
+def test_many_categories_in_any_cut(rng):
+    x = np.concatenate([rng.integers(20, size=3200), 2 * rng.integers(10, size=400)]).astype(str)
+    whole, pieces = (Monitor(x[:3000], horizon=600) for _ in range(2))
+    (alarm,) = whole.update(x[3000:])
+    assert alarm.position > 200
+    assert [a for piece in np.array_split(x[3000:], 70) for a in pieces.update(piece)] == [alarm]
+
+
+def test_errors_leave_the_state_untouched():
+    weekdays = site()[HOURS.day_of_week < 5]
+    monitor, fresh = (Monitor(weekdays[:1000], horizon=100, period="7D") for _ in range(2))
+    later = site()[weekdays.index[1000] :][:200]
+    for values, error, message in (
+        (later, ValueError, "a phase of period='7D' that the reference never saw"),
+        (later.assign(code=1.5), TypeError, "'code' holds text in the reference"),
+        (later.assign(load="x"), TypeError, "column 'load'"),
+        ({"load": 1.0}, ValueError, "every row needs a date"),
+    ):
+        with pytest.raises(error, match=message):
+            monitor.update(values)
+    assert monitor.update(weekdays[1000:1050]) == fresh.update(weekdays[1000:1050])
+    assert monitor.to_frame().equals(fresh.to_frame())
+    with pytest.raises(ValueError, match=r"1\.8 cycles"):
+        Monitor(site()[:300], horizon=100, period="7D")
+    with pytest.raises(ValueError, match="a law has none"):
+        Monitor("norm", horizon=100, period=7)
+
+
+def test_a_category_is_scored_by_its_count_in_the_window(rng):
+    codes, shares = rng.integers(7, size=60), np.arange(7, 0, -1) / 28
+    scores, recent = Shares((*"abcdef",), shares, codes[:10]).scores(codes[10:] * 1.0)
+    counts = [np.sum(codes[t - 10 : t] == codes[t]) for t in range(10, 60)]
+    np.testing.assert_allclose(scores, np.sqrt(counts) - np.sqrt(10 * shares[codes[10:]]))
+    np.testing.assert_array_equal(recent, codes[-10:])
