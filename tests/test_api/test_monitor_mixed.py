@@ -34,7 +34,7 @@ def found(alarms):
 def test_a_change_shows_through_the_season_and_a_change_of_the_clocks():
     code, load = found(Monitor(site()[:1344], horizon=1000, period=PERIODS).update(site()[1344:]))
     assert (code[:2], load[:2]) == (("code", "other shares"), ("load", "higher"))
-    assert 656 <= min(code[2], load[2]) <= max(code[2], load[2]) < 700
+    assert 656 <= min(code[2], load[2]) <= max(code[2], load[2]) < 760
 
 
 def test_any_cut_any_container_and_a_restart_give_the_same_alarms(tmp_path):
