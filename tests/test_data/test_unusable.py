@@ -121,6 +121,7 @@ ORDERED = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*alphabetical order")
 @pytest.mark.parametrize("kind", ORDERED)
 def test_any_ordered_values(kind):
     x, y = map(ORDERED[kind], GRADES.T)

@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 
 from .._base.types import Floats
 from . import from_polars
+from .encoding import encoded
 from .values import (
+    FOR_CATEGORIES,
     ORDERED_KINDS,
     REAL_KINDS,
     Category,
@@ -164,6 +166,8 @@ def unpack(data: Any, name: str, *, ordinal: bool = False) -> Contents:
     if hasattr(data, "to_physical"):
         return _unlabelled(from_polars.column_values(data, name, ordinal))
     refuse_indirect(data, name)
+    if ordinal and hasattr(data, "dictionary_encode") and str(data.type).endswith("string"):
+        return _unlabelled(encoded(data).decoded())
     array = _as_array(data, name)
     if hasattr(data, "to_pylist") and array.ndim == 1 and _may_be_rounded(array):  # Of Arrow.
         array = np.array(data.to_pylist(), dtype=object)
@@ -187,6 +191,8 @@ def _as_array(data: Any, name: str, *, masked: bool = False) -> NDArray[Any]:
 
 
 def _from_list(data: Sequence[Any], name: str, ordinal: bool) -> NDArray[Any]:
+    if ordinal and data and isinstance(data[0], str):  # NumPy is slow to find the longest.
+        return np.fromiter(data, object, len(data))
     nested = bool(data and np.ndim(data[0]))
     array = _as_array(data, name, masked=nested and any(map(np.ma.isMaskedArray, data)))
     # NumPy would also turn a number among text, or a NaN, into text.
@@ -218,6 +224,8 @@ def _from_pandas_array(data: Any, column: Any, name: str, ordinal: bool) -> NDAr
         floats = np.asarray(data.to_numpy(dtype=np.float64, na_value=np.nan))
         if not (is_long_integer(data.dtype) and is_large(floats)):
             return floats
+    if ordinal and data.dtype.type is str:
+        return encoded(data).decoded()
     if kind in "iuO" or (ordinal and kind in ORDERED_KINDS):
         present, values = ~np.asarray(data.isna()), np.full(len(data), None)
         values[present] = np.asarray(data[present].astype(object))
@@ -235,16 +243,25 @@ def _from_categorical(data: Any, column: Any, name: str, ordinal: bool) -> NDArr
     if not ordinal:
         raise not_numbers(name, column, data.dtype)
     where = name if column is None else f"column {column!r} of {name}"
-    raise TypeError(f"{where} holds categories that have no order; give them one with as_ordered()")
+    raise TypeError(
+        f"{where} holds categories that have no order; give them one with as_ordered(), or "
+        f"{FOR_CATEGORIES}"
+    )
 
 
-def _from_polars_frame(frame: Any, name: str, ordinal: bool) -> Contents:
+def dated_columns(frame: Any) -> tuple[list[Any], list[Any], str]:
+    """A Polars frame's columns of values, the labels of its axes, and any doubt about its dates."""
     index, disorder = None, ""
     if (times := from_polars.time_column(frame)) is not None:
         index, disorder = from_polars.as_index(times), from_polars.disorder(times)
         frame = frame.drop(times.name)
-    columns = [from_polars.column_values(each, name, ordinal) for each in frame.get_columns()]
-    return Contents(stacked(columns).T, [index, frame.columns], disorder=disorder)
+    return frame.get_columns(), [index, frame.columns], disorder
+
+
+def _from_polars_frame(frame: Any, name: str, ordinal: bool) -> Contents:
+    columns, labels, disorder = dated_columns(frame)
+    values = stacked([from_polars.column_values(each, name, ordinal) for each in columns])
+    return Contents(values.T, labels, disorder=disorder)
 
 
 def check_dask_types(data: Any, name: str) -> None:

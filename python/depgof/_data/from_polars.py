@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.runtime import optional
+from .encoding import encoded
 from .values import as_objects, categories, is_large, not_numbers
 
 
@@ -21,7 +22,7 @@ def column_values(column: Any, name: str, ordinal: bool) -> NDArray[Any]:
     if ordinal and dtype.is_temporal():
         return _times(column)
     if ordinal and dtype.to_python() is str:
-        return np.array(column.to_list(), dtype=object)
+        return encoded(column).decoded()
     cure = "if it holds the dates, make it the frame's only column of type Date or Datetime"
     raise not_numbers(name, column.name, dtype, cure)
 

@@ -22,6 +22,14 @@ def as_panels(
     """The samples go by the names of their arguments. `ordinal` takes any ordered values."""
     ready = resolved(samples, axis, executor)
     contents = {name: unpack(data, name, ordinal=ordinal) for name, data in ready.items()}
+    panels = matched(contents, samples, axis)
+    return with_ranks(panels, warns=True) if ordinal else panels
+
+
+def matched(
+    contents: Mapping[str, Contents], samples: Mapping[str, Any], axis: Axis | None
+) -> list[Panel]:
+    """The panels of what was unpacked from these samples."""
     widest = max(each.values.ndim for each in contents.values())
     panels = [
         laid_out(each, name, _own_axis(axis, each, widest), samples[name])
@@ -29,8 +37,8 @@ def as_panels(
     ]
     if len(panels) > 1:
         _check_time_dimension(panels, list(contents.values()))
-        panels = _matched(panels)
-    return with_ranks(panels) if ordinal else panels
+        panels = _aligned(panels)
+    return panels
 
 
 def _own_axis(axis: Axis | None, contents: Contents, widest: int) -> Axis | None:
@@ -54,7 +62,7 @@ def _check_time_dimension(panels: Sequence[Panel], contents: Sequence[Contents])
                 )
 
 
-def _matched(panels: Sequence[Panel]) -> list[Panel]:
+def _aligned(panels: Sequence[Panel]) -> list[Panel]:
     """A single series goes with each of the other panels'."""
     lead = max(
         (panel.names for panel in panels),

@@ -7,15 +7,27 @@ from typing import Any
 
 import numpy as np
 
+from .._base.doubts import Note, OrderWarning
 from .._base.types import Floats
 from .containers import as_floats, is_dask
+from .encoding import encoded
 from .moments import TIME_TYPES, Moment, moment, moments
 from .panel import Panel
-from .values import Category, exceeds_floats, is_long_integer, is_missing, refusing_ties
+from .values import (
+    FOR_CATEGORIES,
+    Category,
+    exceeds_floats,
+    is_long_integer,
+    is_missing,
+    refusing_ties,
+)
 
 
-def with_ranks(panels: list[Panel]) -> list[Panel]:
-    """Such values are replaced by their places among the distinct values of their series."""
+def with_ranks(panels: list[Panel], *, warns: bool = False) -> list[Panel]:
+    """Such values are replaced by their places among the distinct values of their series.
+
+    With `warns`, the first panel bears a note if any of them are text.
+    """
     if not (odd := [p for p in panels if not is_dask(p.values) and exceeds_floats(p.values)]):
         return [_guarded(panel) for panel in panels]
     if any(is_dask(panel.values) for panel in panels):
@@ -29,10 +41,15 @@ def with_ranks(panels: list[Panel]) -> list[Panel]:
             order, codes = _coded(rows)
         except TypeError as error:
             names = " and ".join(panel.names.describe([s]) for panel in panels)
-            raise TypeError(f"the values of {names} have no common order: {error}") from None
+            raise TypeError(
+                f"the values of {names} have no common order: {error}. If they are unordered "
+                f"categories, {FOR_CATEGORIES}"
+            ) from None
         ranked.append(order)
         for table, row in zip(coded, codes, strict=True):
             table[s] = row
+    if warns:
+        panels = [_noting_text(panels[0], ranked), *panels[1:]]
     return [
         dataclasses.replace(panel, values=table.reshape(panel.values.shape), ranked=ranked)
         for panel, table in zip(panels, coded, strict=True)
@@ -52,6 +69,21 @@ def originals(codes: Floats, ranked: Sequence[Any]) -> Any:
             value = order[int(codes[s])]
             found[s] = value.label if isinstance(value, Category) else value
     return found
+
+
+def _noting_text(panel: Panel, ranked: Sequence[Any]) -> Panel:
+    """Text is taken in the order of its characters, which seldom means anything."""
+    texts = [s for s, order in enumerate(ranked) if order and isinstance(order[0], str | bytes)]
+    if not texts:
+        return panel
+    note = Note(
+        OrderWarning,
+        f"{panel.names.describe(texts[:10], len(texts))}: the text was put in alphabetical order, "
+        "and its missing values were not counted, so a change may be missed. If these are "
+        f"unordered categories, {FOR_CATEGORIES}. If they have an order, pass an ordered "
+        "categorical.",
+    )
+    return dataclasses.replace(panel, notes=(*panel.notes, note))
 
 
 def _guarded(panel: Panel) -> Panel:
@@ -85,8 +117,21 @@ def _is_float(value: Any) -> bool:
     return isinstance(value, numbers.Real) and bool(value == float(value))
 
 
+def _is_text(row: Any) -> bool:
+    return isinstance(next((v for v in row if not is_missing(v)), None), str | bytes)
+
+
 def _coded(rows: Sequence[Any]) -> tuple[list[Any] | None, list[Floats]]:
     """The distinct values in order, or None if floats hold them; and the codes of each row."""
+    if not all(map(_is_text, rows)):
+        return _ranked(rows)
+    columns = [encoded(row) for row in rows]
+    order, ranks = _ranked([np.fromiter(column.labels, object) for column in columns])
+    return order, [np.append(r, np.nan)[c.codes] for r, c in zip(ranks, columns, strict=True)]
+
+
+def _ranked(rows: Sequence[Any]) -> tuple[list[Any] | None, list[Floats]]:
+    """The same, value by value."""
     keys = [_keys(row) for row in rows]
     values: dict[Any, Any] = {}
     for row, its_keys in zip(rows[::-1], keys[::-1], strict=True):

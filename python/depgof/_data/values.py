@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 REAL_KINDS = "biuf"
 ORDERED_KINDS = "mMOSUT"  # Times, objects and text.
+FOR_CATEGORIES = "compare samples of them with k_sample(samples, statistic='chi2')"
 _NO_NUMBERS = (str, bytes, np.datetime64, np.timedelta64)  # Though NumPy may cast them to floats.
 _EXACT = 2**53  # From here on, floats skip whole numbers.
 
