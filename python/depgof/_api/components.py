@@ -28,6 +28,10 @@ class Components(Stored):
     dependence. A large departure spills into the later ones, so read them in order. To test all
     four at 5%, take each at 1.25%. `CopulaResult.components` describes those of a copula.
 
+    For statistic="chi2" there is one for each category, or group of rare ones, the clearest first.
+    Its `z` is positive if the category is more common in the second sample, or of three or more, in
+    the one that stands farthest apart. Its reading allows for the number of categories.
+
     Attributes
     ----------
     names : tuple of str

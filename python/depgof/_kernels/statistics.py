@@ -288,17 +288,27 @@ class AndersonDarling(Quadratic):
         return np.where((outside & (knots.after > knots.before)).any(axis=1), np.inf, value), 0, 0
 
 
+class Pearson(CramerVonMises):
+    """The chi-square statistic of categories. Like CvM it is a sum of squares, but of no ECDF."""
+
+    name, title, symbol = "chi2", "Pearson's chi-square", "chi2"
+
+
 STATISTICS: dict[str, type[Statistic]] = {
     "ks": KolmogorovSmirnov,
     "cvm": CramerVonMises,
     "ad": AndersonDarling,
 }
+ALL_STATISTICS = STATISTICS | {"chi2": Pearson}
 
 
 def as_statistic(
-    name: str, alternative: Alternative = "two-sided", levels: Any = None
+    name: str,
+    alternative: Alternative = "two-sided",
+    levels: Any = None,
+    among: dict[str, type[Statistic]] = STATISTICS,
 ) -> Statistic:
-    kind = STATISTICS[checks.choice("statistic", str(name).lower(), STATISTICS)]
+    kind = among[checks.choice("statistic", str(name).lower(), among)]
     # As in SciPy, the first letter decides.
     spelt = (
         side

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base.types import Floats, Ints
+from .._base.types import Bools, Floats, Ints
 from .axes import (
     CLASSICAL,
     DATA,
@@ -97,6 +97,34 @@ def qq(
     )
     set_title(ax, title)
     return finish(ax, 1, ylim=(low, high), **labels)
+
+
+def shares(
+    ax: "Axes | None",
+    names: Sequence[str],
+    samples: Mapping[str, Floats],
+    *,
+    moved: Bools,
+    title: str,
+    ylabel: str,
+) -> "Axes":
+    """A row for each category, with a dot at its share in each sample."""
+    ax, rows, table = start(ax), np.arange(len(names)), 100 * np.array([*samples.values()])
+    ax.hlines(rows, table.min(axis=0), table.max(axis=0), color="silver", lw=1, zorder=1)
+    apart = np.abs(table - table.mean(axis=0)).max(axis=1)
+    named = np.argsort(-apart, kind="stable")[:_MOST_NAMED]
+    for i, name in enumerate(samples):
+        if i in named:
+            ax.plot(table[i], rows, "o", alpha=0.8, label=literal(name, 32))
+        else:
+            ax.plot(table[i], rows, ".", color="silver", zorder=1)
+    for row in rows[moved]:
+        label = "moved, at 5%" if row == rows[moved][0] else None
+        ax.axhspan(row - 0.45, row + 0.45, color=DEPENDENT, alpha=0.12, lw=0, label=label)
+    ax.set_yticks(rows, [literal(name, 32).lstrip() for name in names])
+    set_title(ax, title)
+    limits = len(names) - 0.5, -0.5 - 0.2 * len(names)  # The legend has room above the rows.
+    return finish(ax, 4, ylim=limits, xlabel="share of the sample, in %", ylabel=ylabel)
 
 
 def pvalues_in_time(

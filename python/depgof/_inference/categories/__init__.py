@@ -1,0 +1,1 @@
+"""Pearson's test that samples of unordered categories have the same shares."""
