@@ -89,7 +89,7 @@ def _measured(counts: Counts, schedule: terms.Schedule, samples: int) -> tuple[T
         return table, terms.of_all_samples(table, counts.codes, schedule)
     found = terms.of_reference(table, counts.codes[0])
     inflation = np.square(found[..., : terms.SLOWEST]).mean(axis=-1).sum() / max(table.freedom, 1)
-    if inflation > 2:  # Independent data may show nearly this by chance.
+    if inflation > terms.CLEAR_INFLATION:
         table = counts.merged(inflation)
         found = terms.of_reference(table, counts.codes[0])
     return table, terms.allowing_for_runs(found, table, counts.codes[0])

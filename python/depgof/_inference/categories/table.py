@@ -48,7 +48,7 @@ class Counts(NamedTuple):
         cells = np.empty_like(order)
         cells[order] = np.concatenate([np.arange(common), common + groups])
         counts = np.array([np.bincount(cells, row) for row in self.counts], np.float64)
-        return Table(cells, counts, least)
+        return Table(cells, counts, least, least if inflation > 1 else least / 2)
 
 
 class Table(NamedTuple):
@@ -56,7 +56,8 @@ class Table(NamedTuple):
 
     cells: Ints  # That of each category.
     counts: Floats  # [sample, cell]
-    least: float  # A cell with a lower pooled count is taken to vary as one with this count.
+    least: float  # The pooled count that a cell should have.
+    floor: float  # One that is left with less than this is taken to vary as if it had this.
 
     @property
     def sizes(self) -> Floats:
@@ -75,7 +76,7 @@ class Table(NamedTuple):
     def residuals(self) -> Floats:
         """Pearson's, as [sample, cell]. The statistic is the sum of their squares."""
         sizes = self.sizes[:, None]
-        variances = sizes * np.maximum(self.shares, self.least / sizes.sum())
+        variances = sizes * np.maximum(self.shares, self.floor / sizes.sum())
         return np.asarray((self.counts - sizes * self.shares) / np.sqrt(variances))
 
     @property

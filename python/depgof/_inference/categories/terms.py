@@ -15,6 +15,7 @@ from ..dependence.spectra import EDGES
 from .table import Table
 
 SLOWEST = 16  # So many terms give a first idea of the long-run covariance.
+CLEAR_INFLATION = 2  # Independent data make that idea so many times too large once in a hundred.
 _MOST_TERMS = int(EDGES[-1])
 _MOST_BINS = 4 * _MOST_TERMS  # A cosine hardly changes within one of so many stretches of time.
 
@@ -56,13 +57,29 @@ def of_all_samples(table: Table, codes: Sequence[Ints], schedule: Schedule) -> F
     """
     each = [schedule.terms(i, table.cells[c], table.counts[i]) for i, c in enumerate(codes)]
     count = min(terms.shape[1] for terms in each)
-    terms = np.array([terms[:, :count] for terms in each]) / np.sqrt(table.shares)[:, None]
+    terms = np.array([terms[:, :count] for terms in each])
+    if len(set(schedule.lengths)) > 1:
+        terms *= _to_pooled_shares(table, terms)[:, :, None]
+    terms /= np.sqrt(table.shares)[:, None]
     weights = table.sizes / table.sizes.sum()
     variances = np.square(terms[..., : calibration.MOST_TERMS]).sum(axis=(1, 2))
     if (own := (1 - weights) @ variances / (len(weights) - 1)) > 0:
         terms *= np.sqrt(max(1, weights @ variances / own))
     roots = np.sqrt(weights)
     return np.asarray(terms - np.multiply.outer(roots, np.tensordot(roots, terms, 1)))
+
+
+def _to_pooled_shares(table: Table, terms: Floats) -> Floats:
+    """The factors that give each sample's terms the variance of the pooled share, and not its own.
+
+    A short sample with a new category would otherwise take the change for noise. Where a cell comes
+    in runs, only the part of its variance that independent values would have is replaced.
+    """
+    shares = table.counts / table.sizes[:, None]
+    own, pooled = shares * (1 - shares), table.shares * (1 - table.shares)
+    slow = np.square(terms[..., :SLOWEST]).mean(axis=-1)
+    variances = np.where(slow > CLEAR_INFLATION * own, slow, own)
+    return np.asarray(np.sqrt(1 + (pooled - own) / np.maximum(variances, 1e-12)))
 
 
 def of_reference(table: Table, codes: Ints) -> Floats:
@@ -94,4 +111,6 @@ def allowing_for_runs(terms: Floats, table: Table, codes: Ints) -> Floats:
     inflation = squares / np.maximum(counts, 1) * (1 - counts / len(cells))
     needed = calibration.FEWEST_EXPECTED * inflation * sizes.sum() / sizes.min()
     lack = np.maximum(needed / np.maximum(table.counts.sum(axis=0), table.least), 1)
-    return np.asarray(terms * np.sqrt(np.where(needed > 2 * table.least, lack, 1))[:, None])
+    return np.asarray(
+        terms * np.sqrt(np.where(needed > CLEAR_INFLATION * table.least, lack, 1))[:, None]
+    )
