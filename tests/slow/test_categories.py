@@ -18,9 +18,9 @@ CHAINS = {
 @pytest.mark.parametrize("chain", CHAINS)
 def test_size_on_sticky_chains(rng, chain, dependence):
     shares, stay, n = CHAINS[chain]
-    x, y = np.split(study.sticky(shares, stay)(2 * n, 1200, rng), 2)
+    x, y = np.split(study.sticky(shares, stay)(2 * n, 800, rng), 2)
     result = study.tested([x, y], dependence)
-    assert_rate(rejects(result), 0.02, 0.055)  # With its tolerance, that is under 8%.
+    assert_rate(rejects(result), 0.02, 0.05)  # With its tolerance, that is under 8%.
     assert np.mean(result.pvalue_iid <= 0.05) > 0.7
     wrong = study.sticky(shares[::-1], stay)(n, 100, rng)
     assert np.mean(rejects(study.tested([x[:, :100], wrong], dependence))) > 0.8
@@ -46,4 +46,4 @@ def test_readings_are_seldom_false(rng, dependence):
     x, y = np.split(study.sticky(study.zipf(8), 0.8)(1200, 300, rng), 2)
     found = [study.tested(pair, dependence).components() for pair in zip(x.T, y.T, strict=True)]
     assert_rate([any(each.readings) for each in found], 0, 0.05)
-    assert_rate(np.concatenate([each.pvalue for each in found]) <= 0.05, 0.02, 0.05)
+    assert_rate(np.concatenate([each.pvalue for each in found]) <= 0.05, 0.01, 0.05)

@@ -30,6 +30,8 @@ def tested(table: Table, terms: Floats | None, shortest: int) -> CellTests:
         errors, freedom = (each.reshape(units.shape) for each in found)
         # A sample that lacks a category shows none of its variance.
         errors = np.maximum(errors, np.sqrt(weights @ np.square(errors)))
+        # A few runs may all be short by chance, so no cell counts as less persistent than most.
+        errors = np.maximum(errors, np.median(errors))
         errors[errors < 1e-9] = 1
     z = adjusted / errors
     tails = special.stdtr(np.minimum(freedom, 1e12), -np.abs(z))
