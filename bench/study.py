@@ -17,6 +17,7 @@ import bootstrap
 import depgof
 import processes
 import study_backtest
+import study_categories
 import study_change
 import study_copulas
 import study_error_bars
@@ -278,6 +279,8 @@ TABLES = {
         study_change.reference_power,
         study_change.change_power,
         study_change.location_power,
+        study_categories.category_size,
+        study_categories.category_power,
         study_sparse.sparse,
         study_models.overlap,
         study_models.own_garch,

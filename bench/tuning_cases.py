@@ -89,6 +89,16 @@ CVM = _given("CvM", depgof.cramervonmises)
 AD = _given("AD", depgof.anderson_darling)
 FIT = {name: _fitted(f"fitted {name}", statistic=name) for name in ("ks", "cvm", "ad")}
 CHANGE = Call("change_point", functools.partial(depgof.change_point, n_draws=999))
+SHORT_WINDOW_OF_CODES = Call(
+    "chi2 of many rare codes, on the last 20 values",
+    lambda x: depgof.k_sample(
+        np.split(np.floor(np.exp(1 + 1.5 * x)), [-20]), statistic="chi2", dependence="iid"
+    ),
+)
+HALVES_OF_CODES = Call(
+    "chi2 of four codes, between the halves",
+    lambda x: depgof.k_sample(np.split(np.digitize(x, [-0.7, 0, 0.7]), 2), statistic="chi2"),
+)
 COPULA_HALVES = Call(
     "copula_test of two halves", lambda x: depgof.copula_test(*np.split(x, 2), lags=2)
 )

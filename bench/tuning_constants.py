@@ -274,6 +274,13 @@ CONSTANTS = [
         size(ar(0.5, 1000), on.overlapping(1, 0.94)), None,
         size(ar(0.5, 1000), on.overlapping(0.6, 0.1, -0.9))),
 
+    # The test of categories.
+    Constant("FEWEST_EXPECTED", None, 0, (1, 5), size(ar(0, 500), on.SHORT_WINDOW_OF_CODES), 0.08,
+        power(ar(0, 500), on.SHORT_WINDOW_OF_CODES.stepped(0.8, 0.96))),
+    Constant("CATEGORY_MEMORY", None, 0.5, (0.6, 0.9),
+        needless(ar(0.8, 600), on.HALVES_OF_CODES.stepped(0.7)), 0.2,
+        silent(fgn(0.35, 600), on.HALVES_OF_CODES)),
+
     # Backtests.
     Constant("CLUSTERED_TAIL", None, 0, (0.1, 0.2), power(on.MULTIFRACTAL, on.CLUSTERING), 0.65,
         size(ar(0, 1000), on.CLUSTERING)),

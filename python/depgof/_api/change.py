@@ -1,7 +1,7 @@
 """The tests of whether a law changed: at an unknown time, or between several samples."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 from .._base import checks
 from .._base.docstrings import shared_parameters
@@ -14,7 +14,8 @@ from .._inference.nulls import split_draws
 from .._inference.options import Dependence, TestOptions
 from .._inference.sources.change import NoChange
 from .._inference.sources.samples import SameLaw
-from .._kernels.statistics import as_statistic
+from .._kernels.statistics import ALL_STATISTICS, Pearson, as_statistic
+from .categories import compare_categories
 from .result import Result
 from .run import run_test
 
@@ -84,7 +85,7 @@ def change_point(
 def k_sample(
     samples: Sequence[Any] | Mapping[Any, Any],
     *,
-    statistic: StatisticName = "ad",
+    statistic: StatisticName | Literal["chi2"] = "ad",
     dependence: Dependence = "auto",
     pool: bool = False,
     quantile_range: tuple[float, float] | None = None,
@@ -107,10 +108,12 @@ def k_sample(
     samples : list, dict or groupby
         From 2 to 50 series of any lengths, or as many panels of the same series. A dictionary gives
         them names, as does a groupby of pandas, Polars or xarray.
-    statistic : {"ad", "cvm", "ks"}, default "ad"
+    statistic : {"ad", "cvm", "ks", "chi2"}, default "ad"
         AD is that of ``scipy.stats.anderson_ksamp`` on right-continuous ECDFs, before it is
         standardised. CvM is the same without the weight. KS is the largest two-sample sqrt(N) D of
-        one sample against all the others, times the root of the sum of 1 / n.
+        one sample against all the others, times the root of the sum of 1 / n. With "chi2",
+        Pearson's, the values are unordered categories, of which rare ones are merged. A missing
+        value is then one more, unless `nan_policy` is "omit" or "propagate".
     ...
 
     Returns
@@ -133,7 +136,9 @@ def k_sample(
         raise ValueError(
             f"samples must hold between 2 and {_MOST_SAMPLES} series, not {len(named):,}{hint}"
         )
-    measure = as_statistic(statistic, "two-sided", quantile_range)
+    measure = as_statistic(statistic, "two-sided", quantile_range, ALL_STATISTICS)
     options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng, pool)
+    if isinstance(measure, Pearson):
+        return compare_categories(options, named, Runner(workers, executor, progress))
     panels = options.read(executor, **named)
     return run_test(options, SameLaw(len(panels)), panels, Runner(workers, executor, progress))

@@ -18,11 +18,12 @@ from .._inference.components import projections
 from .._inference.engine import SeriesDetail
 from .._inference.nulls.base import ProcessNull
 from .._kernels.kernel import Kernel
+from .._kernels.statistics import Pearson
 from .._laws.given.recorded import as_law
 from .._laws.law import Law
 from .._render import results as figures
 from .._render.text import Report, number
-from . import plots, report, stored
+from . import plots, report, shares, stored
 from .components import Components
 from .settings import Settings
 
@@ -115,6 +116,7 @@ class Result(Stored):
     location: Any = None
     time: Any = None
     _law: Any = None  # Frozen only when it is asked for, which takes SciPy a millisecond.
+    _shares: shares.Shares | None = None  # In place of the detail, for one series of categories.
 
     _version = stored.VERSION
 
@@ -146,6 +148,9 @@ class Result(Stored):
 
     def critical_value(self, alpha: float = 0.05) -> float:
         """The value of `statistic` from which the p-value is at most `alpha`."""
+        if self._shares:
+            alpha = checks.real("alpha", alpha, 0, 1)
+            return shares.critical_value(self._shares, alpha, self.statistic)
         detail, statistic = self._single("critical_value"), self._settings.statistic
         alpha, scale = checks.real("alpha", alpha, 0, 1), statistic.limit_scale(detail.root)
         observed = np.asarray(self.statistic).item() * scale
@@ -174,13 +179,16 @@ class Result(Stored):
     def components(self) -> Components:
         """Whether the location, scale, skewness or tails are off, and in which direction.
 
-        For a test of one or two samples over all levels, under this result's `dependence`.
+        For a test of one or two samples over all levels, under this result's `dependence`. For
+        statistic="chi2", which categories moved, and which way.
 
         Returns
         -------
         Components
             With `names`, `z` and `pvalue`.
         """
+        if self._shares:
+            return shares.components(self._shares, self._settings.samples, self.warnings)
         null, settings = self._process_null("components", 2), self._settings
         if not settings.statistic.whole:
             raise ValueError("components describe the whole law; test without quantile_range")
@@ -274,6 +282,7 @@ class Result(Stored):
             "qq" the quantiles in the data's units; each has a 95% band that allows for the
             dependence. For a panel, "pvalues" draws their histogram. "time" draws the p-values of
             rolling windows, or the curve of `change_point`. By default, the one that suits.
+            For categories, "deviation" draws their shares in each sample.
 
         Returns
         -------
@@ -281,7 +290,7 @@ class Result(Stored):
         """
         settings, names = self._settings, self._settings.names
         kinds: list[PlotKind] = ["time"] if settings.scanned else ["deviation", "qq"]
-        if len(settings.samples) > 2:
+        if len(settings.samples) > 2 or self._shares:
             kinds = ["deviation"]
         if names.shape:
             kinds = ["time", "pvalues"] if names.timed else ["pvalues"]
@@ -296,6 +305,9 @@ class Result(Stored):
             return figures.pvalues_in_time(
                 ax, labels, self.pvalue.ravel(), self.pvalue_iid.ravel(), title
             )
+        if self._shares:
+            title = f"{title}: p = {self.pvalue:.2g}"
+            return shares.plot(self._shares, settings.samples, title, ax)
         detail, title = self._single("plot"), f"{title}: p = {np.asarray(self.pvalue).item():.2g}"
         if kind == "time":
             return figures.change_curve(
@@ -314,13 +326,16 @@ class Result(Stored):
         return self._report().as_html()
 
     def _report(self) -> Report:
-        return report.report(
+        found = report.report(
             self._settings,
             self._columns(errors=False),
             self.stderr,
             self.log_likelihood,
             self.warnings,
         )
+        if isinstance(self._settings.statistic, Pearson):
+            return shares.amended(found, self._shares, self._settings.samples)
+        return found
 
     def _columns(self, *, errors: bool) -> dict[str, Any]:
         fields = {name: getattr(self, name) for name in (*_HEADLINE, "n_terms", "location", "time")}
@@ -359,6 +374,8 @@ class Result(Stored):
         return detail.null
 
     def _single(self, what: str) -> SeriesDetail:
+        if self._shares:
+            raise NotOneSeries(f"{what} is not defined for categories, which have no order")
         if self._detail is None:
             raise NotOneSeries(
                 f"{what} needs the result of one series that is not NaN; test that series alone, "

@@ -1,10 +1,11 @@
 """The schema of a pickled `Result` and its translation to and from private objects.
 
-The state of a result holds its public attributes by their names, and three more entries:
+The state of a result holds its public attributes by their names, and four more entries:
 
     "_settings"  a StoredSettings
     "_detail"    a StoredDetail, or None for a panel or for a series that has no answer
     "_law"       the tested law as a user would hold it, or None
+    "_shares"    from version 3, a shares.Shares for one series of categories, or else None
 
 The keys below belong to the format, and not to any class. Private code may change freely as long as
 these functions follow it. A change of a key or of its meaning needs a new version.
@@ -40,14 +41,14 @@ from .._inference.pooling.tallies import TermTable
 from .._kernels.draws import MonteCarlo
 from .._kernels.grid import FitEffect, Grid
 from .._kernels.kernel import Kernel
-from .._kernels.statistics import STATISTICS, Statistic
+from .._kernels.statistics import ALL_STATISTICS, Statistic
 from .settings import Settings
 
 VERSION = 3
 
 
 class StoredStatistic(TypedDict):
-    name: str  # "ks", "cvm" or "ad".
+    name: str  # "ks", "cvm", "ad" or "chi2".
     side: int  # +1 for "greater", -1 for "less", and 0 for both.
     low: float  # The tested range of levels.
     high: float
@@ -199,7 +200,7 @@ def write_settings(settings: Settings) -> StoredSettings:
 
 def read_settings(stored: StoredSettings) -> Settings:
     statistic, names = stored["statistic"], stored["names"]
-    kind = STATISTICS[statistic["name"]]
+    kind = ALL_STATISTICS[statistic["name"]]
     return Settings(
         statistic=kind(side=statistic["side"], low=statistic["low"], high=statistic["high"]),
         hypothesis=stored["hypothesis"],

@@ -19,7 +19,7 @@ class DependenceWarning(UserWarning):
 
 
 class OrderWarning(DependenceWarning):
-    """The observations do not seem to be in time order."""
+    """The observations do not seem to be in time order, or their values to have an order."""
 
 
 class TrendWarning(DependenceWarning):
@@ -85,6 +85,9 @@ class Doubt(enum.IntEnum):
     SHORT_REFERENCE = 1 << 33
     BLIND = 1 << 34
     NO_ORDER = 1 << 35
+    SLOW_CATEGORIES = 1 << 43
+    UNMEASURED_CATEGORIES = 1 << 44
+    FEW_RUNS = 1 << 45
     OTHER_UNITS = 1 << 46
     OTHER_HORIZON = 1 << 47
     SHORT_HISTORY = 1 << 48
@@ -236,6 +239,17 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         "the values are constant, so their dependence cannot be measured. The p-value is that of "
         "independent data, and too small if values come in runs; pass a model for that.",
     ),
+    Doubt.SLOW_CATEGORIES: (
+        PersistenceWarning,
+        "the shares of the categories move slowly within a sample, as under a step, a season or a "
+        "long memory, so the p-value may be wrong. Use longer samples, or if the later one may "
+        "hold a step, dependence='reference'.",
+    ),
+    Doubt.UNMEASURED_CATEGORIES: (
+        PersistenceWarning,
+        "the category never changes where the dependence is measured. The p-value is that of "
+        "independent data, and too small if the categories come in runs.",
+    ),
     Doubt.BOUNDARY: (
         FitWarning,
         "{} ran to a limit of the family, so the test takes it as known, and the parameters mean "
@@ -256,6 +270,12 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         "the law is rejected for a lack of events, but so few were seen that they cannot show "
         "whether events come in clusters. If they do, as in overlapping returns, the p-value is "
         "too small: pass a model as dependence. If they cannot, pass 'iid'.",
+    ),
+    Doubt.FEW_RUNS: (
+        SparseDataWarning,
+        "the rejection rests on a few long runs of one category, of which the reference holds too "
+        "few to show how often they come. If such spells are usual, the p-value is too small: use "
+        "a longer reference.",
     ),
     Doubt.COARSE_KERNEL: (
         SparseDataWarning,

@@ -149,6 +149,16 @@ COPULA_CORRECTION = 0.5
 # raises the power on 500 independent values that turn into a moving average from 39% to 66%.
 COPULA_CHANGE_TERMS = {0: 4, 32: 12}
 
+# The test of categories.
+
+# Rare categories are merged until the shortest sample expects this many values in each cell, or
+# against a reference, this many independent values' worth. On a window of 20 values with many rare
+# codes, it lowers the size from 22% to about 4%.
+FEWEST_EXPECTED = 2.0
+# A rejection is in doubt if long memory would overturn it, and has at least this chance. One half,
+# as in the other tests, would warn of twice as many sound rejections on AR(1) 0.8.
+CATEGORY_MEMORY = 0.7
+
 # The monitor.
 
 # A spell of large values also moves the sums that look for a shift. So their thresholds go this
