@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.doubts import Doubt
 from .._base.public import State, Stored
-from .._base.types import Floats
+from .._base.types import Floats, floats
 from .._data.names import Names
 from .._inference.adjustment import Adjustment, adjusted
 from .._inference.components import projections
@@ -26,6 +27,7 @@ from .._render.text import Report, number
 from . import plots, report, shares, stored
 from .components import Components
 from .settings import Settings
+from .uncertainty import Fitted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,8 +58,9 @@ class Result(Stored):
     """The result of a test. It unpacks as ``statistic, pvalue``.
 
     For a panel, each number below is an array with one value a series. `law`, `kernel`,
-    `critical_value`, `confidence_band` and `components` need a single series, and else raise
-    `NotOneSeries`. Under ``pool=True``, a panel gives the result of one series.
+    `covariance`, `quantile`, `critical_value`, `confidence_band` and `components` need a single
+    series, and else raise `NotOneSeries`. Under ``pool=True``, a panel gives the result of one
+    series.
 
     Attributes
     ----------
@@ -145,6 +148,42 @@ class Result(Stored):
     def kernel(self) -> Kernel:
         """The kernel of the series' empirical process, before any fit."""
         return self._process_null("kernel").kernel()
+
+    @property
+    def covariance(self) -> Floats:
+        """The covariance matrix of the fitted parameters, allowing for the dependence.
+
+        Its rows and columns are in the order of `params`, and its diagonal is `stderr` squared.
+        """
+        return self._fitted("covariance").covariance()
+
+    def quantile(self, q: ArrayLike, level: float = 0.95) -> tuple[Any, Any, Any]:
+        """A quantile of the fitted law, such as a return level, with its confidence interval.
+
+        The interval is that of the profile likelihood, widened for the dependence, and so is not
+        symmetric. It takes the family as true.
+
+        Parameters
+        ----------
+        q : float or array_like
+            The probability below the quantile: 0.99 for what one value in 100 exceeds.
+        level : float, default 0.95
+            The confidence level of each interval.
+
+        Returns
+        -------
+        estimate, lower, upper : float or ndarray
+            In the shape of `q`. A bound that the data do not set is infinite.
+        """
+        fitted, level = self._fitted("quantile"), checks.real("level", level, 0, 1)
+        if not np.all(((levels := floats(q)) > 0) & (levels < 1)):
+            raise ValueError(
+                f"q must lie strictly between 0 and 1, not {q!r}; the level that one value in T "
+                "exceeds has q = 1 - 1 / T"
+            )
+        found = fitted.quantiles(levels.ravel(), level).reshape(3, *levels.shape)
+        estimate, lower, upper = found if levels.ndim else found.tolist()
+        return estimate, lower, upper
 
     def critical_value(self, alpha: float = 0.05) -> float:
         """The value of `statistic` from which the p-value is at most `alpha`."""
@@ -367,6 +406,23 @@ class Result(Stored):
         settings = state["_settings"] = stored.read_settings(state["_settings"])
         state["_detail"] = state["_detail"] and stored.read_detail(state["_detail"], settings)
 
+    def _fitted(self, what: str) -> Fitted:
+        if not self.params:
+            raise NotOneSeries(
+                f"{what} needs a fitted law, and this test has none; see goodness_of_fit"
+            )
+        null, (values,) = self._process_null(what), self._single(what).values
+        if not self.stderr or self.law is None:
+            raise NotOneSeries(
+                f"{what} needs the fitted law, which this result lost when it was pickled: release "
+                "0.1.0 kept none, and a family that cannot be pickled is left out. Fit it again"
+            )
+        settings = self._settings
+        flags, subject = int(settings.flags[0]), settings.names.argument
+        return Fitted(
+            self.law, self.params, self.stderr, values, self.n, null, self.pvalue, flags, subject
+        )
+
     def _process_null(self, what: str, most_samples: float = math.inf) -> ProcessNull:
         detail = self._single(what)
         if not isinstance(detail.null, ProcessNull) or len(detail.values) > most_samples:
@@ -386,6 +442,8 @@ class Result(Stored):
 
 class NotOneSeries(ValueError, AttributeError):
     """Raised when a panel's result, or one that is NaN, is asked for what only one series has.
+
+    So it is when a result is asked for what its test does not have, such as a covariance of no fit.
 
     It is also an AttributeError, so that `hasattr` and debuggers can look at such a result.
     """

@@ -49,7 +49,9 @@ def _derivative(law: Distribution, theta: Floats, i: int, x: Floats, density: Fl
         shift = low * (1 - upper) + high * upper
         return law.nearby_cdfs(x + shift, points) - np.where(shift == 0, 0, density * shift)
 
-    unit = theta[-1] if law.names[i] in ("loc", "scale") else max(abs(theta[i]), 0.05)
+    unit = max(abs(theta[i]), 0.05)
+    if law.names[i] in ("loc", "scale"):
+        unit = theta[law.names.index("scale" if "scale" in law.names else "loc")]
     step = 2e-3 * unit
     for _ in range(12):
         cdfs = moved(step * np.array([1, 2, -1, -2]))

@@ -3,10 +3,11 @@
 import functools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Protocol
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Protocol
 
 import numpy as np
+from scipy import special
 
 from .._base import _core
 from .._base.types import Floats, Ints
@@ -21,6 +22,15 @@ class Latent(Protocol):
     def betweens(self, low: Floats, high: Floats, thetas: Floats) -> Floats: ...
 
 
+class Zeros(NamedTuple):
+    """The zeros of a series whose law has an added chance of them. They are not among its terms."""
+
+    observed: int
+    others: int  # The number of the other values.
+    cell: Floats  # The ends of the interval of latent values that are recorded as zero too.
+    added: Floats | float  # The added chance, for all rows of parameters or each. NaN: the best.
+
+
 @dataclass(frozen=True)
 class Likelihood:
     """One term for each of `values`, which are sorted. A term in `cells` stands for an interval."""
@@ -31,6 +41,7 @@ class Likelihood:
     cells: Floats = field(default_factory=lambda: np.empty((2, 0)))  # Their lower and upper ends,
     in_cell: Ints = field(default_factory=lambda: np.empty(0, int))  # and their terms.
     window: tuple[float, float] = (-math.inf, math.inf)  # Outside it, nothing is observed.
+    zeros: Zeros | None = None
 
     def terms(self, thetas: Floats) -> Floats:
         """The log-likelihood of each value, with one row for each row of parameters."""
@@ -50,7 +61,27 @@ class Likelihood:
     def totals(self, thetas: Floats) -> Floats:
         parts = np.array_split(thetas, len(thetas)) if len(self.values) > _AT_ONCE else [thetas]
         totals = np.concatenate([(self.counts * self.terms(part)).sum(axis=1) for part in parts])
+        if zeros := self.zeros:
+            p, latent = self._chances_of_zero(zeros, thetas)
+            totals += special.xlogy(zeros.observed, p + (1 - p) * latent)
+            totals += zeros.others * np.log1p(-p)
         return np.where(np.isfinite(totals), totals, -np.inf)
+
+    def p_zero(self, thetas: Floats) -> Floats:
+        """The added chance of a zero that goes with each row of parameters."""
+        assert self.zeros
+        return self._chances_of_zero(self.zeros, thetas)[0]
+
+    def _chances_of_zero(self, zeros: Zeros, thetas: Floats) -> tuple[Floats, Floats]:
+        """The added chance, and that which the latent law gives. At the best added chance, the two
+        together give the observed share of zeros, unless the latent law alone gives more."""
+        latent = np.zeros(len(thetas))
+        if zeros.cell[0] < zeros.cell[1]:
+            low, high = np.column_stack([zeros.cell, self.window])
+            latent = np.divide(*self.latent.betweens(low, high, thetas).T)
+        share = zeros.observed / (zeros.observed + zeros.others)
+        best = np.maximum(share - latent, 0) / (1 - latent)
+        return np.where(np.isnan(zeros.added), best, zeros.added), latent
 
     def __call__(self, theta: Sequence[float]) -> float:
         return float(self.totals(np.array([theta]))[0])
@@ -76,9 +107,8 @@ class Likelihood:
         counts[terms[0]] = self.counts[terms].sum()
         in_cell = np.append(self.in_cell - (len(terms) - 1) * (self.in_cell > terms[0]), terms[0])
         cells = np.hstack([self.cells, [[low], [high]]])
-        return Likelihood(
-            self.latent, np.delete(self.values, terms[1:]), counts, cells, in_cell, self.window
-        )
+        values = np.delete(self.values, terms[1:])
+        return replace(self, values=values, counts=counts, cells=cells, in_cell=in_cell)
 
     @functools.cached_property
     def condensed(self) -> "Likelihood":
@@ -93,9 +123,7 @@ class Likelihood:
             np.append(self.counts[self.in_cell], counts),
             order.argsort()[: len(self.in_cell)],
         )
-        return Likelihood(
-            self.latent, values[order], counts[order], self.cells, in_cell, self.window
-        )
+        return replace(self, values=values[order], counts=counts[order], in_cell=in_cell)
 
     def thinned(self, size: int) -> "Likelihood":
         """A crude likelihood, from the two extreme values and `size` evenly spaced quantiles."""
@@ -107,6 +135,10 @@ class Likelihood:
         counts[[0, -1]] = np.maximum(counts, self.counts)[[0, -1]]
         kept, cells = np.flatnonzero(counts), counts[self.in_cell] > 0
         in_cell = np.searchsorted(kept, self.in_cell[cells])
-        return Likelihood(
-            self.latent, self.values[kept], counts[kept], self.cells[:, cells], in_cell, self.window
+        return replace(
+            self,
+            values=self.values[kept],
+            counts=counts[kept],
+            cells=self.cells[:, cells],
+            in_cell=in_cell,
         )

@@ -43,6 +43,49 @@ class EstimateError(NamedTuple):
         )
 
 
+class Influence(NamedTuple):
+    """How the process of one series moves its estimates. Each array has a first axis of one."""
+
+    family: Family
+    parameters: Floats  # Standardised, like all that follows.
+    levels: Floats  # The grid's nodes, and more in its tails.
+    basis: Floats  # [1, direction, parameter]
+    scores: Floats  # [1, direction, cell]
+    roots: Floats  # Of the cells' widths.
+    seen: Floats  # [1, direction, direction]: the information that the grid holds,
+    unseen: Floats  # and the rest.
+
+    @classmethod
+    def of(cls, family: Family, parameters: Floats, floor: float, nodes: Floats) -> "Influence":
+        parameters, free = family.standardised(parameters)[0], np.array([family.fitted])
+        levels, fine = family.gradients(parameters, free, _with_tails(nodes, np.array([floor])), 1)
+        fine[~np.isfinite(fine)] = 0
+        basis, kept, _ = _orthonormal(fine, levels)
+        scores, roots = _scores(basis @ fine[:, :, len(_TAIL_STEPS) : -len(_TAIL_STEPS)], nodes)
+        seen = (scores * roots) @ _transposed(scores * roots)
+        unseen = np.eye(free.size) * kept[:, None] - seen
+        return cls(family, parameters, levels, basis, scores, roots, seen, unseen)
+
+    def covariance(self, kernel: Floats) -> Floats:
+        """N times that of the estimates, if the process has this covariance at the nodes."""
+        influence, basis = np.diff(self.scores[0]), self.basis[0]
+        return np.asarray(basis.T @ (influence @ kernel @ influence.T + self.unseen[0]) @ basis)
+
+    def of_cdf(self, q: Floats) -> Floats:
+        """The gradient of the cdf at each quantile, one a row, to which that of the quantile is
+        proportional. In an atom at the top of the law, it is taken at the foot of that atom."""
+        levels, free = np.union1d(self.levels, q), np.array([self.family.fitted])
+        attained, found = self.family.gradients(self.parameters, free, levels[None], 1)
+        last = np.flatnonzero((attained[0] < 1) & np.isfinite(found[0]).all(axis=0))[-1]
+        return np.asarray(found[0].T[np.minimum(levels.searchsorted(q), last)])
+
+    def error_of(self, weights: Floats) -> EstimateError:
+        """That of each row's combination of the parameters, as if it were a series of its own."""
+        columns = self.basis @ weights[:, :, None]
+        found = _errors(columns, self.scores, self.roots, self.seen, self.unseen)
+        return EstimateError._make([*found, np.ones(1)])
+
+
 def edge_slack(law: Law, sample: SortedSample, moves_edge: Bools, threads: int) -> Floats:
     """For each series and side, how loosely the extreme value holds a fitted edge at which the
     density does not vanish: 1 as a rule, and the less the nearer the fit has pressed it.
@@ -166,6 +209,16 @@ def _tightened(fine: Floats, levels: Floats, slack: Floats) -> tuple[Floats, Flo
     return fine, levels
 
 
+def _errors(
+    basis: Floats, scores: Floats, roots: Floats, seen: Floats, unseen: Floats
+) -> tuple[Floats, ...]:
+    """The fields of EstimateError but its units, for the estimate in each column of the basis."""
+    variances = [np.maximum((m @ basis * basis).sum(axis=1), 0) for m in (seen, unseen)]
+    mixtures = _transposed(basis) / np.sqrt(np.maximum(variances[0], 1e-300))[..., None]
+    errors = mixtures @ scores
+    return mixtures @ -np.diff(scores), *variances, (np.square(errors * roots) * errors).sum(axis=2)
+
+
 def _projections(
     fine: Floats, levels: Floats, free: Bools, floors: Floats, nodes: Floats
 ) -> tuple[Floats, ...]:
@@ -175,11 +228,8 @@ def _projections(
     influence, weighted, identity = -np.diff(scores), scores * roots, np.eye(free.shape[1])
     seen = weighted @ _transposed(weighted)
     unseen = identity * kept[:, None] - seen
-    variances = [np.maximum((m @ basis * basis).sum(axis=1), 0) for m in (seen, unseen)]
+    directions, *variances, skewness = _errors(basis, scores, roots, seen, unseen)
     variances[1][free & redundant] = np.nan
-    mixtures = _transposed(basis) / np.sqrt(np.maximum(variances[0], 1e-300))[..., None]
-    directions, errors = mixtures @ influence, mixtures @ scores
-    skewness = (np.square(errors * roots) * errors).sum(axis=2)
     # Where the grid holds most of the information, the fit is nearly that to the grid's cells,
     # whose effect is an exact projection.
     completed = seen + identity * ~kept[:, None]

@@ -14,6 +14,8 @@ from ..catalogue.lookup import as_distribution, entry_of
 from ..scipy.adapter import SciPyDistribution
 from ..search.family import SciPyFamily
 from .forms import is_family, named_family, side_by_side
+from .inflation import P_ZERO, InflatedFamily
+from .own import OwnFamily, may_jump
 from .recorded import Recorded, with_recording
 
 
@@ -21,6 +23,13 @@ def family_name(dist: Any) -> str:
     source = dist.latent if isinstance(dist, Recorded) else dist
     name = source if isinstance(source, str) else getattr(source, "name", None)
     return str(type(source).__name__ if name in (None, "Distribution") else name)
+
+
+def family_of(law: Any) -> Any:
+    """The family of a law that a fit has frozen."""
+    if isinstance(law, Recorded):
+        return Recorded(law.latent.dist, law._recording, law._zero_inflated is not False)
+    return law.dist
 
 
 def as_family(dist: Any, known: Any, guessed: Any, series: Names) -> SciPyFamily:
@@ -44,20 +53,27 @@ def as_family(dist: Any, known: Any, guessed: Any, series: Names) -> SciPyFamily
     functions = entry.functions_when_fitted
     latent = functions(source, entry) if functions else as_distribution(source)
     usual = {"loc": 0} if latent.atomic else entry.known_by_default
+    distribution = with_recording(latent, dist) if isinstance(dist, Recorded) else latent
+    if isinstance(dist, Recorded) and isinstance(dist._zero_inflated, float):
+        usual = {**usual, P_ZERO: dist._zero_inflated}
     known = {name: floats([value]) for name, value in usual.items()} | _named(
-        "known_params", known, latent, series
+        "known_params", known, latent, distribution.names, series
     )
-    guessed = _named("guessed_params", guessed, latent, series)
+    guessed = _named("guessed_params", guessed, latent, distribution.names, series)
     guessed = {name: value for name, value in guessed.items() if name not in known}
-    if len(known) == len(latent.names):
+    if known.keys() >= set(latent.names):
         _check_together(known, latent)
+    if isinstance(dist, Recorded) and dist._zero_inflated is not False:
+        return InflatedFamily(distribution, known, guessed)
+    if may_jump(latent):
+        return OwnFamily(distribution, known, guessed)
     if isinstance(dist, Recorded):
-        return SciPyFamily(with_recording(latent, dist), known, guessed)
+        return SciPyFamily(distribution, known, guessed)
     return entry.fit(latent, known, guessed)
 
 
 def _named(
-    argument: str, given: Any, family: SciPyDistribution, series: Names
+    argument: str, given: Any, family: SciPyDistribution, names: tuple[str, ...], series: Names
 ) -> dict[str, Floats]:
     given = dict(given.items()) if hasattr(given, "iloc") else given
     if not isinstance(given, Mapping | None):
@@ -65,7 +81,7 @@ def _named(
     ranges = {"loc": (-math.inf, math.inf), "scale": (0.0, math.inf)}
     found = {}
     for name, value in (given or {}).items():
-        checks.choice(f"each key of {argument}", name, family.names)
+        checks.choice(f"each key of {argument}", name, names)
         what = f"{argument}[{name!r}]"
         if np.asarray(value).dtype.kind not in "iuf":
             raise TypeError(f"{what} must be a number, or one for each series, not {value!r}")
@@ -73,6 +89,8 @@ def _named(
         if name in ranges:
             low, high = ranges[name]
             valid = (low < values) & (values < high)
+        elif name not in family.names:  # The added chance of a zero.
+            low, high, valid = 0, 1, (values >= 0) & (values < 1)
         else:
             low, high, _ = family.domains[family.names.index(name)]
             valid = (low <= values) & (values <= high)

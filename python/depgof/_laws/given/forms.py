@@ -12,8 +12,8 @@ from ..._data.pairing import spread
 from ..catalogue.common import CommonLaw
 from ..catalogue.lookup import as_distribution, entry_of, recognised
 from ..parametric import ParametricLaw, ProbedLaw
-from ..scipy.continuous import Continuous
 from .objects import ObjectDistribution
+from .own import may_jump
 
 
 def named_family(name: str, argument: str) -> Any:
@@ -100,6 +100,4 @@ def _of_family(family: Any, args: Any, keywords: dict[str, Any], series: Names) 
         )
     if entry.in_core:
         return CommonLaw(distribution, parameters)
-    ours = type(family).__module__.startswith(("scipy.", "depgof."))
-    may_jump = type(distribution) is Continuous and not ours
-    return (ProbedLaw if may_jump else ParametricLaw)(distribution, parameters)
+    return (ProbedLaw if may_jump(distribution) else ParametricLaw)(distribution, parameters)

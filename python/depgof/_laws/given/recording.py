@@ -1,7 +1,7 @@
 """The law of values that were rounded, censored or truncated on their way into the record."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from ..._base.types import Floats, floats
 from .. import atoms
 from ..distribution import Distribution, Theta
 from ..law import NoFit
-from ..likelihood import Likelihood
+from ..likelihood import Likelihood, Zeros
 
 OPEN = (-math.inf, math.inf)
 _NEAR = 0.25  # In steps. A record in other units than the gauge's lies this far off a multiple.
@@ -141,6 +141,14 @@ class RecordedDistribution(Distribution):
     def likelihood(self, values: Floats) -> Likelihood:
         distinct, counts = np.unique(self.snapped(values, ()), return_counts=True)
         return self._likelihood_of(distinct, floats(counts))
+
+    def likelihood_among_zeros(self, values: Floats, added: float) -> Likelihood:
+        """The likelihood if zeros are added to the records with this chance, or if NaN the best."""
+        snapped = self.snapped(values, ())
+        distinct, counts = np.unique(others := snapped[snapped != 0], return_counts=True)
+        cell = np.ravel(self._cells(np.zeros(1)))
+        zeros = Zeros(len(values) - len(others), len(others), cell, added)
+        return replace(self._likelihood_of(distinct, floats(counts)), zeros=zeros)
 
     def _likelihood_of(self, x: Floats, counts: Floats) -> Likelihood:
         in_cell = np.flatnonzero(bool(self.step) | np.isin(x, self.limits) | ~self.can_record(x))

@@ -69,6 +69,10 @@ class SciPyFamily(Family):
             searches = [self._steps(sample.series(row), s) for row, s in enumerate(series.tolist())]
             return Fit.of(run_together(searches))
 
+    def searched(self, known: dict[str, Floats]) -> "SciPyFamily":
+        """The family whose likelihood a search sees, for one series with these known parameters."""
+        return SciPyFamily(self.distribution, known, {})
+
     def _given(self, series: int) -> list[dict[str, float]]:
         return [
             {name: x for name, v in given.items() if not math.isnan(x := float(v[series % len(v)]))}
@@ -80,7 +84,7 @@ class SciPyFamily(Family):
         try:
             if not any(self.fitted):
                 return self._fit_at([known[name] for name in self.names], values)
-            self._check(values)
+            self._check(values, known)
             if own := self._own_fit(values, known):
                 return own
             fit = yield from self._search(values, known, guessed)
@@ -114,7 +118,7 @@ class SciPyFamily(Family):
     def _first_shape_at_limit(self, fit: Fit, rows: Bools) -> None:
         fit.free[rows, 0], fit.flags[rows], fit.remarks[rows] = False, Doubt.BOUNDARY, self.names[0]
 
-    def _check(self, values: Floats) -> None:
+    def _check(self, values: Floats, known: dict[str, float]) -> None:
         if self.latent.traits.slow_density:
             raise NoFit(
                 "SciPy computes its density too slowly for a fit; give all its parameters in "

@@ -148,7 +148,7 @@ def _stacked_width(likelihood: Likelihood) -> int:
     Zero means that it is evaluated alone: its family does not broadcast, or it is large.
     """
     size, whole = len(likelihood.values), likelihood.window == (-np.inf, np.inf)
-    simple = whole and len(likelihood.in_cell) <= 2 < size <= _AT_ONCE // 8
+    simple = whole and not likelihood.zeros and len(likelihood.in_cell) <= 2 < size <= _AT_ONCE // 8
     stacks = simple and isinstance(likelihood.latent, Broadcasting)
     return -(-size // _PADDED_TO) * _PADDED_TO * stacks
 

@@ -93,6 +93,12 @@ class Search:
                     fit = max(fit, other, key=lambda each: each.log_likelihood)
         return fit
 
+    def around(self, theta: Theta) -> tuple[Coordinates, Likelihood, float]:
+        """The coordinates and the likelihood in which to explore the surroundings of a fit, and the
+        least power of its tails at the fitted edges."""
+        power = self._least_power(theta)
+        return self._system_at(theta), self.likelihood if power > _REGULAR else self.censored, power
+
     def _with_edge_off_data(self, edge: Landmark) -> "Search":
         kept_off_data = [*self.edges.kept_off_data, edge]
         return Search(self.family, self.likelihood, self.known, self.guessed, kept_off_data)
