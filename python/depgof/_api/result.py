@@ -173,7 +173,7 @@ class Result(Stored):
         Returns
         -------
         estimate, lower, upper : float or ndarray
-            In the shape of `q`. A bound that the data do not set is infinite.
+            In the shape of `q`.
         """
         fitted, level = self._fitted("quantile"), checks.real("level", level, 0, 1)
         if not np.all(((levels := floats(q)) > 0) & (levels < 1)):

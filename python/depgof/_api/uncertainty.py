@@ -16,14 +16,13 @@ from .._inference.nulls.base import ProcessNull
 from .._inference.sources.fit_effect import Influence
 from .._laws.given.families import as_family, family_of
 from .._laws.law import NoFit
-from .._laws.search.family import SciPyFamily
 from .._laws.search.region import Region
 
 _REFUTED = 0.01  # At this p-value, an interval warns that its family is wrong.
-_IRREGULAR = (
-    "a fitted edge of the support is held by the extreme value, where a likelihood interval may be "
-    "too narrow, above all for a quantile near that edge. If the edge is known, such as a "
-    "threshold, give it in known_params."
+_HELD_EDGE = (
+    "the fitted {} edge of the support is held by the extreme value, so the interval of a quantile "
+    "on that side may be far too narrow. If the edge is known, as a threshold is, give it in "
+    "known_params."
 )
 
 
@@ -62,7 +61,8 @@ class Fitted(NamedTuple):
                 found[1:] = region.bounds(q, deviances)
             except NoFit as refusal:
                 raise ValueError(f"quantile has no interval, as {refusal}") from None
-        doubts = [_IRREGULAR] * region.irregular
+        asked = {"lower": q.min() <= 0.5, "upper": q.max() >= 0.5}
+        doubts = [_HELD_EDGE.format(edge) for edge in region.held_edges if asked[edge]]
         if self.pvalue <= _REFUTED:
             doubts.append(
                 f"the test rejects the family, at p = {self.pvalue:.2g}, and the interval takes it "
@@ -84,7 +84,7 @@ class Fitted(NamedTuple):
     def _rebuilt(self) -> tuple[Region, Influence]:
         """A parameter that has no standard error is taken as known, as it was in the test."""
         known = {name: value for name, value in self.params.items() if not self.stderr[name] > 0}
-        family: SciPyFamily = as_family(family_of(self.law), known, None, ONE_SERIES)
+        family = as_family(family_of(self.law), known, None, ONE_SERIES)
         theta = tuple(self.params.values())
         region = Region(family, self.values, theta, known)
         floor = region.moves_edge * 0.5 / self.n

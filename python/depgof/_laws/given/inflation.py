@@ -85,6 +85,10 @@ class _AmongZeros(RecordedDistribution):
         others = super().as_recorded(values[snapped != 0])
         if not len(others):
             raise NoFit("all the values are zero")
+        if self.p_zero == 0 and len(others) < len(values):
+            below, up_to = self._cells(np.zeros(1))
+            if not below < up_to:
+                raise NoFit("the value 0 is impossible with p_zero = 0")
         if others[0] == others[-1] and not self.lattice:
             raise NoFit("all the values other than zero are equal")
         return snapped

@@ -134,7 +134,7 @@ class RecordedDistribution(Distribution):
             rounded = f", which rounds to {taken:.6g}," * bool(f"{given:.6g}" != f"{taken:.6g}")
             raise NoFit(
                 f"the value {given:.6g}{rounded} could not have been recorded with this step and "
-                "these limits"
+                f"these limits{'; to keep zeros in, see zero_inflated' * bool(taken == 0)}"
             )
         return snapped
 

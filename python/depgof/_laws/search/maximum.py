@@ -33,6 +33,7 @@ _MOST_STARTS = 3
 # Near an edge, the tail is a power of the distance to it. Above these powers:
 _VANISHING = EDGE_RULES.vanishing_power  # the density falls to zero at the edge;
 _REGULAR = 1.6  # the uncensored likelihood has a local maximum, whatever the start;
+_NORMAL = 2.0  # the estimate of the edge has a normal limit (Smith, 1985);
 _STEEP = 3.0  # the edge hardly constrains the fit.
 _SMOOTH = 3e-3  # A condensed log-likelihood that is this near the exact one has the same maximum.
 # The logarithms of the factors by which the starts are stretched, until one is possible. They widen
@@ -93,11 +94,15 @@ class Search:
                     fit = max(fit, other, key=lambda each: each.log_likelihood)
         return fit
 
-    def around(self, theta: Theta) -> tuple[Coordinates, Likelihood, float]:
-        """The coordinates and the likelihood in which to explore the surroundings of a fit, and the
-        least power of its tails at the fitted edges."""
-        power = self._least_power(theta)
-        return self._system_at(theta), self.likelihood if power > _REGULAR else self.censored, power
+    def around(self, theta: Theta) -> tuple[Coordinates, Likelihood]:
+        """The coordinates and the likelihood in which to explore the surroundings of a fit."""
+        bounded = self._least_power(theta) > _REGULAR
+        return self._system_at(theta), self.likelihood if bounded else self.censored
+
+    def held_edges(self, theta: Theta) -> list[Landmark]:
+        """The fitted edges that the extreme values hold, so that they have no normal limit."""
+        near = [edge for edge in self.edges.off_data if self._power(theta, edge) <= _NORMAL]
+        return [*self.edges.on_data, *near]
 
     def _with_edge_off_data(self, edge: Landmark) -> "Search":
         kept_off_data = [*self.edges.kept_off_data, edge]

@@ -22,7 +22,6 @@ _FARTHEST = 100.0  # A ray ends at this multiple of the radius that a normal lik
 _MOST_STEPS = 50  # Along a ray.
 _MOST_ROUNDS = 20
 _SETTLED = 1e-3  # A bound that moves by this share of its distance from the estimate is final.
-_USUAL_POWER = 2.0  # Up to this power of a tail, a fitted edge has no normal limit (Smith, 1985).
 
 
 class Region:
@@ -32,8 +31,8 @@ class Region:
     ----------
     moves_edge : bool
         A fitted parameter moves an edge of the support.
-    irregular : bool
-        Such an edge is held by the extreme value, so that the likelihood ratio has another law.
+    held_edges : list
+        Such edges that the extreme values hold. Near them the likelihood ratio has another law.
     """
 
     def __init__(
@@ -46,10 +45,10 @@ class Region:
         self._fits_zeros = bool(self._added) and family.fitted[-1]
         known = {name: known[name] for name in searched.known}
         search = Search(family.latent, searched.distribution.likelihood(values), known, {})
-        self._system, likelihood, power = search.around(latent)
+        self._system, likelihood = search.around(latent)
         self._likelihood, self._count = likelihood.condensed, len(values)
         self.moves_edge = bool(search.edges.movable)
-        self.irregular = bool(search.edges.on_data) or power <= _USUAL_POWER
+        self.held_edges = search.held_edges(latent)
         angle = np.arcsin(np.sqrt(self._added[: self._fits_zeros]))
         self._centre = np.append(self._system.point(latent), angle)
 
@@ -74,12 +73,6 @@ class Region:
             gain = sign * (reached - found[going])
             found[going[gain > 0]] = reached[gain > 0]
             going = going[gain > _SETTLED * np.abs(reached - estimates[going])]
-        # Where the likelihood never falls far enough, a quantile that still grows has no bound.
-        open_ended = np.flatnonzero(rays.any(axis=1) & (self._radii(rays, roots) >= _FARTHEST))
-        halfway = self._thetas(rays[open_ended] * roots[open_ended, None] * _FARTHEST / 2)
-        growth = np.abs(found[open_ended] - self._quantiles(levels[open_ended], halfway))
-        unbounded = open_ended[growth > 0.1 * np.abs(found - estimates)[open_ended]]
-        found[unbounded] = signs[unbounded] * np.inf
         return found.reshape(2, -1)
 
     def _centre_and_sphere(self) -> None:
