@@ -22,6 +22,7 @@ import study_change
 import study_copulas
 import study_error_bars
 import study_fits
+import study_levels
 import study_long
 import study_models
 import study_monitor
@@ -274,6 +275,8 @@ TABLES = {
         study_fits.families,
         study_fits.intervals,
         study_fits.overdispersion,
+        study_levels.dry_days,
+        study_levels.return_levels,
         study_change.change_size,
         study_change.change_under_long,
         study_change.reference_power,

@@ -180,7 +180,8 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
     Doubt.TIES: (
         SupportWarning,
         "many values are equal, which a continuous law forbids, and that alone may reject it. If "
-        "they were rounded, censored or truncated, say so with depgof.recorded.",
+        "they were rounded, censored or truncated, say so with depgof.recorded, whose "
+        "zero_inflated allows for exact zeros.",
     ),
     Doubt.OTHER_LAW: (
         TrendWarning,
