@@ -11,7 +11,7 @@ import depgof
 from depgof import models
 from depgof._base import caching
 from depgof._data import scheduling
-from depgof._kernels import statistics
+from depgof._kernels import stages
 from support import doubts_allowed
 
 
@@ -69,8 +69,8 @@ def test_discarded_results_are_let_go(small_caches, work):
 
 
 def test_law_too_large_to_keep_is_still_made_once_for_all_blocks(small_caches, monkeypatch):
-    made, law = [], statistics.SupremumLaw
-    monkeypatch.setattr(statistics, "SupremumLaw", lambda *a: made.append(1) or law(*a))
+    made, law = [], stages.SupremumLaw
+    monkeypatch.setattr(stages, "SupremumLaw", lambda *a: made.append(1) or law(*a))
     monkeypatch.setattr(scheduling, "_BLOCK_SERIES", 100)
     for calls in (1, 2):
         depgof.kstest(X, "norm", dependence=depgof.Kernel.independent(4), n_draws=200_000)

@@ -58,7 +58,7 @@ grid : int, default 100
     brings its own.
 n_draws : int, optional
     The Monte Carlo draws, which only KS needs. By default 10,000 if the dependence is measured,
-    and otherwise 200,000. "auto" stops early where p is above 0.1.
+    and otherwise 20,000. Fewer are made where they give a large p-value to 3% of itself.
 rng : int or numpy.random.Generator, optional
     The seed of any draws, and of any breaking of ties. None is a fixed seed, so a call repeats.
 workers : int, optional

@@ -66,11 +66,12 @@ class Paths:
         drawn.ks += self.overshoot
         return Draws(drawn.ks, drawn.cvm, drawn.ad)
 
-    def sorted_peaks(self, monte_carlo: MonteCarlo) -> Floats:
-        """The draws of KS alone."""
-        total, seed = monte_carlo
+    def sorted_peaks(self, monte_carlo: MonteCarlo, first: Floats | None = None) -> Floats:
+        """The draws of KS alone. The `first` of them may be known, in any order."""
+        (total, seed), known = monte_carlo, 0 if first is None else len(first)
         peaks = np.empty(total)
-        for start in range(0, total, _LARGEST_PIECE):
+        peaks[:known] = first
+        for start in range(known, total, _LARGEST_PIECE):
             piece = peaks[start : start + _LARGEST_PIECE]
             piece[:] = self.draw(seed, start, len(piece), 1).ks
         peaks.sort()
@@ -117,10 +118,12 @@ class SupremumLaw(Stored):
     1.4
     """
 
-    def __init__(self, _paths: Paths, _monte_carlo: MonteCarlo) -> None:
+    def __init__(
+        self, _paths: Paths, _monte_carlo: MonteCarlo, _first: Floats | None = None
+    ) -> None:
         self._paths = _paths
         self._seed = _monte_carlo.seed
-        self._draws = _paths.sorted_peaks(_monte_carlo)
+        self._draws = _paths.sorted_peaks(_monte_carlo, _first)
         self._few = min(_FEW_EXCEEDANCES, len(self._draws) // 50)
         self._far = float(self._draws[-1 - self._few])
 
@@ -140,7 +143,7 @@ class SupremumLaw(Stored):
     def sf(self, x: ArrayLike) -> Any:
         """The chance of a value of `x` or more."""
         points, total = floats(x), len(self._draws)
-        tail = floats((total - np.searchsorted(self._draws, points) + 1) / (total + 1))
+        tail = floats((self._exceedances(points) + 1) / (total + 1))
         if np.any(far := points > self._far):
             levels, log_tails = self._far_tail(points[far])
             log_tail = np.interp(np.minimum(points, levels[-1]) ** 2, levels**2, log_tails)
@@ -165,6 +168,9 @@ class SupremumLaw(Stored):
     def ppf(self, p: ArrayLike) -> Any:
         """The quantile at the level `p`."""
         return self.isf(1 - checks.probabilities(p))
+
+    def _exceedances(self, points: Floats) -> Any:
+        return len(self._draws) - np.searchsorted(self._draws, points)
 
     def _to_plain(self, state: State) -> None:
         state["_paths"] = dict(vars(self._paths))

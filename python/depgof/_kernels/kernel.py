@@ -24,6 +24,7 @@ from .draws import Draws, MonteCarlo, SupremumLaw
 from .grid import bridge, regular_grid, uniform_levels
 from .kernel_file import Origin
 from .limit import KNOWN_DRAWS, limit_law
+from .stages import StagedSupremum
 from .statistics import as_statistic
 
 if TYPE_CHECKING:
@@ -152,9 +153,10 @@ class Kernel(Stored):
             The first for KS, and the second for CvM and AD.
         """
         monte_carlo = MonteCarlo(checks.draw_count(n_draws), checks.seed(rng))
-        return limit_law(
+        law = limit_law(
             self._covariance, regular_grid(self.grid), as_statistic(statistic), monte_carlo
         )
+        return law.whole if isinstance(law, StagedSupremum) else law
 
     @shared_parameters
     def simulate(

@@ -17,6 +17,7 @@ from .classical import LimitLaw
 from .covariance import Covariance, parts
 from .draws import MonteCarlo
 from .grid import Grid
+from .stages import StagedSupremum
 from .statistics import LARGEST_IN_CORE, CramerVonMises, Statistic
 
 KNOWN_DRAWS = 200_000
@@ -96,5 +97,7 @@ def _laws(
 
 def _point_95(law: LimitLaw) -> float:
     if (point := _POINTS_95.get(law)) is None:
-        point = _POINTS_95[law] = float(law.isf(0.05))
+        point = _POINTS_95[law] = (
+            law.point_95 if isinstance(law, StagedSupremum) else float(law.isf(0.05))
+        )
     return point

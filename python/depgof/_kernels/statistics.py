@@ -17,8 +17,9 @@ from .._laws.law import Knots, Law
 from .chi2 import WeightedChi2
 from .classical import BridgeSupremum, ClassicalQuadratic, ClassicalSupremum, LimitLaw
 from .covariance import Covariance, limit_paths, parts, tested_covariance, tested_weights
-from .draws import MonteCarlo, SupremumLaw
+from .draws import MonteCarlo
 from .grid import Grid
+from .stages import supremum_law
 
 _SIDES = {"two-sided": 0, "greater": 1, "less": -1}
 _CLASSICAL_TERMS = 100
@@ -154,7 +155,7 @@ class KolmogorovSmirnov(Statistic):
     def limit_law(
         self, covariance: Covariance | None, grid: Grid, monte_carlo: MonteCarlo
     ) -> LimitLaw:
-        return self._of_bridge(covariance, grid) or SupremumLaw(
+        return self._of_bridge(covariance, grid) or supremum_law(
             limit_paths(covariance, grid, two_sided=self.side == 0), monte_carlo
         )
 

@@ -13,7 +13,7 @@ from ..._base import checks
 from ..._base.caching import Cache
 from ..._base.types import Ints
 from ..._kernels.kernel import Kernel, trusted_kernel
-from ..._kernels.limit import KNOWN_DRAWS
+from ..._kernels.stages import TEST_DRAWS
 from ..process import Process
 from . import gaps
 from .method import DependenceMethod, KnownKernels
@@ -30,7 +30,7 @@ class Model(Protocol):
 
 
 class _Known(DependenceMethod):
-    default_draws = KNOWN_DRAWS
+    default_draws = TEST_DRAWS
 
 
 class Independent(_Known):
