@@ -141,7 +141,9 @@ class Backtest(Stored):
         if self._names.shape:
             pictures["series"] = self._draw_series
         if self._names.timed:  # The same row of two windows is not the same day.
-            pictures = {"windows": self._draw_windows}
+            del pictures["exceptions"]
+            if len(self._names.shape) == 1:
+                pictures = {"windows": self._draw_windows}
         if self._history["below"] is not None:
             pictures["tail"] = self._draw_tail
         if ax is not None or kind is not None:

@@ -332,7 +332,7 @@ class Result(Stored):
         if len(settings.samples) > 2 or self._shares:
             kinds = ["deviation"]
         if names.shape:
-            kinds = ["time", "pvalues"] if names.timed else ["pvalues"]
+            kinds = ["time", "pvalues"] if names.timed and len(names.shape) == 1 else ["pvalues"]
             if names.labels is None and not (names.timed or settings.scanned):
                 kinds.append("time")  # The caller may have cut the windows.
         kind = checks.choice("kind, for this result,", kind or kinds[0], kinds)

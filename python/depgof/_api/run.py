@@ -1,6 +1,7 @@
 """From the engine's table to a `Result`, with its errors and warnings."""
 
 import dataclasses
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -146,7 +147,7 @@ def dated(times: Floats, panel: Panel) -> tuple[Ints, Any]:
     index, step = panel.origin or (panel.index, 0)
     if index is None:
         return location, location.copy()
-    labels = np.full(len(times), None)
+    labels, beside = np.full(len(times), None), math.prod(panel.names.shape[1:])
     for row in np.flatnonzero(found):
-        labels[row] = index[row * step + places[row]]
+        labels[row] = index[row // beside * step + places[row]]
     return location, labels

@@ -47,13 +47,14 @@ class Windows(np.ndarray[Any, Any]):
 
     labels: Any = None
     _origin: tuple[Any, int] | None = None  # The labels of the whole series, and the step.
+    _columns: Any = None  # The labels of a third axis, which holds the series of a panel.
 
     def __getitem__(self, key: Any) -> Any:
         part = super().__getitem__(key)
         whole = type(key) is tuple and [*map(type, key)] == [slice, slice] and key[0] == slice(None)
         if whole and self._origin and (kept := range(self.shape[1])[key[1]]).step > 0:
             labels, step = self._origin
-            part.labels = self.labels[key[1]]
+            part.labels, part._columns = self.labels[key[1]], self._columns
             part._origin = labels[kept.start * step :], step * kept.step
         return part
 
@@ -144,7 +145,10 @@ def unpack(data: Any, name: str, *, ordinal: bool = False) -> Contents:
     if isinstance(data, Contents):
         return data
     if isinstance(data, Windows) and data.labels is not None:
-        return Contents(checked(np.asarray(data), name, ordinal), [None, data.labels])
+        return Contents(
+            checked(np.asarray(data), name, ordinal),
+            [None, data.labels, data._columns][: data.ndim],
+        )
     if isinstance(data, np.ndarray):
         array = data if np.ma.isMaskedArray(data) else np.asarray(data)
         return _unlabelled(checked(array, name, ordinal))

@@ -1,7 +1,9 @@
 """The labels of a panel's series, and how to speak of them."""
 
 import datetime
+import itertools
 import math
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -43,8 +45,11 @@ class Names:
         labels = axes[0] if len(axes) == 1 else None
         if len(axes) > 1 and any(axis is not None for axis in axes):
             levels = [range(n) if a is None else list(a) for a, n in zip(axes, shape, strict=True)]
-            product = optional("pandas", "pandas").MultiIndex.from_product
-            labels = product(levels, names=rest.get("dims") or [None] * len(axes))
+            if "pandas" in sys.modules:
+                product = sys.modules["pandas"].MultiIndex.from_product
+                labels = product(levels, names=rest.get("dims") or [None] * len(axes))
+            else:
+                labels = list(itertools.product(*levels))
         return cls(argument, shape, labels, axes=tuple(axes), **rest)
 
     @property
@@ -56,6 +61,8 @@ class Names:
         """That of a data frame with one row a series."""
         if self.labels is None and len(self.shape) > 1:
             return optional("pandas", "pandas").MultiIndex.from_product([*map(range, self.shape)])
+        if isinstance(self.labels, list) and len(self.shape) > 1:
+            return optional("pandas", "pandas").MultiIndex.from_tuples(self.labels)
         return self.labels
 
     def label(self, series: int) -> Any:

@@ -1,4 +1,4 @@
-"""Rolling windows of a series, as a panel that keeps its dates."""
+"""Rolling windows of a series or a panel, as a panel that keeps its dates."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from .panel import as_panel
 
 
 def windows(x: Any, size: int, step: int = 1) -> Windows:
-    """Rolling windows of a series, uncopied, as a panel that any test takes.
+    """Rolling windows of a series, or of each in a panel, uncopied, as a panel that any test takes.
 
     Each window is named by the label of its last observation: a date, or else a position. The
     result's `to_frame`, `series` and `plot` use those names. Windows that overlap give p-values
@@ -21,7 +21,7 @@ def windows(x: Any, size: int, step: int = 1) -> Windows:
     Parameters
     ----------
     x : array_like
-        One series, oldest first or with a date index, or a frame that holds one. Ordered
+        A series, or a panel with one a column, oldest first or with a date index. Ordered
         categories, times or text give windows for the tests that take such values.
     size : int
         The observations in each window.
@@ -31,7 +31,8 @@ def windows(x: Any, size: int, step: int = 1) -> Windows:
     Returns
     -------
     Windows
-        A read-only view, with one window a column.
+        A read-only view, with one window a column. For a panel of several series it has a third
+        axis for those, so that the arrays of a result are windows by series.
 
     Examples
     --------
@@ -43,12 +44,16 @@ def windows(x: Any, size: int, step: int = 1) -> Windows:
     500
     """
     panel = as_panel(x, "x", 0, ordinal=True)
-    if panel.n_series > 1:
-        raise ValueError(f"x must be one series, not a panel of shape {np.shape(x)}; pass a column")
+    if panel.n_series > 1 and len(panel.names.shape) > 1:
+        raise ValueError(f"x must be a series or a matrix of them, not of shape {np.shape(x)}")
     size = checks.integer("size", size, 2, panel.length)
     step = checks.integer("step", step, 1, checks.MAX_LENGTH)
     values = unmasked(panel.values) if np.ma.isMaskedArray(panel.values) else panel.values
-    view = sliding_window_view(np.asarray(values).reshape(-1), size)[::step].T.view(Windows)
+    rows = np.asarray(values).reshape(-1, panel.length)
+    slid = sliding_window_view(rows if len(rows) > 1 else rows[0], size, axis=-1)
+    view = slid[..., ::step, :].T.view(Windows)
+    if len(rows) > 1:
+        view._columns = panel.names.labels
     labels = range(panel.length) if panel.index is None else panel.index
     view.labels, view._origin = labels[size - 1 :: step], (labels, step)
     warn(panel.notes)
