@@ -6,6 +6,7 @@ from typing import Any, Literal
 from .._base import checks
 from .._base.docstrings import shared_parameters
 from .._base.types import Axis, NanPolicy, StatisticName
+from .._data.cycles import Period
 from .._data.groups import named_samples
 from .._data.matching import as_panels
 from .._data.pools import as_pools
@@ -28,6 +29,7 @@ def change_point(
     *,
     trim: float = 0.05,
     dependence: Dependence = "auto",
+    period: Period = None,
     pool: bool = False,
     axis: Axis = 0,
     nan_policy: NanPolicy = "raise",
@@ -70,7 +72,7 @@ def change_point(
     draws = split_draws.DEFAULT_DRAWS if n_draws is None else n_draws
     draws = checks.integer("n_draws", draws, 1, split_draws.MOST_DRAWS)
     options = TestOptions.checked(
-        as_statistic("cvm"), dependence, axis, nan_policy, grid, draws, rng, pool
+        as_statistic("cvm"), dependence, axis, nan_policy, grid, draws, rng, pool, period
     )
     options.dependence.check_samples(1)
     if pool:
@@ -87,6 +89,7 @@ def k_sample(
     *,
     statistic: StatisticName | Literal["chi2"] = "ad",
     dependence: Dependence = "auto",
+    period: Period = None,
     pool: bool = False,
     quantile_range: tuple[float, float] | None = None,
     axis: Axis = 0,
@@ -137,7 +140,9 @@ def k_sample(
             f"samples must hold between 2 and {_MOST_SAMPLES} series, not {len(named):,}{hint}"
         )
     measure = as_statistic(statistic, "two-sided", quantile_range, ALL_STATISTICS)
-    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng, pool)
+    options = TestOptions.checked(
+        measure, dependence, axis, nan_policy, grid, n_draws, rng, pool, period
+    )
     if isinstance(measure, Pearson):
         return compare_categories(options, named, Runner(workers, executor, progress))
     panels = options.read(executor, **named)

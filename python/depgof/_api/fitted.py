@@ -6,6 +6,7 @@ from typing import Any
 from .._base.docstrings import shared_parameters
 from .._base.doubts import Note, gravest_first, warn
 from .._base.types import Alternative, Axis, NanPolicy, StatisticName
+from .._data.cycles import Period
 from .._data.names import Names
 from .._data.scheduling import Runner
 from .._inference.options import Dependence, TestOptions
@@ -28,6 +29,7 @@ def goodness_of_fit(
     statistic: StatisticName = "ad",
     alternative: Alternative = "two-sided",
     dependence: Dependence = "auto",
+    period: Period = None,
     pool: bool = False,
     quantile_range: tuple[float, float] | None = None,
     axis: Axis = 0,
@@ -88,7 +90,9 @@ def goodness_of_fit(
         raise TypeError("random_state is another name for rng; pass one of them")
     rng = rng if random_state is None else random_state
     measure = as_statistic(statistic, alternative, quantile_range)
-    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng, pool)
+    options = TestOptions.checked(
+        measure, dependence, axis, nan_policy, grid, n_draws, rng, pool, period
+    )
     panels = options.read(executor, data=data)
     guessed = fit_params if guessed_params is None else guessed_params
     hypothesis = FittedLaw(as_family(dist, known_params, guessed, result_names(options, panels)))

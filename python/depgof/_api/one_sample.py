@@ -8,6 +8,7 @@ from .._base import checks
 from .._base.docstrings import shared_parameters
 from .._base.types import Alternative, Axis, NanPolicy
 from .._data.containers import refuse_indirect
+from .._data.cycles import Period
 from .._data.scheduling import Runner
 from .._inference.options import Dependence, TestOptions
 from .._inference.sources.one_sample import GivenLaw
@@ -38,6 +39,7 @@ def kstest(
     method: str = "auto",
     *,
     dependence: Dependence = "auto",
+    period: Period = None,
     pool: bool = False,
     quantile_range: tuple[float, float] | None = None,
     axis: Axis = 0,
@@ -82,7 +84,9 @@ def kstest(
     True
     """
     measure = as_statistic("ks", alternative, quantile_range)
-    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng, pool)
+    options = TestOptions.checked(
+        measure, dependence, axis, nan_policy, grid, n_draws, rng, pool, period
+    )
     runner = Runner(workers, executor, progress)
     if isinstance(rvs, str):
         rvs = functools.partial(named_family(rvs, "rvs").rvs, random_state=checks.generator(rng))
@@ -104,6 +108,7 @@ def ks_1samp(
     method: str = "auto",
     *,
     dependence: Dependence = "auto",
+    period: Period = None,
     pool: bool = False,
     quantile_range: tuple[float, float] | None = None,
     axis: Axis = 0,
@@ -135,7 +140,9 @@ def ks_1samp(
     True
     """
     measure = as_statistic("ks", alternative, quantile_range)
-    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng, pool)
+    options = TestOptions.checked(
+        measure, dependence, axis, nan_policy, grid, n_draws, rng, pool, period
+    )
     return _against_law(options, cdf, args, Runner(workers, executor, progress), keepdims, x=x)
 
 
@@ -146,6 +153,7 @@ def cramervonmises(
     args: Sequence[Any] = (),
     *,
     dependence: Dependence = "auto",
+    period: Period = None,
     pool: bool = False,
     quantile_range: tuple[float, float] | None = None,
     axis: Axis = 0,
@@ -179,7 +187,9 @@ def cramervonmises(
     (3,)
     """
     measure = as_statistic("cvm", "two-sided", quantile_range)
-    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng, pool)
+    options = TestOptions.checked(
+        measure, dependence, axis, nan_policy, grid, n_draws, rng, pool, period
+    )
     return _against_law(options, cdf, args, Runner(workers, executor, progress), keepdims, rvs=rvs)
 
 
@@ -190,6 +200,7 @@ def anderson_darling(
     args: Sequence[Any] = (),
     *,
     dependence: Dependence = "auto",
+    period: Period = None,
     pool: bool = False,
     quantile_range: tuple[float, float] | None = None,
     axis: Axis = 0,
@@ -223,5 +234,7 @@ def anderson_darling(
     True
     """
     measure = as_statistic("ad", "two-sided", quantile_range)
-    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng, pool)
+    options = TestOptions.checked(
+        measure, dependence, axis, nan_policy, grid, n_draws, rng, pool, period
+    )
     return _against_law(options, cdf, args, Runner(workers, executor, progress), keepdims, rvs=rvs)

@@ -1,6 +1,7 @@
 """From the engine's table to a `Result`, with its errors and warnings."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from .._base.doubts import Doubt, Note, warn
 from .._base.types import Floats, Ints, frozen
 from .._data.clock import shared_clock
+from .._data.cycles import mean_step, spoken_period
 from .._data.names import Names
 from .._data.ordinal import originals
 from .._data.panel import Panel
@@ -17,6 +19,7 @@ from .._data.scheduling import Runner
 from .._inference import engine
 from .._inference.options import TestOptions
 from .._inference.pooling import engine as pooling
+from .._inference.seasons.choice import with_season
 from .._inference.sources.hypothesis import Hypothesis
 from .result import Result
 from .settings import Settings
@@ -55,6 +58,8 @@ def run_quietly(
     clock = None
     if options.dependence.measured_samples(len(panels)) > 1:
         panels, clock = shared_clock(panels)
+    if options.period is not None:
+        hypothesis = with_season(options, hypothesis, panels, clock)
     if options.pool:
         table, hypothesis, pooled = pooling.run(options, hypothesis, panels, clock, runner)
     else:
@@ -94,7 +99,7 @@ def run_quietly(
         flags=flags,
         pvalue_long=fields["pvalue_long"] if dependence.checks_memory else None,
         halves={name: fields[name] for name in ("pvalue_sign", "pvalue_size") if split},
-        remarks=_remarks(table),
+        remarks=_remarks(table, panels),
         samples=tuple(panel.names.argument for panel in panels),
         law="" if law is None else "fitted " * bool(hypothesis.parameter_names) + law.label,
         scanned=scanned,
@@ -124,11 +129,13 @@ def run_quietly(
     return result, notes
 
 
-def _remarks(table: engine.SeriesTable) -> dict[int, dict[int, str]]:
+def _remarks(table: engine.SeriesTable, panels: Sequence[Panel]) -> dict[int, dict[int, str]]:
+    step = functools.cache(lambda: mean_step(max(panels, key=lambda panel: panel.length)))
     details: dict[Doubt, Callable[[int], str]] = {
         Doubt.LONG_MEMORY: lambda series: f"{table.fields['pvalue_long'][series]:.2g}",
         Doubt.IMPOSSIBLE: lambda series: f"{table.fields['impossible'][series]:.6g}",
         Doubt.MISSING: lambda series: f"{table.fields['missing'][series]:,.0f}",
+        Doubt.SEASON: lambda series: spoken_period(table.fields["period"][series], step()),
         Doubt.FAILED_FIT: table.remarks.item,
         Doubt.BOUNDARY: table.remarks.item,
     }

@@ -34,5 +34,10 @@ class Settings(NamedTuple):
         return self.remarks.get(Doubt.FAILED_FIT, {})
 
     @property
+    def seasonal(self) -> bool:
+        """Whether the test had a period, which its hypothesis then names."""
+        return "(period=" in self.hypothesis
+
+    @property
     def title(self) -> str:
         return f"{self.statistic.title} test{' for a change' * self.scanned}"

@@ -4,6 +4,7 @@ from typing import Any
 
 from .._base.docstrings import shared_parameters
 from .._base.types import Alternative, Axis, NanPolicy
+from .._data.cycles import Period
 from .._data.scheduling import Runner
 from .._inference.options import Dependence, TestOptions
 from .._inference.sources.samples import SameLaw
@@ -20,6 +21,7 @@ def ks_2samp(
     method: str = "auto",
     *,
     dependence: Dependence = "auto",
+    period: Period = None,
     pool: bool = False,
     quantile_range: tuple[float, float] | None = None,
     axis: Axis = 0,
@@ -59,7 +61,9 @@ def ks_2samp(
     True
     """
     measure = as_statistic("ks", alternative, quantile_range)
-    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng, pool)
+    options = TestOptions.checked(
+        measure, dependence, axis, nan_policy, grid, n_draws, rng, pool, period
+    )
     panels = options.read(executor, data1=data1, data2=data2)
     return run_test(options, SameLaw(), panels, Runner(workers, executor, progress), keepdims)
 
@@ -71,6 +75,7 @@ def cramervonmises_2samp(
     method: str = "auto",
     *,
     dependence: Dependence = "auto",
+    period: Period = None,
     pool: bool = False,
     quantile_range: tuple[float, float] | None = None,
     axis: Axis = 0,
@@ -107,7 +112,9 @@ def cramervonmises_2samp(
     (4,)
     """
     measure = as_statistic("cvm", "two-sided", quantile_range)
-    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng, pool)
+    options = TestOptions.checked(
+        measure, dependence, axis, nan_policy, grid, n_draws, rng, pool, period
+    )
     panels = options.read(executor, x=x, y=y)
     return run_test(options, SameLaw(), panels, Runner(workers, executor, progress), keepdims)
 
@@ -118,6 +125,7 @@ def anderson_darling_2samp(
     y: Any,
     *,
     dependence: Dependence = "auto",
+    period: Period = None,
     pool: bool = False,
     quantile_range: tuple[float, float] | None = None,
     axis: Axis = 0,
@@ -154,6 +162,8 @@ def anderson_darling_2samp(
     True
     """
     measure = as_statistic("ad", "two-sided", quantile_range)
-    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng, pool)
+    options = TestOptions.checked(
+        measure, dependence, axis, nan_policy, grid, n_draws, rng, pool, period
+    )
     panels = options.read(executor, x=x, y=y)
     return run_test(options, SameLaw(), panels, Runner(workers, executor, progress), keepdims)

@@ -33,6 +33,10 @@ dependence : {"auto", "volatility", "long", "reference", "iid"}, Kernel or model
     for it in their level too, at a price in power. "reference", for two samples, measures it on
     the first alone, and tests that the second continues its process. "iid" gives the classical
     limit law. A `Kernel`, a model from `depgof.models` or a fitted `arch` model is taken as known.
+period : float, str or list, optional
+    The length of a season's cycle: in steps, such as 365.25, or with dates also "1D", "7D" or
+    "1Y". A list gives several. Samples are then compared phase by phase, and without dates each
+    follows the one before. A law is that over whole cycles, and a broken last one is left out.
 pool : bool, default False
     Take a panel, or a series whose dates repeat, as one sample with several values a time, and give
     the result of one series. The dependence between the values of a time is measured with the rest.

@@ -107,14 +107,19 @@ def turns_of_samples(
     return cycles, [turns(cycles, *times) for times in zip(positions, dates, strict=True)]
 
 
-def spoken_period(steps: float, dates: Any = None) -> str:
-    """A period that was measured in rows, as a caller would pass it."""
-    if dates is not None:
-        gaps = np.diff(_seconds(dates))
-        span = steps * gaps[gaps <= 5 * np.median(gaps)].mean()
-        for name, length, slack in (("1D", _DAY, 0.03), ("7D", 7 * _DAY, 0.05), ("1Y", _YEAR, 0.1)):
-            if abs(span / length - 1) < slack:
-                return repr(name)
+def mean_step(panel: Panel) -> float:
+    """The seconds from one row to the next, with weekends but without outages. NaN if undated."""
+    if (dates := dates_of(panel)) is None:
+        return math.nan
+    gaps = np.diff(_seconds(dates))
+    return float(gaps[gaps <= 5 * np.median(gaps)].mean())
+
+
+def spoken_period(steps: float, step: float = math.nan) -> str:
+    """A period that was measured in rows, as a caller would pass it. `step` is the `mean_step`."""
+    for name, length, slack in (("1D", _DAY, 0.03), ("7D", 7 * _DAY, 0.05), ("1Y", _YEAR, 0.1)):
+        if abs(steps * step / length - 1) < slack:
+            return repr(name)
     return f"{steps:.0f}" if steps > 100 or abs(steps - round(steps)) < 0.1 else f"{steps:.1f}"
 
 

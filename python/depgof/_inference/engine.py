@@ -36,6 +36,7 @@ _FIELDS = (
     "log_likelihood",
     "impossible",
     "missing",
+    "period",
 )
 _ABOUT_MEMORY = int(Doubt.LONG_MEMORY | Doubt.OF_SIZE | Doubt.SLOW_SIGN)
 _ABOUT_DEPENDENCE = int(Doubt.TREND | Doubt.STEP | Doubt.PERSISTENT) | _ABOUT_MEMORY
@@ -104,8 +105,16 @@ def _test_block(
     threads: int,
 ) -> list[SeriesTable]:
     measured = options.dependence.measured_samples(len(raw))
+    raw, refused = hypothesis.prepared(raw)
     block, void, flags = sort_samples(raw, options.nan_policy, threads, measured, clock)
+    flags |= refused
+    void |= refused > 0
     table = test_sorted(options, hypothesis, block, void, flags)
+    if measured:
+        table.fields["period"][:] = periods = hypothesis.seasons(block)
+        if (seasonal := (periods > 0) & ~void).any():  # The season explains the other doubts.
+            flags[seasonal] = flags[seasonal] & ~_ABOUT_DEPENDENCE | int(Doubt.SEASON)
+            table.fields["pvalue_long"][seasonal] = np.nan
     if 0 < measured < len(raw):  # The last sample continues the first.
         table.fields["missing"][:] = block.missing_from_continuation()
         flags[~void & (table.fields["missing"] > 0)] |= int(Doubt.MISSING)

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._base import checks
 from .._base.types import Axis, NanPolicy
+from .._data.cycles import Period
 from .._data.matching import as_panels
 from .._data.panel import Panel
 from .._data.pools import as_pools
@@ -51,6 +52,18 @@ def as_method(dependence: Any) -> DependenceMethod:
     raise TypeError(f"{expected}, not {type(dependence).__name__}{hint}")
 
 
+def _check_seasonal(method: DependenceMethod, pool: bool) -> None:
+    if pool:
+        raise ValueError(
+            "period cannot be combined with pool=True; test each series, or the mean of each time"
+        )
+    if not method.measured or method.has_halves:
+        raise ValueError(
+            "with period, dependence must be 'auto', 'long' or 'reference': the others describe "
+            "a series whose law is the same at all times"
+        )
+
+
 @dataclass(frozen=True)
 class TestOptions:
     statistic: Statistic
@@ -60,6 +73,7 @@ class TestOptions:
     cells: int
     monte_carlo: MonteCarlo
     pool: bool = False
+    period: Period = None
 
     @classmethod
     def checked(
@@ -72,6 +86,7 @@ class TestOptions:
         n_draws: int | None,
         rng: Any,
         pool: bool = False,
+        period: Period = None,
     ) -> "TestOptions":
         method = as_method(dependence)
         if not isinstance(pool, bool | np.bool_):
@@ -81,11 +96,13 @@ class TestOptions:
                 "a kernel or a model says nothing of the dependence between series, so it cannot "
                 "serve pool=True; leave dependence at 'auto', which measures both"
             )
+        if period is not None:
+            _check_seasonal(method, bool(pool))
         cells = method.cells(checks.integer("grid", grid, 4, checks.MAX_GRID))
         draws = method.default_draws if n_draws is None else checks.draw_count(n_draws)
         monte_carlo = MonteCarlo(draws, checks.seed(rng))
         policy = checked_nan_policy(nan_policy)
-        return cls(statistic, method, axis, policy, cells, monte_carlo, bool(pool))
+        return cls(statistic, method, axis, policy, cells, monte_carlo, bool(pool), period)
 
     def read(self, executor: Any = None, /, **samples: Any) -> Sequence[Panel]:
         """The samples, by the names of their arguments. `executor` prepares any that are lazy."""

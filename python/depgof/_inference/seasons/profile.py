@@ -34,8 +34,13 @@ def cell_count(cycle: Cycle) -> int:
 
 def seen_phases(cycles: Sequence[Cycle], turns: Floats) -> Bools:
     """For the parts of all the cycles, end to end, whether any of these rows lies there."""
-    pairs = zip(cycles, turns, strict=True)
-    return np.concatenate([np.bincount(cells(c, t), minlength=cell_count(c)) > 0 for c, t in pairs])
+    parts = []
+    for cycle, turn in zip(cycles, turns, strict=True):
+        seen = np.bincount(cells(cycle, turn), minlength=cell_count(cycle)) > 0
+        if not cycle.slots and len(seen) > _CELLS // 2:  # A fine cell vouches for its neighbours.
+            seen = seen | np.roll(seen, 1) | np.roll(seen, -1)
+        parts.append(seen)
+    return np.concatenate(parts)
 
 
 def unseen(cycles: Sequence[Cycle], seen: Bools, turns: Floats) -> Bools:

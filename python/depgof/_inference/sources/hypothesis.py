@@ -2,11 +2,13 @@
 
 import abc
 import math
+from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from ..._base.types import Bools, Floats, Ints
+from ..._data.panel import RawBlock
 from ..._data.sorting import SortedBlock
 from ..._kernels.statistics import Statistic
 from ..._laws.law import Fit, Law
@@ -14,6 +16,7 @@ from ..nulls.base import NullLaw, Significance
 from ..nulls.exact import ExactLaw
 from ..nulls.whole import whole_sample
 from ..process import Process
+from ..seasons.look import likely_periods
 from .fit_effect import EstimateError
 
 
@@ -45,6 +48,14 @@ class Hypothesis(abc.ABC):
     def observe(
         self, block: SortedBlock, fit: Fit, statistic: Statistic, cells: int
     ) -> Observation: ...
+
+    def prepared(self, raw: Sequence[RawBlock]) -> tuple[Sequence[RawBlock], Ints | int]:
+        """The values that are sorted and tested, and the flags of series that get no answer."""
+        return raw, 0
+
+    def seasons(self, block: SortedBlock) -> Floats:
+        """For each series, the period of a season that it does not allow for, or NaN."""
+        return likely_periods(block.samples, block.threads)
 
     def exact_laws(self, observation: Observation, fit: Fit) -> dict[int, ExactLaw]:
         """By row, the exact law of each series that has too few events for a limit law."""

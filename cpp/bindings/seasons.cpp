@@ -1,0 +1,59 @@
+// ECDFs with weights, and the look for a season.
+#include "core/spectral/seasons.hpp"
+
+#include "bindings/arguments.hpp"
+
+namespace depgof::bindings {
+namespace {
+
+Doubles sums(const py::sequence& samples, const Doubles& weights, const Doubles& thresholds,
+             int threads) {
+  Attributes read;
+  const auto panels = as_samples(samples, read);
+  const auto all = rows(weights), bars = rows(thresholds);
+  require(all.columns > 0 && all.columns % simd::kPad == 0, "expected padded weights");
+  require(bars.rows == panels[0].values.rows, "expected thresholds for each series");
+  std::vector<Rows<const double>> parts;
+  Index used = 0;
+  for (const SortedPanel& panel : panels) {
+    require(used + panel.values.columns <= all.rows, "expected weights for each time");
+    parts.push_back({all[used].data(), panel.values.columns, all.columns, all.stride});
+    used += panel.values.columns;
+  }
+  Output<double> out(bars.rows, bars.columns * all.columns);
+  released(threads, [&](const Team& team) { weighted_sums(panels, parts, bars, out.view, team); });
+  return out.array;
+}
+
+py::object ranks(py::handle sample, int threads) {
+  Attributes read;
+  const SortedPanel panel = as_sorted(sample, read, 0);
+  Output<double> out(panel.values.rows, panel.values.columns);
+  Array<bool> uneven(panel.values.rows);
+  const std::span flags(uneven.mutable_data(), std::size_t(panel.values.rows));
+  released(threads, [&](const Team& team) { centred_ranks(panel, out.view, flags, team); });
+  return named("ranks"_a = out.array, "uneven"_a = uneven);
+}
+
+Doubles lines(const Doubles& spectra, Index length, double least_share, double chance,
+              int threads) {
+  const auto view = rows(spectra);
+  require(length > 0 && view.columns == 2 * (length / 2 + 1), "mismatched spectra");
+  std::vector<double> cycles(view.rows);
+  released(threads, [&](const Team& team) {
+    slowest_lines(view, length, {least_share, chance}, cycles, team);
+  });
+  return array_of(cycles);
+}
+
+}  // namespace
+
+void bind_seasons(py::module_& module) {
+  module.def("weighted_sums", sums, "samples"_a, py::kw_only(), "weights"_a, "thresholds"_a,
+             "threads"_a);
+  module.def("centred_ranks", ranks, "sample"_a, py::kw_only(), "threads"_a);
+  module.def("slowest_lines", lines, "spectra"_a, py::kw_only(), "length"_a, "least_share"_a,
+             "chance"_a, "threads"_a);
+}
+
+}  // namespace depgof::bindings

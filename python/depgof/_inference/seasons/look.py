@@ -1,0 +1,45 @@
+"""The look for a season that no `period` covers: a line in the spectrum of the ranks.
+
+cpp/core/spectral/seasons.cpp holds its test. The ranks of a gap count as the median.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import fft
+
+from ..._base import _core
+from ..._base.types import Floats
+from ..._data.sorting import SortedSample
+from .. import calibration
+
+_SHORTEST = 32  # Fewer values leave a line too few neighbours.
+
+
+def likely_periods(samples: Sequence[SortedSample], threads: int) -> Floats:
+    """For each series, the period in rows of the season that it shows, or NaN.
+
+    It is sought in the longest sample, and then in the samples end to end.
+    """
+    found = [_core.centred_ranks(sample, threads=threads) for sample in samples]
+    lengths = [each.ranks.shape[1] for each in found]
+    periods = np.full(len(samples[0].counts), np.nan)
+    longest = [found[lengths.index(max(lengths))]]
+    for parts in [longest, found][: len(found)]:
+        suspects = np.logical_or.reduce([each.uneven for each in parts]) & np.isnan(periods)
+        if len(rows := np.flatnonzero(suspects)):
+            periods[rows] = _periods(np.hstack([each.ranks[rows] for each in parts]), threads)
+    return periods
+
+
+def _periods(ranks: Floats, threads: int) -> Floats | float:
+    if (n := ranks.shape[1]) < _SHORTEST:
+        return np.nan
+    cycles = _core.slowest_lines(
+        fft.rfft(ranks).view(np.float64),
+        length=n,
+        least_share=calibration.LEAST_SEASON,
+        chance=calibration.SEASON_CHANCE,
+        threads=threads,
+    )
+    return np.asarray(n / np.where(cycles > 0, cycles, np.nan))
