@@ -25,6 +25,23 @@ Doubles sums(const py::sequence& samples, const Doubles& weights, const Doubles&
   return out.array;
 }
 
+Doubles pairs(py::handle sample, const Array<std::int64_t>& cells, const Doubles& weights,
+              const Doubles& thresholds, int threads) {
+  Attributes read;
+  const SortedPanel panel = as_sorted(sample, read);
+  const auto bars = rows(thresholds);
+  const auto places = items(cells);
+  const auto shares = items(weights);
+  require(bars.rows == panel.values.rows, "expected thresholds for each series");
+  require(std::ssize(places) == panel.values.columns && std::ranges::min(places) >= 0 &&
+              std::ranges::max(places) < std::ssize(shares),
+          "expected a cell for each time");
+  Output<double> out(bars.rows, bars.columns);
+  released(threads,
+           [&](const Team& team) { split_pairs(panel, places, shares, bars, out.view, team); });
+  return out.array;
+}
+
 py::object ranks(py::handle sample, int threads) {
   Attributes read;
   const SortedPanel panel = as_sorted(sample, read, 0);
@@ -51,6 +68,8 @@ Doubles lines(const Doubles& spectra, Index length, double least_share, double c
 void bind_seasons(py::module_& module) {
   module.def("weighted_sums", sums, "samples"_a, py::kw_only(), "weights"_a, "thresholds"_a,
              "threads"_a);
+  module.def("split_pairs", pairs, "sample"_a, py::kw_only(), "cells"_a, "weights"_a,
+             "thresholds"_a, "threads"_a);
   module.def("centred_ranks", ranks, "sample"_a, py::kw_only(), "threads"_a);
   module.def("slowest_lines", lines, "spectra"_a, py::kw_only(), "length"_a, "least_share"_a,
              "chance"_a, "threads"_a);

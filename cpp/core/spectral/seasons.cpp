@@ -13,6 +13,7 @@ constexpr Index kReach = 12;     // The neighbours of a line, on each side.
 constexpr Index kOffsets = 32;   // The frequencies that are tried between two ordinates.
 constexpr double kPeak = 4;      // A lower ordinate, over the mean of its neighbours, is no line.
 constexpr double kStrong = 0.1;  // The least power of a line that is named, over the largest.
+constexpr double kMargin = 0.2;  // Of the measured slope of a spectrum.
 constexpr double kUneven = 3;    // In standard errors.
 
 // Overwrites the values.
@@ -93,17 +94,28 @@ class LineSearch {
     return best;
   }
 
+  // The power of the frequency by which amplitudes may fall beyond j: a random walk's at most.
+  double steepness(Index j) const {
+    const Index near = j + 2, far = last(j) + 1, end = std::min(last_ + 1, 4 * far);
+    if (end < 2 * far) return 1;
+    const auto mean = [&](Index a, Index b) { return (below_[b] - below_[a]) / double(b - a); };
+    const double slope =
+        std::log(mean(near, far) / mean(far, end)) / std::log(double(end) / double(near));
+    return std::clamp(slope + kMargin, kMargin, 1.0);
+  }
+
   // Fisher's tail of the line against what it leaves of its neighbours, times the number of places
-  // where it was sought. The neighbours are raised as if the spectrum fell like a random walk's
+  // where it was sought. The neighbours are raised as if the spectrum fell steeply
   // from either end, and those at the line's harmonics are left out.
   double chance(const Line& line, Index j) const {
+    const double fall = steepness(j);
     double rest = 0, count = -1.5;  // The line took three real parameters.
     for (Index i = first(j); i <= last(j); ++i) {
       const double multiple = std::round(double(i) / line.cycles);
       if (multiple > 1 && std::abs(double(i) - multiple * line.cycles) < 0.75) continue;
       const auto wave = shape(line.cycles, i);
-      const double rise =
-          std::max(double(i) / line.cycles, (half_ - double(i)) / (half_ - line.cycles));
+      const double rise = std::max(std::pow(double(i) / line.cycles, fall),
+                                   (half_ - double(i)) / (half_ - line.cycles));
       for (const int p : {0, 1}) rest += std::pow(rise * (part(i, p) - factors_[p] * wave[p]), 2);
       ++count;
     }
@@ -137,6 +149,26 @@ void weighted_sums(std::span<const SortedPanel> samples,
     }
     for (Index g = 1; g < thresholds.columns; ++g)
       add(1, &sums[s][(g - 1) * width], &sums[s][g * width], width);
+  });
+}
+
+void split_pairs(const SortedPanel& panel, std::span<const std::int64_t> cells,
+                 std::span<const double> weights, Rows<const double> thresholds, Rows<double> pairs,
+                 const Team& team) {
+  using Counts = std::vector<Index>;
+  for_each_series<Counts>(team, pairs.rows, [&](Index s, Counts& surplus) {
+    const Sample sample = panel[s];
+    surplus.assign(weights.size(), 0);  // The values above the threshold, less those below.
+    for (const Index time : sample.times) ++surplus[cells[time]];
+    double total = 0;
+    for (Index g = 0, rank = 0; g < thresholds.columns; ++g) {
+      for (; rank < sample.size() && sample.values[rank] <= thresholds[s][g]; ++rank) {
+        const Index cell = cells[sample.times[rank]];
+        total += weights[cell] * double(surplus[cell] - 1);
+        surplus[cell] -= 2;
+      }
+      pairs[s][g] = total;
+    }
   });
 }
 

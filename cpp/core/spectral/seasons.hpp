@@ -11,6 +11,13 @@ void weighted_sums(std::span<const SortedPanel> samples,
                    std::span<const Rows<const double>> weights, Rows<const double> thresholds,
                    Rows<double> sums, const Team& team);
 
+// For each threshold, the number of pairs of values that share a cell and lie on either side of it.
+// Each pair counts for its cell's weight. Over the number of all the pairs, that is the variance of
+// the indicator within the cells.
+void split_pairs(const SortedPanel& panel, std::span<const std::int64_t> cells,
+                 std::span<const double> weights, Rows<const double> thresholds, Rows<double> pairs,
+                 const Team& team);
+
 // The mid-ranks of each series in time order, centred and over their number, with 0 in the gaps.
 // A series is `uneven` if its Haar coefficients of some scale exceed those of white noise. No other
 // can have a season, so most returns need no Fourier transform.

@@ -187,8 +187,9 @@ def _slots(steps: float) -> int:
 
 def _seconds(dates: Any, *, local: bool = True) -> Floats:
     """Since 1970, on the wall clock or else in UTC."""
-    stamps = (dates.tz_localize(None) if local and dates.tz is not None else dates).values
-    return np.asarray(stamps.astype("datetime64[us]").astype(np.int64) / 1e6)
+    if dates.tz is not None:
+        dates = dates.tz_localize(None) if local else dates.tz_convert(None)
+    return np.asarray(dates.to_numpy().astype("datetime64[us]").astype(np.int64) / 1e6)
 
 
 def _years(seconds: Floats) -> Floats:

@@ -19,6 +19,7 @@ from .dependence.known import Independent
 from .nulls.base import NullDistribution, Significance
 from .nulls.exact import RARE, ExactBound, bounded
 from .options import TestOptions
+from .seasons.look import likely_periods
 from .sources.cdf_check import NotACdf
 from .sources.hypothesis import Hypothesis, Observation
 
@@ -111,14 +112,22 @@ def _test_block(
     void |= refused > 0
     table = test_sorted(options, hypothesis, block, void, flags)
     if measured:
-        table.fields["period"][:] = periods = hypothesis.seasons(block)
-        if (seasonal := (periods > 0) & ~void).any():  # The season explains the other doubts.
-            flags[seasonal] = flags[seasonal] & ~_ABOUT_DEPENDENCE | int(Doubt.SEASON)
-            table.fields["pvalue_long"][seasonal] = np.nan
+        _look_for_seasons(hypothesis, block, void, table)
     if 0 < measured < len(raw):  # The last sample continues the first.
         table.fields["missing"][:] = block.missing_from_continuation()
         flags[~void & (table.fields["missing"] > 0)] |= int(Doubt.MISSING)
     return [table]
+
+
+def _look_for_seasons(
+    hypothesis: Hypothesis, block: SortedBlock, void: Bools, table: SeriesTable
+) -> None:
+    """A season explains the other doubts about the dependence, and takes their place."""
+    table.fields["period"][:] = periods = likely_periods(block.samples, block.threads)
+    if (seasonal := (periods > 0) & ~void).any():
+        seasonal &= np.logical_not(hypothesis.covers(periods))
+        table.flags[seasonal] = table.flags[seasonal] & ~_ABOUT_DEPENDENCE | int(Doubt.SEASON)
+        table.fields["pvalue_long"][seasonal] = np.nan
 
 
 def test_sorted(

@@ -17,10 +17,9 @@ from ..._base.types import Bools, Floats, Ints
 from ..._data.clock import Clock
 from ..._data.cycles import Cycle
 from .. import calibration
-from .profile import Regression, basis, cells, seen_phases, unseen
+from .profile import Regression, basis, cell_count, cells, seen_phases, unseen
 
-_TERMS = 80  # The cosines that are cleared, unless that would take more than
-_MOST_COLUMNS, _MOST_WEIGHTS = 400, 2**23  # so many columns or so many weights.
+_MOST_COLUMNS, _MOST_WEIGHTS = 400, 2**23  # They bound the cost of many samples, or of long ones.
 _FEWEST_TERMS, _FEWEST_CLEARED = 4, 24
 _FEWEST_CYCLES = 1.95  # Two, but for a holiday at either end.
 _PADDING = 8  # The core adds up rows whose length is a multiple of this.
@@ -39,6 +38,7 @@ class Schedule:
     lengths: tuple[int, ...]
     names: tuple[str, ...]
     clock: Clock | None
+    terms: int  # The most cosines that are cleared.
     question: Literal["law", "change", "samples", "reference"]
 
     @functools.cached_property
@@ -71,7 +71,7 @@ class Schedule:
     @functools.cached_property
     def _key(self) -> tuple[object, ...]:
         arrays = self.turns.tobytes(), self.places.tobytes()
-        return self.cycles, self.lengths, self.names, self.question, *arrays
+        return self.cycles, self.lengths, self.names, self.terms, self.question, *arrays
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Schedule) and self._key == other._key
@@ -99,12 +99,21 @@ class Schedule:
         return float(1.01 * max(np.quantile(gaps, 0.95), 1.5 * self.cycles[-1].step))
 
 
+class Emphasis(NamedTuple):
+    """The phases on which a window bears, as weights of the pairs within cells of its reference."""
+
+    cells: Ints  # Of each time of the reference.
+    window: Floats  # Each cell has its share of the contrast's square norm,
+    even: Floats  # or its share of the reference.
+
+
 class Design(NamedTuple):
     weights: Floats  # [place, column]: the first sums and the terms, each in `copies` columns.
     n_terms: int
     mixing: Floats  # [process, copy]: the process of each sample, from the copies.
     orders: Ints  # Of the cosines that are left, in the first copy.
     inflation: float = 1.0  # Of the terms, where uneven weights raise the variance of the process.
+    emphasis: Emphasis | None = None  # If the dependence is measured on a reference.
 
 
 @Cache
@@ -152,7 +161,20 @@ def _design(schedule: Schedule, rows: bytes) -> Design:
     weights = np.zeros((schedule.width, -(-(copies + terms.shape[1]) // _PADDING) * _PADDING))
     weights[places, :copies] = first
     weights[places[: len(terms)], copies : copies + terms.shape[1]] = terms
-    return Design(weights, len(orders), mixing, orders, inflation)
+    emphasis = _emphasis(schedule, present, first) if schedule.question == "reference" else None
+    return Design(weights, len(orders), mixing, orders, inflation, emphasis)
+
+
+def _emphasis(schedule: Schedule, present: Bools, contrast: Floats) -> Emphasis:
+    joint = np.zeros(len(present), np.int64)
+    for cycle, turns in zip(schedule.cycles, schedule.turns, strict=True):
+        joint = np.unique(joint * cell_count(cycle) + cells(cycle, turns), return_inverse=True)[1]
+    size, reference = joint.max() + 1, schedule.owners == 0
+    counts = np.bincount(joint[present & reference], minlength=size)
+    pairs = np.where(counts > 1, counts * (counts - 1.0), np.inf)
+    shares = np.bincount(joint[present], contrast[:, 0] ** 2, size), counts
+    window, even = (each / pairs / max(each[counts > 1].sum(), 1e-300) for each in shares)
+    return Emphasis(joint[reference], window, even)
 
 
 def _size(weights: Floats) -> float:
@@ -170,7 +192,7 @@ def _check(schedule: Schedule, present: Bools) -> None:
     seen = np.array([seen_phases(cycles, turns[:, owners == i]) for i in range(len(names))])
     widest = 0 if question == "reference" else seen.sum(axis=1).argmax()
     for i in set(range(len(names))) - {widest}:
-        others = np.delete(seen, i, axis=0).any(axis=0)
+        others = np.delete(seen, i, axis=0).sum(axis=0) > 0
         new = unseen(cycles, others, turns[:, owners == i])
         if new.any():
             raise TooFewCycles(
@@ -231,14 +253,14 @@ def _cosines(schedule: Schedule, present: Bools, shares: Floats) -> Floats:
     if len(sizes) > 1 and (schedule.clock or len(set(schedule.lengths)) == 1):
         counts = np.bincount(times)
         length = np.count_nonzero(counts)
-        shared = np.sum(counts > 1) > calibration.CLOCK_OVERLAP * length
+        shared = bool(np.sum(counts > 1) > calibration.CLOCK_OVERLAP * length)
         shared &= sizes.min() >= calibration.CLOCK_COVER * length
     if shared:
         place = ((counts > 0).cumsum()[times] - 0.5) / length
     else:
         place = np.concatenate([(np.arange(n) + 0.5) / n for n in sizes])
     columns = min(_MOST_COLUMNS, max(_MOST_WEIGHTS // len(owners), _FEWEST_CLEARED))
-    count = min(_TERMS, max(columns // copies, 2 * _FEWEST_TERMS), sizes.min() - 1)
+    count = min(schedule.terms, max(columns // copies, 2 * _FEWEST_TERMS), sizes.min() - 1)
     waves = np.empty((count + 1, len(owners)))
     waves[0], waves[1] = 1, np.cos(np.pi * place)
     twice = 2 * waves[1]

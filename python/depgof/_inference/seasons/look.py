@@ -3,6 +3,7 @@
 cpp/core/spectral/seasons.cpp holds its test. The ranks of a gap count as the median.
 """
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -35,11 +36,21 @@ def likely_periods(samples: Sequence[SortedSample], threads: int) -> Floats:
 def _periods(ranks: Floats, threads: int) -> Floats | float:
     if (n := ranks.shape[1]) < _SHORTEST:
         return np.nan
+    n = _fast_length(n)
     cycles = _core.slowest_lines(
-        fft.rfft(ranks).view(np.float64),
+        fft.rfft(ranks, n).view(np.float64),
         length=n,
         least_share=calibration.LEAST_SEASON,
         chance=calibration.SEASON_CHANCE,
         threads=threads,
     )
     return np.asarray(n / np.where(cycles > 0, cycles, np.nan))
+
+
+@functools.lru_cache(maxsize=64)
+def _fast_length(most: int) -> int:
+    """The longest that has a fast transform. Padding would make neighbouring ordinates alike."""
+    start = most
+    while (length := int(fft.next_fast_len(start, real=True))) > most:
+        start -= 1 + most // 1000
+    return length

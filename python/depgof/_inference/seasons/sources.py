@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -45,26 +46,23 @@ class Seasonal(Hypothesis):
         flags = np.zeros(len(values), np.int64)
         for rows, present in self._testable(values, raw[0], flags):
             regression = self.schedule.regression(present)
-            part = (
-                (slice(None),)
-                if present.all() and len(rows) == len(values)
-                else np.ix_(rows, present)
-            )
+            whole = present.all() and len(rows) == len(values)
+            part: Any = slice(None) if whole else np.ix_(rows, present)
             own = values[part]
             values[part] = fitted(regression, own).at(regression.functions, own)
         return self._blocks(raw, values), flags
 
-    def seasons(self, block: SortedBlock) -> Floats:
+    def covers(self, periods: Floats) -> Bools | bool:
         """A line at a harmonic of a period is covered."""
-        periods, schedule = super().seasons(block), self.schedule
+        covered, schedule = np.zeros(len(periods), bool), self.schedule
         longest = schedule.owners == np.argmax(schedule.lengths)
         for cycle, turns in zip(schedule.cycles, schedule.turns, strict=True):
             spanned = np.ptp(turns[longest])
             multiples = longest.sum() / spanned / periods
             order = np.maximum(multiples.round(), 1)
             near = np.abs(multiples - order) < np.maximum(0.5 / spanned, 0.02 * order)
-            periods[near & (order <= max(cycle.slots, calibration.SEASON_HARMONICS))] = np.nan
-        return periods
+            covered |= near & (order <= max(cycle.slots, calibration.SEASON_HARMONICS))
+        return covered
 
     def doubts(self, observation: Observation, found: Significance) -> Ints | int:
         block, grid = observation.process.block, observation.process.coordinates.as_levels().grid
@@ -108,8 +106,8 @@ class Seasonal(Hypothesis):
         if len(block.samples) > 2:
             shares = np.column_stack([sample.counts / block.total for sample in block.samples])
             grid = dataclasses.replace(grid, shares=shares)
-        sums = weighted_sums(self.schedule, block, _quantiles(together, grid.nodes), grid.nodes)
-        return Levels(grid, statistic, cells), sums
+        levels = Levels(grid, statistic, cells)
+        return levels, weighted_sums(self.schedule, block, _quantiles(together, grid.nodes), levels)
 
 
 class SameLawAtEachPhase(Seasonal):
@@ -158,9 +156,9 @@ class LawOverWholeCycles(Seasonal):
             values[np.ix_(rows, ~tested)] = np.nan
         return self._blocks(raw, values), flags
 
-    def seasons(self, block: SortedBlock) -> Floats:
-        """The values keep their season, which would hide another."""
-        return np.full(len(block.series), np.nan)
+    def covers(self, periods: Floats) -> bool:
+        """The values keep their season, and its sidebands would pass for another."""
+        return True
 
     def doubts(self, observation: Observation, found: Significance) -> Ints | int:
         return super().doubts(observation, found._replace(may_hide_step=False))
@@ -175,7 +173,7 @@ class LawOverWholeCycles(Seasonal):
         process, levels = observed.process, observed.process.coordinates.as_levels()
         nodes = np.broadcast_to(levels.nodes, process.estimates.shape)
         thresholds, reached = _nearest_cuts(block.samples[0], nodes)
-        sums = weighted_sums(self.schedule, block, thresholds, nodes)
+        sums = weighted_sums(self.schedule, block, thresholds, levels)
         scales = np.sqrt(nodes * (1 - nodes) / np.maximum(reached * (1 - reached), 1e-300))
         scales[reached == 1] = 0
         sums.terms.values[...] *= scales[..., None]

@@ -1,5 +1,6 @@
 """The sums of a design's weights over the values below each level, for a block of series."""
 
+import functools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -8,8 +9,9 @@ import numpy as np
 from ..._base import _core
 from ..._base.types import Bools, Floats, Ints
 from ..._data.sorting import SortedBlock, SortedSample
+from ..coordinates import Levels
 from ..process import GivenTerms
-from .design import Design, Schedule
+from .design import Design, Emphasis, Schedule
 from .profile import patterns
 
 
@@ -29,12 +31,16 @@ def pooled(block: SortedBlock) -> SortedSample:
 
 
 def weighted_sums(
-    schedule: Schedule, block: SortedBlock, thresholds: Floats, nodes: Floats
+    schedule: Schedule, block: SortedBlock, thresholds: Floats, levels: Levels
 ) -> Sums:
-    """The `thresholds` are the values at the levels `nodes`, one row a series."""
+    """The `thresholds` are the values at the nodes of the `levels`, one row a series."""
     designs, parts = list(_patterns(schedule, block)), []
     for rows, present in designs:
-        parts.append(_sums(schedule.design(present), block.take(rows), thresholds[rows]))
+        design, own = schedule.design(present), block.take(rows)
+        parts.append(_sums(design, own, thresholds[rows]))
+        if design.emphasis:
+            ratios = _variance_ratios(design.emphasis, own, thresholds[rows], levels.weights[rows])
+            parts[-1][..., 1:] *= np.sqrt(ratios)[:, None, None]
     sums, counts = parts[0], np.empty(len(thresholds), np.int64)
     if len(parts) > 1:
         sums = np.zeros((len(counts), sums.shape[1], max(part.shape[2] for part in parts)))
@@ -43,7 +49,7 @@ def weighted_sums(
         if len(parts) > 1:
             sums[rows, :, : part.shape[2]] = part
     terms = np.ascontiguousarray(sums[..., 1:])
-    return Sums(sums[..., 0], given_terms(terms, counts, block, nodes), designs)
+    return Sums(sums[..., 0], given_terms(terms, counts, block, levels.nodes), designs)
 
 
 def given_terms(terms: Floats, counts: Ints, block: SortedBlock, nodes: Floats) -> GivenTerms:
@@ -66,6 +72,23 @@ def _sums(design: Design, block: SortedBlock, thresholds: Floats) -> Floats:
         return sums
     by_copy = sums.reshape(len(sums), -1, copies).swapaxes(1, 2)
     return np.asarray(design.mixing @ by_copy).reshape(len(sums), -1, orders)
+
+
+def _variance_ratios(
+    emphasis: Emphasis, block: SortedBlock, thresholds: Floats, weights: Floats
+) -> Floats:
+    """How much more the reference varies at the phases of the window than over the whole cycle.
+
+    The terms show the latter, which is too low for a window in the rainy season.
+    """
+    pairs = functools.partial(
+        _core.split_pairs, block.samples[0], cells=emphasis.cells, thresholds=thresholds
+    )
+    window, even = (
+        (weights * pairs(weights=each, threads=block.threads)).sum(axis=1)
+        for each in (emphasis.window, emphasis.even)
+    )
+    return np.asarray(np.maximum(window / np.maximum(even, 1e-9), 1))
 
 
 def _patterns(schedule: Schedule, block: SortedBlock) -> Iterator[tuple[Ints, Bools]]:

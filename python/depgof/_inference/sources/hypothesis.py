@@ -16,7 +16,6 @@ from ..nulls.base import NullLaw, Significance
 from ..nulls.exact import ExactLaw
 from ..nulls.whole import whole_sample
 from ..process import Process
-from ..seasons.look import likely_periods
 from .fit_effect import EstimateError
 
 
@@ -53,9 +52,9 @@ class Hypothesis(abc.ABC):
         """The values that are sorted and tested, and the flags of series that get no answer."""
         return raw, 0
 
-    def seasons(self, block: SortedBlock) -> Floats:
-        """For each series, the period of a season that it does not allow for, or NaN."""
-        return likely_periods(block.samples, block.threads)
+    def covers(self, periods: Floats) -> Bools | bool:
+        """Whether it allows for the season that each series shows, of this period in rows."""
+        return False
 
     def exact_laws(self, observation: Observation, fit: Fit) -> dict[int, ExactLaw]:
         """By row, the exact law of each series that has too few events for a limit law."""
