@@ -71,6 +71,13 @@ def test_a_sample_without_dates_follows_the_first(rng):
     assert compare(x.values[:500], x.values[500:], period=168).pvalue == pytest.approx(dated.pvalue)
 
 
+def test_an_index_of_steps_shows_the_gaps(rng):
+    x = office(rng, 5).drop(office(rng, 5).index[100:111])
+    numbered = x.set_axis((x.index - x.index[0]) // pd.Timedelta(hours=1))
+    dated, found = (compare(v.iloc[:500], v.iloc[531:], period=168) for v in (x, numbered))
+    assert found.pvalue == pytest.approx(dated.pvalue)
+
+
 @pytest.mark.parametrize("period", ["7D", ["1D", "7D"], 168])
 def test_phases_follow_the_wall_clock_across_gaps(rng, period):
     x = office(rng).drop(office(rng).index[300:333])
@@ -100,6 +107,7 @@ def test_a_broken_last_cycle_is_left_out_of_a_law(rng):
     # The season adds nothing to the error of a mean over whole cycles.
     assert result.stderr["loc"] < 0.1 < whole.stderr["loc"]
     assert "over whole cycles" in result.summary()
+    assert depgof.compare_laws(x, ["norm"], period="1Y").pvalue[0] == result.pvalue
 
 
 def test_trading_days_end_a_year_early_and_count_as_steps(rng):
@@ -180,6 +188,7 @@ def test_what_a_result_offers(rng):
         (lambda x: depgof.change_point(x, period="1D"), "fewer than two rows"),
         (lambda x: depgof.change_point(x, period="yearly"), "period must be"),
         (lambda x: depgof.change_point(x, period=1), "at least 2"),
+        (lambda x: depgof.change_point(x[x.index.day < 20], period=19), "either rows or time"),
         (lambda x: depgof.change_point(x, period=[]), "empty"),
         (lambda x: depgof.change_point(x, period=7, pool=True), "pool=True"),
         (lambda x: depgof.change_point(x, period=7, dependence="iid"), "must be 'auto'"),

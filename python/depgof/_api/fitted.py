@@ -107,6 +107,7 @@ def compare_laws(
     statistic: StatisticName = "ad",
     known_params: Mapping[Any, Any] | None = None,
     dependence: Dependence = "auto",
+    period: Period = None,
     pool: bool = False,
     quantile_range: tuple[float, float] | None = None,
     axis: Axis = 0,
@@ -149,7 +150,9 @@ def compare_laws(
     ('t', 'logistic', 'norm')
     """
     measure = as_statistic(statistic, "two-sided", quantile_range)
-    options = TestOptions.checked(measure, dependence, axis, nan_policy, grid, n_draws, rng, pool)
+    options = TestOptions.checked(
+        measure, dependence, axis, nan_policy, grid, n_draws, rng, pool, period
+    )
     panels, runner = options.read(executor, data=data), Runner(workers, executor, progress)
     named, series = _by_name(dists), result_names(options, panels)
     known = _known_by_family(known_params, named, series)

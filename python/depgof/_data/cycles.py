@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._base.types import Floats
+from .._base.types import Floats, Ints
 from .panel import Panel
 
 Period: TypeAlias = float | str | Sequence[float | str] | None
@@ -23,6 +23,7 @@ _TEXT = re.compile(r"([1-9]\d*)?([hDWY])")
 _MOST_SLOTS = 336  # The half hours of a week.
 _WIDTHS = (60, 300, 600, 900, 1800, 3600, 7200, 10_800, 14_400, 21_600, 43_200, _DAY)  # Of slots.
 _DAYS_OF_A_YEAR = range(360, 367)
+_FILLED = 0.75  # Rows that fill less of their span may skip every night or weekend.
 _EARLY = 10  # A date that comes so many seconds before a slot belongs to it.
 
 
@@ -45,8 +46,8 @@ def dates_of(panel: Panel) -> Any:
 def read_period(period: Period, times: Any) -> tuple[Cycle, ...]:
     """The cycles, shortest first, of rows at these times: a DatetimeIndex, or their positions.
 
-    With dates, a number of steps becomes a span of time if the rows are a fixed time apart but for
-    gaps. Otherwise, as with trading days or months, it counts rows.
+    With dates, a number of steps becomes a span of time, but with trading days or months it counts
+    rows.
     """
     given = list(period) if isinstance(period, list | tuple | np.ndarray) else [period]
     if not given:
@@ -103,7 +104,7 @@ def turns_of_samples(
         _check_counted(cycles, known)
         positions = [known.searchsorted(each) for each in stamps]
     else:
-        positions = np.split(np.arange(sum(lengths)), np.cumsum(lengths)[:-1])
+        positions = _positions(panels)
     return cycles, [turns(cycles, *times) for times in zip(positions, dates, strict=True)]
 
 
@@ -123,6 +124,23 @@ def spoken_period(steps: float, step: float = math.nan) -> str:
     return f"{steps:.0f}" if steps > 100 or abs(steps - round(steps)) < 0.1 else f"{steps:.1f}"
 
 
+def _positions(panels: Sequence[Panel]) -> list[Ints]:
+    """An index that numbers the steps shows the gaps in a sample, and any gap before it."""
+    positions: list[Ints] = []
+    end = None  # The last label of the sample before.
+    for panel in panels:
+        keys = panel.timeline.keys if panel.timeline else None
+        numbered = hasattr(keys, "dtype") and np.asarray(keys).dtype.kind in "iu"
+        labels = np.asarray(keys, np.int64) if numbered else np.arange(panel.length)
+        gaps = np.diff(labels)
+        if not (len(gaps) and gaps.min() > 0 and np.median(gaps) == 1):
+            labels, numbered = np.arange(panel.length), False
+        apart = max(labels[0] - end, 1) if numbered and end is not None else 1
+        positions.append(labels - labels[0] + (positions[-1][-1] + apart if positions else 0))
+        end = labels[-1] if numbered else None
+    return positions
+
+
 def _check_counted(cycles: Sequence[Cycle], seconds: Floats) -> None:
     gaps = np.diff(seconds)
     usual = np.median(gaps)
@@ -137,8 +155,7 @@ def _check_counted(cycles: Sequence[Cycle], seconds: Floats) -> None:
 
 def _cycle(period: Any, seconds: Floats | None) -> Cycle:
     expected = "period must be a number of steps, '1D', '7D', '1Y' or a list of these"
-    gaps = np.diff(seconds) if seconds is not None and len(seconds) > 1 else None
-    step = 0.0 if gaps is None else float(np.median(np.abs(gaps)))
+    step = _usual_step(seconds)
     if isinstance(period, str):
         if not (parts := _TEXT.fullmatch(period)):
             raise ValueError(f"{expected}, not {period!r}")
@@ -155,9 +172,28 @@ def _cycle(period: Any, seconds: Floats | None) -> Cycle:
         raise TypeError(f"{expected}, not {period!r:.60}")
     if not 2 <= (length := float(period)) < math.inf:
         raise ValueError(f"period must be finite and at least 2 steps, not {period}")
-    if gaps is not None and step and np.mean(gaps == step) > 0.85:
-        return _timed(f"{length:g}", length * step, step)
-    return Cycle(f"{length:g}", "step", length, _slots(length), 1 / length)
+    label = f"{length:g}"
+    if seconds is None or not step or _counts_rows(seconds, step):
+        return Cycle(label, "step", length, _slots(length), 1 / length)
+    if len(seconds) * step < _FILLED * np.ptp(seconds):
+        raise ValueError(
+            f"period={label} is in steps, but the dates skip so much time that it could count "
+            "either rows or time; give it as a time, such as '1D', '7D' or '1Y'"
+        )
+    return _timed(label, length * step, step)
+
+
+def _usual_step(seconds: Floats | None) -> float:
+    """Without the jitter of a logger's clock. It is 0 if there are no dates."""
+    if seconds is None or len(seconds) < 2:
+        return 0.0
+    step = float(np.median(np.abs(np.diff(seconds))))
+    return next((each for each in (1, *_WIDTHS) if abs(step / each - 1) < 0.02), step)
+
+
+def _counts_rows(seconds: Floats, step: float) -> bool:
+    """Whether the dates are trading days, or months or longer."""
+    return step >= 28 * _DAY or (step == _DAY and len(np.unique(seconds // _DAY % 7)) < 7)
 
 
 def _timed(label: str, span: float, step: float) -> Cycle:

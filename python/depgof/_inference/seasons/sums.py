@@ -39,7 +39,7 @@ def weighted_sums(
         design, own = schedule.design(present), block.take(rows)
         parts.append(_sums(design, own, thresholds[rows]))
         if design.emphasis:
-            ratios = _variance_ratios(design.emphasis, own, thresholds[rows], levels.weights[rows])
+            ratios = _variance_ratios(design.emphasis, own, thresholds[rows], levels.take(rows))
             parts[-1][..., 1:] *= np.sqrt(ratios)[:, None, None]
     sums, counts = parts[0], np.empty(len(thresholds), np.int64)
     if len(parts) > 1:
@@ -75,7 +75,7 @@ def _sums(design: Design, block: SortedBlock, thresholds: Floats) -> Floats:
 
 
 def _variance_ratios(
-    emphasis: Emphasis, block: SortedBlock, thresholds: Floats, weights: Floats
+    emphasis: Emphasis, block: SortedBlock, thresholds: Floats, levels: Levels
 ) -> Floats:
     """How much more the reference varies at the phases of the window than over the whole cycle.
 
@@ -85,7 +85,7 @@ def _variance_ratios(
         _core.split_pairs, block.samples[0], cells=emphasis.cells, thresholds=thresholds
     )
     window, even = (
-        (weights * pairs(weights=each, threads=block.threads)).sum(axis=1)
+        levels.statistic.spread(levels.grid, pairs(weights=each, threads=block.threads))
         for each in (emphasis.window, emphasis.even)
     )
     return np.asarray(np.maximum(window / np.maximum(even, 1e-9), 1))
