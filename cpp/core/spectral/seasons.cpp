@@ -12,6 +12,7 @@ namespace {
 constexpr Index kReach = 12;     // The neighbours of a line, on each side.
 constexpr Index kOffsets = 32;   // The frequencies that are tried between two ordinates.
 constexpr double kPeak = 4;      // A lower ordinate, over the mean of its neighbours, is no line.
+constexpr double kPair = 0.4;    // Nor is a lower pair of them, over the sum of the neighbours.
 constexpr double kStrong = 0.1;  // The least power of a line that is named, over the largest.
 constexpr double kMargin = 0.2;  // Of the measured slope of a spectrum.
 constexpr double kUneven = 3;    // In standard errors.
@@ -74,6 +75,8 @@ class LineSearch {
     const double own = power(j);
     if (3 * own < least || own < power(j - 1) || own <= power(j + 1)) return false;
     const double others = below_[last(j) + 1] - below_[j + 2] + below_[j - 1] - below_[first(j)];
+    // Where no harmonic lies among the neighbours, a line needs far more to be significant.
+    if (j > kReach && own + std::max(power(j - 1), power(j + 1)) < kPair * others) return false;
     return own * double(last(j) - first(j) - 2) > kPeak * others;
   }
 
