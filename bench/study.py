@@ -27,6 +27,7 @@ import study_long
 import study_models
 import study_monitor
 import study_pool
+import study_seasons
 import study_sparse
 import study_volatility
 from depgof import models
@@ -296,6 +297,13 @@ TABLES = {
         study_error_bars.error_bars,
         study_error_bars.heat_maps,
         study_error_bars.multifractal_intervals,
+        study_seasons.season_size,
+        study_seasons.season_power,
+        study_seasons.season_laws,
+        study_seasons.season_memory,
+        study_seasons.season_false_warnings,
+        study_seasons.season_cost,
+        study_seasons.season_look_cost,
         study_pool.pool_size,
         study_pool.pool_fitted,
         study_pool.pool_power,

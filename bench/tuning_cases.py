@@ -27,6 +27,7 @@ from processes import (
     normal_scores,
 )
 from study_backtest import historical, sums
+from study_seasons import Kind
 from tuning_rates import Call
 
 
@@ -48,6 +49,10 @@ def _tuning(name: str, n: int) -> Process:
 def _dip(n: int, series: int, rng: Rng) -> Floats:
     x = signal.lfilter([1, -0.95], [1, -0.85], rng.normal(size=(n + 100, series)), axis=0)
     return x[100:] / np.sqrt(1 + 0.1**2 / (1 - 0.85**2))
+
+
+def _slowing(n: int, series: int, rng: Rng) -> Floats:
+    return np.vstack([gaussian((1, phi))(n // 2, series, rng) for phi in (0.4, 0.9)])
 
 
 def _slow_skewness(n: int, series: int, rng: Rng) -> Floats:
@@ -74,6 +79,7 @@ SLOW_SCALES = Process("AR(1) 0.8 + 30% of AR(1) 0.97", 2000, gaussian((0.7, 0.8)
 FAINT_LOG_VOL_FGN = Process("log-vol FGN, d 0.4", 500, from_model(models.LogNormalFGN(0.2, 0.1)))
 DIP = Process("ARMA(1,1), 0.85, -0.95", 500, _dip)  # Its spectrum rises over the first terms.
 SLOW_SKEWNESS = Process("long memory of the skewness, d 0.3", 600, _slow_skewness)
+SLOWING = Process("AR(1) 0.4, and then 0.9", 600, _slowing)
 WALK = Process("random walk", 500, lambda n, series, rng: rng.normal(size=(n, series)).cumsum(0))
 
 
@@ -258,3 +264,21 @@ def _law_of_books(x: Floats) -> Any:
 
 CLUSTERING = Call("p_clustering of historical simulation", _clustering)
 BOOK_LAW = Call("p_law of a book, horizon 5", _law_of_books)
+
+
+def seasonal(kind: Kind, shift: float = 0, last: int = 400, dependence: str = "auto") -> Call:
+    """The last values against the others, where the series is the noise of seasonal data."""
+
+    def run(z: Floats) -> Any:
+        x = kind.values(z + shift * (np.arange(len(z)) >= len(z) - last)[:, None])
+        options = {"period": kind.period, "dependence": dependence}
+        return depgof.cramervonmises_2samp(x[:-last], x[-last:], **options)
+
+    return Call(f"{kind.name}, the last {last} shifted by {shift}, {dependence}", run)
+
+
+def with_wave(call: Call, height: float, period: float) -> Call:
+    def alter(x: Floats) -> Floats:
+        return x + height * np.sin(2 * np.pi * np.arange(len(x)) / period)[:, None]
+
+    return call.after(f"a wave of {height} and period {period}", alter)

@@ -9,6 +9,7 @@ from math import inf
 
 import tuning_cases as on
 from depgof._base.doubts import Doubt
+from study_seasons import MONSOON, RAIN, WAVE
 from tuning_cases import (
     AD,
     CHANGE,
@@ -175,6 +176,8 @@ CONSTANTS = [
     Constant("COPULA_CHANGE_TERMS", 32, 4, (8, 16),
         power(ar(0, 500), on.later_filtered(on.COPULA_CHANGE, 0.4)), 0.5,
         size(ar(0, 500), on.COPULA_CHANGE), 400),
+    Constant("COPULA_CLEARANCE", None, inf, (8, 20), power(on.SLOWING, on.COPULA_CHANGE), 0.85,
+        size(on.CLAYTON, on.COPULA_CHANGE), 500),
     Constant("MONITOR_SPELLS", None, 0, (0.12, 0.5), size(on.GARCH, on.MONITOR), 0.12,
         power(on.GARCH, on.MONITOR_SHIFT), 300),
     Constant("MONITOR_TAIL", None, 0, (0.1, 0.4), size(on.MILD_CLAYTON, on.MONITOR), 0.11,
@@ -198,6 +201,23 @@ CONSTANTS = [
     Constant("VOLATILITY_FIT_LIFT", None, 0, (-0.8,),
         power(on.GARCH, on.heavy_tailed(on.VOLATILITY_FIT, 0.6)), 0.19,
         size(on.MULTIFRACTAL, on.VOLATILITY_FIT)),
+
+    # Seasons.
+    Constant("SEASON_HARMONICS", None, 1, (6, 18), power(ar(0.3, 1400), on.seasonal(MONSOON, 0.4)),
+        0.67, power(ar(0.7, 1400), on.seasonal(WAVE, 1.2, 30, "reference")), 200),
+    Constant("LEAST_SEASONAL_SCALE", None, 1e-9, (0.05, 0.5),
+        power(ar(0.3, 1400), on.seasonal(MONSOON, 0.4)), None,
+        power(ar(0.7, 1400), on.seasonal(WAVE, 0.4)), 400),
+    Constant("END_ATOM", None, 0.999, (0.01, 0.3), power(ar(0.3, 1400), on.seasonal(MONSOON, 0.3)),
+        0.32, size(ar(0.4, 1400), on.seasonal(RAIN)), 200),
+    Constant("CLEARED_SHARE", None, 1e-6, (0.25, 0.75),
+        size(ar(0.9, 1100), on.seasonal(WAVE, 0, 360, "reference")), 0.11,
+        power(ar(0.7, 1400), on.seasonal(WAVE, 0.4)), 1000),
+    Constant("LEAST_SEASON", None, 0, (0.05,),
+        needless(ar(0, 60_000), on.with_wave(CVM, 0.06, 500), Doubt.SEASON), 0.01,
+        heeded(ar(0, 4000), on.with_wave(CVM, 0.25, 365), Doubt.SEASON), 60),
+    Constant("SEASON_CHANCE", None, inf, (0.002, 0.02), needless(ar(0.7, 500), CVM, Doubt.SEASON),
+        0.02, heeded(ar(0.4, 1400), on.with_wave(CVM, 0.5, 365), Doubt.SEASON), 400),
 
     # Sparse data.
     Constant("FEW_EVENTS", None, 0, (5, 200), size(ar(0, 1000), on.flags(on.SHORT_WINDOW, 0.003)),

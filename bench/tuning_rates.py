@@ -14,12 +14,14 @@ from numpy.typing import NDArray
 import depgof
 from depgof._inference import calibration, coordinates
 from depgof._inference.dependence import memory, spectra, volatility
+from depgof._inference.seasons import design
 from processes import Floats, Process
 from rates import seeded
 
 Events = NDArray[np.bool_]
 _RULES = spectra.rule, memory.rule, volatility.rule
-_READERS = *_RULES, coordinates._shared_probes, coordinates._shared_modes
+_SEASONAL = design._design, design._regression
+_READERS = *_RULES, *_SEASONAL, coordinates._shared_probes, coordinates._shared_modes
 
 
 class Kind(enum.Enum):

@@ -12,6 +12,7 @@ void bind_calibrations(py::module_& module);
 void bind_significance(py::module_& module);
 void bind_change(py::module_& module);
 void bind_monitor(py::module_& module);
+void bind_seasons(py::module_& module);
 void bind_exact(py::module_& module);
 void bind_limits(py::module_& module);
 void bind_families(py::module_& module);
@@ -37,6 +38,7 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_significance(module);
   bindings::bind_change(module);
   bindings::bind_monitor(module);
+  bindings::bind_seasons(module);
   bindings::bind_exact(module);
   bindings::bind_limits(module);
   bindings::bind_families(module);

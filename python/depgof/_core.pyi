@@ -344,6 +344,26 @@ def rotation_pvalue(
     monte_carlo: _MonteCarlo,
 ) -> float: ...
 def exact_tails(experiment: _Experiment, observed: _Floats, *, seed: int) -> _Floats: ...
+def weighted_sums(
+    samples: Sequence[_Sample], *, weights: _Floats, thresholds: _Floats, threads: int
+) -> _Floats: ...
+def split_pairs(
+    sample: _Sample,
+    *,
+    cells: NDArray[np.int64],
+    weights: _Floats,
+    thresholds: _Floats,
+    threads: int,
+) -> _Floats: ...
+
+class CentredRanks:
+    ranks: _Floats
+    uneven: NDArray[np.bool_]
+
+def centred_ranks(sample: _Sample, *, threads: int) -> CentredRanks: ...
+def slowest_lines(
+    spectra: _Floats, *, length: int, least_share: float, chance: float, threads: int
+) -> _Floats: ...
 def scan_changes(
     sample: _Sample, *, fractions: _Floats, keep_first: bool, threads: int
 ) -> ChangeScans: ...

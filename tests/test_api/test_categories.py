@@ -214,6 +214,7 @@ def test_doubts():
     [
         ({"quantile_range": (0, 0.5)}, "quantile_range needs values that have an order"),
         ({"pool": True}, "cannot pool"),
+        ({"period": 7}, "takes no period"),
         ({"dependence": "long"}, "'auto', 'reference' or 'iid'"),
         ({"dependence": depgof.models.GaussianAR1(0.5)}, "'auto', 'reference' or 'iid'"),
     ],

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from depgof import Monitor
+from depgof import Monitor, SeasonWarning
 from depgof._inference.monitor.shares import Shares
 from support import ROOT, fixed_noise
 
@@ -60,6 +60,23 @@ def test_version_1_with_a_season_and_categories_goes_on():
         ("code", "other shares", 735),
         ("load", "higher", 670),
     ]
+
+
+def yearly():
+    return (
+        5 * np.sin(np.arange(3000) / 58.13) + fixed_noise(3000, 1)[:, 0] + (np.arange(3000) > 2800)
+    )
+
+
+def test_version_1_with_a_smooth_season_goes_on():
+    """The file is of a reference of the first 2500 values of `yearly`, with period=365.25."""
+    (alarm,) = Monitor.load(ROOT / "tests/data/monitor_v1_yearly.npz").update(yearly()[2500:])
+    assert (alarm.kind, alarm.position) == ("higher", 326)
+
+
+def test_a_season_without_a_period_is_named():
+    with pytest.warns(SeasonWarning, match="about '7D'"):
+        Monitor(site()[:1344], horizon=100)
 
 
 def test_without_dates_the_values_follow_the_reference(rng):

@@ -83,6 +83,11 @@ def _refuse_meaningless(options: TestOptions) -> None:
             "statistic='chi2' cannot pool a panel; leave pool at False to test each series, and "
             "adjust their p-values with the result's adjusted()"
         )
+    if options.period is not None:
+        raise ValueError(
+            "statistic='chi2' takes no period; compare samples that each hold whole cycles, or "
+            "watch the column with a Monitor, which takes both"
+        )
     if not any(options.dependence is METHODS[name] for name in _SERVED):
         raise ValueError(
             "with statistic='chi2', dependence must be 'auto', 'reference' or 'iid'; the other "

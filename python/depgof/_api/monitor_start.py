@@ -12,7 +12,7 @@ import numpy as np
 from .._base import checks
 from .._base.doubts import Doubt, notes_for, warn
 from .._base.types import Floats
-from .._data.cycles import Period, dates_of, read_period
+from .._data.cycles import Period, dates_of, mean_step, read_period, spoken_period
 from .._data.encoding import encoded
 from .._data.feed import Columns, Times
 from .._data.names import Names
@@ -74,10 +74,16 @@ def _against_data(reference: Any, budget: Budget, dependence: Any, period: Perio
     memory, label = _memory(dependence, budget.horizon)
     panel, columns, categories = _read(reference)
     panel, preparation = _prepared(panel, categories, period)
-    watch, flags = Watch.of_reference(panel, memory, budget.shared(panel.n_series), Runner())
+    watch, flags, periods = Watch.of_reference(
+        panel, memory, budget.shared(panel.n_series), Runner()
+    )
     blind = watch.delays(0, 3) > max(budget.horizon, _FEWEST_TIMES)
-    flags |= (blind & (flags & int(Doubt.SORTED) == 0)) * int(Doubt.BLIND)
-    notes = [*panel.notes, *notes_for(flags, panel.names.describe)]
+    flags |= (blind & (flags & int(Doubt.SORTED | Doubt.SEASON) == 0)) * int(Doubt.BLIND)
+    seasonal = np.flatnonzero(periods > 0).tolist()
+    details = {
+        int(Doubt.SEASON): {s: spoken_period(periods[s], mean_step(panel)) for s in seasonal}
+    }
+    notes = [*panel.notes, *notes_for(flags, panel.names.describe, details)]
     warn(notes)
     subject = f"data of {panel.length:,} times"
     if preparation.season:

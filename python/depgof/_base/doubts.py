@@ -34,6 +34,10 @@ class LongMemoryWarning(DependenceWarning):
     """The default test rejects, but long memory is plausible and would explain that."""
 
 
+class SeasonWarning(DependenceWarning):
+    """A season shows in the data, and no `period` covers it."""
+
+
 class FitWarning(DependenceWarning):
     """A fit failed, or ran to a limit of its family."""
 
@@ -85,6 +89,9 @@ class Doubt(enum.IntEnum):
     SHORT_REFERENCE = 1 << 33
     BLIND = 1 << 34
     NO_ORDER = 1 << 35
+    SEASON = 1 << 36
+    FEW_CYCLES = 1 << 37
+    SPARSE_SEASON = 1 << 38
     SLOW_CATEGORIES = 1 << 43
     UNMEASURED_CATEGORIES = 1 << 44
     FEW_RUNS = 1 << 45
@@ -100,10 +107,16 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         "the values are sorted, so their dependence cannot be measured. Pass them in time order, "
         "or test with dependence='iid' if they are independent.",
     ),
+    Doubt.SEASON: (
+        SeasonWarning,
+        "a season shows that no period covers, so the result may be far too bold or far too "
+        "cautious. Its period is about {}: pass the true one as period=, in a list if there are "
+        "several.",
+    ),
     Doubt.TREND: (
         TrendWarning,
         "the data look like prices or a trend, which have no fixed law. Test returns, differences "
-        "or residuals instead, and remove any season.",
+        "or residuals instead. If they have a season, pass its period.",
     ),
     Doubt.STEP: (
         TrendWarning,
@@ -115,6 +128,11 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         SparseDataWarning,
         "empty or too short, and left out. A series needs 16 observations, or 2 if the dependence "
         "is not measured on it.",
+    ),
+    Doubt.FEW_CYCLES: (
+        SparseDataWarning,
+        "its values cover too little of the cycles of period, and it is left out. Test it alone "
+        "to see what it lacks.",
     ),
     Doubt.SHORT_FOR_TEST: (
         SparseDataWarning,
@@ -265,6 +283,12 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
         SparseDataWarning,
         "fewer than 10 observations are expected in quantile_range, too few for the limit law. "
         "Widen the range, or use a longer series.",
+    ),
+    Doubt.SPARSE_SEASON: (
+        SparseDataWarning,
+        "a sample is expected to hold fewer than 10 values other than the commonest, and a test "
+        "with period has no exact law for so few, so the p-value may be too small. Use a longer "
+        "sample.",
     ),
     Doubt.FEW_EVENTS: (
         SparseDataWarning,

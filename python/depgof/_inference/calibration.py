@@ -148,6 +148,9 @@ COPULA_CORRECTION = 0.5
 # far more clearly. Without the low entry, the size on GARCH is 12% instead of 4%. The high one
 # raises the power on 500 independent values that turn into a moving average from 39% to 66%.
 COPULA_CHANGE_TERMS = {0: 4, 32: 12}
+# Four terms give no small p-value. So a change takes the most terms whatever K is, if its statistic
+# is this many times the variance that it leaves. On a Clayton chain it adds under a point of size.
+COPULA_CLEARANCE = 12.0
 
 # The test of categories.
 
@@ -178,18 +181,23 @@ FEWEST_IN_REFERENCE = 20
 
 # Seasons.
 
-# The harmonics of a smooth cycle.
-SEASON_HARMONICS = 6
-# The scale at a phase is at least this share of its mean.
+# The harmonics of a smooth cycle. On a monsoon that sets in at once, the power is 80%, against 66%
+# with 6 and none with 1. A window of 30 days under a pure sine pays 5 points for the last 6.
+SEASON_HARMONICS = 12
+# The scale at a phase is at least this share of its mean. That keeps it positive, and has no
+# measured gain.
 LEAST_SEASONAL_SCALE = 0.2
 # The lowest or the highest value stays at its end of the law if it has this share of the values.
+# That raises the power on the monsoon from 14% to 48%.
 END_ATOM = 0.05
 # A cosine is dropped unless it keeps this share of its square norm when the season is cleared.
+# On a reference of two years of AR(1) 0.9, that lowers the size from 11% to 6.5%.
 CLEARED_SHARE = 0.5
 # A line in the spectrum is named as a season if it holds this share of the variance of the ranks,
-# and if its chance is below this. Both set the warning alone.
-LEAST_SEASON = 0.01
-SEASON_CHANCE = 0.002
+# and if its chance is below this. The first spares a harmless line in a long series. The second
+# is low because a panel has hundreds of series: with 0.002, one AR(1) series in 500 is warned.
+LEAST_SEASON = 0.003
+SEASON_CHANCE = 0.0001
 
 # Sparse data.
 

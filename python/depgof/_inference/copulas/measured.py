@@ -58,8 +58,9 @@ class _Terms(NamedTuple):
     correction: float | None
     flat_in_ecdf: Ints | None  # K of each series' own ECDF.
 
-    def rotated(self, flat: Ints) -> Ints:
+    def rotated(self, flat: Ints, clearance: Floats) -> Ints:
         least = flat if self.flat_in_ecdf is None else np.minimum(flat, self.flat_in_ecdf)
+        least = np.where(clearance > calibration.COPULA_CLEARANCE, calibration.MOST_TERMS, least)
         return rotated_terms(least, calibration.COPULA_CHANGE_TERMS)
 
 

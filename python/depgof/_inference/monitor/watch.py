@@ -17,6 +17,7 @@ from ..._data.panel import Panel, RawBlock
 from ..._data.scheduling import Job, Runner
 from ..._data.sorting import sort_samples
 from ..._laws.parametric import ParametricLaw
+from ..seasons.look import likely_periods
 from . import bank
 from .limits import Memory, limits
 from .tables import ScoreTables
@@ -56,13 +57,18 @@ class Watch(NamedTuple):
     @classmethod
     def of_reference(
         cls, panel: Panel, memory: Memory | None, budget: Budget, runner: Runner
-    ) -> tuple["Watch", Ints]:
-        """Without a `memory`, it is measured. The doubts about each series come with it."""
+    ) -> tuple["Watch", Ints, Floats]:
+        """Without a `memory`, it is measured. The doubts about each series come with the watch, and
+        the period of any season that it shows."""
         job = Job(functools.partial(_learn, memory is None, budget), operator.iadd)
         found = _Learnt._make(map(np.concatenate, zip(*runner.run(job, [panel]), strict=True)))
         memory = memory or Memory(found.tau.T, found.terms.T).borrowing()
         raised = limits(memory.raised(bank.thresholds(*budget)), found.longest_gaps, found.sizes)
-        return cls._fresh(ScoreTables(found.knots), raised, panel.n_series), found.flags
+        return (
+            cls._fresh(ScoreTables(found.knots), raised, panel.n_series),
+            found.flags,
+            found.periods,
+        )
 
     @classmethod
     def _fresh(cls, tables: ScoreTables, found: Floats, series: int) -> "Watch":
@@ -115,6 +121,7 @@ class _Learnt(NamedTuple):
     longest_gaps: Floats
     sizes: Floats
     flags: Ints
+    periods: Floats
 
 
 def _learn(measure: bool, budget: Budget, raw: Sequence[RawBlock], threads: int) -> list[_Learnt]:
@@ -129,7 +136,13 @@ def _learn(measure: bool, budget: Budget, raw: Sequence[RawBlock], threads: int)
         scores = tables.scores(values.T, -values.shape[1], threads)
         memory, doubts = Memory.measured(scores, block)
         flags = np.where(flags > 0, flags, doubts)
+    periods = likely_periods(block.samples, threads)
+    flags[periods > 0] = Doubt.SEASON
     missing = block.spans[0] - sizes
     runs = np.sum(present[:, 1:] & ~present[:, :-1], axis=1) + present[:, 0]
     gaps = bank.longest_gaps(*budget, runs - 1, missing, block.spans[0])
-    return [_Learnt(tables.knots, memory.tau.T, memory.terms.T, gaps, sizes.astype(float), flags)]
+    return [
+        _Learnt(
+            tables.knots, memory.tau.T, memory.terms.T, gaps, sizes.astype(float), flags, periods
+        )
+    ]

@@ -51,7 +51,8 @@ class LargestSplit:
     on_fractions: Floats  # The largest statistic at the splits of `split_fractions`.
     # The rows of a process that have several clear steps, if any, and their process without them.
     less_steps: Callable[[Process], tuple[Ints, Process] | None]
-    rotated: Callable[[Ints], Ints] = rotated_terms
+    # The terms that are rotated, given K and the statistic over the variance that the step leaves.
+    rotated: Callable[[Ints, Floats], Ints] = lambda flat, _: rotated_terms(flat)
 
     def __call__(self, calibrated: Calibrated, monte_carlo: MonteCarlo) -> Significance:
         match calibrated:
@@ -66,7 +67,11 @@ class LargestSplit:
 
     def _by_rotation(self, calibrated: FlatTerms, monte_carlo: MonteCarlo) -> Significance:
         process, choice = calibrated.process, calibrated.choose()
-        n_terms, most = self.rotated(choice.n_terms), max(calibration.CHANGE_TERMS.values())
+        clearance = process.value / np.maximum(choice.variance, 1e-300)
+        n_terms, most = (
+            self.rotated(choice.n_terms, clearance),
+            max(calibration.CHANGE_TERMS.values()),
+        )
         n = process.block.total
         n_terms = np.clip(n // calibration.VALUES_A_CHANGE_TERM, calibration.FEWEST_TERMS, n_terms)
         terms = process.coordinates.part(first_terms(self.terms, most, process.block.threads))
