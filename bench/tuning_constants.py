@@ -176,7 +176,7 @@ CONSTANTS = [
     Constant("COPULA_CHANGE_TERMS", 32, 4, (8, 16),
         power(ar(0, 500), on.later_filtered(on.COPULA_CHANGE, 0.4)), 0.5,
         size(ar(0, 500), on.COPULA_CHANGE), 400),
-    Constant("COPULA_CLEARANCE", None, inf, (8, 20), power(on.SLOWING, on.COPULA_CHANGE), 0.85,
+    Constant("COPULA_CLEARANCE", None, inf, (8, 20), power(on.SLOWING, on.COPULA_CHANGE), 0.72,
         size(on.CLAYTON, on.COPULA_CHANGE), 500),
     Constant("MONITOR_SPELLS", None, 0, (0.12, 0.5), size(on.GARCH, on.MONITOR), 0.12,
         power(on.GARCH, on.MONITOR_SHIFT), 300),

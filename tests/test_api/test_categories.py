@@ -271,3 +271,10 @@ def test_values_that_have_an_order_get_no_warning():
         assert not depgof.ks_2samp(values[CODES[0] % 3], values[CODES[1] % 3]).warnings
     with pytest.raises(TypeError, match="statistic='chi2'"):
         depgof.ks_2samp(pd.Categorical(X), pd.Categorical(Y))
+
+
+def test_measurements_are_not_taken_for_categories_in_silence(rng):
+    samples = rng.normal(size=(2, 500)).round(1)
+    with pytest.warns(depgof.SparseDataWarning, match="look like measurements"):
+        depgof.k_sample(samples, statistic="chi2")
+    assert not depgof.k_sample((10 * samples).round(), statistic="chi2").warnings

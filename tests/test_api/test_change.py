@@ -135,7 +135,7 @@ def test_series_keeps_its_own_doubts(rng):
         (lambda x: k_sample(x), "between 2 and 50"),
         (lambda x: k_sample([x, x[::-1], x[:5]]), r"samples\[2\] is too short"),
         (lambda x: depgof.windows(x, 101), "size"),
-        (lambda x: depgof.windows(x.reshape(50, 2), 10), "one series"),
+        (lambda x: depgof.windows(x.reshape(50, 2), 51), "size"),
     ],
 )
 def test_bad_calls(call, fault):

@@ -1,10 +1,13 @@
 """A monitor of seasonal values and of categories."""
 
+import copy
+
 import numpy as np
 import pytest
 
-from depgof import Monitor, SeasonWarning
+from depgof import Monitor, SeasonWarning, SparseDataWarning
 from depgof._inference.monitor.shares import Shares
+from depgof.models import GaussianAR1
 from support import ROOT, fixed_noise
 
 pandas = pytest.importorskip("pandas")
@@ -114,7 +117,7 @@ def test_errors_leave_the_state_untouched():
             monitor.update(values)
     assert monitor.update(weekdays[1000:1050]) == fresh.update(weekdays[1000:1050])
     assert monitor.to_frame().equals(fresh.to_frame())
-    with pytest.raises(ValueError, match=r"1\.8 cycles"):
+    with pytest.raises(ValueError, match=r"1\.79 cycles"):
         Monitor(site()[:300], horizon=100, period="7D")
     with pytest.raises(ValueError, match="a law has none"):
         Monitor("norm", horizon=100, period=7)
@@ -126,3 +129,33 @@ def test_a_category_is_scored_by_its_count_in_the_window(rng):
     counts = [np.sum(codes[t - 10 : t] == codes[t]) for t in range(10, 60)]
     np.testing.assert_allclose(scores, np.sqrt(counts) - np.sqrt(10 * shares[codes[10:]]))
     np.testing.assert_array_equal(recent, codes[-10:])
+
+
+def test_a_reference_of_two_and_a_half_years_warns_and_keeps_its_budget():
+    wave = np.sin(2 * np.pi * np.arange(1900) / 365.25)[:, None]
+    noise = np.column_stack([GaussianAR1(0.7).simulate(1900, rng=seed) for seed in range(40)])
+    alarmed = np.zeros(2)
+    for x in (3 * wave + (1 + 0.3 * wave) * noise).T:
+        with pytest.warns(SparseDataWarning, match="fewer than three cycles"):
+            monitor = Monitor(x[:900], horizon=1000, period=365.25)
+        alarmed += [len(copy.copy(monitor).update(x[900:] + shift)) for shift in (0, 6)]
+    assert alarmed[0] <= 6  # Of 40 at 5%, the mean is 2 and the standard error 1.4.
+    assert alarmed[1] >= 36
+
+
+@pytest.mark.parametrize("period", [None, 24])
+def test_no_delay_is_stated_for_categories_or_beside_a_common_value(period):
+    z = fixed_noise(1200, 3)
+    columns = {"level": z[:, 0], "rain": z[:, 1].clip(0), "code": (z[:, 2] * 2).astype(int)}
+    reference = pandas.DataFrame(columns).astype({"code": str})
+    delays = Monitor(reference, horizon=1000, period=period).to_frame().filter(like="delay")
+    assert delays.isna().to_numpy().tolist() == [[False] * 2, [True] * 2, [True] * 2]
+
+
+def test_a_start_before_the_kept_dates_has_no_time():
+    x = pandas.Series(fixed_noise(6000, 1)[:, 0], pandas.date_range("2000", periods=6000))
+    monitor = Monitor("norm", horizon=10**6, alpha=1e-6, dependence=GaussianAR1(0.9))
+    (alarm,) = monitor.update(x + 0.55)
+    assert alarm.position - alarm.start > 1000
+    assert (alarm.time, alarm.start_time) == (x.index[alarm.position], None)
+    assert f"position {alarm.start:,}" in monitor.summary()

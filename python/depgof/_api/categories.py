@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.doubts import warn
+from .._base.doubts import Note, SparseDataWarning, warn
 from .._base.types import frozen
 from .._data.categories import as_categories
 from .._data.clock import shared_clock
@@ -18,6 +18,12 @@ from .run import result_names
 from .settings import Settings
 
 _SERVED = ("auto", "reference", "iid")
+_MOST_FRACTIONS = 20  # More distinct numbers that are not whole are hardly codes.
+_MEASUREMENTS = Note(
+    SparseDataWarning,
+    "the values look like measurements, and statistic='chi2' takes each as a category of its own, "
+    "so it may miss any shift. Use another statistic, or cut them into bins.",
+)
 
 
 def compare_categories(options: TestOptions, samples: Mapping[str, Any], runner: Runner) -> Result:
@@ -52,6 +58,8 @@ def compare_categories(options: TestOptions, samples: Mapping[str, Any], runner:
         index=None,
     )
     notes = [*(note for panel in panels for note in panel.notes), *settings.notes()]
+    if sum(isinstance(x, float) and not x.is_integer() for x in labels or ()) > _MOST_FRACTIONS:
+        notes.append(_MEASUREMENTS)
     detail = outcomes[0].detail
     result = Result(
         statistic=column("statistic"),

@@ -43,8 +43,9 @@ class Alarm(NamedTuple):
     kind : str
         "higher", "lower", "wider", "narrower", "heavier tails" or "missing": the likeliest of these
         at the time of the alarm. A column of categories has "other shares" or "missing".
-    start_time : label or int
-        The label of `start`, or else that position. Only the latest 1000 labels are kept.
+    start_time : label, int or None
+        The same for `start`. It is None if that lies before the labels that are kept, which are
+        the latest 1000.
     """
 
     series: Any
@@ -184,7 +185,8 @@ class Monitor(public.Stored):
         It counts the values that were seen and missing. "evidence" is the share of its threshold
         that the leading detector has reached, and "alarm" the kind of any alarm since the last
         reset. The last two columns show how sensitive the monitor is: about how many values it
-        needs, if the mean rises by two standard deviations or the scale triples.
+        needs, if the mean rises by two standard deviations or the scale triples. They are NaN for
+        categories, and for a series that has one value over a quarter of the time.
         """
         state, watch = self._state, self._state.watch
         with self._lock:
@@ -199,8 +201,8 @@ class Monitor(public.Stored):
                 "missing": missing,
                 "evidence": watch.shares.max(axis=1),
                 "alarm": np.where(watch.evidence[:, ALARMED] > 0, kinds, ""),
-                "delay_of_shift": watch.delays(2, 1),
-                "delay_of_scale": watch.delays(0, 3),
+                "delay_of_shift": state.delays(2, 1),
+                "delay_of_scale": state.delays(0, 3),
             }
         labels = state.columns.labels and list(state.columns.labels)
         return optional("pandas", "pandas").DataFrame(columns, index=labels)
@@ -284,7 +286,7 @@ class Monitor(public.Stored):
                 "" if a.series is None else str(a.series),
                 a.kind,
                 number(a.time),
-                number(a.start_time),
+                f"position {a.start:,}" if a.start_time is None else number(a.start_time),
             ]
             for a in alarms[-_SHOWN:]
         ]
@@ -293,13 +295,14 @@ class Monitor(public.Stored):
         )
 
     def _alarm(self, record: Record) -> Alarm:
+        forgotten = record.stamp != NO_TIME and record.start_stamp == NO_TIME
         return Alarm(
             series=self._state.columns.label(record.series),
             position=record.position,
             time=self._label(record.stamp, record.position),
             start=record.start,
             kind=self._state.kind(record),
-            start_time=self._label(record.start_stamp, record.start),
+            start_time=None if forgotten else self._label(record.start_stamp, record.start),
         )
 
     def _label(self, stamp: int, position: int) -> Any:

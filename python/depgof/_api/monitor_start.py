@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._base import checks
-from .._base.doubts import Doubt, notes_for, warn
+from .._base.doubts import Doubt, Note, SparseDataWarning, notes_for, warn
 from .._base.types import Floats
 from .._data.cycles import Period, dates_of, mean_step, read_period, spoken_period
 from .._data.encoding import encoded
@@ -35,6 +35,11 @@ from .monitor_state import State
 _CELLS = 200  # Of a model's kernel.
 _FEWEST_TIMES = 50  # A delay up to this is no blindness, however short the horizon.
 _LONGEST_KERNEL = 4096  # A sum rises over far fewer values, whatever the horizon.
+_FEW_CYCLES = Note(
+    SparseDataWarning,
+    "reference: it spans fewer than three cycles, so its season is poorly known. A change may take "
+    "very long to show, and false alarms may exceed their budget. Use a longer reference.",
+)
 
 
 def first_state(
@@ -139,7 +144,8 @@ def _prepared(
     if period is not None:
         dates = dates_of(panel)
         cycles = read_period(period, np.arange(panel.length) if dates is None else dates)
-        preparation.season, values = Season.of_reference(cycles, dates, values)
+        preparation.season, values, few = Season.of_reference(cycles, dates, values)
+        panel = dataclasses.replace(panel, notes=(*panel.notes, *[_FEW_CYCLES] * few))
     return dataclasses.replace(panel, values=values.reshape(panel.values.shape)), preparation
 
 

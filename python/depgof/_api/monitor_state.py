@@ -27,6 +27,7 @@ _FORMAT = Format("monitor", version=1)
 _ARRAYS = ("knots", "levels", "bank", "limits", "evidence", "history", "stamps", "alarms")
 _ANY_SIZE = 2**40
 _OF_CATEGORIES = "other shares"
+_LARGE_ATOM = 0.25
 
 
 class Record(NamedTuple):
@@ -86,6 +87,16 @@ class State:
         known = len(self.records)
         self._note(self.watch.advance(table, self.position, threads), len(table), times)
         return self.records[known:]
+
+    def delays(self, shift: float, scale: float) -> Floats:
+        """Those of the watch. They are NaN where the scores cannot follow such a change of the
+        values: for categories, and where one value is common, as zero is in rain."""
+        tables = (self.preparation.season or self.watch).tables
+        found = np.where(
+            tables.largest_atoms > _LARGE_ATOM, np.nan, self.watch.delays(shift, scale)
+        )
+        found[list(self.preparation.categories)] = np.nan
+        return found
 
     def kind(self, record: Record) -> str:
         kind = self.kinds[record.detector]

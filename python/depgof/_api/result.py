@@ -426,7 +426,8 @@ class Result(Stored):
     def _process_null(self, what: str, most_samples: float = math.inf) -> ProcessNull:
         detail = self._single(what)
         if self._settings.seasonal:
-            raise NotOneSeries(f"{what} is not defined for a test with period")
+            way = "; for it alone, fit whole cycles without period" * bool(self.params)
+            raise NotOneSeries(f"{what} is not defined for a test with period{way}")
         if not isinstance(detail.null, ProcessNull) or len(detail.values) > most_samples:
             raise NotOneSeries(f"{what} is not defined for this test; compare two samples instead")
         return detail.null

@@ -121,8 +121,8 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
     Doubt.STEP: (
         TrendWarning,
         "a sample holds a clear step, which passes for dependence, so the p-value may be too "
-        "large. Date it with change_point, or test the later window against a steady one with "
-        "dependence='reference'.",
+        "large. Date it with change_point. Under dependence='reference' only the first sample must "
+        "be steady.",
     ),
     Doubt.TOO_SHORT: (
         SparseDataWarning,
@@ -250,8 +250,8 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
     Doubt.BLIND: (
         PersistenceWarning,
         "the monitor is nearly blind: beside this dependence, even a tripled scale may raise no "
-        "alarm within the horizon. Monitor the residuals of a model, remove any season, or use a "
-        "longer reference. to_frame() has the delays.",
+        "alarm within the horizon. Monitor the residuals of a model, or use a longer reference. "
+        "to_frame() has the delays.",
     ),
     Doubt.UNMEASURED: (
         PersistenceWarning,
@@ -261,8 +261,8 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
     Doubt.SLOW_CATEGORIES: (
         PersistenceWarning,
         "the shares of the categories move slowly within a sample, as under a step, a season or a "
-        "long memory, so the p-value may be wrong. Use longer samples, or if the later one may "
-        "hold a step, dependence='reference'.",
+        "long memory, so the p-value may be wrong. Use longer samples. Under "
+        "dependence='reference' only the first must be steady.",
     ),
     Doubt.UNMEASURED_CATEGORIES: (
         PersistenceWarning,

@@ -15,7 +15,10 @@ from ..._data.sorting import SortedSample
 from ..seasons.profile import Profile, fit_profile, seen_phases, unseen
 from .tables import ScoreTables
 
-_FEWEST_CYCLES, _MOST_FOLDS = 1.99, 6
+_FEWEST_CYCLES, _ENOUGH_CYCLES = 1.99, 2.99
+# With fewer folds, each is standardised by a far worse profile than later values are, and those
+# then seem narrower than the reference.
+_FOLDS = 6
 
 
 class Season(NamedTuple):
@@ -29,22 +32,22 @@ class Season(NamedTuple):
     @classmethod
     def of_reference(
         cls, cycles: tuple[Cycle, ...], dates: Any, values: Floats
-    ) -> tuple["Season", Floats]:
-        """The season of values[series, row], and those values as they would be if new."""
+    ) -> tuple["Season", Floats, bool]:
+        """The season of values[series, row], those values as they would be if new, and whether
+        they hold too few cycles to trust it."""
         rows = values.shape[1]
         phases = turns(cycles, np.arange(rows), dates)
         count = float(np.ptp(phases[-1])) + cycles[-1].step
         if count < _FEWEST_CYCLES:
             raise ValueError(
-                f"reference spans {count:.2g} cycles of period={cycles[-1].label}, and needs two "
+                f"reference spans {count:.3g} cycles of period={cycles[-1].label}, and needs two "
                 "to tell its season from its noise; pass a longer one"
             )
-        folds = min(int(count + 0.01), _MOST_FOLDS)
-        of_values, once = _held_out(cycles, phases, values, folds)
+        of_values, once = _held_out(cycles, phases, values)
         tables = ScoreTables.of_sample(SortedSample.of(once, 1))
-        of_scores, twice = _held_out(cycles, phases, tables.scores(once.T, -2 * rows, 1), folds)
+        of_scores, twice = _held_out(cycles, phases, tables.scores(once.T, -2 * rows, 1))
         seen = seen_phases(cycles, phases[:, ~np.isnan(values).all(axis=0)])
-        return cls(cycles, rows, seen, of_values, tables, of_scores), twice
+        return cls(cycles, rows, seen, of_values, tables, of_scores), twice, count < _ENOUGH_CYCLES
 
     def removed(self, table: Floats, position: int, dates: Any) -> Floats:
         """From values with one row a time, of which the first has this position."""
@@ -61,15 +64,13 @@ class Season(NamedTuple):
         return self.of_scores.standardised(self.cycles, phases, scores).T
 
 
-def _held_out(
-    cycles: Sequence[Cycle], phases: Floats, values: Floats, folds: int
-) -> tuple[Profile, Floats]:
+def _held_out(cycles: Sequence[Cycle], phases: Floats, values: Floats) -> tuple[Profile, Floats]:
     """The profile of all the rows, and each fold standardised by the profile of the others.
 
     So the reference bears the errors of a fitted season, as later values do.
     """
     found = np.empty_like(values)
-    for fold in np.array_split(np.arange(values.shape[1]), folds):
+    for fold in np.array_split(np.arange(values.shape[1]), _FOLDS):
         rest, known = np.delete(phases, fold, axis=1), np.delete(values, fold, axis=1)
         found[:, fold] = fit_profile(cycles, rest, known).standardised(
             cycles, phases[:, fold], values[:, fold]

@@ -59,6 +59,12 @@ class ScoreTables(NamedTuple):
             knots[row] = x, (first - half) / (n + 1), (last + half) / (n + 1)
         return cls(knots.reshape(len(knots), -1))
 
+    @property
+    def largest_atoms(self) -> Floats:
+        """For each series, the chance of its commonest value."""
+        _, below, above = np.split(self.knots, 3, axis=1)
+        return np.asarray(np.max(above - below, axis=1))
+
     def scores(self, values: Floats, position: int, threads: int) -> Floats:
         """One row a series, of values that have one row a time."""
         return _core.normal_scores(self, values, position=position, threads=threads)

@@ -206,7 +206,7 @@ def _check(schedule: Schedule, present: Bools) -> None:
         return
     span = np.ptp(turns[-1, owners == 0]) + cycles[-1].step
     if span < _FEWEST_CYCLES:
-        held = "fewer than two whole" if question == "law" else f"only {span:.2g}"
+        held = "fewer than two whole" if question == "law" else f"only {span:.3g}"
         hint = ", or leave dependence at 'auto'" * (question == "reference")
         raise TooFewCycles(
             f"{names[0]} spans {held} cycles of period={cycles[-1].label}, and it takes two to "
