@@ -26,7 +26,12 @@ class Backend:
 
     grows = False  # Workers may join during a call.
     spills = False  # What is persisted goes to disk when memory is short.
+    reduces = False  # Workers can pass results to each other.
     rechunk_method: str | None = None
+
+    def size(self) -> int:
+        """The number of workers for which work is cut."""
+        return 1
 
     def pieces(self) -> int:
         """The number of tasks that would keep the present workers busy to the end."""
@@ -57,8 +62,11 @@ class Pool(Backend):
     def __init__(self, executor: Any) -> None:
         self._executor = executor
 
+    def size(self) -> int:
+        return self._workers() or _PRESUMED_WORKERS
+
     def pieces(self) -> int:
-        return _TASKS_A_WORKER * (self._workers() or _PRESUMED_WORKERS)
+        return _TASKS_A_WORKER * self.size()
 
     def map(self, calls: Iterable[Callable[[], T]]) -> Iterator[T]:
         waiting = iter(calls)
@@ -92,13 +100,13 @@ class Pool(Backend):
 
     def _scheduler(self) -> Any:
         get = optional("dask.local", "dask").get_async
-        return functools.partial(get, self._executor.submit, self._workers() or _PRESUMED_WORKERS)
+        return functools.partial(get, self._executor.submit, self.size())
 
 
 class Cluster(Pool):
     """A Dask client, with the options of its executor: which workers, what resources, retries."""
 
-    grows = spills = True
+    grows = spills = reduces = True
     rechunk_method = None
 
     def __init__(self, executor: Any) -> None:

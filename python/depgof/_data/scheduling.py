@@ -6,9 +6,10 @@ Partial results are combined exactly and in order, so the cut never shows in the
 import copy
 import functools
 import itertools
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -16,16 +17,22 @@ from .._base import caching
 from .._base.runtime import optional, thread_count
 from .containers import is_dask
 from .executors import Backend, backend_of
+from .mapped import Reference, references
 from .names import Names
 from .panel import Panel, RawBlock
 
 T = TypeVar("T")
+R = TypeVar("R")
 
 _BLOCK_VALUES = 2**20  # Bounds the working memory, whatever the number of series.
 _BLOCK_CELLS = 2**19  # The same for what follows the grid: some 300 bytes a cell.
 _BLOCK_SERIES = 2**11
 _PROGRESS_STEPS = 20
 _FIRST_SHARE = 64  # Where workers may yet join, the first blocks take one part in so many.
+_FEWEST_CHUNKS = 8  # A Dask array with fewer is cut up, however few the workers are at present.
+_TASK_SECONDS = 1.0  # Of work, beside which a scheduler's millisecond or two is small.
+_PILOT_SHARE = 32  # The task that times the work takes one part in so many of a worker's series.
+_MERGED_AT_ONCE = 8
 
 
 @dataclass(frozen=True)
@@ -72,21 +79,25 @@ class Runner:
     def run(self, job: Job[T], panels: Sequence[Panel]) -> T:
         if any(is_dask(panel.values) for panel in panels):
             return self._run_on_chunks(job, panels)
-        n_series, threads = panels[0].n_series, self.threads
-        values, cells = sum(panel.length for panel in panels), job.cells * len(panels)
-        fitting = min(_BLOCK_SERIES, _BLOCK_VALUES // values, _BLOCK_CELLS // cells)
-        spans, finished = itertools.tee(self._cut(n_series, threads, fitting))
+        if self.executor is not None and (found := references([p.values for p in panels])):
+            return self._run_on_files(job, panels, found)
+        return self._run_on_blocks(job, panels, range(panels[0].n_series))
+
+    def _run_on_blocks(self, job: Job[T], panels: Sequence[Panel], series: range) -> T:
+        threads = self.threads
+        spans, finished = itertools.tee(self._cut(series, threads, _block_size(job, panels)))
         blocks = ([panel.block(span.start, span.stop) for panel in panels] for span in spans)
         results = self._backend.map(functools.partial(job.task, b, threads) for b in blocks)
         with caching.job():
-            return functools.reduce(job.combine, self._shown(results, map(len, finished), n_series))
+            shown = self._shown(results, map(len, finished), len(series))
+            return functools.reduce(job.combine, shown)
 
-    def _cut(self, n_series: int, fewest: int, most: int) -> Iterator[range]:
+    def _cut(self, series: range, fewest: int, most: int) -> Iterator[range]:
         """The series of each block. It is sized when its turn comes, for the workers there are."""
         start = 0
-        while start < n_series:
-            size = max(fewest, min(most, self._share(n_series, start)))
-            yield range(start, min(n_series, start + size))
+        while start < len(series):
+            size = max(fewest, min(most, self._share(len(series), start)))
+            yield series[start : start + size]
             start += size
 
     def _share(self, n_series: int, given_out: int) -> int:
@@ -99,20 +110,73 @@ class Runner:
     def _shown(self, results: Iterator[T], sizes: Iterable[int], total: int) -> Iterator[T]:
         return _with_bar(results, sizes, total) if self.progress else results
 
+    def _run_on_files(self, job: Job[T], panels: Sequence[Panel], found: list[Reference]) -> T:
+        """The workers read the series themselves. Those that they cannot read are sent to them."""
+        places = [(each, p.names, p.offset) for each, p in zip(found, panels, strict=True)]
+        read = functools.partial(_run_span, job, places, self.threads)
+        series = range(panels[0].n_series)
+        size = min(_block_size(job, panels), len(series) // (_PILOT_SHARE * self._backend.size()))
+        parts: list[T | _Unread] = []
+        seconds = None
+        if size >= self.threads:
+            ((parts, spent),) = self._backend.map([functools.partial(_timed, read, series[:size])])
+            if isinstance(parts[0], _Unread):
+                return self._run_on_blocks(job, panels, series)
+            series = series[size:]
+            seconds = spent * len(series) / size
+        count = min(self._task_count(seconds), max(1, len(series) // self.threads))
+        ends = [len(series) * i // count for i in range(count + 1)]
+        spans = [series[start:stop] for start, stop in itertools.pairwise(ends)]
+        calls = [functools.partial(read, span) for span in spans]
+        if self._backend.reduces:
+            delayed = optional("dask", "dask").delayed
+            tasks = [delayed(call, traverse=False)() for call in calls]
+            parts += self._reduced(functools.partial(_merge_parts, job), tasks)
+        else:
+            for more in self._shown(self._backend.map(calls), map(len, spans), len(series)):
+                parts = _joined(job, [*parts, *more])
+        results = (
+            self._run_on_blocks(job, panels, part.series) if isinstance(part, _Unread) else part
+            for part in parts
+        )
+        return functools.reduce(job.combine, results)
+
+    def _task_count(self, seconds: float | None) -> int:
+        """For so much work, if it is known: a task for each worker, and more while they stay long.
+
+        More tasks even out the workers' loads, and leave some for workers that come late.
+        """
+        workers = self._backend.size()
+        most = max(self.pieces, _FIRST_SHARE * self._backend.grows)
+        wanted = most if seconds is None else min(most, int(seconds / _TASK_SECONDS))
+        return workers * max(1, wanted // workers)
+
     def _run_on_chunks(self, job: Job[T], panels: Sequence[Panel]) -> T:
-        dask = optional("dask", "dask")
-        share = self._share(panels[0].n_series, 0)
-        joined = _side_by_side(panels, share, self._backend.rechunk_method)
+        n_series = panels[0].n_series
+        share = self._share(n_series, 0)
+        uncut = -(-n_series // max(self._backend.size(), _FEWEST_CHUNKS)) * self._backend.reduces
+        joined = _side_by_side(panels, share, uncut, self._backend.rechunk_method)
         offsets = np.cumsum((0, *joined.chunks[0]))[:-1]
         names = [panel.names for panel in panels]
-        work = dask.delayed(functools.partial(_run_chunk, job, names, self.workers or 1))
+        run = functools.partial(_run_chunk, job, names, self.workers or 1)
+        work = optional("dask", "dask").delayed(run)
         chunks = zip(offsets, joined.to_delayed(), strict=True)
-        parts = [work(int(offset), *values) for offset, values in chunks]
-        merge = dask.delayed(functools.partial(_merge, job))
-        while len(parts) > 1:
-            parts = [merge(*parts[i : i + 8]) for i in range(0, len(parts), 8)]
-        result: T = self._backend.compute(parts, self.progress)[0]
+        tasks = [work(int(offset), *values) for offset, values in chunks]
+        return self._reduced(functools.partial(_merge, job), tasks)
+
+    def _reduced(self, merge: Callable[..., R], tasks: list[Any]) -> R:
+        """The results of Dask's tasks, merged in order on the workers. Only the last comes back."""
+        lazy, step = optional("dask", "dask").delayed(merge), _MERGED_AT_ONCE
+        while len(tasks) > 1:
+            tasks = [lazy(*tasks[i : i + step]) for i in range(0, len(tasks), step)]
+        result: R = self._backend.compute(tasks, self.progress)[0]
         return result
+
+
+def _block_size(job: Job[T], panels: Sequence[Panel]) -> int:
+    """The most series that are worked on at once."""
+    values, cells = sum(panel.length for panel in panels), job.cells * len(panels)
+    return min(_BLOCK_SERIES, _BLOCK_VALUES // values, _BLOCK_CELLS // cells)
 
 
 def _with_bar(results: Iterator[T], sizes: Iterable[int], total: int) -> Iterator[T]:
@@ -122,9 +186,10 @@ def _with_bar(results: Iterator[T], sizes: Iterable[int], total: int) -> Iterato
             yield result
 
 
-def _side_by_side(panels: Sequence[Panel], most: int, method: str | None) -> Any:
+def _side_by_side(panels: Sequence[Panel], most: int, uncut: int, method: str | None) -> Any:
     """A Dask matrix with a column of chunks for each panel, of at most `most` whole series.
 
+    Chunks are left as they are if none has over `uncut` series, since a cut adds tasks.
     Kept apart, the panels would each get a copy of the tasks that they share.
     """
     array = optional("dask.array", "dask")
@@ -132,6 +197,7 @@ def _side_by_side(panels: Sequence[Panel], most: int, method: str | None) -> Any
     lead = next(m for m, panel in zip(matrices, panels, strict=True) if is_dask(panel.values))
     if lead.numblocks[1] == 1:
         groups = lead.chunks[0]
+        most = max(most, uncut) if max(groups) <= uncut else most
     else:
         groups, most = lead.shape[:1], min(most, max(1, _BLOCK_VALUES // lead.shape[1]))
     rows = tuple(min(most, size - start) for size in groups for start in range(0, size, most))
@@ -146,3 +212,41 @@ def _run_chunk(job: Job[T], names: Sequence[Names], threads: int, offset: int, *
 def _merge(job: Job[T], first: T, *others: T) -> T:
     # Dask may run a task again, so its inputs must stay as they are.
     return functools.reduce(job.combine, others, copy.deepcopy(first))
+
+
+class _Unread(NamedTuple):
+    """Stands for the result of series whose file a worker could not read."""
+
+    series: range
+
+
+def _run_span(
+    job: Job[T], places: Sequence[tuple[Reference, Names, int]], threads: int, series: range
+) -> list[T | _Unread]:
+    panels = [Panel(each.opened(), names, offset=offset) for each, names, offset in places]
+    if all(panel.values is not None for panel in panels):
+        result = Runner(threads)._run_on_blocks(job, panels, series)
+        if all(each.is_current() for each, _, _ in places):
+            return [result]
+    return [_Unread(series)]
+
+
+def _timed(read: Callable[[range], T], series: range) -> tuple[T, float]:
+    start = time.thread_time()
+    return read(series), time.thread_time() - start
+
+
+def _joined(job: Job[T], parts: Iterable[T | _Unread]) -> list[T | _Unread]:
+    """Neighbours are combined, results with results and unread series with unread series."""
+    joined: list[T | _Unread] = []
+    for unread, group in itertools.groupby(parts, lambda part: isinstance(part, _Unread)):
+        run: list[Any] = list(group)
+        if unread:
+            joined.append(_Unread(range(run[0].series.start, run[-1].series.stop)))
+        else:
+            joined.append(functools.reduce(job.combine, run))
+    return joined
+
+
+def _merge_parts(job: Job[T], *parts: list[T | _Unread]) -> list[T | _Unread]:
+    return _joined(job, map(copy.deepcopy, itertools.chain(*parts)))
