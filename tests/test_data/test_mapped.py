@@ -161,7 +161,7 @@ def test_a_cluster_of_which_some_workers_cannot_read(monkeypatch, path, client):
 
 @pytest.mark.parametrize(("seconds", "tasks"), [(0.1, 2), (3.9, 2), (6.5, 6), (1000, 8)])
 def test_tasks_are_sized_by_their_work(monkeypatch, path, seconds, tasks):
-    clock = iter([0, seconds * 2 / 138])  # The first task times two of the series.
+    clock = iter([0, seconds * 2 / 140])  # The first task times two of the series.
     monkeypatch.setattr(scheduling, "time", SimpleNamespace(thread_time=clock.__next__))
     assert_workers_see(np.load(path, "r"), wire := Wire())
     assert len(wire.sizes) == 1 + tasks

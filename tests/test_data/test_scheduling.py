@@ -5,6 +5,7 @@ import operator
 import os
 import signal
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial, reduce
 
 import numpy as np
 import pytest
@@ -14,7 +15,8 @@ from scipy import special, stats
 import depgof
 from depgof import models
 from depgof._base import runtime
-from depgof._data import scheduling
+from depgof._data import scheduling, trees
+from depgof._data.panel import as_panel
 from support import assert_same, doubts_allowed
 
 pytestmark = doubts_allowed
@@ -84,8 +86,29 @@ def test_dask_arrays(client, work, chunks):
 
 
 def test_merging_leaves_its_inputs_alone_for_dask_to_run_it_again():
-    job, parts = scheduling.Job(None, operator.iadd), ([1], [2])
-    assert [scheduling._merge(job, *parts) for _ in range(2)] == [[1, 2], [1, 2]]
+    merge, parts = partial(reduce, operator.iadd), [trees.Parcel.of(np.full(1, i)) for i in (1, 2)]
+    assert [trees._merged(merge, *parts).opened(copy=False).item() for _ in range(2)] == [3, 3]
+
+
+def test_a_parcel_keeps_its_arrays_whole_and_aligned():
+    arrays = [
+        np.ones(3, bool),
+        X.T,
+        np.empty((0, 2)),
+        np.array(["a", None]),
+        X[::2, 1],
+        np.int8([7]),
+    ]
+    for found, array in zip(trees.Parcel.of(arrays).opened(copy=False), arrays, strict=True):
+        assert_array_equal(found, array)
+        assert found.flags.behaved  # Aligned and writeable.
+
+
+@pytest.mark.parametrize(("series", "tasks"), [(3, 8), (23, 23)])
+def test_a_cluster_cuts_chunks_only_if_they_are_few(client, series, tasks):
+    panel = as_panel(pytest.importorskip("dask.array").from_array(X, (300, series)), "x", 0)
+    job = scheduling.Job(lambda blocks, threads: 1, operator.add)
+    assert scheduling.Runner(executor=client).run(job, [panel]) == tasks
 
 
 def test_dask_frame_keeps_names_and_time_order(client):

@@ -3,7 +3,6 @@
 Partial results are combined exactly and in order, so the cut never shows in the answer.
 """
 
-import copy
 import functools
 import itertools
 import time
@@ -20,9 +19,9 @@ from .executors import Backend, backend_of
 from .mapped import Reference, references
 from .names import Names
 from .panel import Panel, RawBlock
+from .trees import reduced
 
 T = TypeVar("T")
-R = TypeVar("R")
 
 _BLOCK_VALUES = 2**20  # Bounds the working memory, whatever the number of series.
 _BLOCK_CELLS = 2**19  # The same for what follows the grid: some 300 bytes a cell.
@@ -32,7 +31,6 @@ _FIRST_SHARE = 64  # Where workers may yet join, the first blocks take one part 
 _FEWEST_CHUNKS = 8  # A Dask array with fewer is cut up, however few the workers are at present.
 _TASK_SECONDS = 1.0  # Of work, beside which a scheduler's millisecond or two is small.
 _PILOT_SHARE = 32  # The task that times the work takes one part in so many of a worker's series.
-_MERGED_AT_ONCE = 8
 
 
 @dataclass(frozen=True)
@@ -116,25 +114,21 @@ class Runner:
         read = functools.partial(_run_span, job, places, self.threads)
         series = range(panels[0].n_series)
         size = min(_block_size(job, panels), len(series) // (_PILOT_SHARE * self._backend.size()))
-        parts: list[T | _Unread] = []
         seconds = None
         if size >= self.threads:
-            ((parts, spent),) = self._backend.map([functools.partial(_timed, read, series[:size])])
-            if isinstance(parts[0], _Unread):
+            (spent,) = self._backend.map([functools.partial(_timed, read, series[:size])])
+            if spent is None:
                 return self._run_on_blocks(job, panels, series)
-            series = series[size:]
             seconds = spent * len(series) / size
         count = min(self._task_count(seconds), max(1, len(series) // self.threads))
         ends = [len(series) * i // count for i in range(count + 1)]
         spans = [series[start:stop] for start, stop in itertools.pairwise(ends)]
-        calls = [functools.partial(read, span) for span in spans]
+        merge = functools.partial(_joined, job)
         if self._backend.reduces:
-            delayed = optional("dask", "dask").delayed
-            tasks = [delayed(call, traverse=False)() for call in calls]
-            parts += self._reduced(functools.partial(_merge_parts, job), tasks)
+            parts = reduced(read, spans, merge, self._backend, self.progress)
         else:
-            for more in self._shown(self._backend.map(calls), map(len, spans), len(series)):
-                parts = _joined(job, [*parts, *more])
+            calls = (functools.partial(read, span) for span in spans)
+            parts = merge(self._shown(self._backend.map(calls), map(len, spans), len(series)))
         results = (
             self._run_on_blocks(job, panels, part.series) if isinstance(part, _Unread) else part
             for part in parts
@@ -159,18 +153,8 @@ class Runner:
         offsets = np.cumsum((0, *joined.chunks[0]))[:-1]
         names = [panel.names for panel in panels]
         run = functools.partial(_run_chunk, job, names, self.workers or 1)
-        work = optional("dask", "dask").delayed(run)
-        chunks = zip(offsets, joined.to_delayed(), strict=True)
-        tasks = [work(int(offset), *values) for offset, values in chunks]
-        return self._reduced(functools.partial(_merge, job), tasks)
-
-    def _reduced(self, merge: Callable[..., R], tasks: list[Any]) -> R:
-        """The results of Dask's tasks, merged in order on the workers. Only the last comes back."""
-        lazy, step = optional("dask", "dask").delayed(merge), _MERGED_AT_ONCE
-        while len(tasks) > 1:
-            tasks = [lazy(*tasks[i : i + step]) for i in range(0, len(tasks), step)]
-        result: R = self._backend.compute(tasks, self.progress)[0]
-        return result
+        merge: Callable[[Iterator[T]], T] = functools.partial(functools.reduce, job.combine)
+        return reduced(run, offsets.tolist(), merge, self._backend, self.progress, joined)
 
 
 def _block_size(job: Job[T], panels: Sequence[Panel]) -> int:
@@ -209,11 +193,6 @@ def _run_chunk(job: Job[T], names: Sequence[Names], threads: int, offset: int, *
     return Runner(threads).run(job, panels)
 
 
-def _merge(job: Job[T], first: T, *others: T) -> T:
-    # Dask may run a task again, so its inputs must stay as they are.
-    return functools.reduce(job.combine, others, copy.deepcopy(first))
-
-
 class _Unread(NamedTuple):
     """Stands for the result of series whose file a worker could not read."""
 
@@ -231,22 +210,20 @@ def _run_span(
     return [_Unread(series)]
 
 
-def _timed(read: Callable[[range], T], series: range) -> tuple[T, float]:
+def _timed(read: Callable[[range], list[Any]], series: range) -> float | None:
+    """The CPU time that these series take, if they can be read."""
     start = time.thread_time()
-    return read(series), time.thread_time() - start
+    return None if isinstance(read(series)[0], _Unread) else time.thread_time() - start
 
 
-def _joined(job: Job[T], parts: Iterable[T | _Unread]) -> list[T | _Unread]:
+def _joined(job: Job[T], lists: Iterable[list[T | _Unread]]) -> list[T | _Unread]:
     """Neighbours are combined, results with results and unread series with unread series."""
     joined: list[T | _Unread] = []
-    for unread, group in itertools.groupby(parts, lambda part: isinstance(part, _Unread)):
-        run: list[Any] = list(group)
-        if unread:
-            joined.append(_Unread(range(run[0].series.start, run[-1].series.stop)))
+    for part in itertools.chain.from_iterable(lists):
+        if joined and isinstance(last := joined[-1], _Unread) and isinstance(part, _Unread):
+            joined[-1] = _Unread(range(last.series.start, part.series.stop))
+        elif joined and not isinstance(last, _Unread) and not isinstance(part, _Unread):
+            joined[-1] = job.combine(last, part)
         else:
-            joined.append(functools.reduce(job.combine, run))
+            joined.append(part)
     return joined
-
-
-def _merge_parts(job: Job[T], *parts: list[T | _Unread]) -> list[T | _Unread]:
-    return _joined(job, map(copy.deepcopy, itertools.chain(*parts)))
