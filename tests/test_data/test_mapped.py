@@ -156,7 +156,7 @@ def test_a_cluster_of_which_some_workers_cannot_read(monkeypatch, path, client):
     monkeypatch.setattr(scheduling, "_FIRST_SHARE", 20)
     monkeypatch.setattr(scheduling, "_TASK_SECONDS", 1e-9)
     assert_workers_see(np.load(path, "r"), client)
-    assert turns.__length_hint__() == 100 - 21
+    assert turns.__length_hint__() == 100 - 22
 
 
 @pytest.mark.parametrize(("seconds", "tasks"), [(0.1, 2), (3.9, 2), (6.5, 6), (1000, 8)])

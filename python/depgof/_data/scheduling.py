@@ -212,6 +212,7 @@ def _run_span(
 
 def _timed(read: Callable[[range], list[Any]], series: range) -> float | None:
     """The CPU time that these series take, if they can be read."""
+    read(series[:1])  # What a worker does only once is not timed.
     start = time.thread_time()
     return None if isinstance(read(series)[0], _Unread) else time.thread_time() - start
 
