@@ -53,6 +53,7 @@ def check_ports() -> None:
 
 def main() -> None:
     warnings.simplefilter("ignore", depgof.DependenceWarning)
+    warnings.filterwarnings("ignore", "Sending large graph")
     print(*(f"{name} {version(name)}" for name in ("dask", "dask-jobqueue")), sep=", ")
     values = depgof.models.GaussianAR1(0.5).simulate(LENGTH, SERIES, rng=0)
     np.save("panel.npy", np.asfortranarray(values))
@@ -71,7 +72,7 @@ def main() -> None:
         worker_extra_args=["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0"],
     )
     cluster.scale(jobs=WORKERS // 2)
-    with cluster, Client(cluster) as client:
+    with cluster, Client(cluster, direct_to_workers=True) as client:
         for name, call in CALLS.items():  # The first call starts while the jobs are queued.
             expected = call(values, workers=1)
             for kind, panel in panels.items():
