@@ -136,6 +136,16 @@ def growth_of_memory() -> str:
 
 @digest
 def cluster() -> Table:
-    panels = [row for row in rows("speed_cluster") if row["data"]]
-    names = ("tasks", "work", "scheduler", "caller", "cores")
-    return columns(panels, TWO_DIGITS, "data", "call", *names)
+    table = pick(rows("speed_cluster"), "replayed", True)
+    return columns(table, WHOLE, "data", "call", "series", "tasks", "scheduler", "caller", "cores")
+
+
+@digest
+def cluster_without_replay() -> str:
+    table = pick(rows("speed_cluster"), "replayed", False)
+    return span(pick(table, "data", "memory map"), "cores", spec=WHOLE)
+
+
+@digest
+def cluster_from_memory() -> str:
+    return span(pick(rows("speed_cluster"), "data", "NumPy array"), "cores", spec=WHOLE)
