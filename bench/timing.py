@@ -33,7 +33,8 @@ def machine(*libraries: str) -> dict[str, Any]:
         "vector target": _core.target(),
         "BLAS kernels": sorted({pool.get("architecture") for pool in threadpool_info()} - {None}),
         "versions": {
-            name: metadata.version(name) for name in ("depgof", "NumPy", "SciPy", *libraries)
+            "depgof": depgof.__version__,
+            **{name: metadata.version(name) for name in ("NumPy", "SciPy", *libraries)},
         },
     }
 

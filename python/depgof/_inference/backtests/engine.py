@@ -91,8 +91,14 @@ def _verdicts(design: Design, series: dict[str, Any]) -> dict[str, Any]:
 
 
 def _joined(first: Outcome, second: Outcome) -> Outcome:
-    first.blocks.extend(second.blocks)
-    return Outcome(first.blocks, first.daily + second.daily, first.below + second.below)
+    """Blocks of like size are stacked. So a few large ones reach the caller, who would be slow
+    to unpickle many small ones, and no value is copied often."""
+    blocks = first.blocks
+    for block in second.blocks:
+        blocks.append(block)
+        while len(blocks) > 1 and len(blocks[-2]["n"]) < 2 * len(blocks[-1]["n"]):
+            blocks[-2:] = [_stacked(blocks[-2:])]
+    return Outcome(blocks, first.daily + second.daily, first.below + second.below)
 
 
 def _stacked(blocks: Iterable[dict[str, Any]]) -> dict[str, Any]:
