@@ -1,13 +1,13 @@
 """Several rows a date become a panel whose times are the distinct dates."""
 
 import numpy as np
-import pandas as pd
-import polars as pl
 import pytest
 
 import depgof
 from depgof._data.dates import by_date
 from depgof._data.matching import as_panels
+
+pd, pl = (pytest.importorskip(name) for name in ("pandas", "polars"))
 
 DAYS = pd.date_range("2020-01-01", periods=3)
 ROWS, VALUES = [2, 0, 2, 1, 0, 2], np.array([1.0, 2, 3, 4, 5, np.nan])
