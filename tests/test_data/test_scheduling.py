@@ -86,11 +86,13 @@ def test_dask_arrays(client, work, chunks):
 
 
 def test_merging_leaves_its_inputs_alone_for_dask_to_run_it_again():
+    pytest.importorskip("cloudpickle")
     merge, parts = partial(reduce, operator.iadd), [trees.Parcel.of(np.full(1, i)) for i in (1, 2)]
     assert [trees._merged(merge, *parts).opened(copy=False).item() for _ in range(2)] == [3, 3]
 
 
 def test_a_parcel_keeps_its_arrays_whole_and_aligned():
+    pytest.importorskip("cloudpickle")
     arrays = [
         np.ones(3, bool),
         X.T,
