@@ -32,9 +32,10 @@ inline std::vector<SortedPanel> as_samples(const py::sequence& samples, Attribut
 inline Statistic as_statistic(py::handle statistic) {
   static const std::map<std::string, Statistic::Kind> kinds{
       {"ks", Statistic::ks}, {"cvm", Statistic::cvm}, {"ad", Statistic::ad}};
-  const auto kind = kinds.find(statistic.attr("name").cast<std::string>());
-  return {kind == kinds.end() ? Statistic::other : kind->second, statistic.attr("side").cast<int>(),
-          statistic.attr("low").cast<double>(), statistic.attr("high").cast<double>()};
+  const auto kind = kinds.find(attribute(statistic, "name").cast<std::string>());
+  return {kind == kinds.end() ? Statistic::other : kind->second,
+          attribute(statistic, "side").cast<int>(), attribute(statistic, "low").cast<double>(),
+          attribute(statistic, "high").cast<double>()};
 }
 
 }  // namespace depgof::bindings

@@ -1,6 +1,7 @@
 // Views of NumPy arrays for the core, its answers by name, and the release of the GIL around it.
 #pragma once
 
+#include <pybind11/gil_safe_call_once.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
@@ -19,6 +20,7 @@ using Doubles = Array<double>;
 // The value as such an array, or a null one. NumPy gives up the GIL to make a copy.
 template <class T>
 Array<T> converted(py::handle value) {
+  if (Array<T>::check_(value)) return py::reinterpret_borrow<Array<T>>(value);
   auto array = py::reinterpret_steal<Array<T>>(py::handle());
   or_sleep([&] { array = Array<T>::ensure(value); });
   return array;
@@ -52,12 +54,19 @@ inline Rows<const double> rows(const Doubles& array, Index series) {
   return {view.data, series, view.columns, view.rows == 1 ? 0 : view.stride};
 }
 
+// Python remembers where it found an attribute only if the name is interned.
+inline py::object attribute(py::handle owner, const char* name) {
+  const auto interned = py::reinterpret_steal<py::object>(PyUnicode_InternFromString(name));
+  if (!interned) throw py::error_already_set();
+  return owner.attr(interned);
+}
+
 // Reads the attributes of Python objects as arrays, and keeps those alive for the views of them.
 class Attributes {
  public:
   template <class T = double>
   Array<T> array(py::handle owner, const char* name) {
-    auto value = as_array<T>(owner.attr(name));
+    auto value = as_array<T>(attribute(owner, name));
     kept_.push_back(value);
     return value;
   }
@@ -99,10 +108,16 @@ Array<T> column(const std::vector<Record>& records, T Base::* member) {
   return out;
 }
 
+inline const py::object& namespace_type() {
+  PYBIND11_CONSTINIT static py::gil_safe_call_once_and_store<py::object> type;
+  const auto find = [] { return py::module_::import("types").attr("SimpleNamespace"); };
+  return type.call_once_and_store_result(find).get_stored();
+}
+
 // An object with these attributes. _core.pyi lists them for each function.
 template <class... Fields>
 py::object named(Fields&&... fields) {
-  return py::module_::import("types").attr("SimpleNamespace")(std::forward<Fields>(fields)...);
+  return namespace_type()(std::forward<Fields>(fields)...);
 }
 
 // Runs work(team) without the GIL, taking it back now and then to look for Ctrl-C.

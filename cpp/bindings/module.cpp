@@ -22,8 +22,9 @@ PYBIND11_MODULE(_core, module) {
   using namespace depgof;
   if (const char* forced = std::getenv("DEPGOF_TARGET"); forced && *forced) simd::select(forced);
   unbind_calling_thread();
-  pybind11::dtype::of<double>();  // pybind11 gives up the GIL when it first meets NumPy. See
-                                  // gil.hpp.
+  // pybind11 gives up the GIL when it first looks these up. See gil.hpp.
+  pybind11::dtype::of<double>();
+  bindings::namespace_type();
 
   module.def("targets", simd::targets);
   module.def("target", [] { return simd::routines().name; });

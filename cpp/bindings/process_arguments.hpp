@@ -9,7 +9,9 @@ namespace depgof::bindings {
 
 constexpr Index kFewestTerms = 4;
 
-inline double number(py::handle owner, const char* name) { return owner.attr(name).cast<double>(); }
+inline double number(py::handle owner, const char* name) {
+  return attribute(owner, name).cast<double>();
+}
 
 inline std::span<const double> sized(py::handle owner, const char* name, Index size,
                                      Attributes& read) {
@@ -37,7 +39,7 @@ inline SpectrumTable as_table(const py::object& table, Attributes& read) {
 }
 
 inline TermRule as_term_rule(py::handle rule, Attributes& read) {
-  const SpectrumTable table = as_table(rule.attr("table"), read);
+  const SpectrumTable table = as_table(attribute(rule, "table"), read);
   return {.table = table,
           .deficit = like(table, read.array(rule, "deficit")),
           .tolerance = sized(rule, "tolerance", std::ssize(table.edges), read),
@@ -50,7 +52,7 @@ inline TermRule as_term_rule(py::handle rule, Attributes& read) {
 }
 
 inline MemoryRule as_memory_rule(py::handle rule, Attributes& read) {
-  const SpectrumTable table = as_table(rule.attr("table"), read);
+  const SpectrumTable table = as_table(attribute(rule, "table"), read);
   return {.table = table,
           .independence = number(rule, "independence"),
           .warning_odds = sized(rule, "warning_odds", table.shapes(), read),
@@ -63,12 +65,12 @@ inline MemoryRule as_memory_rule(py::handle rule, Attributes& read) {
           .tail_lift = number(rule, "tail_lift"),
           .stderr_lift = number(rule, "stderr_lift"),
           .spread_lift = number(rule, "spread_lift"),
-          .rest_terms = rule.attr("rest_terms").cast<Index>(),
+          .rest_terms = attribute(rule, "rest_terms").cast<Index>(),
           .rest_spread = number(rule, "rest_spread")};
 }
 
 inline std::unique_ptr<TermSource> as_rank_terms(py::handle terms, Attributes& read) {
-  auto samples = as_samples(terms.attr("samples"), read, 2 * kFewestTerms);
+  auto samples = as_samples(attribute(terms, "samples"), read, 2 * kFewestTerms);
   const Index series = samples[0].values.rows;
   const auto nodes = rows(read.array(terms, "nodes"), series);
   const auto steps = items(read.array<std::int64_t>(terms, "steps"));
@@ -78,7 +80,7 @@ inline std::unique_ptr<TermSource> as_rank_terms(py::handle terms, Attributes& r
     require(steps[s] > 0 && steps[s] < samples[0].counts[s], "bad step");
   const ClockRule clock{number(terms, "overlap"), number(terms, "cover")};
   return std::make_unique<RankTerms>(std::move(samples), nodes, steps, clock,
-                                     terms.attr("all").cast<bool>());
+                                     attribute(terms, "all").cast<bool>());
 }
 
 inline std::unique_ptr<TermSource> as_given_terms(py::handle terms, Attributes& read) {
@@ -99,10 +101,10 @@ inline std::unique_ptr<TermSource> as_source(py::handle terms, Attributes& read)
 }
 
 inline ProcessBlock as_block(py::handle process, Attributes& read) {
-  auto source = as_source(process.attr("terms"), read);
+  auto source = as_source(attribute(process, "terms"), read);
   const Index series = source->series(), estimates = source->estimates();
-  const py::object coordinates = process.attr("coordinates");
-  const Index size = coordinates.attr("size").cast<Index>();
+  const py::object coordinates = attribute(process, "coordinates");
+  const Index size = attribute(coordinates, "size").cast<Index>();
   require(size > 0 && estimates % size == 0, "mismatched coordinates");
   const auto matrices = [&](py::handle owner, const char* name) {
     const auto flat = rows(read.array(owner, name), series);

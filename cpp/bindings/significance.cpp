@@ -8,7 +8,8 @@ namespace depgof::bindings {
 namespace {
 
 MonteCarlo as_monte_carlo(py::handle monte_carlo) {
-  return {monte_carlo.attr("draws").cast<Index>(), monte_carlo.attr("seed").cast<std::uint64_t>()};
+  return {attribute(monte_carlo, "draws").cast<Index>(),
+          attribute(monte_carlo, "seed").cast<std::uint64_t>()};
 }
 
 // A Test, with the array that receives its variances.
@@ -18,8 +19,8 @@ struct TestOutput {
 
   TestOutput(py::handle process, const ProcessBlock& block, py::handle monte_carlo)
       : variances(block.directions.rows, block.directions.columns / block.coordinates),
-        test{as_statistic(process.attr("statistic")), as_monte_carlo(monte_carlo), variances.view} {
-  }
+        test{as_statistic(attribute(process, "statistic")), as_monte_carlo(monte_carlo),
+             variances.view} {}
 };
 
 py::object by_rotation(py::handle process, py::handle short_rule, py::handle long_rule,
