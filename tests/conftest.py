@@ -20,6 +20,7 @@ def target(request):
     # Targets round differently, so nothing computed under this one may outlive it.
     fit_effect._shared_effect.cache_clear()
     limit.limit_law.cache_clear()
+    statistics._shared_limit.cache_clear()
     statistics.Quadratic.classical_law.cache_clear()
 
 

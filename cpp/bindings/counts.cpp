@@ -16,8 +16,10 @@ Panel strided(const py::array_t<double>& x) {
   return {x.data(), x.shape(0), x.shape(1), x.strides(0) / kSize, x.strides(1) / kSize};
 }
 
-py::object by_name(const std::vector<Survey>& surveys) {
-  return named("counts"_a = column(surveys, &Survey::count),
+py::object by_name(const std::vector<Survey>& surveys, Index length) {
+  const auto is_plain = [&](const Survey& s) { return s.count == length && !s.monotone; };
+  return named("plain"_a = std::ranges::all_of(surveys, is_plain),
+               "counts"_a = column(surveys, &Survey::count),
                "spans"_a = column(surveys, &Survey::span),
                "constant"_a = column(surveys, &Survey::constant),
                "monotone"_a = column(surveys, &Survey::monotone));
@@ -30,7 +32,8 @@ py::object sort(const py::array_t<double>& x, int threads) {
   std::vector<Survey> surveys(panel.series);
   released(threads,
            [&](const Team& team) { sort_panel(panel, values.view, times.view, surveys, team); });
-  return named("values"_a = values.array, "times"_a = times.array, "survey"_a = by_name(surveys));
+  return named("values"_a = values.array, "times"_a = times.array,
+               "survey"_a = by_name(surveys, panel.length));
 }
 
 py::object rank(const py::array_t<double>& x, std::uint64_t seed, int threads) {
@@ -38,7 +41,7 @@ py::object rank(const py::array_t<double>& x, std::uint64_t seed, int threads) {
   Output<std::int32_t> ranks(panel.series, panel.length);
   std::vector<Survey> surveys(panel.series);
   released(threads, [&](const Team& team) { rank_panel(panel, seed, ranks.view, surveys, team); });
-  return named("ranks"_a = ranks.array, "survey"_a = by_name(surveys));
+  return named("ranks"_a = ranks.array, "survey"_a = by_name(surveys, panel.length));
 }
 
 py::object copula_counts(const Array<std::int32_t>& early, const Array<std::int32_t>& late,

@@ -1,6 +1,7 @@
 // The limit laws of a known covariance on each series' grid.
 #include "bindings/arrays.hpp"
 #include "core/nulls/limit_laws.hpp"
+#include "core/nulls/quadratic.hpp"
 
 namespace depgof::bindings {
 namespace {
@@ -45,6 +46,28 @@ py::object quadratic(py::handle grids, const Doubles& observed, const Doubles& s
   return by_name(tails);
 }
 
+// The law of a quadratic statistic on one grid, which is reduced once for many calls.
+struct QuadraticLimit {
+  Tridiagonal form;
+  double point_95;
+
+  static QuadraticLimit of(py::handle grid, const Doubles& smooth, double roughness, int copies) {
+    Attributes read;
+    const LimitGrids one = as_limit_grids(grid, read, 1);
+    const KnownCovariance covariance = as_covariance(smooth, roughness);
+    return released(1, [&](const Team&) {
+      const Tridiagonal reduced = limit_form(covariance, one, copies);
+      return QuadraticLimit{reduced, quadratic_point_95(reduced)};
+    });
+  }
+
+  Doubles sf(const Doubles& observed, int threads) const {
+    std::vector<double> pvalues(observed.size());
+    released(threads, [&](const Team& team) { form_tails(form, items(observed), pvalues, team); });
+    return array_of(pvalues);
+  }
+};
+
 Doubles eigenvalues(py::handle grids, Index series, const Doubles& smooth, double roughness,
                     int threads) {
   Attributes read;
@@ -70,6 +93,11 @@ py::object supremum(py::handle grids, const Doubles& observed, bool two_sided, i
 void bind_limits(py::module_& module) {
   module.def("quadratic_limits", quadratic, "grids"_a, "observed"_a, py::kw_only(), "smooth"_a,
              "roughness"_a, "copies"_a, "threads"_a);
+  py::class_<QuadraticLimit>(module, "QuadraticLimit")
+      .def(py::init(&QuadraticLimit::of), "grid"_a, py::kw_only(), "smooth"_a, "roughness"_a,
+           "copies"_a)
+      .def("sf", &QuadraticLimit::sf, "observed"_a, py::kw_only(), "threads"_a)
+      .def_readonly("point_95", &QuadraticLimit::point_95);
   module.def("limit_eigenvalues", eigenvalues, "grids"_a, "series"_a, py::kw_only(), "smooth"_a,
              "roughness"_a, "threads"_a);
   module.def("supremum_limits", supremum, "grids"_a, "observed"_a, py::kw_only(), "two_sided"_a,

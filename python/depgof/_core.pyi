@@ -53,6 +53,7 @@ class _MonteCarlo(Protocol):
 
 @type_check_only
 class Survey:
+    plain: bool  # No series lacks a value, or is constant or monotone.
     counts: _Int64s
     spans: _Int64s
     constant: _Bools
@@ -285,6 +286,13 @@ def newton(objective: Callable[[_Floats, _Int64s], _Floats], starts: _Floats) ->
 def quadratic_limits(
     grids: Any, observed: _Floats, *, smooth: _Floats, roughness: float, copies: int, threads: int
 ) -> LimitTails: ...
+
+class QuadraticLimit:
+    def __init__(self, grid: Any, *, smooth: _Floats, roughness: float, copies: int) -> None: ...
+    def sf(self, observed: _Floats, *, threads: int) -> _Floats: ...
+    @property
+    def point_95(self) -> float: ...
+
 def limit_eigenvalues(
     grids: Any, series: int, *, smooth: _Floats, roughness: float, threads: int
 ) -> _Floats: ...

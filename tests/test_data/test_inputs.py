@@ -146,6 +146,7 @@ def test_disordered_index_does_not_pass_in_silence():
         (frame.iloc[[0, *range(300)]], "duplicate dates"),
         (frame.stack(), "duplicate dates"),
         (relabelled(lambda i: i.where(i.day != 9)), "missing dates"),
+        (relabelled(lambda i: i.where(i > i[0])), "missing dates"),
     ]:
         with pytest.raises(ValueError, match=fault):
             depgof.kstest(data, LAW)

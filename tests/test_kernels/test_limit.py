@@ -78,6 +78,8 @@ def test_quadratic_laws_are_those_of_lapack(rng, known, kind):
         one = grid.take([row])
         law = statistic.limit_law(covariance, one, None)
         assert_allclose(found[row], [law.sf(values[row]), law.isf(0.05)], rtol=1e-5)
+        alone = statistic.tails_in_core(covariance, one, values[[row]], 1)  # Its law is kept.
+        assert np.hstack(alone).tolist() == found[row].tolist()
         weighted = process_covariance(covariance, one) * np.sqrt(np.outer(one.cvm, one.cvm))
         expected = np.add.reduceat(np.linalg.eigvalsh(weighted)[::-1], range(9))
         assert_allclose(leading[row], expected, atol=1e-8)

@@ -122,3 +122,24 @@ def test_tail_that_underflows_in_scipy(rng):
     expected = direct_anderson_darling(stats.gamma.logcdf(x, 3), np.log1p(x + x**2 / 2) - x)
     found = depgof.anderson_darling(rng.permutation(x), "gamma", (3,), **IID).statistic
     assert found == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "args"),
+    [
+        ("norm", (0, 0)),
+        ("norm", (0.0, -1.0)),
+        ("norm", (np.inf, 1)),
+        ("t", (-1,)),
+        ("t", (np.nan,)),
+        ("t", (4, 0, 0)),
+        ("poisson", (-0.5,)),
+        ("binom", (2.5, 0.5)),
+        ("truncnorm", (2, 1)),
+    ],
+)
+def test_numbers_that_scipy_does_not_allow_are_refused(rng, name, args):
+    with np.errstate(all="ignore"):
+        assert not np.isfinite(getattr(stats, name).ppf(0.5, *args))
+    with pytest.raises(ValueError, match="are not valid for this cdf"):
+        depgof.cramervonmises(rng.normal(size=100), name, args)

@@ -122,6 +122,17 @@ void quadratic_limits(const KnownCovariance& covariance, const LimitGrids& grids
   limits(covariance, grids, copies, observed, tails, team);
 }
 
+Tridiagonal limit_form(const KnownCovariance& covariance, const LimitGrids& grids, double copies) {
+  return LimitForm().of(covariance, grids, 0, copies);
+}
+
+void form_tails(const Tridiagonal& form, std::span<const double> observed,
+                std::span<double> pvalues, const Team& team) {
+  parallel_for(team, std::ssize(pvalues), [&](Index s, int) {
+    pvalues[s] = std::exp(quadratic_tails(form, observed[s]).log_sf);
+  });
+}
+
 void limit_eigenvalues(const KnownCovariance& covariance, const LimitGrids& grids,
                        Rows<double> eigenvalues, const Team& team) {
   for_each_series<LimitForm>(team, eigenvalues.rows, [&](Index s, LimitForm& work) {

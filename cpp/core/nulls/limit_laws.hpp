@@ -1,7 +1,7 @@
 // The limit laws of a known covariance, where each series has a grid or a fit of its own.
 #pragma once
 
-#include "core/base/parallel.hpp"
+#include "core/nulls/forms.hpp"
 
 namespace depgof {
 
@@ -26,6 +26,11 @@ struct LimitTail {
 void quadratic_limits(const KnownCovariance& covariance, const LimitGrids& grids, double copies,
                       std::span<const double> observed, std::span<LimitTail> tails,
                       const Team& team);
+
+// The same in two steps, where all series share the first grid: its form, and the tails of that.
+Tridiagonal limit_form(const KnownCovariance& covariance, const LimitGrids& grids, double copies);
+void form_tails(const Tridiagonal& form, std::span<const double> observed,
+                std::span<double> pvalues, const Team& team);
 
 // The eight largest eigenvalues of one such integral, and the sum of the others.
 inline constexpr Index kLimitEigenvalues = 9;

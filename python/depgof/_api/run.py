@@ -45,7 +45,8 @@ def result_names(options: TestOptions, panels: Sequence[Panel]) -> Names:
     argument = " and ".join(p.names.argument for p in panels) if len(panels) < 3 else "samples"
     if options.pool:
         return Names(argument, ())
-    return dataclasses.replace(panels[0].names, argument=argument)
+    names = panels[0].names
+    return names if len(panels) == 1 else dataclasses.replace(names, argument=argument)
 
 
 def run_quietly(
@@ -76,10 +77,12 @@ def run_quietly(
         return frozen(values.reshape(shape)) if shape else values.item()
 
     def whole(name: str) -> Any:
-        return shaped(np.where(np.isnan(fields[name]), 0, fields[name]).astype(np.int64))
+        values = fields[name].copy()
+        values[np.isnan(values)] = 0
+        return shaped(values.astype(np.int64))
 
     def by_name(columns: Floats) -> dict[str, Any]:
-        return dict(zip(hypothesis.parameter_names, map(shaped, columns.T.copy()), strict=True))
+        return {n: shaped(columns[:, i].copy()) for i, n in enumerate(hypothesis.parameter_names)}
 
     statistic, dependence = options.statistic, options.dependence
     law, scanned = hypothesis.tested_law(table.parameters), hypothesis.dates_a_change
@@ -91,9 +94,7 @@ def run_quietly(
     settings = Settings(
         statistic=statistic,
         hypothesis=hypothesis.statement,
-        dependence=dependence.label.replace("each series", "the pool")
-        if pooled
-        else dependence.label,
+        dependence=dependence.label_for_a_pool if pooled else dependence.label,
         grid=options.cells,
         names=names,
         flags=flags,
@@ -130,6 +131,8 @@ def run_quietly(
 
 
 def _remarks(table: engine.SeriesTable, panels: Sequence[Panel]) -> dict[int, dict[int, str]]:
+    if not np.count_nonzero(table.flags):
+        return {}
     step = functools.cache(lambda: mean_step(max(panels, key=lambda panel: panel.length)))
     details: dict[Doubt, Callable[[int], str]] = {
         Doubt.LONG_MEMORY: lambda series: f"{table.fields['pvalue_long'][series]:.2g}",

@@ -3,7 +3,6 @@
 import contextlib
 import os
 import threading
-import weakref
 from collections.abc import Callable, Hashable, Iterator
 from typing import Any, Generic, TypeVar
 
@@ -14,7 +13,7 @@ T = TypeVar("T")
 _MOST_BYTES = 100_000_000
 _SPARED = 2  # A test needs two laws: its own, and that of independent data.
 
-_caches: "weakref.WeakSet[Cache[Any]]" = weakref.WeakSet()
+_overfull: "set[Cache[Any]]" = set()  # Those that may have spared a result for a job.
 _lock = threading.RLock()
 _jobs = 0
 
@@ -31,8 +30,6 @@ class Cache(Generic[T]):
     def __init__(self, function: Callable[..., T], most_entries: int = 16) -> None:
         self._function, self._most_entries = function, most_entries
         self._entries: dict[Hashable, tuple[Hashable, T, int]] = {}  # The stalest first.
-        with _lock:
-            _caches.add(self)
 
     def __call__(self, *arguments: Hashable) -> T:
         with _lock:
@@ -44,6 +41,8 @@ class Cache(Generic[T]):
         with _lock:
             self._entries[arguments] = arguments, value, _size((arguments, value), set())
             self.trim()
+            if _jobs:
+                _overfull.add(self)
         return value
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -72,8 +71,8 @@ def job() -> Iterator[None]:
     finally:
         with _lock:
             _jobs -= 1
-            for cache in _caches:
-                cache.trim()
+            while _overfull and not _jobs:
+                _overfull.pop().trim()
 
 
 def _size(value: Any, seen: set[int]) -> int:

@@ -338,7 +338,8 @@ def notes_for(
     details: Mapping[int, Mapping[int, str]] | None = None,
 ) -> list[Note]:
     """One note for each doubt that is raised, naming the first few series that raise it."""
-    raised = int(np.bitwise_or.reduce(flags))
+    if not (raised := int(np.bitwise_or.reduce(flags))):
+        return []
     notes = []
     for doubt, (category, text) in _VOICES.items():
         if raised & doubt:

@@ -92,14 +92,16 @@ def is_dask_frame(data: Any) -> bool:
 
 
 def is_xarray(data: Any) -> bool:
-    return all(hasattr(type(data), name) for name in ("dims", "indexes", "data"))
+    kind = type(data)
+    return hasattr(kind, "dims") and hasattr(kind, "indexes") and hasattr(kind, "data")
 
 
 def as_floats(values: Any) -> Floats:
     """The values in double precision, with NaN for what is masked."""
-    if np.ma.isMaskedArray(values):
+    if isinstance(values, np.ma.MaskedArray):
         return np.ma.filled(values.astype(np.float64), np.nan)
-    return np.require(values, np.float64, ["ALIGNED", "ENSUREARRAY"])
+    array = np.asarray(values, np.float64)
+    return array if array.flags.aligned else array.copy("K")
 
 
 def unmasked(values: Any) -> NDArray[Any]:
@@ -154,7 +156,7 @@ def unpack(data: Any, name: str, *, ordinal: bool = False) -> Contents:
         return _unlabelled(checked(array, name, ordinal))
     if isinstance(data, list | tuple):
         return _unlabelled(_from_list(data, name, ordinal))
-    if hasattr(data, "data_vars"):
+    if hasattr(type(data), "data_vars"):
         raise TypeError(f"{name} is an xarray Dataset; pass one of its variables")
     if is_xarray(data):
         return Contents(unpack(data.data, name, ordinal=ordinal).values, *axes_of(data))
@@ -210,7 +212,7 @@ def _from_list(data: Sequence[Any], name: str, ordinal: bool) -> NDArray[Any]:
 def _from_pandas(data: Any, name: str, ordinal: bool) -> NDArray[Any]:
     dtypes = set(data.dtypes) if data.ndim == 2 else {data.dtype}
     if all(isinstance(dtype, np.dtype) and dtype.kind in "iuf" for dtype in dtypes):
-        array = np.asarray(data)
+        array = np.asarray(data.values)
         if len(dtypes) == 1 or not (any(map(is_long_integer, dtypes)) and _may_be_rounded(array)):
             return array
     if data.ndim == 2:

@@ -27,6 +27,8 @@ def resolved(samples: Mapping[str, Any], axis: Axis | None, executor: Any) -> di
 
     They are computed together, so that columns of one frame share its partitions.
     """
+    if not any(hasattr(type(data), "__dask_graph__") for data in samples.values()):
+        return dict(samples)
     backend = backend_of(executor)
     bare = {name: data.data if is_xarray(data) else data for name, data in samples.items()}
     unknown = {name: data for name, data in bare.items() if _is_unknown(data)}

@@ -79,7 +79,10 @@ class Runner:
             return self._run_on_chunks(job, panels)
         if self.executor is not None and (found := references([p.values for p in panels])):
             return self._run_on_files(job, panels, found)
-        return self._run_on_blocks(job, panels, range(panels[0].n_series))
+        if (count := panels[0].n_series) == 1 and self.executor is None and not self.progress:
+            with caching.job():
+                return job.task([panel.block(0, 1) for panel in panels], self.threads)
+        return self._run_on_blocks(job, panels, range(count))
 
     def _run_on_blocks(self, job: Job[T], panels: Sequence[Panel], series: range) -> T:
         threads = self.threads

@@ -94,6 +94,8 @@ class SortedBlock:
     @property
     def root(self) -> Floats:
         """The root of the sample size, which scales the empirical process."""
+        if len(self.samples) == 1:
+            return np.asarray(np.sqrt(self.samples[0].counts))
         return np.asarray(np.sqrt(1 / sum(1 / sample.counts for sample in self.samples)))
 
     def missing_from_continuation(self) -> Ints:
@@ -125,6 +127,7 @@ class Survey(NamedTuple):
     spans: Ints  # The times from the first value to the last.
     void: Bools  # Under nan_policy="propagate", its result is NaN.
     flags: Ints
+    plain: bool = False  # No series is void or has a flag.
 
     def has(self, doubts: int) -> Bools:
         return np.asarray((self.flags & int(doubts)) > 0)
@@ -147,16 +150,24 @@ def sort_samples(
         done = _core.sort(block.values, threads=threads)
         surveys.append(_review(block, done.survey, policy, i < measured))
         sample = SortedSample(done.values, done.times, done.survey.counts)
-        surveys[-1].flags[_all_but_constant(sample)] &= ~int(Doubt.SORTED)
+        if not surveys[-1].plain:
+            surveys[-1].flags[_all_but_constant(sample)] &= ~int(Doubt.SORTED)
         samples.append(sample.on(clock.ticks[i], clock.length) if clock else sample)
-    series = blocks[0].start + np.arange(len(samples[0].counts))
-    spans = tuple(survey.spans for survey in surveys)
+    start, spans = blocks[0].start, tuple(survey.spans for survey in surveys)
+    series = np.arange(start, start + len(spans[0]))
+    sorted_block = SortedBlock(tuple(samples), spans, series, blocks[0].names, threads, measured)
+    return sorted_block, *_joint_findings(surveys, measured)
+
+
+def _joint_findings(surveys: Sequence[Survey], measured: int) -> tuple[Bools, Ints]:
+    """Which series are void, and their flags, from those of their samples."""
+    if all(survey.plain for survey in surveys):
+        return surveys[0].void, surveys[0].flags
     void = np.any([survey.void | survey.has(Doubt.TOO_SHORT) for survey in surveys], axis=0)
     varied = np.any([~survey.has(Doubt.CONSTANT) for survey in surveys[:measured]], axis=0)
     flags = np.bitwise_or.reduce([survey.flags for survey in surveys])
     flags[varied | void] &= ~int(Doubt.CONSTANT)
-    sorted_block = SortedBlock(tuple(samples), spans, series, blocks[0].names, threads, measured)
-    return sorted_block, void, flags
+    return void, flags
 
 
 def _all_but_constant(sample: SortedSample) -> Bools:
@@ -205,11 +216,14 @@ def check_some_usable(flags: Ints, names: Names) -> None:
 
 def _review(block: RawBlock, found: "_core.Survey", policy: NanPolicy, measured: bool) -> Survey:
     counts, spans = found.counts, found.spans
+    fewest = SHORTEST if measured else 2
+    if found.plain and block.raw.shape[1] >= fewest:
+        none = np.zeros(len(counts), bool)
+        return Survey(counts, spans, none, np.zeros(len(counts), np.int64), plain=True)
     gaps = counts < spans
     if policy == "raise" and gaps.any():
         raise gap_error(block, spans - counts)
     void = (gaps | (counts == 0)) & (policy == "propagate")
-    fewest = SHORTEST if measured else 2
     short = (counts < fewest) & ~void
     if short.any() and (not block.names.shape or block.raw.shape[1] < fewest):
         row = int(short.argmax())

@@ -22,6 +22,7 @@ _DAYS = (
 )
 _MONTHS = ("%Y %m", "%m %Y", "%b %Y", "%B %Y", "%b %y")
 _PACKED = {8: ("%Y%m%d", "%d%m%Y", "%m%d%Y"), 12: ("%Y%m%d%H%M",), 14: ("%Y%m%d%H%M%S",)}
+_NOT_A_TIME = np.iinfo(np.int64).min  # pandas' missing date, as a number.
 _YEARS = range(1600, 2260)
 _HOURS = ("", " %H %M", " %H %M %S", " %I %M %p", " %I %M %S %p")
 
@@ -53,6 +54,8 @@ def timeline(index: Any, name: str) -> Timeline:
     if isinstance(index, list) and isinstance(index[0], TIME_TYPES):  # Of Polars, without pandas.
         step = 1 if moment(index[0]) <= moment(index[-1]) else -1
         return Timeline(list(map(moment, index[::step])), slice(None, None, step))
+    if _runs_forward(index):
+        return Timeline(index)
     levels = _levels(index)
     dated = ((i, readings) for i, level in enumerate(levels) if (readings := _readings(level)))
     at, readings = next(dated, (0, []))
@@ -121,6 +124,14 @@ def _whatever_the_reading(index: Any, readings: list[Any], name: str) -> Timelin
 
 def _levels(index: Any) -> list[Any]:
     return [index.get_level_values(i) for i in range(getattr(index, "nlevels", 0))]
+
+
+def _runs_forward(index: Any) -> bool:
+    """A quick look for the usual index: pandas' dates, which rise from row to row."""
+    if type(index).__name__ != "DatetimeIndex":
+        return False
+    ticks = index.asi8
+    return bool(ticks[0] != _NOT_A_TIME) and not np.count_nonzero(ticks[1:] <= ticks[:-1])
 
 
 def _direction(index: Any) -> int:

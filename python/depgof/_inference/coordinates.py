@@ -14,7 +14,7 @@ from .._kernels.covariance import Covariance
 from .._kernels.draws import MonteCarlo
 from .._kernels.grid import Grid
 from .._kernels.limit import LEADING, leading_eigenvalues, limit_eigenvalues, limit_law, limit_tails
-from .._kernels.statistics import CramerVonMises, Statistic
+from .._kernels.statistics import CramerVonMises, Statistic, Tails
 from . import calibration
 
 NOTHING = np.empty((1, 0))  # An array that has no entries for any series.
@@ -62,8 +62,8 @@ class Coordinates(abc.ABC):
     @abc.abstractmethod
     def limit_tails(
         self, kernel: Covariance | None, values: Floats, monte_carlo: MonteCarlo, threads: int
-    ) -> Floats:
-        """Two rows: the p-value of each series' value, and the 95% point of its law."""
+    ) -> Tails:
+        """The p-value of each series' value, and the 95% point of its law."""
 
     @abc.abstractmethod
     def limit_eigenvalues(self, kernel: Covariance | None, series: int, threads: int) -> Floats:
@@ -107,7 +107,7 @@ class Levels(Coordinates):
 
     def limit_tails(
         self, kernel: Covariance | None, values: Floats, monte_carlo: MonteCarlo, threads: int
-    ) -> Floats:
+    ) -> Tails:
         return limit_tails(kernel, self.grid, self.statistic, values, monte_carlo, threads)
 
     def limit_eigenvalues(self, kernel: Covariance | None, series: int, threads: int) -> Floats:
@@ -138,8 +138,8 @@ class Means(Coordinates):
 
     def limit_tails(
         self, kernel: Covariance | None, values: Floats, monte_carlo: MonteCarlo, threads: int
-    ) -> Floats:
-        return np.array(np.broadcast_arrays(self._law.sf(values), self._law.isf(0.05)))
+    ) -> Tails:
+        return self._law.sf(values), self._law.isf(0.05)
 
     def limit_eigenvalues(self, kernel: Covariance | None, series: int, threads: int) -> Floats:
         return np.broadcast_to(leading_eigenvalues(self._law.weights), (series, LEADING + 1))

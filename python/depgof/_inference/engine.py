@@ -41,6 +41,7 @@ _FIELDS = (
 )
 _ABOUT_MEMORY = int(Doubt.LONG_MEMORY | Doubt.OF_SIZE | Doubt.SLOW_SIGN)
 _ABOUT_DEPENDENCE = int(Doubt.TREND | Doubt.STEP | Doubt.PERSISTENT) | _ABOUT_MEMORY
+_TINY = float(np.finfo(np.float64).tiny)
 
 
 class SeriesDetail(NamedTuple):
@@ -73,9 +74,9 @@ class SeriesTable(NamedTuple):
 
     @classmethod
     def empty(cls, n: Ints, flags: Ints, n_parameters: int) -> "SeriesTable":
-        fields = {name: np.full(len(n), np.nan) for name in _FIELDS}
+        fields = dict(zip(_FIELDS, np.full((len(_FIELDS), len(n)), np.nan), strict=True))
         parameters, stderr = np.full((2, len(n), n_parameters), np.nan)
-        return cls(fields, parameters, stderr, np.full(len(n), "", dtype=object), n, flags, None)
+        return cls(fields, parameters, stderr, np.array([""] * len(n), object), n, flags, None)
 
 
 def run(
@@ -86,7 +87,9 @@ def run(
     runner: Runner,
 ) -> SeriesTable:
     task = functools.partial(_test_block, options, hypothesis, clock)
-    tables = runner.run(Job(task, operator.iadd, options.cells), panels)
+    tables: list[SeriesTable] = runner.run(Job(task, operator.iadd, options.cells), panels)
+    if len(tables) == 1:
+        return tables[0]
     return SeriesTable(
         fields={name: np.concatenate([t.fields[name] for t in tables]) for name in _FIELDS},
         parameters=np.concatenate([table.parameters for table in tables]),
@@ -108,8 +111,9 @@ def _test_block(
     measured = options.dependence.measured_samples(len(raw))
     raw, refused = hypothesis.prepared(raw)
     block, void, flags = sort_samples(raw, options.nan_policy, threads, measured, clock)
-    flags |= refused
-    void |= refused > 0
+    if refused is not None:
+        flags |= refused
+        void |= refused > 0
     table = test_sorted(options, hypothesis, block, void, flags)
     if measured:
         _look_for_seasons(hypothesis, block, void, table)
@@ -124,8 +128,8 @@ def _look_for_seasons(
 ) -> None:
     """A season explains the other doubts about the dependence, and takes their place."""
     table.fields["period"][:] = periods = likely_periods(block.samples, block.threads)
-    if (seasonal := (periods > 0) & ~void).any():
-        seasonal &= np.logical_not(hypothesis.covers(periods))
+    if np.count_nonzero(seasonal := periods > 0):
+        seasonal &= ~void & np.logical_not(hypothesis.covers(periods))
         table.flags[seasonal] = table.flags[seasonal] & ~_ABOUT_DEPENDENCE | int(Doubt.SEASON)
         table.fields["pvalue_long"][seasonal] = np.nan
 
@@ -134,15 +138,26 @@ def test_sorted(
     options: TestOptions, hypothesis: Hypothesis, block: SortedBlock, void: Bools, flags: Ints
 ) -> SeriesTable:
     """The series that are `void` get no answer. The table adds to `flags` in place."""
-    constant = _screen(hypothesis, block, void, flags)
     table = SeriesTable.empty(block.total, flags, len(hypothesis.parameter_names))
+    valid = hypothesis.is_valid(block.series)
+    if not (np.count_nonzero(flags) or np.count_nonzero(void | ~valid)):
+        return _test_groups(hypothesis, options, block, np.arange(len(flags)), table)
+    constant = _screen(hypothesis, block, valid, void, flags)
     classical = dataclasses.replace(options, dependence=Independent())
     for tested, how in ((~void & ~constant, options), (~void & constant, classical)):
         if tested.any():
-            for rows in how.dependence.groups(block, np.flatnonzero(tested)):
-                table = table._replace(detail=_test_rows(hypothesis, how, block, rows, table))
+            table = _test_groups(hypothesis, how, block, np.flatnonzero(tested), table)
     flags[constant & (table.fields["pvalue"] <= 0.05)] |= int(Doubt.UNMEASURED)
     return table
+
+
+def _test_groups(
+    hypothesis: Hypothesis, options: TestOptions, block: SortedBlock, rows: Ints, table: SeriesTable
+) -> SeriesTable:
+    detail = None
+    for group in options.dependence.groups(block, rows):
+        detail = _test_rows(hypothesis, options, block, group, table)
+    return table._replace(detail=detail)
 
 
 def _test_rows(
@@ -152,19 +167,21 @@ def _test_rows(
     tested = block.take(rows)
     fit = hypothesis.fit(tested)
     observed, kept = _observe(hypothesis, options, tested, fit)
-    table.parameters[rows], table.remarks[rows] = fit.parameters, fit.remarks
-    table.fields["log_likelihood"][rows] = fit.log_likelihood
-    table.flags[rows] |= fit.flags
+    if hypothesis.parameter_names:
+        table.parameters[rows], table.remarks[rows] = fit.parameters, fit.remarks
+        table.fields["log_likelihood"][rows] = fit.log_likelihood
+        table.flags[rows] |= fit.flags
     if observed is None:
         return None
-    rows = rows[kept]
-    figures, table.stderr[rows], doubts, detail = _assess(
+    at = slice(None) if len(kept) == len(table.n) else rows[kept]
+    figures, table.stderr[at], doubts, detail = _assess(
         hypothesis, observed, fit.take(kept), options
     )
     for name, values in figures.items():
-        table.fields[name][rows] = values
-    in_order = (table.flags[rows] & int(Doubt.SORTED)) == 0
-    table.flags[rows] |= np.where(in_order, doubts, doubts & ~_ABOUT_DEPENDENCE)
+        table.fields[name][at] = values
+    if np.count_nonzero(doubts):
+        in_order = (table.flags[at] & int(Doubt.SORTED)) == 0
+        table.flags[at] |= np.where(in_order, doubts, doubts & ~_ABOUT_DEPENDENCE)
     return detail
 
 
@@ -180,7 +197,7 @@ def _observe(
         arguments = block.take(rows), fit.take(rows), options.statistic, options.cells
         return hypothesis.observe(*arguments)
 
-    while len(kept := np.flatnonzero((fit.flags & int(Doubt.FAILED_FIT)) == 0)):
+    while len(kept := ((fit.flags & int(Doubt.FAILED_FIT)) == 0).nonzero()[0]):
         try:
             return observe(kept), kept
         except Exception:  # A user's own family may raise anything.
@@ -204,13 +221,15 @@ def _faults(observe: Callable[[Ints], object], rows: Ints) -> dict[int, str]:
     return faults
 
 
-def _screen(hypothesis: Hypothesis, block: SortedBlock, void: Bools, flags: Ints) -> Bools:
+def _screen(
+    hypothesis: Hypothesis, block: SortedBlock, valid: Bools, void: Bools, flags: Ints
+) -> Bools:
     """Adds to `void` and `flags` the series that have no answer. Returns the constant ones that do.
 
     These are tested as independent data. Runs would only raise their p-values.
     """
     constant = (flags & int(Doubt.CONSTANT)) > 0
-    invalid = ~hypothesis.is_valid(block.series) & ~void
+    invalid = ~valid & ~void
     answered = constant & ~invalid
     if answered.any():
         answered[answered] = hypothesis.allows_constant(block.take(np.flatnonzero(answered)))
@@ -250,7 +269,7 @@ def _verdict(
         found, classical = bounded(laws, found, classical, deflation, rare, monte_carlo.seed)
         if process.block.single and bounds[0]:
             bound = ExactBound.of(laws[0], process, deflation.item(), alone=dependence.classical)
-    if np.any(saturated := observed.saturated):
+    if np.count_nonzero(saturated := observed.saturated):
         found, classical = (
             each._replace(pvalue=np.where(saturated, 1.0, each.pvalue))
             for each in (found, classical)
@@ -261,28 +280,34 @@ def _verdict(
 
 def _assess(
     hypothesis: Hypothesis, observed: Observation, fit: Fit, options: TestOptions
-) -> tuple[dict[str, Any], Floats | float, Ints, SeriesDetail | None]:
+) -> tuple[dict[str, Any], Floats | float, Ints | int, SeriesDetail | None]:
     """The figures of _FIELDS, the standard errors, the doubts and the detail."""
     process, dependence = observed.process, options.dependence
     found, classical, ratio, bound = _verdict(hypothesis, observed, fit, options)
-    block, infinite, named = process.block, np.isinf(process.value), ~np.isnan(observed.impossible)
-    doubts = named * int(Doubt.IMPOSSIBLE) | (infinite & ~named) * int(Doubt.ROUNDED_CDF)
-    doubts |= hypothesis.doubts(observed, found) | observed.saturated * int(Doubt.SATURATED)
-    doubts[found.pvalue > 0.05] &= ~_ABOUT_MEMORY  # An exact law may have raised it.
-    floor = ~infinite * np.finfo(np.float64).tiny  # Only the impossible has a p-value of zero.
+    block, doubts = process.block, hypothesis.doubts(observed, found)
+    floor: Floats | float = _TINY
+    infinite, named = np.isinf(process.value), ~np.isnan(observed.impossible)
+    if np.count_nonzero(infinite | named | observed.saturated):
+        doubts = doubts | named * int(Doubt.IMPOSSIBLE) | observed.saturated * int(Doubt.SATURATED)
+        doubts = doubts | (infinite & ~named) * int(Doubt.ROUNDED_CDF)
+        floor = ~infinite * _TINY  # Only the impossible has a p-value of zero.
     figures = {
         "statistic": observed.statistic,
         "location": observed.location,
         "sign": observed.sign,
         "pvalue": np.maximum(found.pvalue, floor),
         "pvalue_iid": np.maximum(classical.pvalue, floor),
-        "pvalue_long": np.where(doubts & int(Doubt.LONG_MEMORY), found.pvalue_long, np.nan),
         "pvalue_sign": found.pvalue_sign,
         "pvalue_size": found.pvalue_size,
         "n_eff": block.total / process.statistic.size_ratio(ratio),
         "n_terms": found.n_terms,
         "impossible": observed.impossible,
     }
+    if np.count_nonzero(doubts):  # An exact law may have raised the p-value.
+        doubts = np.where(found.pvalue > 0.05, doubts & ~_ABOUT_MEMORY, doubts)
+        figures["pvalue_long"] = np.where(
+            doubts & int(Doubt.LONG_MEMORY), found.pvalue_long, np.nan
+        )
     stderr: Floats | float = 0.0
     if (error := observed.estimate_error) is not None:
         stderr = error.stderr(found.variances, block.total, measured=dependence.measured)

@@ -72,7 +72,7 @@ class ClassicalQuadratic:
         self._spline = interpolate.make_interp_spline(np.log(x), bent, k=7)
 
     def sf(self, x: ArrayLike, /) -> Any:
-        return np.exp(-np.exp(self._spline(np.log(np.clip(x, *self._ends)))))
+        return np.exp(-np.exp(self._spline(np.log(floats(x).clip(*self._ends)))))
 
     def isf(self, p: ArrayLike, /) -> Any:
         return self._head.isf(p) + self._rest

@@ -67,7 +67,7 @@ class Grid:
     def fitted(self, fit: FitEffect) -> "Grid":
         return dataclasses.replace(self, classical=np.zeros_like(self.classical), fit=fit)
 
-    @property
+    @functools.cached_property
     def shared(self) -> bool:
         return len(self.nodes) == 1 and (self.fit is None or len(self.fit.noise) == 1)
 
@@ -88,7 +88,7 @@ class Grid:
         """The number of independent processes. Those of k samples sum to zero."""
         return 1 if self.shares is None else self.shares.shape[1] - 1
 
-    @property
+    @functools.cached_property
     def masses(self) -> Floats:
         """The chance of each cell, of which there is one more than there are nodes."""
         return np.diff(self.nodes, prepend=0, append=1)
@@ -96,12 +96,19 @@ class Grid:
     def event_share(self, fitted: Ints | int = 0) -> Floats:
         """The chance of an event: a value outside the largest cell, and outside as many of the next
         largest as there are fitted parameters, since a fit can match those."""
-        masses = self.masses
-        if not np.any(fitted):
-            return np.asarray(1 - masses.max(axis=1))
-        smallest = np.pad(np.sort(masses).cumsum(axis=1), [(0, 0), (1, 0)])
-        kept = np.maximum(self.nodes.shape[1] - np.reshape(fitted, (-1, 1)), 0)
-        return np.asarray(np.take_along_axis(smallest, kept, axis=1)[:, 0])
+        if not np.count_nonzero(fitted):
+            return self._outside_largest
+        rows = np.arange(len(self.nodes))
+        return np.asarray(self._of_smallest[rows, np.maximum(self.nodes.shape[1] - fitted, 0)])
+
+    @functools.cached_property
+    def _outside_largest(self) -> Floats:
+        return np.asarray(1 - self.masses.max(axis=1))
+
+    @functools.cached_property
+    def _of_smallest(self) -> Floats:
+        """In column k, the chance of the k smallest cells."""
+        return np.pad(np.sort(self.masses).cumsum(axis=1), [(0, 0), (1, 0)])
 
     def flat(self, weights: Floats) -> "FlatGrid":
         fit = self.fit or [np.empty((1, 0))] * 3

@@ -18,7 +18,7 @@ from .covariance import Covariance, parts
 from .draws import MonteCarlo
 from .grid import Grid
 from .stages import StagedSupremum
-from .statistics import LARGEST_IN_CORE, CramerVonMises, Statistic
+from .statistics import LARGEST_IN_CORE, CramerVonMises, Statistic, Tails
 
 KNOWN_DRAWS = 200_000
 LEADING = 8  # Where only the leading eigenvalues are kept, those beyond these count together.
@@ -42,8 +42,13 @@ def limit_tails(
     values: Floats,
     monte_carlo: MonteCarlo,
     threads: int,
-) -> Floats:
+) -> Tails:
     """The p-value of each series' value on its row of the grid, and the 95% point of its law."""
+    if grid.shared and covariance is None and grid.classical[0]:
+        law = statistic.classical_law()
+        return law.sf(values), _point_95(law)
+    if grid.shared and (found := statistic.tails_in_core(covariance, grid, values, threads)):
+        return found
     tails = np.empty((2, len(values)))
     classical = np.broadcast_to(grid.classical & (covariance is None), len(values))
     laws: Iterable[tuple[Ints, LimitLaw]] = []
@@ -52,12 +57,12 @@ def limit_tails(
     if len(own := np.flatnonzero(~classical)):
         grid = grid.take(own)
         if found := statistic.tails_in_core(covariance, grid, values[own], threads):
-            tails[:, own] = found
+            tails[0, own], tails[1, own] = found
         else:
             laws = itertools.chain(laws, _laws(covariance, grid, own, statistic, monte_carlo))
     for rows, law in laws:
         tails[0, rows], tails[1, rows] = law.sf(values[rows]), _point_95(law)
-    return tails
+    return tails[0], tails[1]
 
 
 def limit_eigenvalues(

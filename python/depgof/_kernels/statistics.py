@@ -5,12 +5,13 @@ import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from scipy import special
 
 from .._base import _core, checks
+from .._base.caching import Cache
 from .._base.types import Alternative, Floats, Ints
 from .._data.sorting import SortedSample
 from .._laws.law import Knots, Law
@@ -20,6 +21,8 @@ from .covariance import Covariance, limit_paths, parts, tested_covariance, teste
 from .draws import MonteCarlo
 from .grid import Grid
 from .stages import supremum_law
+
+Tails: TypeAlias = tuple[Floats, Floats | float]  # P-values, and the 95% points of their laws.
 
 _SIDES = {"two-sided": 0, "greater": 1, "less": -1}
 _CLASSICAL_TERMS = 100
@@ -100,7 +103,7 @@ class Statistic(abc.ABC):
 
     def tails_in_core(
         self, covariance: Covariance | None, grid: Grid, values: Floats, threads: int
-    ) -> tuple[Floats, Floats] | None:
+    ) -> Tails | None:
         """The p-values and 95% points of `limit_law` for all rows at once, where the core can."""
         return None
 
@@ -161,7 +164,7 @@ class KolmogorovSmirnov(Statistic):
 
     def tails_in_core(
         self, covariance: Covariance | None, grid: Grid, values: Floats, threads: int
-    ) -> tuple[Floats, Floats] | None:
+    ) -> Tails | None:
         law = self._of_bridge(covariance, grid)
         return law.tails(values, threads) if law else None
 
@@ -209,10 +212,13 @@ class Quadratic(Statistic):
 
     def tails_in_core(
         self, covariance: Covariance | None, grid: Grid, values: Floats, threads: int
-    ) -> tuple[Floats, Floats] | None:
+    ) -> Tails | None:
         needs_a_matrix = covariance is not None or grid.fit is not None
         if needs_a_matrix and grid.nodes.shape[1] > LARGEST_IN_CORE:
             return None
+        if needs_a_matrix and grid.shared:
+            law = _shared_limit(covariance, grid, self)
+            return law.sf(values, threads=threads), law.point_95
         found = _core.quadratic_limits(
             grid.flat(self.weights(grid)),
             values,
@@ -225,9 +231,17 @@ class Quadratic(Statistic):
     def point_95(self, tested: "_core.RotationTest") -> Floats:
         """The 95% point of the shifted chi-square with the same first three cumulants."""
         second = np.maximum(tested.trace_of_square, 1e-100)
-        freedom = np.clip(second**3 / np.maximum(tested.trace_of_cube, 1e-150) ** 2, 1, 1e4)
+        freedom = (second**3 / np.maximum(tested.trace_of_cube, 1e-150) ** 2).clip(1, 1e4)
         excess = (special.chdtri(freedom, 0.05) - freedom) * np.sqrt(second / freedom)
         return np.asarray(tested.trace + excess)
+
+
+@Cache
+def _shared_limit(
+    covariance: Covariance | None, grid: Grid, statistic: Statistic
+) -> _core.QuadraticLimit:
+    flat = grid.flat(statistic.weights(grid))
+    return _core.QuadraticLimit(flat, **parts(covariance), copies=grid.copies)
 
 
 class CramerVonMises(Quadratic):

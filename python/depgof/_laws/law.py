@@ -150,7 +150,7 @@ class Fit(NamedTuple):
         return cls(*map(np.array, zip(*fits, strict=True), types))
 
     def take(self, rows: Any) -> "Fit":
-        return Fit(*(field[rows] for field in self))
+        return self if len(rows) == len(self.flags) else Fit(*(field[rows] for field in self))
 
     def fail(self, row: int, cause: str) -> None:
         failure: Sequence[Any] = SeriesFit.failure(self.parameters.shape[1], cause)

@@ -38,7 +38,8 @@ class ParametricLaw(Law):
         return tuple(self.parameters[0].tolist())
 
     def is_valid(self, series: Ints) -> Bools:
-        return np.asarray(~np.isnan(self.parameters[series % len(self.parameters)]).any(axis=1))
+        invalid = np.logical_or.reduce(np.isnan(self.parameters), axis=1)
+        return np.asarray(~invalid.take(series, mode="wrap"))
 
     def take(self: _Law, rows: Any) -> _Law:
         if len(self.parameters) == 1:

@@ -1,6 +1,7 @@
 """Dependence that is measured on each series, by its own cosine terms."""
 
 from collections.abc import Iterable
+from typing import ClassVar
 
 import numpy as np
 
@@ -14,10 +15,19 @@ from .volatility import nearest_length
 class _Measured(DependenceMethod):
     default_draws = 10_000
     measured = True
+    wording: ClassVar[str]
+
+    @property
+    def label(self) -> str:
+        return self.wording.format(subject="each series")
+
+    @property
+    def label_for_a_pool(self) -> str:
+        return self.wording.format(subject="the pool")
 
 
 class ShortMemory(_Measured):
-    label = "measured on each series"
+    wording = "measured on {subject}"
     checks_memory = True
 
     def calibrate(self, process: Process) -> FlatTerms:
@@ -27,7 +37,7 @@ class ShortMemory(_Measured):
 class Reference(ShortMemory):
     """A second sample that holds a change would hide it, if the dependence were measured there."""
 
-    label = "measured on the first sample, which the second is taken to continue"
+    wording = "measured on the first sample, which the second is taken to continue"
 
     def check_samples(self, count: int) -> None:
         if count != 2:
@@ -40,14 +50,14 @@ class Reference(ShortMemory):
 
 
 class LongMemory(_Measured):
-    label = "measured on each series, allowing for long memory"
+    wording = "measured on {subject}, allowing for long memory"
 
     def calibrate(self, process: Process) -> Prediction:
         return Prediction(process)
 
 
 class Volatility(_Measured):
-    label = "measured on each series, allowing for long memory in the size of its values"
+    wording = "measured on {subject}, allowing for long memory in the size of its values"
     has_halves = True
 
     def groups(self, block: SortedBlock, rows: Ints) -> Iterable[Ints]:

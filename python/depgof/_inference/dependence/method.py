@@ -83,6 +83,10 @@ class DependenceMethod(abc.ABC):
     @abc.abstractmethod
     def label(self) -> str: ...
 
+    @property
+    def label_for_a_pool(self) -> str:
+        return self.label
+
     @abc.abstractmethod
     def calibrate(self, process: Process) -> Calibrated: ...
 

@@ -29,10 +29,12 @@ def short_memory_flags(
     persistent = _exceeds(slow_share, calibration.PERSISTENT_SHARE, process)
     persistent |= least_deficit > calibration.PERSISTENT_DEFICIT
     overturned = pvalue_long > np.where(pvalue <= 0.01, 0.01, 0.05)
-    trend = trend_flags(process, slow_share)
+    trend = _exceeds(slow_share, calibration.TREND_SHARE, process)
+    if not np.count_nonzero(persistent | overturned | trend):
+        return np.zeros(len(pvalue), np.int64)
     long = int(Doubt.LONG_MEMORY) | (of_size & has_halves(process)) * int(Doubt.OF_SIZE)
     doubts = np.where(overturned, long, persistent * int(Doubt.PERSISTENT))
-    return np.where(trend > 0, trend, doubts)
+    return np.where(trend, int(Doubt.TREND), doubts)
 
 
 def may_hide_step(process: Process, slow_share: Floats, pvalue: Floats, flags: Ints) -> Bools:

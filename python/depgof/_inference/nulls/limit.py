@@ -22,23 +22,24 @@ from .base import ProcessNull, ProjectionTest, Significance
 def significance(calibrated: KnownKernels, monte_carlo: MonteCarlo) -> Significance:
     process = calibrated.process
     values, coordinates, block = process.value, process.coordinates, process.block
-    pvalues, points = np.empty_like(values), np.empty_like(values)
+    pvalues, points = np.empty((2, len(values)))
     directions = process.directions.reshape(len(process.directions), -1, coordinates.size)
-    variances, coarse = np.ones((len(values), directions.shape[1])), np.zeros(len(values), bool)
+    variances, flags = np.ones((len(values), directions.shape[1])), np.zeros(len(values), np.int64)
     for rows, kernel in calibrated.kernels:
-        served = coordinates if len(rows) == len(values) else coordinates.take(rows)
+        whole = len(rows) == len(values)
+        served, at = (coordinates, slice(None)) if whole else (coordinates.take(rows), rows)
         if kernel is not None and directions.size:
-            variances[rows] = _variances(kernel, coordinates.nodes, directions, rows)
+            variances[at] = _variances(kernel, coordinates.nodes, directions, rows)
         if kernel is not None and not process.statistic.whole:
-            coarse[rows] = _too_coarse(kernel, served.as_levels())
-        pvalues[rows], points[rows] = served.limit_tails(
-            covariance_of(kernel), values[rows], monte_carlo, block.threads
+            flags[at] = _too_coarse(kernel, served.as_levels()) * int(Doubt.COARSE_KERNEL)
+        pvalues[at], points[at] = served.limit_tails(
+            covariance_of(kernel), values[at], monte_carlo, block.threads
         )
     return Significance(
         pvalue=np.where(values > 0, pvalues, 1.0),
         point_95=points,
         null=LimitNull(coordinates, monte_carlo, kernel) if block.single else None,
-        flags=coarse * int(Doubt.COARSE_KERNEL),
+        flags=flags,
         variances=variances,
     )
 

@@ -43,7 +43,8 @@ def significance(calibrated: FlatTerms, monte_carlo: MonteCarlo) -> Significance
         found.of_size,
         found.least_deficit,
     )
-    few_terms = found.n_terms <= calibration.STEP_MOST_TERMS
+    if np.count_nonzero(suspects := found.n_terms <= calibration.STEP_MOST_TERMS):
+        suspects &= doubts.may_hide_step(process, found.slow_share, found.pvalue, flags)
     return Significance(
         pvalue=found.pvalue,
         point_95=process.statistic.point_95(found) + coordinates.missed,
@@ -52,8 +53,7 @@ def significance(calibrated: FlatTerms, monte_carlo: MonteCarlo) -> Significance
         flags=flags,
         pvalue_long=found.pvalue_long,
         variances=found.variances,
-        may_hide_step=few_terms
-        & doubts.may_hide_step(process, found.slow_share, found.pvalue, flags),
+        may_hide_step=suspects,
     )
 
 

@@ -23,8 +23,10 @@ def likely_periods(samples: Sequence[SortedSample], threads: int) -> Floats:
     It is sought in the longest sample, and then in the samples end to end.
     """
     found = [_core.centred_ranks(sample, threads=threads) for sample in samples]
-    lengths = [each.ranks.shape[1] for each in found]
     periods = np.full(len(samples[0].counts), np.nan)
+    if not any(np.count_nonzero(each.uneven) for each in found):
+        return periods
+    lengths = [each.ranks.shape[1] for each in found]
     longest = [found[lengths.index(max(lengths))]]
     for parts in [longest, found][: len(found)]:
         suspects = np.logical_or.reduce([each.uneven for each in parts]) & np.isnan(periods)

@@ -39,7 +39,7 @@ class Seasonal(Hypothesis):
     def allows_constant(self, block: SortedBlock) -> Bools | bool:
         return self.plain.allows_constant(block)
 
-    def prepared(self, raw: Sequence[RawBlock]) -> tuple[Sequence[RawBlock], Ints | int]:
+    def prepared(self, raw: Sequence[RawBlock]) -> tuple[Sequence[RawBlock], Ints]:
         """The values less a level and over a scale that all the samples share. Any periodic map
         keeps the null, and this one takes the season out of the ranks, which gives power."""
         values = np.hstack([block.values for block in raw])
@@ -149,7 +149,7 @@ class LawOverWholeCycles(Seasonal):
     def tested_law(self, parameters: Floats) -> Law | None:
         return self.plain.tested_law(parameters)
 
-    def prepared(self, raw: Sequence[RawBlock]) -> tuple[Sequence[RawBlock], Ints | int]:
+    def prepared(self, raw: Sequence[RawBlock]) -> tuple[Sequence[RawBlock], Ints]:
         values = raw[0].values.copy()
         flags = np.zeros(len(values), np.int64)
         for rows, tested in self._testable(values, raw[0], flags):

@@ -43,7 +43,7 @@ class EcdfHypothesis(Hypothesis):
 
     def exact_laws(self, observation: Observation, fit: Fit) -> dict[int, ExactLaw]:
         process = observation.process
-        rows = np.flatnonzero(self.is_sparse(process, fit) & np.isfinite(process.value))
+        (rows,) = (self.is_sparse(process, fit) & np.isfinite(process.value)).nonzero()
         if not len(rows):
             return {}
         block, statistic = process.block.take(rows), process.statistic
@@ -52,8 +52,11 @@ class EcdfHypothesis(Hypothesis):
 
     def doubts(self, observation: Observation, found: Significance) -> Ints:
         block, statistic = observation.process.block, observation.process.statistic
-        flags = np.where(holds_a_step(block, found.may_hide_step), int(Doubt.STEP), found.flags)
-        flags |= rejected_by_ties(observation, found) * int(Doubt.TIES)
+        flags = np.zeros(len(block.series), np.int64) | found.flags
+        if np.count_nonzero(found.may_hide_step):
+            flags[holds_a_step(block, found.may_hide_step)] = Doubt.STEP
+        if np.count_nonzero(found.pvalue <= 0.05):
+            flags |= rejected_by_ties(observation, found) * int(Doubt.TIES)
         if not statistic.whole:
             expected = block.shortest * (statistic.high - statistic.low)
             flags |= (expected < calibration.FEWEST_IN_RANGE) * int(Doubt.NARROW_RANGE)

@@ -29,7 +29,7 @@ def may_hide_an_outlier(
     AD takes such a value to lie halfway to the next one, however far out it really was.
     """
     found = np.zeros(len(suspects), bool)
-    if not statistic.stresses_tails or not len(rows := np.flatnonzero(suspects)):
+    if not len(rows := np.flatnonzero(suspects)):
         return found
     ends = sample.values[rows[:, None], (sample.counts[rows, None] - 1) * (0, 1)]
     tested = statistic.low == 0, statistic.high == 1

@@ -6,7 +6,7 @@ of the cdf is all that is needed, and the correction is a projection that remove
 """
 
 import functools
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,8 +36,8 @@ class EstimateError(NamedTuple):
         """A measured variance comes out low just when a skewed estimate does. By Edgeworth's
         expansion, intervals must then widen by the squared skewness over the effective size."""
         n = counts[:, None]
-        slowest = np.max(inflation, axis=1, keepdims=True) if measured else 1.0
-        widening = 1 + np.clip(self.skewness**2 * (slowest - 1) / n, 0, 0.5)
+        slowest = np.maximum.reduce(inflation, axis=1, keepdims=True) if measured else 1.0
+        widening = 1 + np.minimum(np.maximum(self.skewness**2 * (slowest - 1) / n, 0), 0.5)
         return np.asarray(
             widening * self.units * np.sqrt((self.seen * inflation + self.unseen) / n)
         )
@@ -93,7 +93,7 @@ def edge_slack(law: Law, sample: SortedSample, moves_edge: Bools, threads: int) 
     The information is then that of the chance beyond the value, and grows as its inverse square.
     """
     slack = np.ones((len(moves_edge), 2))
-    if law.discrete or not len(rows := np.flatnonzero(moves_edge)):
+    if law.discrete or not len(rows := moves_edge.nonzero()[0]):
         return slack
     counts, edges = sample.counts[rows, None], law.supports(rows)
     ends = sample.values[rows[:, None], (counts - 1) * (0, 1)]
@@ -108,31 +108,40 @@ def edge_slack(law: Law, sample: SortedSample, moves_edge: Bools, threads: int) 
 
 def fit_effect(
     family: Family, fit: Fit, grid: Grid, counts: Ints, slack: Floats, threads: int
-) -> tuple[FitEffect, EstimateError]:
+) -> tuple[Grid, EstimateError]:
+    """The grid with the effect of the fit, and the error of the estimates."""
     parameters, units = family.standardised(fit.parameters)
     # Next to a fitted edge the information has no bound, but a series holds none beyond 1 / N.
     floors = fit.moves_edge * 0.5 / counts
-    if grid.shared and all(np.all(a == a[0]) for a in (parameters, fit.free, floors, slack)):
-        first = tuple(parameters[0]), tuple(fit.free[0]), floors[0], tuple(slack[0])
-        found = _shared_effect(family, *first, grid)
+    own = parameters, fit.free, floors[:, None], slack
+    if grid.shared and (len(counts) == 1 or all(np.all(a == a[0]) for a in own)):
+        fitted, error = _shared_effect(family, grid, *(tuple(a[0].tolist()) for a in own))
     else:
-        found = _effects(family, parameters, fit.free, floors, slack, grid.nodes, threads)
-    *effect, directions, seen, unseen, skewness, sizes = found
-    unseen = np.where(fit.free | ~np.array(family.fitted), unseen, np.nan)
-    return FitEffect(*effect), EstimateError(directions, seen, unseen, skewness, units / sizes)
+        fitted, error = _effect(family, grid, *own, threads)
+    return fitted, EstimateError(*error[:-1], units * error.units)
 
 
 @functools.lru_cache(maxsize=16)
-def _shared_effect(
+def _shared_effect(family: Family, grid: Grid, *own: tuple[Any, ...]) -> tuple[Grid, EstimateError]:
+    parameters, free, floors, slack = (np.array([each]) for each in own)
+    return _effect(family, grid, parameters, free, floors, slack, 1)
+
+
+def _effect(
     family: Family,
-    parameters: tuple[float, ...],
-    free: tuple[bool, ...],
-    floor: float,
-    slack: tuple[float, ...],
     grid: Grid,
-) -> tuple[Floats, ...]:
-    alone = np.array([parameters]), np.array([free]), np.array([floor]), np.array([slack])
-    return _effects(family, *alone, grid.nodes, 1)
+    parameters: Floats,
+    free: Bools,
+    floors: Floats,
+    slack: Floats,
+    threads: int,
+) -> tuple[Grid, EstimateError]:
+    """`fit_effect`, in the units of the standardised parameters."""
+    found = _effects(family, parameters, free, floors[:, 0], slack, grid.nodes, threads)
+    *effect, directions, seen, unseen, skewness, sizes = found
+    unseen = np.where(free | ~np.array(family.fitted), unseen, np.nan)
+    error = EstimateError(directions, seen, unseen, skewness, 1 / sizes)
+    return grid.fitted(FitEffect(*effect)), error
 
 
 def _scores(gradient: Floats, levels: Floats) -> tuple[Floats, Floats]:

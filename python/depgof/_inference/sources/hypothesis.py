@@ -1,13 +1,14 @@
 """What every source offers: a null hypothesis, and the process that tests it."""
 
 import abc
+import functools
 import math
 from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ..._base.types import Bools, Floats, Ints
+from ..._base.types import Bools, Floats, Ints, frozen
 from ..._data.panel import RawBlock
 from ..._data.sorting import SortedBlock
 from ..._kernels.statistics import Statistic
@@ -48,9 +49,9 @@ class Hypothesis(abc.ABC):
         self, block: SortedBlock, fit: Fit, statistic: Statistic, cells: int
     ) -> Observation: ...
 
-    def prepared(self, raw: Sequence[RawBlock]) -> tuple[Sequence[RawBlock], Ints | int]:
-        """The values that are sorted and tested, and the flags of series that get no answer."""
-        return raw, 0
+    def prepared(self, raw: Sequence[RawBlock]) -> tuple[Sequence[RawBlock], Ints | None]:
+        """The values that are sorted and tested, and any flags of series that get no answer."""
+        return raw, None
 
     def covers(self, periods: Floats) -> Bools | bool:
         """Whether it allows for the season that each series shows, of this period in rows."""
@@ -82,9 +83,14 @@ class Hypothesis(abc.ABC):
         return False
 
     def fit(self, block: SortedBlock) -> Fit:
-        nothing, zeros = np.empty((len(block.series), 0)), np.zeros_like(block.series)
-        no_value, no_remark = np.full(len(zeros), np.nan), np.full(len(zeros), "")
-        return Fit(nothing, nothing > 0, no_value, zeros > 0, zeros, no_remark)
+        return _no_fit(len(block.series))
 
     def tested_law(self, parameters: Floats) -> Law | None:
         return None
+
+
+@functools.lru_cache(maxsize=4)
+def _no_fit(series: int) -> Fit:
+    nothing, zeros = np.empty((series, 0)), np.zeros(series, np.int64)
+    fields = nothing, nothing > 0, np.full(series, np.nan), zeros > 0, zeros, np.full(series, "")
+    return Fit(*map(frozen, fields))

@@ -1,5 +1,6 @@
 """The hypotheses that a series follows a given law, or some law of a family."""
 
+import functools
 import math
 import types
 from dataclasses import dataclass
@@ -32,13 +33,15 @@ _RARE_ATOMS = 10.0  # The tail ratio that finds the atoms which a fit to the com
 _MARGIN = 0.1
 _MOST_SIMULATED = 400  # An exact law draws each value outside the largest cell.
 
+_shared_levels = functools.lru_cache(maxsize=16)(Levels)
+
 
 class _OneSample(EcdfHypothesis):
     def is_sparse(self, process: Process, fit: Fit) -> Bools:
         grid, n = process.coordinates.as_levels().grid, process.block.total
-        events = n * grid.event_share(fit.free.sum(axis=1))
+        events = n * grid.event_share(fit.free.sum(axis=1) if self.fits else 0)
         sparse = np.asarray((events > _NO_EVENT) & (events <= calibration.FEW_EVENTS))
-        if self.fits and sparse.any():
+        if self.fits and np.count_nonzero(sparse):
             # Within its cells, a continuous fit does more than a projection can show.
             law = self.tested_law(fit.parameters)
             sparse &= (n * grid.event_share() <= _MOST_SIMULATED) & bool(law and law.discrete)
@@ -61,12 +64,14 @@ class GivenLaw(_OneSample):
 
     def doubts(self, observation: Observation, found: Significance) -> Ints:
         block, statistic = observation.process.block, observation.process.statistic
-        passed = (found.pvalue > 0.001) & observation.continuous
-        hidden = may_hide_an_outlier(
-            block.samples[0], self.law.take(block.series), statistic, passed
-        )
-        doubts = super().doubts(observation, found) | hidden * int(Doubt.ON_EDGE)
-        if (measured := (found.pvalue <= 0.05) & (np.asarray(found.n_terms) > 0)).any():
+        doubts = super().doubts(observation, found)
+        if statistic.stresses_tails:
+            passed = (found.pvalue > 0.001) & observation.continuous
+            law = self.law.take(block.series)
+            hidden = may_hide_an_outlier(block.samples[0], law, statistic, passed)
+            doubts |= hidden * int(Doubt.ON_EDGE)
+        if np.count_nonzero(rejected := found.pvalue <= 0.05):
+            measured = rejected & (np.asarray(found.n_terms) > 0)
             doubts |= (measured & _lacks_events(observation.process)) * int(Doubt.FEW_EVENTS)
         return doubts
 
@@ -78,8 +83,8 @@ class GivenLaw(_OneSample):
         cells: int,
         tail_ratio: float = math.inf,
     ) -> Observation:
-        grid = regular_grid(cells, statistic.low, statistic.high, tail_ratio=tail_ratio)
-        return _against_law(self.law.take(block.series), block, Levels(grid, statistic, cells))
+        on = _regular_levels(statistic, cells, cells, False, tail_ratio)
+        return _against_law(self.law.take(block.series), block, on)
 
 
 @dataclass(frozen=True)
@@ -129,21 +134,19 @@ class FittedLaw(_OneSample):
         size = max(cells, calibration.CELLS_A_PARAMETER * sum(self.family.fitted))
         if self.fits and law.discrete:
             tail_ratio = min(tail_ratio, _RARE_ATOMS)
-        grid = regular_grid(
-            size, statistic.low, statistic.high, outer=self.fits, tail_ratio=tail_ratio
-        )
-        observed = _against_law(law, block, Levels(grid, statistic, cells))
+        on = _regular_levels(statistic, cells, size, self.fits, tail_ratio)
+        observed = _against_law(law, block, on)
         if not self.fits:
             return observed
         slack = edge_slack(law, block.samples[0], fit.moves_edge, block.threads)
         grid = observed.process.coordinates.as_levels().grid
-        effect, error = fit_effect(self.family, fit, grid, block.total, slack, block.threads)
-        impossible = np.broadcast_to(observed.impossible, len(block.series)).copy()
-        for row in np.flatnonzero(fit.moves_edge & ~np.isnan(impossible)).tolist():
+        fitted, error = fit_effect(self.family, fit, grid, block.total, slack, block.threads)
+        impossible = observed.impossible + np.zeros(len(block.series))
+        for row in (fit.moves_edge & ~np.isnan(impossible)).nonzero()[0].tolist():
             if np.count_nonzero(block.samples[0].series(row) == impossible[row]) == 1:
                 impossible[row] = np.nan  # It has fixed the edge, however unlikely it is there.
         process = observed.process._replace(
-            coordinates=Levels(grid.fitted(effect), statistic, cells),
+            coordinates=(_shared_levels if fitted.shared else Levels)(fitted, statistic, cells),
             directions=error.directions.reshape(len(error.directions), -1),
         )
         saturated: Bools | bool = False
@@ -153,6 +156,15 @@ class FittedLaw(_OneSample):
         return observed._replace(
             process=process, estimate_error=error, impossible=impossible, saturated=saturated
         )
+
+
+@functools.lru_cache(maxsize=32)
+def _regular_levels(
+    statistic: Statistic, cells: int, size: int, outer: bool, tail_ratio: float
+) -> Levels:
+    """`cells` were asked for, and the grid has `size`."""
+    grid = regular_grid(size, statistic.low, statistic.high, outer=outer, tail_ratio=tail_ratio)
+    return Levels(grid, statistic, cells)
 
 
 def _lacks_events(process: Process) -> Bools:
@@ -180,7 +192,7 @@ def _against_law(law: Law, block: SortedBlock, on: Levels) -> Observation:
         distances = statistic.against_law(sample, law, levels, threads)
         process = _core.empirical_process(sample, levels, nodes=targets, threads=threads)
         impossible = refuting(law.impossible(sample.values, levels), law, statistic)
-    if (atomic := law.has_atoms(sample.values)).any():
+    if np.count_nonzero(atomic := law.has_atoms(sample.values)):
         nodes, steps = np.broadcast_to(targets, process.shape).copy(), np.zeros_like(process)
         for rows, knots in law.knots(sample, np.flatnonzero(atomic)):
             if law.discrete:

@@ -37,7 +37,7 @@ class NormalFamily(CommonFamily):
     def _own_fit(self, values: Floats, known: dict[str, float]) -> SeriesFit:
         """As in `scipy.stats.goodness_of_fit`, the variance is the unbiased one."""
         n = len(values)
-        loc = known["loc"] if "loc" in known else float(values.mean())
+        loc = known["loc"] if "loc" in known else float(values.sum()) / n
         unit = max(abs(float(values[0]) - loc), abs(float(values[-1]) - loc))
         parts = (values[start : start + _IN_CACHE] for start in range(0, n, _IN_CACHE))
         squares = sum(float(np.square((part - loc) / unit).sum()) for part in parts)

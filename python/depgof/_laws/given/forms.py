@@ -1,5 +1,7 @@
 """The law that a caller gives, in any of the forms that SciPy's tests take."""
 
+import functools
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,6 +14,7 @@ from ..._data.pairing import spread
 from ..catalogue.common import CommonLaw
 from ..catalogue.lookup import as_distribution, entry_of, recognised
 from ..parametric import ParametricLaw, ProbedLaw
+from ..scipy.adapter import SciPyDistribution
 from .objects import ObjectDistribution
 from .own import may_jump
 
@@ -39,7 +42,7 @@ def unbound(cdf: Any) -> Any:
 
 def unrecorded_law(cdf: Any, args: Any, series: Names) -> ParametricLaw:
     """The law of a name, a SciPy distribution, an object with a cdf, or a bare cdf."""
-    listed = isinstance(args, Sequence | np.ndarray) or _is_series(args)
+    listed = isinstance(args, tuple | np.ndarray | Sequence) or _is_series(args)
     if isinstance(args, str) or not listed:
         raise TypeError(f"args must be a tuple of the law's parameters, not {args!r}")
     cdf = named_family(cdf, "cdf") if isinstance(cdf, str) else unbound(cdf)
@@ -80,24 +83,50 @@ def _of_family(family: Any, args: Any, keywords: dict[str, Any], series: Names) 
     given = {"loc": 0.0, "scale": 1.0, **dict(zip(names, args, strict=False)), **keywords}
     if len(args) > len(names) or any(name not in given for name in names):
         raise TypeError(f"args must give the law's parameters ({', '.join(names)}), not {args!r}")
+    values = [given[name] for name in names]
+    if _is_one_law(distribution, values):
+        parameters = floats([values])
+    else:
+        parameters = _for_each_series(distribution, values, series, args)
+    if entry.in_core:
+        return CommonLaw(distribution, parameters)
+    return (ProbedLaw if may_jump(distribution) else ParametricLaw)(distribution, parameters)
+
+
+def _is_one_law(distribution: SciPyDistribution, values: Sequence[Any]) -> bool:
+    """Whether they are plain numbers, and valid. A loop of calls passes those."""
+    if not all(isinstance(value, int | float) and math.isfinite(value) for value in values):
+        return False
+    shapes, scale = values[: distribution.shapes], values[distribution.shapes + 1 :]
+    return min(scale, default=1) > 0 and _allows(distribution, *map(float, shapes))
+
+
+@functools.lru_cache(maxsize=64)
+def _allows(distribution: SciPyDistribution, *shapes: float) -> bool:
+    standard = (*shapes, 0.0, 1.0)[: len(distribution.names)]
+    with np.errstate(all="ignore"):
+        return not np.isnan(distribution.supports(floats([standard]))).any()
+
+
+def _for_each_series(
+    distribution: SciPyDistribution, values: Sequence[Any], series: Names, args: Any
+) -> Floats:
+    """The parameters, with one row a series or one for all. An invalid row is NaN."""
+    names = distribution.names
     try:
-        for name in names:
-            floats(given[name])
+        for value in values:
+            floats(value)
     except (TypeError, ValueError):
         raise TypeError(f"args must be numbers, for {', '.join(names)}, not {args!r}") from None
-    parameters = side_by_side(
-        [spread(series, given[n], f"the parameter {n} of cdf") for n in names]
-    )
+    pairs = zip(names, values, strict=True)
+    parameters = side_by_side([spread(series, v, f"the parameter {n} of cdf") for n, v in pairs])
     with np.errstate(all="ignore"):
         edges = distribution.supports(parameters)
-    valid = np.isfinite(parameters[:, distribution.shapes :]).all(axis=1) & ~np.isnan(edges).any(
-        axis=1
-    )
+    placed = np.isfinite(parameters[:, distribution.shapes :]).all(axis=1)
+    valid = placed & ~np.isnan(edges).any(axis=1)
     parameters[~valid] = np.nan
     if not valid.any():
         raise ValueError(
             f"the parameters ({', '.join(names)}) are not valid for this cdf; check args"
         )
-    if entry.in_core:
-        return CommonLaw(distribution, parameters)
-    return (ProbedLaw if may_jump(distribution) else ParametricLaw)(distribution, parameters)
+    return parameters

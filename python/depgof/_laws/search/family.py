@@ -49,8 +49,10 @@ class SciPyFamily(Family):
         return self.latent.traits.limit_given(self.names[0], self.known)
 
     def is_valid(self, series: Ints) -> Bools:
-        known = [values[series % len(values)] for values in self.known.values()]
-        return np.asarray(~np.isnan(known).reshape(-1, len(series)).any(axis=0))
+        valid = np.ones(len(series), bool)
+        for values in self.known.values():
+            valid &= ~np.isnan(values[series % len(values)])
+        return valid
 
     def law(self, parameters: Floats) -> Law:
         return self.law_type(self.distribution, parameters)
