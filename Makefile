@@ -13,7 +13,7 @@ CORE_TESTS := tests/test_core $(patsubst %,tests/test_kernels/test_%.py,chi2 lim
 QUICK := not (five_sigma or no_correlation or supremum or students or 30011 or 1256-512 or 2000 \
 	or makes_no_table or resolves_a_narrow_range)
 
-.PHONY: demo test slow lint format bench study tables sanitize bare
+.PHONY: demo test slow lint format docs pictures bench study tables sanitize bare
 .PRECIOUS: $(VENV)/extra-%
 
 demo: $(VENV)/extra-demo
@@ -36,6 +36,14 @@ lint: $(VENV)/extra-lint
 format: $(VENV)/extra-lint
 	$(BIN)/ruff format .
 	$(BIN)/clang-format -i $(CPP)
+
+# The manual as a site. Any warning, such as one of a broken link or anchor, fails the build.
+docs: $(VENV)/extra-docs
+	rm -rf build/docs docs/api
+	$(BIN)/sphinx-build --quiet --fail-on-warning --doctree-dir build/docs/.doctrees docs build/docs
+
+pictures: $(VENV)/extra-test
+	$(BIN)/python docs/pictures.py
 
 # Without these two variables, OpenBLAS picks its fastest code for the peers.
 bench: $(VENV)/extra-bench

@@ -2,13 +2,15 @@
 
 import doctest
 import inspect
+import re
+import warnings
 
 import numpy as np
 import pytest
 
 import depgof
 import released
-from support import ROOT, doubts_allowed
+from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PUBLIC = {
@@ -19,13 +21,24 @@ PUBLIC = {
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
-@doubts_allowed
+class Runner(doctest.DocTestRunner):
+    """A doubt is an error, except in an example whose comment says that it warns."""
+
+    def report_start(self, out, test, example):
+        action = "ignore" if "# Warns" in example.source else "error"
+        warnings.simplefilter(action, depgof.DependenceWarning)
+
+
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if ">>>" in p.read_text("utf-8")], ids=lambda p: p.name
 )
 def test_manual(page, tmp_path, monkeypatch):
+    pyplot = pytest.importorskip("matplotlib.pyplot")
     monkeypatch.chdir(tmp_path)
-    assert doctest.testfile(str(page), False, optionflags=FLAGS, encoding="utf-8").failed == 0
+    examples = doctest.DocTestParser().get_doctest(page.read_text("utf-8"), {}, page.name, None, 0)
+    failed = Runner(optionflags=FLAGS).run(examples).failed
+    pyplot.close("all")
+    assert failed == 0
 
 
 @pytest.mark.parametrize("name", PUBLIC)
@@ -36,6 +49,7 @@ def test_docstring(name):
 
 
 def test_reference_lists_every_public_name():
-    reference = (ROOT / "docs/reference.md").read_text("utf-8")
-    names = [*depgof.__all__, *depgof.models.__all__, *depgof.theory.__all__]
-    assert [name for name in names if f"`{name}" not in reference] == []
+    listed = re.findall(r"^   ([\w.]+)$", (ROOT / "docs/reference.rst").read_text("utf-8"), re.M)
+    names = [name for name in depgof.__all__ if name not in ("models", "theory")]
+    names += [f"{m}.{name}" for m in ("models", "theory") for name in getattr(depgof, m).__all__]
+    assert sorted(listed) == sorted(names)

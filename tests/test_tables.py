@@ -38,3 +38,8 @@ def test_a_digest_spans_every_number_and_misses_no_row():
     assert span(pick(table, "process", "b"), "size") == "3.5"
     with pytest.raises(KeyError, match="renamed"):
         pick(table, "process", "a", "renamed")
+
+
+def test_every_digest_is_shown():
+    text = "".join(page.read_text("utf-8") for page in tables.PAGES)
+    assert set(tables.DIGESTS) - {name for name, _ in tables.MARKED.findall(text)} == set()

@@ -1,7 +1,14 @@
 """The tables and figures of docs/accuracy.md."""
 
-from digests.tools import TENTHS, WHOLE, columns, digest, pick, rows, span
+from digests.tools import DIGESTS, TENTHS, WHOLE, at, columns, digest, pick, rows, span, span_of
 from records import Table, cell
+
+DIGESTS |= {
+    "size_of_the_bootstrap": span_of("law_given", "bootstrap", spec=WHOLE),
+    "size_of_variants": span_of("variants", "at 5%"),
+    "coverage_of_the_band": span_of("coverage", "coverage"),
+    "relative_power": span_of("power", "shift, 80%", "scale, 80%", spec=WHOLE),
+}
 
 
 @digest
@@ -26,60 +33,14 @@ def size_by_test() -> Table:
 
 
 @digest
-def size_by_process() -> Table:
-    chosen = [
-        *("independent", "Gaussian AR(1), 0.9", "GARCH(1,1), 0.08, 0.90"),
-        *("noise + 10% of AR(1) 0.95", "Metropolis draws", "shot-noise river flow"),
-        *("regimes of the scale, 0.99", "AR(2) cycle, exponential shocks"),
-    ]
-    for row in pick(rows("law_given"), "process", *chosen):
-        yield {
-            "process": row["process"] + " †" * row["held out"],
-            "N": row["N"],
-            "classical": cell(row["classical"], WHOLE),
-            "bootstrap": cell(row["bootstrap"], WHOLE),
-            "depgof": cell(row["at 5%"], TENTHS),
-            "warned": cell(row["warned"], TENTHS),
-        }
-
-
-@digest
-def size_of_variants() -> str:
-    return span(rows("variants"), "at 5%")
-
-
-@digest
 def size_when_sparse() -> str:
     table = rows("sparse")
     return f"{span(table, 'at 5%')}% at 5%, and {span(table, 'at 0.1%', spec='.2f')}% at 0.1%"
 
 
 @digest
-def size_with_a_model() -> str:
-    return span(rows("known_models"), "at 5%")
-
-
-@digest
-def size_in_chandys_setting() -> str:
-    return span(pick(rows("law_fitted"), "process", "Gaussian AR(1), 0.924"), "at 5%")
-
-
-@digest
 def power_against_heavy_tails() -> str:
     return cell(rows("heavy_tails")[0]["power"], WHOLE)
-
-
-@digest
-def relative_power() -> Table:
-    return columns(rows("power"), WHOLE, "process", "N", "shift, 80%", "scale, 80%")
-
-
-@digest
-def hard_cases() -> Table:
-    tails = pick(rows("long_variants"), "case", "lower 10% of the law", "Bernoulli(0.1) margins")
-    for process, table in (("AR(1) at", rows("short_series")), ("FGN, d 0.3, N = 1000,", tails)):
-        for row in columns(table, TENTHS, "case", "default", "unwarned", "long"):
-            yield row | {"case": f"{process} {row['case']}"}
 
 
 @digest
@@ -102,19 +63,20 @@ def size_under_long_memory() -> Table:
 
 
 @digest
-def size_with_scale_fitted() -> str:
-    return span(rows("fitted_scale"), "at 5%")
-
-
-@digest
 def power_under_long_memory() -> str:
     return span([row for row in rows("long_power") if row["N"] < 5000], "1.5 units", spec=WHOLE)
 
 
 @digest
-def power_of_long_on_short_memory() -> Table:
-    names = ("default", "of which warned", "long", "long, twice the shift")
-    return columns(rows("price_of_long"), WHOLE, "process", "N", *names)
+def price_of_long() -> str:
+    default, long, warned = (
+        span(rows("price_of_long"), name, spec=WHOLE)
+        for name in ("default", "long", "of which warned")
+    )
+    return (
+        f'the default in {default}% of series, and by `"long"` in {long}%.\n'
+        f"The default warns of {warned}% of these right rejections"
+    )
 
 
 @digest
@@ -129,12 +91,6 @@ def size_under_a_volatility() -> Table:
 
 
 @digest
-def power_under_a_volatility() -> Table:
-    wrong = "mean + 0.1", "losses x 1.3", "scale x 2", "normal law fitted"
-    return columns(rows("volatility_power"), WHOLE, "process", "dependence", *wrong)
-
-
-@digest
 def size_with_a_slow_sign() -> str:
     table = rows("slow_sign")
     rejected, unwarned = (span(table, name, spec=WHOLE) for name in ("rejected", "unwarned"))
@@ -142,8 +98,10 @@ def size_with_a_slow_sign() -> str:
 
 
 @digest
-def real_stocks_that_are_not_normal() -> str:
-    return cell(pick(rows("real_returns"), "dependence", "volatility")[0]["rejected"], WHOLE)
+def power_under_a_volatility() -> Table:
+    wrong = "mean + 0.1", "losses x 1.3", "scale x 2", "normal law fitted"
+    table = pick(rows("volatility_power"), "process", "multifractal")
+    return columns(table, WHOLE, "dependence", *wrong)
 
 
 @digest
@@ -153,41 +111,8 @@ def size_on_real_returns() -> Table:
 
 
 @digest
-def size_of_fits() -> str:
-    return span(rows("families"), "independent", "AR(1) at 0.8")
-
-
-@digest
-def coverage_of_intervals() -> Table:
-    intervals = rows("intervals")
-    for name in ("normal: loc / scale", "gamma: a / scale", "Poisson: mu"):
-        yield {"95% interval or band": name, "coverage": span(intervals, name)}
-    band = span(rows("coverage"), "coverage")
-    yield {"95% interval or band": "`confidence_band()`, law given", "coverage": band}
-
-
-@digest
-def power_of_change_point() -> Table:
-    steps = [row | {k: str(row[k]) for k in ("AR(1)", "step, sd")} for row in rows("change_power")]
-    names = ("CUSUM", "default", "long", "error of the date")
-    return columns(steps, WHOLE, "AR(1)", "step, sd", *names)
-
-
-@digest
-def power_of_reference() -> Table:
-    names = ("reference", "true critical value", "default", "default warns of the step")
-    return columns(rows("reference_power"), WHOLE, "step, sd", *names)
-
-
-@digest
-def power_of_location() -> str:
-    [row] = rows("location_power")
-    return f"{row['power']:.0f}% of series, against {row['power of CvM']:.0f}% by CvM"
-
-
-@digest
-def size_with_pooled_kernels() -> Table:
-    """For docs/paper.md."""
-    ratio = "trace over the true trace"
-    table = [row | {ratio: f"{row[ratio]:.2f}"} for row in rows("pooled_kernels")]
-    return columns(table, TENTHS, "horizon", "kernel", ratio, "law given", "scale fitted, CvM")
+def hard_cases() -> Table:
+    tails = pick(rows("long_variants"), "case", "lower 10% of the law", "Bernoulli(0.1) margins")
+    for process, table in (("AR(1) at", rows("short_series")), ("FGN, d 0.3, N = 1000,", tails)):
+        for row in columns(at(table, 1), TENTHS, "case", "default", "unwarned", "long"):
+            yield row | {"case": f"{process} {row['case']}"}

@@ -55,6 +55,18 @@ def cost_of_cvm() -> str:
 
 
 @digest
+def cost_of_seasons() -> str:
+    table = rows("season_cost")
+    kept, first = span(table, "panel", "one series"), span(table, "its first call")
+    return f"{kept}, and by {first} for the first\ncall on one series"
+
+
+@digest
+def cost_of_the_look() -> str:
+    return span(rows("season_look_cost"), "added, %", spec=WHOLE)
+
+
+@digest
 def cost_of_other_families() -> Table:
     table = rows("speed_families")
     for low, high in itertools.pairwise([0, 20, 40, 60, 100, 500, float("inf")]):
@@ -137,7 +149,9 @@ def growth_of_memory() -> str:
 @digest
 def cluster() -> Table:
     table = pick(rows("speed_cluster"), "replayed", True)
-    return columns(table, WHOLE, "data", "call", "series", "tasks", "scheduler", "caller", "cores")
+    for call in dict.fromkeys(row["call"] for row in table):
+        ratios = {row["data"]: cell(row["cores"], WHOLE) for row in pick(table, "call", call)}
+        yield {"call": call, **ratios}
 
 
 @digest

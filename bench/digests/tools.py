@@ -34,7 +34,11 @@ def columns(table: Iterable[Row], spec: str, *names: str) -> Table:
 
 
 def numbers(table: Iterable[Row], *names: str) -> list[float]:
-    cells = (row[name] for row in table for name in names)
+    """All the numbers in these columns. An empty cell holds none."""
+    table = list(table)
+    if unknown := set(names).difference(*table):
+        raise KeyError(f"no row has {unknown}")
+    cells = (row[name] for row in table for name in names if row.get(name) not in (None, ""))
     return [number for c in cells for number in (c if isinstance(c, list) else [c])]
 
 
@@ -43,3 +47,28 @@ def span(table: Iterable[Row], *names: str, spec: str = TENTHS) -> str:
     found = numbers(table, *names)
     low, high = cell(min(found), spec), cell(max(found), spec)
     return low if low == high else f"{low} to {high}"
+
+
+def span_of(name: str, *names: str, spec: str = TENTHS) -> Digest:
+    """The digest that spans these columns of a whole file of bench/results."""
+    return lambda: span(rows(name), *names, spec=spec)
+
+
+def starting(table: Iterable[Row], column: str, start: str) -> tuple[list[Row], list[Row]]:
+    """The rows whose label in a column starts so, and the others. None of the first is an error."""
+    table = list(table)
+    if not (found := [row for row in table if row[column].startswith(start)]):
+        raise KeyError(f"no row starts with {start!r} under {column!r}")
+    return found, [row for row in table if row not in found]
+
+
+def at(table: Iterable[Row], place: int) -> list[Row]:
+    """The rows, with each list replaced by its number at this place."""
+    return [
+        {name: value[place] if isinstance(value, list) else value for name, value in row.items()}
+        for row in table
+    ]
+
+
+def highest(table: Iterable[Row], *names: str) -> str:
+    return cell(max(numbers(table, *names)), TENTHS)
