@@ -171,11 +171,11 @@ def _in_sines(s: float, grid: int) -> tuple[Floats, Floats, Floats]:
 def perturbative_spectrum(
     alpha: float, beta: float = 0.0, rho: float = 0.0, *, s: float = 1.0, grid: int = 100
 ) -> tuple[Floats, Floats]:
-    """The spectrum of H = I + alpha |A><A| + rho |R><R| - beta (|R><A| + |A><R|) / 2.
+    """The spectrum of ``H = I + alpha |A><A| + rho |R><R| - beta (|R><A| + |A><R|) / 2``.
 
     The first two sines are diagonalised exactly, and their coupling to the others is the
-    perturbation. The two leading eigenvalues are within 0.3% for 0 <= alpha <= 1, |beta| <= 0.02
-    and |rho| <= 0.03.
+    perturbation. The two leading eigenvalues are within 0.3% for ``0 <= alpha <= 1``,
+    ``|beta| <= 0.02`` and ``|rho| <= 0.03``.
 
     Parameters
     ----------

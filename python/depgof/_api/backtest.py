@@ -75,6 +75,21 @@ def backtest(
     -------
     Backtest
 
+    Notes
+    -----
+    The transforms of historical simulation lie on a lattice, which is recognised by its ties. Each
+    is put at the middle of its cell, so the share k / m of a constant number of scenarios will do,
+    and so will pandas' ``rank(pct=True)`` on seven windows or more. Off a lattice, a transform of 0
+    or 1 counts as a far outlier, at 2**-53 from the edge. At one day a single 0 rejects the
+    forecast, with a `SupportWarning`.
+
+    A series with missing days is tested as an unbroken one of the same `n`. That is exact at one
+    day, and cautious at more. A horizon that the correlation of consecutive rows belies draws a
+    warning, and so does a value at risk that the losses never approach.
+
+    The null laws are cached and shared between series. The first call of a process or of a worker
+    simulates them, and so does each new `rng`.
+
     Examples
     --------
     >>> from scipy import stats

@@ -124,6 +124,15 @@ def k_sample(
     Result
         Its `plot` shows which sample stands apart.
 
+    Notes
+    -----
+    With "chi2", the values may be text, categoricals, booleans or numbers, but a Dask collection
+    must hold numbers. NaN at either end is a category too, so a panel that is padded with NaN needs
+    ``nan_policy="omit"``. `dependence` is "auto", "reference" or "iid", and `quantile_range`,
+    `pool` and `period` are refused. Use "reference" if the second sample is short, or may hold the
+    change inside it. Many small moves can reject the null although no category stands out in
+    `components`.
+
     Examples
     --------
     >>> chains = depgof.models.GaussianAR1(0.8).simulate(2000, 4, rng=0).T

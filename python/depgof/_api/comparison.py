@@ -35,6 +35,11 @@ class Comparison(Stored):
         Their tests. That of a failed fit is NaN, with the cause in its `warnings`.
     aic : ndarray
         Twice the number of fitted parameters, less twice `log_likelihood`.
+
+    Notes
+    -----
+    `aic` and `log_likelihood` take the observations as independent, so they overstate the
+    differences. They cannot compare a density with a discrete law, nor two different recordings.
     """
 
     names: tuple[Any, ...]

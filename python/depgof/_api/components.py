@@ -40,11 +40,17 @@ class Components(Stored):
         Each over its standard error. It is positive if the data, or the first sample, are higher,
         wider, more skewed to the right, or heavier in the tails. NaN if a fit removed it.
     pvalue : ndarray
-        Two-sided.
+        Two-sided. It is larger than the normal tail of `z`, as the variance is uncertain too.
     readings : tuple of str
         Each in words, where its p-value is at most 5%; or why it is NaN.
     warnings : tuple of str
         The text of any doubt.
+
+    Notes
+    -----
+    A strong skew also reads as "lighter in the tails". "Heavier in the tails" also covers a sharper
+    peak, and is about the outer tenths, not the few most extreme values. On returns, the location
+    component is far more powerful than KS, CvM or AD, as clustered volatility leaves it alone.
     """
 
     names: tuple[str, ...]

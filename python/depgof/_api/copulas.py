@@ -80,6 +80,12 @@ def independence(
     -------
     CopulaResult
 
+    Notes
+    -----
+    The component "leverage" is positive for stocks, where the paper's beta is negative. Series of
+    similar length share their shuffles, but one with heavy ties or with over 2% of gaps needs its
+    own.
+
     Examples
     --------
     >>> returns = depgof.models.LogNormalAR1(0.9, 0.05).simulate(1000, rng=0)
@@ -261,6 +267,12 @@ def copula_change_point(
     CopulaResult
         Its `location` is the position of the first value after the change, to the nearest 256th of
         the series, and its `time` is that value's label in the input's index.
+
+    Notes
+    -----
+    A change that is dated at the edge of `trim` may lie beyond it. In persistent data the test
+    rests on only four cosine terms unless the change is very clear, and has little power. The band
+    of the components' plot takes the date as known.
 
     Examples
     --------

@@ -13,8 +13,9 @@ rvs : array_like
     A series or a panel, oldest first. NumPy, pandas, Polars, xarray and Dask objects all work.
 cdf : str, distribution or callable
     The law: a SciPy distribution or its name, with `args`; a frozen distribution; a random
-    variable; or a vectorised cdf. It may have atoms. If its parameters come from the same data,
-    use `goodness_of_fit`.
+    variable; a `Recorded` law; or a vectorised cdf. A law with a `pmf` is discrete, and a bare cdf
+    is checked for jumps at the tied values of the data. If the law's parameters come from the same
+    data, use `goodness_of_fit`.
 args : tuple, optional
     The law's parameters. For a SciPy distribution, each may hold one value for each series: by
     label if both have labels, and otherwise by NumPy's rules.
@@ -52,7 +53,7 @@ bias_correction : bool, default True
 stderr : bool, default False
     Also measure standard errors, which `plot` then shows. They allow for a short memory in time,
     for ranking, and for dependence between the series of a panel. A 95% interval reaches 2.12 of
-    them to either side.
+    them to either side. They need a table of `grid` by `grid` counts for each thread.
 axis : int or str, default 0
     The time axis, by number or by name. Each position along the other axes is a series.
 nan_policy : {"raise", "omit", "propagate"}, default "raise"

@@ -8,6 +8,11 @@ less its mean. The last two terms are the effect of ranking. A sum of influences
 counts, which the core adds up exactly over all the series of a panel in each batch of time. The
 slowest cosine terms of these sums measure the long-run variance, with the dependence between the
 series in it.
+
+The slopes are central differences of the panel's copula. If gaps make the batches unequal, the
+error is widened for the degrees of freedom that are lost. Each value also gets the variance of one
+pair, for corners that the sample leaves empty. A fit's coefficients are linear in the copula, and
+so are their terms.
 """
 
 import functools

@@ -125,6 +125,14 @@ class LogNormalFit(Stored):
             The lower and upper end for "sigma2" and for "horizon". Ranks cannot tell a horizon of
             the series' length from any longer one, so the upper end is often infinite.
 
+        Notes
+        -----
+        The series are taken to be multifractal, with sigma2 up to 0.36, and a `FitWarning` says
+        when no such model gives the observed line. They are taken to be as long as the longest, and
+        a `SparseDataWarning` says when they have under 80% of those pairs. The shocks of stocks are
+        correlated, which the intervals do not allow for. One volatility says little about its
+        horizon, and that interval then covers more often than it claims.
+
         Examples
         --------
         >>> panel = depgof.models.Multifractal(0.1, 2000).simulate(200, 100, rng=0)
