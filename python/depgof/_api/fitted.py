@@ -79,6 +79,31 @@ def goodness_of_fit(
     Result
         As from `kstest`, with the fit in `params`, `stderr`, `log_likelihood` and `law`.
 
+    Notes
+    -----
+    As in SciPy, the normal law takes the unbiased variance. The angles of ``vonmises`` must lie
+    between -pi and pi. ``loguniform`` has a parameter to spare, so `a` is held at 1 unless `a`, `b`
+    or `scale` is given. A family that fits any such data, as ``bernoulli`` does, gets p = 1 and a
+    `FitWarning`.
+
+    A value on a known edge of the support, such as a wind speed of 0.0, counts as rounded onto it.
+    If that cannot explain how many there are, a `SupportWarning` says so.
+
+    These shapes stop at a set limit, where the law is close to the normal one, or for
+    ``weibull_min`` to ``gumbel_l``:
+
+    - always: `df` = 10,000 for ``t``, `s` = 0.005 for `models.lognormal_mixture`, and `n` = 100 for
+      ``irwinhall``;
+    - if loc and scale are both fitted: `a` = 1e7 for ``gamma``, `s` = 0.0001 for ``lognorm``, and
+      `c` = 10,000 for ``weibull_min``.
+
+    These fits are refused:
+
+    - ``levy_stable``, ``studentized_range``, ``ksone`` and ``kstwo``, whose densities are too slow;
+    - the hypergeometric families, unless one of their three whole-number shapes is given;
+    - ``poisson_binom``, whose parameter is a vector;
+    - a continuous family of your own whose cdf jumps. Pass its continuous part to `recorded`.
+
     Examples
     --------
     >>> from scipy import stats

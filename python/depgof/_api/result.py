@@ -94,6 +94,14 @@ class Result(Stored):
     warnings : tuple of str
         The text of each doubt about the result.
 
+    Notes
+    -----
+    `pvalue` is 0 only for a value that is impossible under the law, or so far out that its bare cdf
+    or its log density underflows. Under "volatility", `summary` and `to_frame` add `pvalue_sign`
+    and `pvalue_size`, those of the two halves. Under "auto", the column `pvalue_long` holds the
+    p-value under "long" of each series that drew a `LongMemoryWarning`. In text and frames, a
+    parameter called `n` appears as `param_n`. A result is frozen, and can be pickled.
+
     Examples
     --------
     >>> x = depgof.models.GaussianAR1(0.9).simulate(2000, rng=0)
@@ -174,6 +182,21 @@ class Result(Stored):
         -------
         estimate, lower, upper : float or ndarray
             In the shape of `q`.
+
+        Notes
+        -----
+        The chi-square point of the profile likelihood is multiplied by the quantile's squared
+        standard error, over what that would be on independent data. The ratio is measured for each
+        `q` apart, as extremes often cluster less than ordinary values do.
+
+        A `FitWarning` says if the test rejects the family at 1%, or if the quantile lies in the
+        half of the law next to an edge that the extreme value holds. Such edges are the fitted loc
+        of ``genpareto``, and that of a gamma law whose shape is at most 2.
+
+        The interval is refused if a parameter ran to a limit, is a whole number or is redundant,
+        and if the extreme values alone fix the law. So it is for a panel that is not pooled, for a
+        test with `period`, and for a result that release 0.1.0 stored. ``law.ppf`` still gives the
+        estimate. The quantile of a `recorded` law is that of the records.
         """
         fitted, level = self._fitted("quantile"), checks.real("level", level, 0, 1)
         if not np.all(((levels := floats(q)) > 0) & (levels < 1)):
@@ -326,6 +349,14 @@ class Result(Stored):
         Returns
         -------
         matplotlib.axes.Axes
+
+        Notes
+        -----
+        A band holds the whole curve with a chance of 95%, allowing for any fit. In the deviation
+        plot of a KS test it is the test itself, and under "volatility" it then follows the shape of
+        the departure. Elsewhere a curve may leave the band and yet not reject, or the reverse.
+        Against a law the QQ band also bounds the most extreme values, which leave it too often if
+        they come in clusters. Between samples it is open there.
         """
         settings, names = self._settings, self._settings.names
         kinds: list[PlotKind] = ["time"] if settings.scanned else ["deviation", "qq"]

@@ -41,6 +41,30 @@ class Simulated(Stored):
     ValueError
         If the process is not stationary.
 
+    Notes
+    -----
+    The source must take its random numbers from `rng`, and may give ties. It is asked for four
+    million values, so one that loops over them in Python is slow. The model keeps a table of about
+    1 MB, which is what an executor's workers receive. A pickle holds that table, and the source too
+    if it can.
+
+    Beyond 4096 values, the kernel is extrapolated if the long-run variances grow by less than 15%
+    between lags of some 400 and 1500, so fainter long memory is missed. Otherwise the model
+    simulates series of 16,384 values, and then of 65,536, and refuses if its memory outlasts those
+    too.
+
+    A source is refused if the law in one eighth of the time differs from that in the whole by six
+    standard errors. That finds random walks and trends, and some FIGARCH fits that are slow to
+    forget their start. It does not find a short season with a fixed phase, so draw the phase at
+    random.
+
+    These fits of `arch` are refused too:
+
+    - IGARCH, RiskMetrics, a persistence of 1 or more, and a mean with a unit root;
+    - an optimiser that failed, or residuals far from white noise, as when `arch` is given prices,
+      or returns that are not in per cent;
+    - exogenous regressors and ``FixedVariance``, for which you can write a source.
+
     Examples
     --------
     >>> def moving_maximum(n, rng):

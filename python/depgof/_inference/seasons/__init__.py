@@ -1,1 +1,1 @@
-"""Tests of data that have a season, and the look for one. docs/seasons.md gives the method."""
+"""Tests of data that have a season, and the look for one. docs/other-tests.md gives the method."""

@@ -150,6 +150,15 @@ def recorded(
     Recorded
         A law for a law, and for a family a family with the same parameters and any `p_zero`.
 
+    Notes
+    -----
+    A value within a quarter of a step of a multiple counts as that multiple, which allows for a
+    change of units. A discrete family takes `zero_inflated` too.
+
+    The law may give zeros of its own, as when drizzle is rounded down. The chance of a zero is then
+    ``pmf(0)``, which exceeds `p_zero`. If the law alone gives more zeros than were seen, `p_zero`
+    stops at 0, with a `FitWarning`.
+
     Examples
     --------
     >>> x = np.random.default_rng(0).normal(size=5000).round(1)
