@@ -14,11 +14,17 @@ extensions = ["myst_parser", "sphinx.ext.autosummary", "sphinx.ext.napoleon"]
 templates_path = exclude_patterns = ["_templates"]
 myst_heading_anchors = 3
 default_role = "literal"
-smartquotes = False
+smartquotes_action = "D"  # Dashes alone: quotes mark the values of arguments.
+highlight_language = "none"
 toc_object_entries_show_parents = "hide"
 
 autodoc_typehints = "none"  # The docstrings give the types in words.
 napoleon_google_docstring = napoleon_use_param = napoleon_use_rtype = False
+napoleon_custom_sections = [("Attributes", "params_style")]
+# Some file systems cannot tell these pages from those of the functions.
+autosummary_filename_map = {
+    f"depgof.{name}": f"depgof.{name}-class" for name in ("Backtest", "Recorded", "Windows")
+}
 
 html_theme = "furo"
 html_static_path = ["_static"]
@@ -44,6 +50,21 @@ def link_public_names(app: Sphinx, doctree: nodes.document) -> None:
             link += literal
 
 
+def trim_examples(app: Sphinx, doctree: nodes.document) -> None:
+    """Drop the blank line with which doctest needs each example to end."""
+    for block in doctree.findall(nodes.literal_block):
+        block.rawsource = block.astext().rstrip()
+        block[:] = [nodes.Text(block.rawsource)]
+
+
+def hide_constructors(
+    app: Sphinx, kind: str, name: str, member: object, *_: object
+) -> tuple[str, None] | None:
+    """Show no signature for a class that only depgof makes, which documents no parameters."""
+    made = kind == "class" and "\nParameters\n" not in (inspect.getdoc(member) or "")
+    return ("", None) if made else None
+
+
 def skip_fields(app: Sphinx, kind: str, name: str, member: object, *_: object) -> bool | None:
     """Leave out the fields of a named tuple, which the docstring of its class describes."""
     return True if (inspect.getdoc(member) or "").startswith("Alias for field") else None
@@ -51,4 +72,6 @@ def skip_fields(app: Sphinx, kind: str, name: str, member: object, *_: object) -
 
 def setup(app: Sphinx) -> None:
     app.connect("doctree-read", link_public_names)
+    app.connect("doctree-read", trim_examples)
+    app.connect("autodoc-process-signature", hide_constructors)
     app.connect("autodoc-skip-member", skip_fields)

@@ -6,6 +6,7 @@ from records import Table, cell
 DIGESTS |= {
     "size_of_the_bootstrap": span_of("law_given", "bootstrap", spec=WHOLE),
     "size_of_variants": span_of("variants", "at 5%"),
+    "size_with_scale_fitted": span_of("fitted_scale", "at 5%"),
     "coverage_of_the_band": span_of("coverage", "coverage"),
     "relative_power": span_of("power", "shift, 80%", "scale, 80%", spec=WHOLE),
 }
@@ -36,6 +37,11 @@ def size_by_test() -> Table:
 def size_when_sparse() -> str:
     table = rows("sparse")
     return f"{span(table, 'at 5%')}% at 5%, and {span(table, 'at 0.1%', spec='.2f')}% at 0.1%"
+
+
+@digest
+def size_in_chandys_setting() -> str:
+    return span(pick(rows("law_fitted"), "process", "Gaussian AR(1), 0.924"), "at 5%")
 
 
 @digest
