@@ -84,6 +84,7 @@ def test_tables_put_the_worst_first_and_keep_names_as_text(frame):
     result = backtest(frame)
     assert result.summary().splitlines()[-3].split()[0] == "worst"
     assert "<td>&lt;b&gt;a&lt;/b&gt;</td>" in result._repr_html_()
+    assert "<th>exceptions</th>" in result._repr_html_()
     assert list(result.to_frame().index) == NAMES
 
 

@@ -31,13 +31,18 @@ class Report(NamedTuple):
         return "\n".join([*lines, *(f"Warning: {text}" for text in self.warnings)])
 
     def as_html(self) -> str:
-        tables = _html_table(self.facts) + _html_table(self.table)
+        facts = [_cells("th", [label]) + _cells("td", [value]) for label, value in self.facts]
+        rows = [_cells("td" if i else "th", row) for i, row in enumerate(self.table)]
+        tables = _html_table(facts) + _html_table(rows)
         doubts = "".join(f"<p><b>Warning:</b> {html.escape(text)}</p>" for text in self.warnings)
         # The classes keep a notebook's MathJax from reading a label's dollars as mathematics.
         start = '<div class="tex2jax_ignore mathjax_ignore">'
         return f"{start}<b>{html.escape(self.title)}</b>{tables}{doubts}</div>"
 
 
-def _html_table(rows: Sequence[Sequence[str]]) -> str:
-    cells = ("".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in rows)
-    return f"<table>{''.join(f'<tr>{row}</tr>' for row in cells)}</table>" if rows else ""
+def _cells(tag: str, texts: Sequence[str]) -> str:
+    return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
+
+
+def _html_table(rows: Sequence[str]) -> str:
+    return f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>" if rows else ""
