@@ -224,8 +224,9 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
     Doubt.SLOW_COPULA: (
         LongMemoryWarning,
         "the p-value may be far too small, as the data may have a memory that is long beside "
-        "their length, or a season. Remove any season, or pass a model as dependence: for returns "
-        "a fitted GARCH or models.Multifractal, and for other data models.Simulated.",
+        "their length, or a season. Remove any season by a smooth fit, or pass a model as "
+        "dependence: for returns a fitted GARCH or models.Multifractal, and for other data "
+        "models.Simulated.",
     ),
     Doubt.LONG_MEMORY: (
         LongMemoryWarning,
