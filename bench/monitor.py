@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 from scipy import stats
+from threadpoolctl import threadpool_limits
 
 import depgof
 import timing
@@ -59,7 +60,8 @@ def monitor() -> Table:
 
 def main() -> None:
     arguments = timing.command_line(__doc__, ["monitor"]).parse_args()
-    timing.measure(monitor, keep=not arguments.no_save, machine=timing.machine("river"))
+    with threadpool_limits(1, "openmp"):  # The set-up takes the default number of threads.
+        timing.measure(monitor, keep=not arguments.no_save, machine=timing.machine("river"))
 
 
 if __name__ == "__main__":

@@ -8,8 +8,6 @@ Each table is printed, and saved in bench/results if it is of the simulated pane
 """
 
 import itertools
-import time
-import timeit
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -63,12 +61,8 @@ def as_counts(x: Floats) -> Floats:
 def cost(call: Call, shape: tuple[int, ...], seconds: float) -> float:
     """The median ratio over calls made in pairs."""
     unit = partial(stats.cramervonmises, np.random.default_rng(0).normal(size=shape), "norm")
-    ratios, deadline = [], time.perf_counter() + seconds
-    while time.perf_counter() < deadline:
-        ratios.append(
-            timeit.timeit(partial(call, workers=1), number=1) / timeit.timeit(unit, number=1)
-        )
-    return float(np.median(ratios))
+    ours, theirs = timing.paired_times(partial(call, workers=1), unit, seconds).T
+    return float(np.median(ours / theirs))
 
 
 def default_tests(x: Floats) -> Iterator[tuple[str, Call]]:

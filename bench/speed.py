@@ -8,11 +8,9 @@ noisy machine slows them alike.
 
 import math
 import os
-import statistics
 import subprocess
 import tempfile
 import time
-import timeit
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -24,7 +22,6 @@ from records import Table
 from workloads import DRAWS, WORKLOADS
 
 ROUNDS = 3
-PAIRED_ROUNDS = 9
 PEAK_FLAGS = {
     "baseline": (16, []),
     "avx2": (32, ["-march=x86-64-v3"]),
@@ -42,19 +39,6 @@ def best_times(calls: Sequence[Callable[[], Any]]) -> list[float]:
                 call()
                 best[i] = min(best[i], time.perf_counter() - start)
     return best
-
-
-def two_thread_gains(calls: Sequence[Callable[[int], Any]]) -> list[float]:
-    """Median ratios over calls made in pairs. The kinds of work take turns, so that they all meet
-    the spells in which a virtual machine's second core is slow."""
-    ratios: list[list[float]] = [[] for _ in calls]
-    for _ in range(PAIRED_ROUNDS):
-        for call, found in zip(calls, ratios, strict=True):
-            deadline = time.perf_counter() + 0.4
-            while time.perf_counter() < deadline:
-                one, two = (timeit.timeit(partial(call, threads), number=1) for threads in (1, 2))
-                found.append(one / two)
-    return [statistics.median(found) for found in ratios]
 
 
 def peak_gflops(target: str) -> float:
@@ -100,7 +84,8 @@ def peak() -> Table:
 def threads() -> Table:
     """The time on one thread over that on two, as the median over calls made in pairs."""
     threaded = {workload.name: workload.run for workload in WORKLOADS if workload.threaded}
-    for name, gain in zip(threaded, two_thread_gains(list(threaded.values())), strict=True):
+    gains = timing.two_thread_gains(list(threaded.values()), seconds=0.4)
+    for name, gain in zip(threaded, gains, strict=True):
         yield {"work": name, "gain": gain}
 
 

@@ -1,20 +1,48 @@
-"""What the benchmarks share: their command line, and the record of the machine."""
+"""What the benchmarks share: their command line, calls in pairs, and the record of the machine."""
 
 import argparse
 import os
 import platform
 import re
+import time
+import timeit
 import warnings
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import depgof
 from depgof import _core
 from records import Table, report
+
+PAIRED_ROUNDS = 9
+
+
+def paired_times(
+    first: Callable[[], object], second: Callable[[], object], seconds: float
+) -> NDArray[np.float64]:
+    """[pair, call]: the times of two calls that take turns for so long."""
+    times, deadline = [], time.perf_counter() + seconds
+    while not times or time.perf_counter() < deadline:
+        times.append([timeit.timeit(call, number=1) for call in (first, second)])
+    return np.array(times)
+
+
+def two_thread_gains(calls: Sequence[Callable[[int], object]], seconds: float) -> list[float]:
+    """Median ratios over calls made in pairs. The kinds of work take turns of so many seconds, so
+    that they all meet the spells in which a virtual machine's second core is slow."""
+    ratios: list[list[float]] = [[] for _ in calls]
+    for _ in range(PAIRED_ROUNDS):
+        for call, found in zip(calls, ratios, strict=True):
+            one, two = paired_times(partial(call, 1), partial(call, 2), seconds).T
+            found.extend(one / two)
+    return [float(np.median(found)) for found in ratios]
 
 
 def processor() -> str:
