@@ -1,5 +1,5 @@
 // The scores and the cumulative sums of a monitor.
-#include "bindings/arrays.hpp"
+#include "bindings/arguments.hpp"
 #include "core/monitor/cusum.hpp"
 
 namespace depgof::bindings {
@@ -30,6 +30,16 @@ Rows<T> in_place(py::handle owner, const char* name) {
   auto array = py::reinterpret_borrow<Array<T>>(given);
   const auto view = rows(array);
   return {array.mutable_data(), view.rows, view.columns, view.stride};
+}
+
+Doubles reference_knots(py::handle sample, const Doubles& levels, int threads) {
+  Attributes read;
+  const SortedPanel panel = as_sorted(sample, read);
+  const auto wanted = items(levels);
+  require(std::ssize(wanted) == kKnots, "mismatched tables");
+  Output<double> out(panel.values.rows, 3 * kKnots);
+  released(threads, [&](const Team& team) { tabulate_references(panel, wanted, out.view, team); });
+  return out.array;
 }
 
 py::object scores(py::handle tables, const Doubles& values, Index position, int threads) {
@@ -66,6 +76,8 @@ py::list advance_watch(py::handle watch, const Doubles& values, Index position, 
 }  // namespace
 
 void bind_monitor(py::module_& module) {
+  module.def("reference_knots", reference_knots, "sample"_a, py::kw_only(), "levels"_a,
+             "threads"_a);
   module.def("normal_scores", scores, "tables"_a, "values"_a, py::kw_only(), "position"_a,
              "threads"_a);
   module.def("advance_watch", advance_watch, "watch"_a, "values"_a, "position"_a, "threads"_a);

@@ -53,13 +53,14 @@ void advance_one(const Watch& watch, const Panel& panel, Index s, Index first,
   const auto limits = record_in<Limits>(watch.limits[s]);
   auto evidence = record_in<Evidence>(watch.evidence[s]);
   Index slot = first % watch.history.rows;
+  Run scores{};
   for (Index t = 0; t < panel.length; ++t) {
-    const double value = panel.data[s * panel.series_stride + t * panel.time_stride];
-    if (std::isnan(value)) {
+    if (t % kRun == 0) scores = watch.tables.scores(panel, s, t, first);
+    if (const double z = scores[t % kRun]; std::isnan(z)) {
       ++evidence.sum[kMissing], ++evidence.missing;
     } else {
       evidence.sum[kMissing] = 0;
-      add_score(bank, limits, watch.tables.score(s, first + t, value), double(first + t), evidence);
+      add_score(bank, limits, z, double(first + t), evidence);
     }
     const double share = share_of_threshold(limits, evidence);
     watch.history[slot][s] = float(share);

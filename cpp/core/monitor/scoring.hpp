@@ -1,11 +1,16 @@
 // From a value to its normal score, under a law or a reference that is held as a table.
 #pragma once
 
+#include <array>
+
 #include "core/base/parallel.hpp"
+#include "core/sorting/sort.hpp"
 
 namespace depgof {
 
 inline constexpr Index kKnots = 129;
+inline constexpr Index kRun = 8;  // The values that are scored at once.
+using Run = std::array<double, kRun>;
 
 // _inference/monitor/tables.py makes these. Scoring takes only arithmetic that every machine rounds
 // alike, so that a monitor may move between them.
@@ -17,12 +22,17 @@ struct ScoreTables {
   double highest;
   double beyond;  // A value past the outermost knot has this share of the levels left there.
 
+  // The scores of one series from the time `first` on, where the panel starts at this position.
   // A value at an atom takes a level within it at random, by a key of its series and its position.
-  double score(Index series, Index position, double value) const;
+  Run scores(const Panel& panel, Index series, Index first, Index position) const;
 };
 
 // The first time has this position. A missing value has the score NaN.
 void score_panel(const ScoreTables& tables, const Panel& panel, Index position, Rows<double> scores,
                  const Team& team);
+
+// The knots of each series' table, from its values. It must have at least one.
+void tabulate_references(const SortedPanel& references, std::span<const double> levels,
+                         Rows<double> knots, const Team& team);
 
 }  // namespace depgof

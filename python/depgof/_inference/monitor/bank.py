@@ -16,6 +16,7 @@ from ..._base.types import Floats, Ints, frozen
 from .tables import HIGHEST
 
 _STATES = 48  # Of the Markov chain that stands for a sum.
+_FEW_STEPS = 8  # So many cost less than a square of its matrix.
 _ONE_VALUE = 0.8  # One value gives at most this share of a threshold, so it never decides alone.
 
 
@@ -122,4 +123,10 @@ def _chance_of_alarm(gains: Floats, chances: Floats, threshold: float, horizon: 
     chain[:-1, :-1] = moves[_STATES + states - states[:, None]]
     chain[:-1, 0] = moves.cumsum()[_STATES - states]
     chain[:-1, -1] = moves[::-1].cumsum()[states + 1]
-    return float(np.linalg.matrix_power(chain, horizon)[0, -1])
+    law = np.eye(1, _STATES + 1)[0]
+    while horizon > _FEW_STEPS:  # One step of the chain then stands for two.
+        horizon, odd = divmod(horizon, 2)
+        law, chain = law @ chain if odd else law, chain @ chain
+    for _ in range(horizon):
+        law = law @ chain
+    return float(law[-1])

@@ -8,7 +8,7 @@ import dataclasses
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import fft, special
 
 from ..._base.doubts import Doubt
 from ..._base.types import Floats, Ints
@@ -17,6 +17,7 @@ from ..._kernels.kernel import Kernel
 from .. import calibration
 from ..coordinates import Means
 from ..dependence.method import FlatTerms
+from ..dependence.spectra import EDGES
 from ..nulls.doubts import trend_flags
 from ..process import GivenTerms, Process
 from .bank import DETECTORS
@@ -24,6 +25,8 @@ from .bank import DETECTORS
 # Student's point grows without bound as the terms get few, but tau cannot: it is at most about the
 # reference's length over their number.
 _MOST_WIDENING = 4.0
+_PROBES = 4
+_VALUES_AT_ONCE = 2**14  # Of the scores, so that their probes stay in the cache.
 _ONE_MEAN = Means(np.ones(1), np.ones((1, 1)))
 _SIDES = np.sign([detector.linear for detector in DETECTORS])
 _WIDER = np.array([detector.square > 0 for detector in DETECTORS])
@@ -31,7 +34,34 @@ _WIDER = np.array([detector.square > 0 for detector in DETECTORS])
 
 def _probes(z: Floats) -> Floats:
     """The level, the scale, the upper tail and the lower, on a new first axis."""
-    return np.array([z, z * z, np.maximum(z - 0.5, 0), np.minimum(z + 0.5, 0)])
+    probes = np.empty((_PROBES, *z.shape))
+    level, scale, upper, lower = probes
+    level[:] = z
+    np.square(z, out=scale)
+    np.maximum(z - 0.5, 0, out=upper)
+    np.minimum(z + 0.5, 0, out=lower)
+    return probes
+
+
+def _probe_terms(scores: Floats, sizes: Ints) -> list[GivenTerms]:
+    """Those of each probe, over its standard deviation. Time skips the gaps."""
+    counts = np.minimum(sizes // 2, EDGES[-1])
+    terms, variances = (
+        np.zeros((_PROBES, len(sizes), counts.max())),
+        np.empty((_PROBES, len(sizes))),
+    )
+    for n in np.unique(sizes).tolist():
+        alike = np.flatnonzero(sizes == n)
+        for rows in np.array_split(alike, min(len(alike), -(-n * len(alike) // _VALUES_AT_ONCE))):
+            z, count = scores[rows], counts[rows[0]]
+            if n < z.shape[1]:
+                z = z[~np.isnan(z)].reshape(-1, n)
+            every = fft.dct(_probes(z), norm="ortho", overwrite_x=True)[..., 1:]
+            terms[:, rows, :count] = every[..., :count]
+            variances[:, rows] = np.einsum("psk,psk->ps", every, every) / n
+    terms /= np.sqrt(variances)[..., None]
+    slow_shares = np.square(terms[..., :4]).sum(axis=-1) / sizes
+    return [GivenTerms(t[:, None], counts, s) for t, s in zip(terms, slow_shares, strict=True)]
 
 
 class Memory(NamedTuple):
@@ -43,7 +73,7 @@ class Memory(NamedTuple):
     @classmethod
     def known(cls, kernel: Kernel | None) -> "Memory":
         """None stands for independence."""
-        tau = np.ones((len(_probes(np.zeros(1))), 1))
+        tau = np.ones((_PROBES, 1))
         if kernel is not None:
             centres = (np.arange(kernel.grid) + 0.5) / kernel.grid
             steps = np.diff(_probes(special.ndtri(centres)))
@@ -57,23 +87,19 @@ class Memory(NamedTuple):
     @classmethod
     def measured(cls, scores: Floats, block: SortedBlock) -> tuple["Memory", Ints]:
         """From the scores of a reference, one series a row. Its doubts come with it."""
-        tau, terms, flags = [], [], np.zeros(len(scores), np.int64)
-        block = dataclasses.replace(block, measured=1)
-        for place, probe in enumerate(_probes(scores)):
-            standard = probe / np.nanstd(probe, axis=1, keepdims=True)
-            nothing = np.zeros((len(scores), 1))
-            process = Process(
-                nothing, nothing[:, 0], _ONE_MEAN, GivenTerms.of(standard[:, None]), block
-            )
+        count, block = len(scores), dataclasses.replace(block, measured=1)
+        tau, terms = np.empty((2, _PROBES, count))
+        nothing = np.zeros((count, 1))
+        for place, given in enumerate(_probe_terms(scores, block.total)):
+            process = Process(nothing, nothing[:, 0], _ONE_MEAN, given, block)
             choice = FlatTerms(process, calibration.STDERR_CORRECTION).choose()
-            tau.append(choice.variance * choice.inflation**2)
-            terms.append(choice.n_terms)
+            tau[place], terms[place] = choice.variance * choice.inflation**2, choice.n_terms
             if place == 0:
-                flags |= trend_flags(process, choice.slow_share)
-        worth = block.total / np.max(tau, axis=0)
+                flags = trend_flags(process, choice.slow_share)
+        worth = block.total / tau.max(axis=0)
         flags |= (worth < calibration.FEWEST_IN_REFERENCE) * int(Doubt.SHORT_REFERENCE)
         flags[flags & int(Doubt.TREND) > 0] = int(Doubt.TREND)
-        return cls(np.array(tau), np.array(terms, float)), flags
+        return cls(tau, terms), flags
 
     def borrowing(self) -> "Memory":
         """Each series' tau, raised towards the median of the panel.

@@ -48,16 +48,8 @@ class ScoreTables(NamedTuple):
         return cls(knots.reshape(len(knots), -1))
 
     @classmethod
-    def of_sample(cls, sample: SortedSample) -> "ScoreTables":
-        """A further value of the same law is as likely to fall in any gap between the values."""
-        knots = np.empty((len(sample.counts), 3, len(_LEVELS)))
-        for row, n in enumerate(sample.counts.tolist()):
-            ordered = sample.series(row).clip(-_LARGEST, _LARGEST)
-            x = ordered[np.rint(_LEVELS * (n + 1)).astype(np.int64).clip(1, n) - 1]
-            first, last = ordered.searchsorted(x) + 1, ordered.searchsorted(x, "right")
-            half = (last > first) / 2
-            knots[row] = x, (first - half) / (n + 1), (last + half) / (n + 1)
-        return cls(knots.reshape(len(knots), -1))
+    def of_sample(cls, sample: SortedSample, threads: int = 1) -> "ScoreTables":
+        return cls(_core.reference_knots(sample, levels=_LEVELS, threads=threads))
 
     @property
     def largest_atoms(self) -> Floats:

@@ -131,7 +131,7 @@ def _learn(measure: bool, budget: Budget, raw: Sequence[RawBlock], threads: int)
     check_sizes(raw[0], sizes)
     block, _, flags = sort_samples(raw, "omit", threads, 1, None)
     flags &= int(Doubt.SORTED) * measure
-    tables, memory = ScoreTables.of_sample(block.samples[0]), Memory.known(None)
+    tables, memory = ScoreTables.of_sample(block.samples[0], threads), Memory.known(None)
     if measure:
         scores = tables.scores(values.T, -values.shape[1], threads)
         memory, doubts = Memory.measured(scores, block)
