@@ -55,7 +55,7 @@ void advance_one(const Watch& watch, const Panel& panel, Index s, Index first,
   Index slot = first % watch.history.rows;
   Run scores{};
   for (Index t = 0; t < panel.length; ++t) {
-    if (t % kRun == 0) scores = watch.tables.scores(panel, s, t, first);
+    if (t % kRun == 0) watch.tables.score(panel, s, t, first, scores);
     if (const double z = scores[t % kRun]; std::isnan(z)) {
       ++evidence.sum[kMissing], ++evidence.missing;
     } else {

@@ -14,15 +14,20 @@ constexpr double kOfGap = 1e-4, kOfRange = 1e-7;
 constexpr double kLargest = 1e300;  // The gap between any two knots must be finite.
 constexpr Index kLast = kKnots - 1;
 
-// For each value the last entry, short of the very last, that is at most that value. The bisections
-// take their steps together, as each step must wait for the one before.
-std::array<const double*, kRun> entries_below(const Run& values, const double* ordered) {
-  std::array<const double*, kRun> found;
-  found.fill(ordered);
-  for (Index step = kLast / 2; step > 0; step /= 2) {
-    for (Index t = 0; t < kRun; ++t) found[t] += found[t][step] <= values[t] ? step : 0;
+using Entries = std::array<const double*, kRun>;
+
+// For each of so many values the last entry, short of the very last, that is at most that value.
+// Several bisections take their steps together, as each step must wait for the one before.
+void find_entries(const Run& values, Index count, const double* ordered, Entries& entries) {
+  constexpr Index kTogether = 8;
+  for (Index first = 0; first < count; first += kTogether) {
+    std::array<const double*, kTogether> at;
+    at.fill(ordered);
+    for (Index step = kLast / 2; step > 0; step /= 2) {
+      for (Index t = 0; t < kTogether; ++t) at[t] += at[t][step] <= values[first + t] ? step : 0;
+    }
+    for (Index t = 0; t < kTogether; ++t) entries[first + t] = at[t];
   }
-  return found;
 }
 
 double uniform(Index series, Index position) {
@@ -76,25 +81,25 @@ void tabulate(std::span<const double> ordered, std::span<const double> levels, d
 
 }  // namespace
 
-Run ScoreTables::scores(const Panel& panel, Index series, Index first, Index position) const {
+void ScoreTables::score(const Panel& panel, Index series, Index first, Index position,
+                        Run& run) const {
   const Index count = std::min(kRun, panel.length - first);
   const double* values = panel.data + series * panel.series_stride + first * panel.time_stride;
   const double* x = knots[series].data();
-  Run run{};
+  Entries below;
   for (Index t = 0; t < count; ++t) run[t] = values[t * panel.time_stride];
-  auto below = entries_below(run, x);
+  find_entries(run, count, x, below);
   for (Index t = 0; t < count; ++t)
     run[t] = level_of(*this, series, position + first + t, run[t], below[t] - x);
-  below = entries_below(run, levels.data());
+  find_entries(run, count, levels.data(), below);
   for (Index t = 0; t < count; ++t) run[t] = score_of(*this, run[t], below[t] - levels.data());
-  return run;
 }
 
 void score_panel(const ScoreTables& tables, const Panel& panel, Index position, Rows<double> scores,
                  const Team& team) {
-  for_each_series<std::monostate>(team, panel.series, [&](Index s, std::monostate) {
+  for_each_series<Run>(team, panel.series, [&](Index s, Run& run) {
     for (Index t = 0; t < panel.length; t += kRun) {
-      const Run run = tables.scores(panel, s, t, position);
+      tables.score(panel, s, t, position, run);
       std::copy_n(run.begin(), std::min(kRun, panel.length - t), &scores[s][t]);
     }
   });

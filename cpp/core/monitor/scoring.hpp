@@ -9,7 +9,7 @@
 namespace depgof {
 
 inline constexpr Index kKnots = 129;
-inline constexpr Index kRun = 8;  // The values that are scored at once.
+inline constexpr Index kRun = 64;  // The most values that are scored at once.
 using Run = std::array<double, kRun>;
 
 // _inference/monitor/tables.py makes these. Scoring takes only arithmetic that every machine rounds
@@ -24,7 +24,7 @@ struct ScoreTables {
 
   // The scores of one series from the time `first` on, where the panel starts at this position.
   // A value at an atom takes a level within it at random, by a key of its series and its position.
-  Run scores(const Panel& panel, Index series, Index first, Index position) const;
+  void score(const Panel& panel, Index series, Index first, Index position, Run& run) const;
 };
 
 // The first time has this position. A missing value has the score NaN.
