@@ -16,6 +16,7 @@ from .._base import caching
 from .._base.runtime import optional, thread_count
 from .containers import is_dask
 from .executors import Backend, backend_of
+from .lanes import even_size, in_lanes, lane_count
 from .mapped import Reference, references
 from .names import Names
 from .panel import Panel, RawBlock
@@ -41,6 +42,9 @@ class Job(Generic[T]):
     task: Callable[[Sequence[RawBlock], int], T]
     combine: Callable[[T, T], T]
     cells: int = 1  # Of the grid, if the task keeps one for each sample of each series.
+    # The task is largely NumPy's, and calls none of the user's code. Ctrl-C waits for the blocks
+    # that other lanes have begun, so none may take long.
+    in_lanes: bool = False
 
 
 @dataclass(frozen=True)
@@ -85,10 +89,15 @@ class Runner:
         return self._run_on_blocks(job, panels, range(count))
 
     def _run_on_blocks(self, job: Job[T], panels: Sequence[Panel], series: range) -> T:
-        threads = self.threads
-        spans, finished = itertools.tee(self._cut(series, threads, _block_size(job, panels)))
+        threads, size, lanes = self.threads, _block_size(job, panels), 1
+        if job.in_lanes and self.executor is None:
+            values = len(series) * sum(panel.length for panel in panels)
+            lanes = lane_count(min(threads, len(series)), values)
+            threads, size = threads // lanes, even_size(len(series), size, lanes)
+        spans, finished = itertools.tee(self._cut(series, threads, size))
         blocks = ([panel.block(span.start, span.stop) for panel in panels] for span in spans)
-        results = self._backend.map(functools.partial(job.task, b, threads) for b in blocks)
+        calls = (functools.partial(job.task, block, threads) for block in blocks)
+        results = in_lanes(calls, lanes) if lanes > 1 else self._backend.map(calls)
         with caching.job():
             shown = self._shown(results, map(len, finished), len(series))
             return functools.reduce(job.combine, shown)

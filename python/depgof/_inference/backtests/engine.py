@@ -1,6 +1,5 @@
 """The backtest of a panel, block by block."""
 
-import concurrent.futures
 import functools
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -10,6 +9,7 @@ import numpy as np
 from ..._base.doubts import Doubt
 from ..._base.types import Floats, Ints
 from ..._data.clock import Clock
+from ..._data.lanes import even_size, in_lanes, lane_count
 from ..._data.panel import Panel, RawBlock
 from ..._data.scheduling import Job, Runner
 from . import sums, tally
@@ -20,6 +20,7 @@ from .whole_law import law_pvalues
 
 TESTS = ("p_coverage", "p_shortfall", "p_law", "p_clustering")
 _VALUES_AT_ONCE = 2**16  # So that the passes over them stay in the cache.
+_VALUES_IN_A_LANE = 2**18  # Longer passes meet less often at the GIL.
 
 
 class Outcome(NamedTuple):
@@ -38,7 +39,8 @@ def _test_block(
     design: Design, clock: Clock | None, blocks: Sequence[RawBlock], threads: int
 ) -> Outcome:
     count, length = blocks[0].raw.shape
-    size = max(1, _VALUES_AT_ONCE * min(threads, 2) // length)
+    lanes = lane_count(threads, count * length)
+    size = even_size(count, (_VALUES_IN_A_LANE if lanes > 1 else _VALUES_AT_ONCE) // length, lanes)
 
     def tallied(start: int) -> Outcome:
         parts = [RawBlock(b.raw[start : start + size], b.start + start, b.names) for b in blocks]
@@ -49,12 +51,8 @@ def _test_block(
             found = tally.of_outcomes(design, outcomes, var, parts[1].describe)
         return Outcome([found.series], found.daily, found.below)
 
-    starts = range(0, count, size)
-    if threads == 1 or len(starts) == 1:
-        whole = functools.reduce(_joined, map(tallied, starts))
-    else:
-        with concurrent.futures.ThreadPoolExecutor(min(threads, len(starts))) as pool:
-            whole = functools.reduce(_joined, pool.map(tallied, starts))
+    calls = (functools.partial(tallied, start) for start in range(0, count, size))
+    whole = functools.reduce(_joined, in_lanes(calls, lanes))
     return whole._replace(blocks=[_verdicts(design, _stacked(whole.blocks))])
 
 

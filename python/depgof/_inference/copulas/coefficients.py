@@ -75,7 +75,7 @@ class Coefficients(NamedTuple):
 
 def joint_counts(sides: Sequence[SortedSample]) -> Ints:
     """For each series, the times at which every side has a value."""
-    if len(sides) == 1:
+    if all(np.all(side.counts == side.times.shape[1]) for side in sides[1:]):
         return sides[0].counts
     return np.asarray(np.sum(~np.isnan(sum(side.in_time_order() for side in sides)), axis=1))
 

@@ -11,7 +11,7 @@ import numpy as np
 from ..._base.doubts import Doubt
 from ..._base.types import Bools, Ints
 from ..._data.panel import Panel, RawBlock
-from ..._data.scheduling import Job, Runner
+from ..._data.scheduling import Runner
 from ..._data.sorting import SortedBlock
 from .coefficients import Coefficients
 from .layouts import Layout, ties_matter
@@ -26,9 +26,7 @@ _LONGEST_SHUFFLE, _SHUFFLED_A_LAG = 4096, 64
 
 
 def test_each(test: CopulaTest, panels: Sequence[Panel], runner: Runner) -> Table:
-    tables = runner.run(
-        Job(functools.partial(_test_block, test), operator.iadd, test.cells), panels
-    )
+    tables = runner.run(test.job(functools.partial(_test_block, test), operator.iadd), panels)
     columns = zip(*(table[:-1] for table in tables), strict=True)
     return Table._make([*map(np.concatenate, columns), tables[0].single])
 
@@ -36,7 +34,7 @@ def test_each(test: CopulaTest, panels: Sequence[Panel], runner: Runner) -> Tabl
 def _test_block(test: CopulaTest, raw: Sequence[RawBlock], threads: int) -> list[Table]:
     block, usable, n, flags = sorted_block(test, raw, threads)
     table = Table.empty(n if test.paired else block.total, flags)
-    sparse = _few_pairs(block, n)[usable] & (test.sampler is None)
+    sparse = np.zeros(len(usable), bool) if test.sampler else _few_pairs(block, n)[usable]
     for how, rows in ((test, usable[~sparse]), (replace(test, sampler=Sampler()), usable[sparse])):
         stretches = np.minimum(n[rows], how.most_stretches) * how.needs_errors
         for count in np.unique(stretches).tolist():
@@ -91,9 +89,12 @@ def _layouts(
     whole = np.all(
         [s.counts == span for s, span in zip(block.samples, block.spans, strict=True)], 0
     )
-    for row in range(len(block.series)):
-        if whole[row] and not test.paired and not any(each[row] for each in tied):
-            yield tuple(Layout.near(min(s.counts[row], longest)) for s in block.samples)
+    plain = whole & ~np.any(tied, axis=0) & (not test.paired)
+    near = functools.cache(lambda *counts: tuple(Layout.near(min(n, longest)) for n in counts))
+    rows = zip(plain.tolist(), *(s.counts.tolist() for s in block.samples), strict=True)
+    for row, (is_plain, *counts) in enumerate(rows):
+        if is_plain:
+            yield near(*counts)
         else:
             found = (
                 Layout.of_sides(s, row, bool(t[row]), longest)

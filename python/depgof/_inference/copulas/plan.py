@@ -1,7 +1,8 @@
 """What a test of copulas is to do, and the series of a block to which it can be done."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,12 +10,17 @@ from ..._base.doubts import Doubt
 from ..._base.types import Ints, NanPolicy
 from ..._data.clock import Clock
 from ..._data.panel import RawBlock
+from ..._data.scheduling import Job
 from ..._data.sorting import SortedBlock, constant_error, sort_samples
 from ..._kernels.draws import MonteCarlo
+from ..._kernels.stages import TEST_DRAWS
 from .coefficients import Coefficients, joint_counts
 from .questions import Question
 from .simulated import Sampler
 
+T = TypeVar("T")
+
+_NUMBERS_A_CELL = 4  # With their copies, so many errors take no more memory than a cell of a grid.
 _STRETCHES = 128  # They give more cosine terms than any test takes.
 _STRETCHES_OF_A_CHANGE = 256  # A change is dated to the nearest of them.
 VALUES_A_LAG = 4  # A series needs so many, for the longest lag.
@@ -49,10 +55,13 @@ class CopulaTest:
     def needs_errors(self) -> bool:
         return self.sampler is None or self.trim is not None
 
-    @property
-    def cells(self) -> int:
-        """The numbers that are held for each series."""
-        return self.question.weights.size * (self.most_stretches if self.needs_errors else 1)
+    def job(
+        self, task: Callable[[Sequence[RawBlock], int], T], combine: Callable[[T, T], T]
+    ) -> Job[T]:
+        """A simulation stays out of lanes: all series share it, and it may be the user's code."""
+        numbers = self.question.weights.size * (self.most_stretches if self.needs_errors else 1)
+        in_lanes = self.sampler is None and self.monte_carlo.draws <= TEST_DRAWS
+        return Job(task, combine, -(-numbers // _NUMBERS_A_CELL), in_lanes)
 
 
 def sorted_block(

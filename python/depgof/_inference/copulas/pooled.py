@@ -10,7 +10,7 @@ from ..._base.doubts import Doubt
 from ..._base.types import Ints
 from ..._data.names import Names
 from ..._data.panel import Panel, RawBlock
-from ..._data.scheduling import Job, Runner
+from ..._data.scheduling import Runner
 from .coefficients import Pool
 from .layouts import Layout
 from .plan import CopulaTest, coefficients_of, sorted_block
@@ -23,7 +23,7 @@ def test_pool(
     """The table of the pool, as of one series, and the doubts about the series of each sample."""
     groups = [panels] if test.paired else [[panel] for panel in panels]
     stretches = min(test.most_stretches, *(panel.length for panel in panels))
-    job = Job(functools.partial(_sum_block, test, stretches), _Sums.joined, test.cells)
+    job = test.job(functools.partial(_sum_block, test, stretches), _Sums.joined)
     sums = [runner.run(job, group) for group in groups]
     doubts = [(g[0].names, np.concatenate(s.flags)) for g, s in zip(groups, sums, strict=True)]
     table = Table.empty(np.array([sum(each.n for each in sums)]), np.zeros(1, np.int64))

@@ -60,7 +60,7 @@ class Watch(NamedTuple):
     ) -> tuple["Watch", Ints, Floats]:
         """Without a `memory`, it is measured. The doubts about each series come with the watch, and
         the period of any season that it shows."""
-        job = Job(functools.partial(_learn, memory is None, budget), operator.iadd)
+        job = Job(functools.partial(_learn, memory is None, budget), operator.iadd, in_lanes=True)
         found = _Learnt._make(map(np.concatenate, zip(*runner.run(job, [panel]), strict=True)))
         memory = memory or Memory(found.tau.T, found.terms.T).borrowing()
         raised = limits(memory.raised(bank.thresholds(*budget)), found.longest_gaps, found.sizes)
