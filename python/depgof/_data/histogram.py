@@ -8,6 +8,7 @@ are few, or take few distinct values, nothing is lost.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.types import Floats, Ints
 
@@ -27,9 +28,22 @@ class Histogram(NamedTuple):
     @classmethod
     def of(cls, values: Floats) -> "Histogram":
         """NaN is left out."""
-        values = np.sort(values[~np.isnan(values)], axis=None) + 0.0  # Zero loses its sign.
-        ones = np.ones(len(values), np.int64)
-        return cls(values, values, ones, ones, ones, 0)._binned()
+        ordered = (values + 0.0).ravel("K")  # Zero loses its sign.
+        ordered.sort()
+        ordered = ordered[: ordered.searchsorted(np.nan)]
+        runs = _edges(ordered, 0)
+        distinct, counts = ordered[runs[:-1]], np.diff(runs)
+        shift = _least_shift(distinct)
+        edges = _edges(distinct, shift)
+        first, last = edges[:-1], edges[1:] - 1
+        return cls(
+            distinct[first],
+            distinct[last],
+            np.diff(runs[edges]),
+            counts[first],
+            counts[last],
+            shift,
+        )
 
     def merged(self, other: "Histogram") -> "Histogram":
         order = np.append(self.lows, other.lows).argsort(kind="stable")
@@ -61,34 +75,55 @@ class Histogram(NamedTuple):
         Those inside a bin are taken to be evenly spaced.
         """
         ends, size = self.counts.cumsum(), self.size
-        ranks = np.arange(min(size, most))
         if size > most:
-            ranks = ((ranks + 0.5) * (size / most)).astype(np.int64)
+            ranks = ((np.arange(most) + 0.5) * (size / most)).astype(np.int64)
             ranks[[0, -1]] = 0, size - 1
-        bins = ends.searchsorted(ranks, "right")
-        steps = ranks + 1 - (ends - self.counts + self.at_low)[bins]
-        gaps = (self.counts - self.at_low - self.at_high + 1)[bins]
-        values, inside = np.where(steps > 0, self.highs[bins], self.lows[bins]), steps < gaps
-        at = np.flatnonzero(inside & (steps > 0))
-        values[at] -= (values[at] - self.lows[bins[at]]) * (1 - steps[at] / gaps[at])
+            bins = ends.searchsorted(ranks, "right")
+        else:
+            ranks, bins = np.arange(size), np.arange(len(ends)).repeat(self.counts)
+        values = self.highs[bins]
+        at = np.flatnonzero(ranks < (ends - self.at_high)[bins])  # Those below their bin's high.
+        bins = bins[at]
+        lows, counts, at_low = self.lows[bins], self.counts[bins], self.at_low[bins]
+        steps = ranks[at] + 1 - (ends[bins] - counts + at_low)
+        gaps = counts - at_low - self.at_high[bins] + 1
+        inside = np.flatnonzero(steps > 0)
+        highs = values[at[inside]]
+        lows[inside] = highs - (highs - lows[inside]) * (1 - steps[inside] / gaps[inside])
+        values[at] = lows
         return values
 
     def _binned(self) -> "Histogram":
         """The same values, where bins that are sorted by their lows may still coincide."""
-        if not len(self.lows):
-            return self
-        bits, shift = self.lows.view(np.uint64), self.shift
-        changes = bits[1:] ^ bits[:-1]
-        if len(changes) >= MOST_BINS:
-            shift = max(shift, int(np.partition(changes, -MOST_BINS)[-MOST_BINS]).bit_length())
-        starts = np.append(0, np.flatnonzero(changes >= np.uint64(1 << shift)) + 1)
-        if len(starts) == len(bits):
+        shift = max(self.shift, _least_shift(self.lows))
+        edges = _edges(self.lows, shift)
+        starts, sizes = edges[:-1], np.diff(edges)
+        if len(starts) == len(self.lows):
             return self._replace(shift=shift)
         lows, highs = self.lows[starts], np.maximum.reduceat(self.highs, starts)
-        sizes = np.diff(starts, append=len(bits))
         at_low = self.at_low * (self.lows == lows.repeat(sizes))
         at_high = self.at_high * (self.highs == highs.repeat(sizes))
         counts, at_low, at_high = (
-            np.add.reduceat(a, starts) for a in (self.counts, at_low, at_high)
+            np.diff(each.cumsum()[edges[1:] - 1], prepend=0)
+            for each in (self.counts, at_low, at_high)
         )
         return Histogram(lows, highs, counts, at_low, at_high, shift)
+
+
+def _changes(ordered: Floats) -> NDArray[np.uint64]:
+    """The bits in which each value differs from the one before."""
+    bits = ordered.view(np.uint64)
+    return bits[1:] ^ bits[:-1]
+
+
+def _least_shift(ordered: Floats) -> int:
+    if len(ordered) <= MOST_BINS:
+        return 0
+    return int(np.partition(_changes(ordered), -MOST_BINS)[-MOST_BINS]).bit_length()
+
+
+def _edges(ordered: Floats, shift: int) -> Ints:
+    """The place at which each bin starts, and then the end of the last."""
+    begins = np.ones(len(ordered) + 1, bool)
+    begins[1:-1] = _changes(ordered) >= np.uint64(1 << shift)
+    return np.flatnonzero(begins)

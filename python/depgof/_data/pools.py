@@ -94,7 +94,8 @@ class Pool:
     def counts(self, thresholds: Floats, rows: Ints, n_rows: int) -> Ints:
         """[row, threshold]: the values up to each threshold, where each time has its row."""
         task = functools.partial(_counts, self.read, thresholds, rows, n_rows)
-        counts: Ints = self.runner.run(Job(task, operator.iadd), [self.panel])
+        job = Job(task, operator.iadd, in_lanes=self.read is plain_values)
+        counts: Ints = self.runner.run(job, [self.panel])
         return counts.cumsum(axis=1)[:, :-1]
 
 
