@@ -14,6 +14,7 @@ from .._data.clock import Clock
 from .._data.panel import Panel, RawBlock
 from .._data.scheduling import Job, Runner
 from .._data.sorting import SortedBlock, constant_error, sort_samples
+from .._kernels.stages import TEST_DRAWS
 from .._laws.law import Fit
 from .dependence.known import Independent
 from .nulls.base import NullDistribution, Significance
@@ -87,7 +88,8 @@ def run(
     runner: Runner,
 ) -> SeriesTable:
     task = functools.partial(_test_block, options, hypothesis, clock)
-    tables: list[SeriesTable] = runner.run(Job(task, operator.iadd, options.cells), panels)
+    in_lanes = hypothesis.in_lanes and options.monte_carlo.draws <= TEST_DRAWS
+    tables: list[SeriesTable] = runner.run(Job(task, operator.iadd, options.cells, in_lanes), panels)
     if len(tables) == 1:
         return tables[0]
     return SeriesTable(

@@ -39,6 +39,7 @@ class Hypothesis(abc.ABC):
     """A null hypothesis about any number of samples of each series."""
 
     dates_a_change: ClassVar[bool] = False  # The location of its statistic is a time.
+    in_lanes: ClassVar[bool] = False  # As for a `Job`.
 
     @property
     @abc.abstractmethod
