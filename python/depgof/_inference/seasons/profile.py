@@ -81,12 +81,14 @@ class Regression:
         gram = self.functions.T @ self.functions
         gram = gram if few else gram.toarray()
         ridged = gram + _RIDGE * gram[0, 0] * np.eye(len(gram))
-        self._factor = linalg.cho_factor(ridged, check_finite=False)
+        self._factor = linalg.cho_factor(ridged, check_finite=False)[0]
         self.rank = min(int(np.count_nonzero(gram.diagonal())), functions.shape[0])
 
     def solve(self, products: Floats) -> Floats:
         """The coefficients of the periodic function that has these products with the basis."""
-        return np.asarray(linalg.cho_solve(self._factor, products, check_finite=False))
+        return np.asarray(
+            linalg.lapack.dpotrs(self._factor, products)[0]
+        )  # As cho_solve, unchecked.
 
     def cleared(self, columns: Floats) -> Floats:
         """What the periodic functions leave of each column."""

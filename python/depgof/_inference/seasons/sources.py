@@ -31,6 +31,7 @@ class Seasonal(Hypothesis):
 
     plain: Hypothesis
     schedule: Schedule
+    in_lanes = True
 
     @property
     def statement(self) -> str:
@@ -127,6 +128,8 @@ class SameLawAtEachPhase(Seasonal):
 
 class LawOverWholeCycles(Seasonal):
     """The values are tested as they are. Only the terms are cleared of the season."""
+
+    in_lanes = False  # The law may be the user's code.
 
     @property
     def statement(self) -> str:
