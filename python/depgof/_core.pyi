@@ -364,6 +364,11 @@ def split_pairs(
     threads: int,
 ) -> _Floats: ...
 
+# Each cycle's shape is its number of slots and its number of harmonics.
+def standardised(
+    profile: Any, shapes: Sequence[tuple[int, int]], turns: _Floats, values: _Floats
+) -> _Floats: ...
+
 class CentredRanks:
     ranks: _Floats
     uneven: NDArray[np.bool_]
