@@ -251,8 +251,7 @@ _VOICES: dict[Doubt, tuple[type[DependenceWarning], str]] = {
     Doubt.BLIND: (
         PersistenceWarning,
         "the monitor is nearly blind: beside this dependence, even a tripled scale may raise no "
-        "alarm within the horizon. Monitor the residuals of a model, or use a longer reference. "
-        "to_frame() has the delays.",
+        "alarm within the horizon. Monitor the residuals of a model, or use a longer reference.",
     ),
     Doubt.UNMEASURED: (
         PersistenceWarning,
