@@ -1,7 +1,8 @@
-// ECDFs with weights, and the look for a season.
+// ECDFs with weights, the removal of a profile, and the look for a season.
 #include "core/spectral/seasons.hpp"
 
 #include "bindings/arguments.hpp"
+#include "core/monitor/profile.hpp"
 
 namespace depgof::bindings {
 namespace {
@@ -42,6 +43,30 @@ Doubles pairs(py::handle sample, const Array<std::int64_t>& cells, const Doubles
   return out.array;
 }
 
+Doubles standardised(py::handle profile, const std::vector<std::pair<Index, Index>>& shapes,
+                     const Doubles& turns, const Doubles& values) {
+  Attributes read;
+  const auto times = rows(turns), given = rows(values);
+  std::vector<CycleShape> cycles;
+  Index functions = 1;
+  for (const auto& [slots, harmonics] : shapes) {
+    require(std::min(slots, harmonics) == 0, "expected slots or harmonics");
+    functions += cycles.emplace_back(CycleShape{slots, harmonics}).functions();
+  }
+  require(times.rows == std::ssize(cycles) && times.columns == given.columns, "mismatched turns");
+  const auto field = [&](const char* name, Index width) {
+    const auto found = items(read.array(profile, name));
+    require(std::ssize(found) == given.rows * width, "mismatched profile");
+    return found;
+  };
+  const Profile view{unfold(field("level", functions), functions),
+                     unfold(field("scale", functions), functions), field("least_scale", 1),
+                     field("floor", 1), field("ceiling", 1)};
+  Output<double> out(given.rows, given.columns);
+  released(1, [&](const Team& team) { standardise(view, cycles, times, given, out.view, team); });
+  return out.array;
+}
+
 py::object ranks(py::handle sample, int threads) {
   Attributes read;
   const SortedPanel panel = as_sorted(sample, read, 0);
@@ -70,6 +95,7 @@ void bind_seasons(py::module_& module) {
              "threads"_a);
   module.def("split_pairs", pairs, "sample"_a, py::kw_only(), "cells"_a, "weights"_a,
              "thresholds"_a, "threads"_a);
+  module.def("standardised", standardised, "profile"_a, "shapes"_a, "turns"_a, "values"_a);
   module.def("centred_ranks", ranks, "sample"_a, py::kw_only(), "threads"_a);
   module.def("slowest_lines", lines, "spectra"_a, py::kw_only(), "length"_a, "least_share"_a,
              "chance"_a, "threads"_a);

@@ -5,7 +5,7 @@ import copy
 import numpy as np
 import pytest
 
-from depgof import Monitor, SeasonWarning, SparseDataWarning
+from depgof import DependenceWarning, Monitor, SeasonWarning, SparseDataWarning, change_point
 from depgof._inference.monitor.shares import Shares
 from depgof.models import GaussianAR1
 from support import ROOT, fixed_noise
@@ -150,6 +150,34 @@ def test_no_delay_is_stated_for_categories_or_beside_a_common_value(period):
     reference = pandas.DataFrame(columns).astype({"code": str})
     delays = Monitor(reference, horizon=1000, period=period).to_frame().filter(like="delay")
     assert delays.isna().to_numpy().tolist() == [[False] * 2, [True] * 2, [True] * 2]
+
+
+def test_a_warning_of_blindness_points_only_to_delays_that_are_stated():
+    z = GaussianAR1(0.97).simulate(3000, rng=0)
+    with pytest.warns(DependenceWarning):
+        monitor = Monitor(pandas.DataFrame({"level": z, "rain": z.clip(-0.3)}), horizon=50)
+    level, rain = (text for text in monitor.warnings if "blind" in text)
+    assert ("'level'" in level, "to_frame" in level) == (True, True)
+    assert ("'rain'" in rain, "to_frame" in rain) == (True, False)
+    assert monitor.to_frame()["delay_of_scale"].isna().tolist() == [False, True]
+
+
+@pytest.mark.filterwarnings("ignore::depgof.DependenceWarning")
+@pytest.mark.parametrize(
+    "call", [lambda x: Monitor(x, horizon=99, period=100), lambda x: change_point(x, period=100)]
+)
+def test_a_monitor_and_a_test_need_the_same_cycles(rng, call):
+    x = rng.normal(size=196)
+    call(x)
+    with pytest.raises(ValueError, match=r"spans only 1\.94 cycles of period=100"):
+        call(x[:194])
+
+
+def test_a_column_with_one_stretch_of_values_is_named(rng):
+    x = rng.normal(size=(600, 2))
+    x[90:, 1] = np.nan
+    with pytest.raises(ValueError, match=r"series 1 .* too close together"):
+        Monitor(x, horizon=99, period=7)
 
 
 def test_a_start_before_the_kept_dates_has_no_time():

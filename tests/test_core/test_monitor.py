@@ -5,10 +5,12 @@ import pytest
 from scipy import special, stats
 
 import depgof
+from depgof._data.cycles import read_period, turns
 from depgof._inference.monitor import bank
 from depgof._inference.monitor.limits import Memory
 from depgof._inference.monitor.tables import HIGHEST, ScoreTables
 from depgof._inference.monitor.watch import Budget, Watch
+from depgof._inference.seasons.profile import Profile, basis
 from depgof._laws.given.recorded import as_law
 from support import assert_rate, sorted_sample
 
@@ -47,6 +49,32 @@ def test_scores_of_a_reference_are_those_of_its_ranks(rng):
     x = rng.exponential(size=500)
     found = scores(ScoreTables.of_sample(sorted_sample(x)), x)
     np.testing.assert_allclose(found, special.ndtri(stats.rankdata(x) / 501), atol=0.05)
+
+
+@pytest.mark.parametrize("n", [1, 2, 40, 3000])
+def test_knots_of_a_reference_hold_the_ranks_of_its_ties(rng, n):
+    x = np.sort(rng.normal(size=n).round(2))
+    tables = ScoreTables.of_sample(sorted_sample(x))
+    values, below, upto = tables.knots.reshape(3, -1)
+    np.testing.assert_array_equal(
+        values, x[np.rint(tables.levels * (n + 1)).astype(int).clip(1, n) - 1]
+    )
+    less, equal = (x < values[:, None]).sum(axis=1), (x == values[:, None]).sum(axis=1)
+    np.testing.assert_allclose(below * (n + 1), less + np.where(equal > 1, 0.5, 1))
+    np.testing.assert_allclose(upto * (n + 1), less + np.where(equal > 1, equal + 0.5, 1))
+
+
+@pytest.mark.parametrize("period", [3, 24, 50.5, [7, 365.25]])
+def test_a_profile_is_taken_out_by_its_basis(rng, period):
+    cycles = read_period(period, np.arange(400))
+    phases, x = turns(cycles, np.arange(-200, 200)), rng.normal(size=(2, 400))
+    functions = basis(cycles, phases)
+    level, scale = rng.normal(size=(2, 2, functions.shape[1]))
+    ends = np.array([[-np.inf, -1], [np.inf, 1.5]])
+    expected = (x - level @ functions.T) / np.maximum(scale @ functions.T, 0.1)
+    expected[1] = np.select([x[1] <= -1, x[1] >= 1.5], [-1e12, 1e12], expected[1])
+    found = Profile(level, scale, np.full(2, 0.1), *ends).standardised(cycles, phases, x)
+    np.testing.assert_allclose(found, expected, rtol=1e-9)
 
 
 def test_sums_are_pages_of_the_log_likelihood_ratios(rng):

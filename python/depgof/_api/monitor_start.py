@@ -11,7 +11,7 @@ import numpy as np
 
 from .._base import checks
 from .._base.doubts import Doubt, Note, SparseDataWarning, notes_for, warn
-from .._base.types import Floats
+from .._base.types import Floats, Ints
 from .._data.cycles import Period, dates_of, mean_step, read_period, spoken_period
 from .._data.encoding import encoded
 from .._data.feed import Columns, Times
@@ -82,26 +82,36 @@ def _against_data(reference: Any, budget: Budget, dependence: Any, period: Perio
     watch, flags, periods = Watch.of_reference(
         panel, memory, budget.shared(panel.n_series), Runner()
     )
-    blind = watch.delays(0, 3) > max(budget.horizon, _FEWEST_TIMES)
-    flags |= (blind & (flags & int(Doubt.SORTED | Doubt.SEASON) == 0)) * int(Doubt.BLIND)
+    subject = f"data of {panel.length:,} times"
+    if preparation.season:
+        subject += f", with period {', '.join(cycle.label for cycle in preparation.season.cycles)}"
+    state = State(watch, columns, *budget, subject, label, (), (-math.inf, math.inf), preparation)
     seasonal = np.flatnonzero(periods > 0).tolist()
     details = {
         int(Doubt.SEASON): {s: spoken_period(periods[s], mean_step(panel)) for s in seasonal}
     }
     notes = [*panel.notes, *notes_for(flags, panel.names.describe, details)]
+    notes += _blindness(state, flags, panel.names)
     warn(notes)
-    subject = f"data of {panel.length:,} times"
-    if preparation.season:
-        subject += f", with period {', '.join(cycle.label for cycle in preparation.season.cycles)}"
-    texts = tuple(note.text for note in notes)
-    state = State(
-        watch, columns, *budget, subject, label, texts, (-math.inf, math.inf), preparation
-    )
+    state.warnings = tuple(note.text for note in notes)
     if is_dated(panel.index):  # Numbers would not do: a file of later rows may count from anywhere.
         with contextlib.suppress(ValueError):  # The index gives an order, but no instants.
             if times := Times.of(panel.index, "reference")[0]:
                 state.scale, state.last = times.scale, int(times.stamps[-1])
     return state
+
+
+def _blindness(state: State, flags: Ints, names: Names) -> list[Note]:
+    """Where `State.delays` states none, the scores move even less than the watch's delays suppose.
+    Such a series is blind too if those are too long, but `to_frame` has no figure for it."""
+    blind = state.watch.delays(0, 3) > max(state.horizon, _FEWEST_TIMES)
+    blind &= flags & int(Doubt.SORTED | Doubt.SEASON) == 0
+    stated = ~np.isnan(state.delays(0, 3))
+    return [
+        note._replace(text=note.text + pointer)
+        for series, pointer in ((stated, " to_frame() has the delays."), (~stated, ""))
+        for note in notes_for((blind & series) * int(Doubt.BLIND), names.describe)
+    ]
 
 
 def _read(reference: Any) -> tuple[Panel, Columns, dict[int, tuple[Any, ...]]]:
@@ -144,7 +154,7 @@ def _prepared(
     if period is not None:
         dates = dates_of(panel)
         cycles = read_period(period, np.arange(panel.length) if dates is None else dates)
-        preparation.season, values, few = Season.of_reference(cycles, dates, values)
+        preparation.season, values, few = Season.of_reference(cycles, dates, values, block.describe)
         panel = dataclasses.replace(panel, notes=(*panel.notes, *[_FEW_CYCLES] * few))
     return dataclasses.replace(panel, values=values.reshape(panel.values.shape)), preparation
 

@@ -40,7 +40,7 @@ def in_lanes(calls: Iterable[Callable[[], T]], lanes: int) -> Iterator[T]:
 
 
 def _together(calls: Sequence[Callable[[], T]], lanes: int) -> list[T]:
-    """The calling thread is one of the lanes, so it sees Ctrl-C, and it can do without the others."""
+    """The calling thread is one of the lanes, so it sees Ctrl-C, and it can work alone."""
     futures: list[Future[T]] = [Future() for _ in calls]
     queue = collections.deque(zip(calls, futures, strict=True))
 

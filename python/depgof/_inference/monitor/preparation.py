@@ -21,7 +21,7 @@ class Preparation:
 
     def applied(self, table: Floats, position: int, dates: Any) -> Floats:
         """To values with one row a time, which count as seen unless this raises an error."""
-        table, recents = table.copy(), []
+        table, recents = table.copy() if self.categories else table, []
         for place, shares in self.categories.items():
             table[:, place], recent = shares.scores(table[:, place])
             recents.append(recent)

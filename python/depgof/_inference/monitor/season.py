@@ -4,7 +4,7 @@ A level and a scale are taken out at each phase. The values are then scored, and
 standardised again, for what a level and a scale cannot describe, such as the chance of a dry day.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,10 +12,10 @@ import numpy as np
 from ..._base.types import Bools, Floats
 from ..._data.cycles import Cycle, turns
 from ..._data.sorting import SortedSample
-from ..seasons.profile import Profile, fit_profile, seen_phases, unseen
+from ..seasons.profile import Profile, check_cycles, fit_profile, seen_phases, unseen
 from .tables import ScoreTables
 
-_FEWEST_CYCLES, _ENOUGH_CYCLES = 1.99, 2.99
+_ENOUGH_CYCLES = 2.99
 # With fewer folds, each is standardised by a far worse profile than later values are, and those
 # then seem narrower than the reference.
 _FOLDS = 6
@@ -31,19 +31,19 @@ class Season(NamedTuple):
 
     @classmethod
     def of_reference(
-        cls, cycles: tuple[Cycle, ...], dates: Any, values: Floats
+        cls, cycles: tuple[Cycle, ...], dates: Any, values: Floats, describe: Callable[[int], str]
     ) -> tuple["Season", Floats, bool]:
         """The season of values[series, row], those values as they would be if new, and whether
         they hold too few cycles to trust it."""
         rows = values.shape[1]
         phases = turns(cycles, np.arange(rows), dates)
-        count = float(np.ptp(phases[-1])) + cycles[-1].step
-        if count < _FEWEST_CYCLES:
-            raise ValueError(
-                f"reference spans {count:.3g} cycles of period={cycles[-1].label}, and needs two "
-                "to tell its season from its noise; pass a longer one"
-            )
+        count = check_cycles(cycles, phases, "reference")
         of_values, once = _held_out(cycles, phases, values)
+        if (lost := np.isnan(once).all(axis=1)).any():
+            raise ValueError(
+                f"the values of {describe(int(lost.argmax()))} lie too close together in time to "
+                f"show a season of period={cycles[-1].label}; fill its gaps, or drop that column"
+            )
         tables = ScoreTables.of_sample(SortedSample.of(once, 1))
         of_scores, twice = _held_out(cycles, phases, tables.scores(once.T, -2 * rows, 1))
         seen = seen_phases(cycles, phases[:, ~np.isnan(values).all(axis=0)])
@@ -51,7 +51,15 @@ class Season(NamedTuple):
 
     def removed(self, table: Floats, position: int, dates: Any) -> Floats:
         """From values with one row a time, of which the first has this position."""
-        phases = turns(self.cycles, self.rows + position + np.arange(len(table)), dates)
+        first = self.rows + position
+        phases = turns(self.cycles, np.arange(first, first + len(table)), dates)
+        if not self.seen.all():
+            self._check_seen(phases, table, dates)
+        once = self.of_values.standardised(self.cycles, phases, table.T)
+        scores = self.tables.scores(once.T, position, 1)
+        return self.of_scores.standardised(self.cycles, phases, scores).T
+
+    def _check_seen(self, phases: Floats, table: Floats, dates: Any) -> None:
         strange = unseen(self.cycles, self.seen, phases) & ~np.isnan(table).all(axis=1)
         for cycle, row in np.argwhere(strange)[:1].tolist():
             when = f"row {row}" if dates is None else dates[row]
@@ -59,9 +67,6 @@ class Season(NamedTuple):
                 f"values has data at {when}, a phase of period={self.cycles[cycle].label} that the "
                 "reference never saw; pass NaN there, or make the monitor from a fuller reference"
             )
-        once = self.of_values.standardised(self.cycles, phases, table.T)
-        scores = self.tables.scores(once.T, position, 1)
-        return self.of_scores.standardised(self.cycles, phases, scores).T
 
 
 def _held_out(cycles: Sequence[Cycle], phases: Floats, values: Floats) -> tuple[Profile, Floats]:

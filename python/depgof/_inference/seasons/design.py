@@ -17,16 +17,21 @@ from ..._base.types import Bools, Floats, Ints
 from ..._data.clock import Clock
 from ..._data.cycles import Cycle
 from .. import calibration
-from .profile import Regression, basis, cell_count, cells, seen_phases, unseen
+from .profile import (
+    Regression,
+    TooFewCycles,
+    basis,
+    cell_count,
+    cells,
+    check_cycles,
+    harmonic_count,
+    seen_phases,
+    unseen,
+)
 
 _MOST_COLUMNS, _MOST_WEIGHTS = 400, 2**23  # They bound the cost of many samples, or of long ones.
 _FEWEST_TERMS, _FEWEST_CLEARED = 4, 24
-_FEWEST_CYCLES = 1.95  # Two, but for a holiday at either end.
 _PADDING = 8  # The core adds up rows whose length is a multiple of this.
-
-
-class TooFewCycles(ValueError):
-    """The rows that have values cannot tell a season from a departure."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,7 +151,7 @@ def _design(schedule: Schedule, rows: bytes) -> Design:
     if schedule.question == "samples":
         cosines = _cosines(schedule, present, shares)
         terms = regression.cleared(cosines)
-        terms -= first @ (first.T @ terms)
+        terms -= (terms.T @ first @ first.T).T
         terms, orders = _orthonormal(terms, len(sizes) - 1, kept[0])
     else:
         measured = present & (schedule.owners == 0)
@@ -204,14 +209,9 @@ def _check(schedule: Schedule, present: Bools) -> None:
             )
     if question == "samples":
         return
-    span = np.ptp(turns[-1, owners == 0]) + cycles[-1].step
-    if span < _FEWEST_CYCLES:
-        held = "fewer than two whole" if question == "law" else f"only {span:.3g}"
-        hint = ", or leave dependence at 'auto'" * (question == "reference")
-        raise TooFewCycles(
-            f"{names[0]} spans {held} cycles of period={cycles[-1].label}, and it takes two to "
-            f"tell a season from dependence; pass a longer series{hint}"
-        )
+    name = f"{names[0]}, without any broken last cycle," if question == "law" else names[0]
+    hint = ", or leave dependence at 'auto'" * (question == "reference")
+    check_cycles(cycles, turns[:, owners == 0], name, hint)
     for cycle, turn in zip(cycles, turns, strict=True):
         if question == "law" and not (cycle.slots or seen_phases([cycle], turn[None]).all()):
             raise TooFewCycles(
@@ -229,7 +229,7 @@ def _even_weights(schedule: Schedule, present: Bools) -> Floats:
     means = regression.functions.T @ (weights / weights.sum())
     start = 1
     for cycle in schedule.cycles:
-        width = basis([cycle], np.zeros((1, 1))).shape[1] - 1
+        width = cycle.slots + 2 * harmonic_count(cycle)
         means[start : start + width] *= bool(cycle.slots)  # A harmonic has the mean zero.
         start += width
     return np.asarray(regression.functions @ regression.solve(means))
@@ -267,7 +267,7 @@ def _cosines(schedule: Schedule, present: Bools, shares: Floats) -> Floats:
     for k in range(2, count + 1):
         np.multiply(twice, waves[k - 1], out=waves[k])
         waves[k] -= waves[k - 2]
-    heights = (shares * np.sqrt(2 / sizes)[:, None])[owners].T
+    heights = np.take(shares.T * np.sqrt(2 / sizes), owners, axis=1)
     return np.asarray((waves[1:, None] * heights).reshape(-1, len(owners)).T)
 
 

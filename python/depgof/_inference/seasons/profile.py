@@ -10,16 +10,21 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import linalg, sparse
 
+from ..._base import _core
 from ..._base.types import Bools, Floats, Ints
 from ..._data.cycles import Cycle
 from .. import calibration
 
+_FEWEST_CYCLES = 1.95  # Two, but for a holiday at either end.
 _CELLS = 52  # Of a smooth cycle, in which it counts as seen or not.
 _RIDGE = 1e-10  # It settles the coefficients that the phases leave open.
 _ROUNDING = 1e-7  # A residual below this share of the values' spread is zero.
-_END = 1e12  # Where the values go that stay at an end of the law.
 _FOLDED_VARIANCE = math.pi / 2 - 1  # Of the size of a normal variable, over its squared mean.
 _EXTREME = 0.01  # The share of the values, at each end, that may be outliers.
+
+
+class TooFewCycles(ValueError):
+    """The rows that have values cannot tell a season from a departure."""
 
 
 def cells(cycle: Cycle, turns: Floats) -> Ints:
@@ -30,6 +35,21 @@ def cells(cycle: Cycle, turns: Floats) -> Ints:
 
 def cell_count(cycle: Cycle) -> int:
     return cycle.slots or max(1, min(_CELLS, int(0.5 / cycle.step)))
+
+
+def harmonic_count(cycle: Cycle) -> int:
+    return 0 if cycle.slots else min(calibration.SEASON_HARMONICS, int(0.51 / cycle.step))
+
+
+def check_cycles(cycles: Sequence[Cycle], turns: Floats, name: str, hint: str = "") -> float:
+    """The number of the longest cycles that these rows span, which must be two."""
+    count = float(np.ptp(turns[-1])) + cycles[-1].step
+    if count < _FEWEST_CYCLES:
+        raise TooFewCycles(
+            f"{name} spans only {count:.3g} cycles of period={cycles[-1].label}, and it takes two "
+            f"to tell a season from dependence; pass a longer series{hint}"
+        )
+    return count
 
 
 def seen_phases(cycles: Sequence[Cycle], turns: Floats) -> Bools:
@@ -50,7 +70,7 @@ def unseen(cycles: Sequence[Cycle], seen: Bools, turns: Floats) -> Bools:
 
 
 def basis(cycles: Sequence[Cycle], turns: Floats) -> Any:
-    """The periodic functions at each row, as a sparse matrix [row, function].
+    """The periodic functions at each row, as a matrix [row, function] that may be sparse.
 
     They are a constant, then for each cycle the indicators of its slots, or else its harmonics.
     """
@@ -62,24 +82,25 @@ def basis(cycles: Sequence[Cycle], turns: Floats) -> Any:
             columns.append(width + cells(cycle, turn)[None])
             width += cycle.slots
             continue
-        count = min(calibration.SEASON_HARMONICS, int(0.51 / cycle.step))
+        count = harmonic_count(cycle)
         waves = np.broadcast_to(np.exp(2j * np.pi * (turn % 1)), (count, n)).cumprod(axis=0)
         values += [waves.real, waves.imag]
         columns.append(np.broadcast_to(width + np.arange(2 * count)[:, None], (2 * count, n)))
         width += 2 * count
-    data, indices = np.vstack(values).T, np.vstack(columns).T
-    starts = np.arange(n + 1) * data.shape[1]
-    return sparse.csr_array((data.ravel(), indices.ravel(), starts), shape=(n, width))
+    data = np.ascontiguousarray(np.vstack(values).T)
+    if not any(cycle.slots for cycle in cycles):
+        return data
+    starts, indices = np.arange(n + 1) * data.shape[1], np.vstack(columns).T
+    functions = sparse.csr_array((data.ravel(), indices.ravel(), starts), shape=(n, width))
+    return functions.toarray() if 4 * data.shape[1] > width else functions
 
 
 class Regression:
     """Least squares on the periodic functions, at some rows."""
 
     def __init__(self, functions: Any) -> None:
-        few = functions.nnz * 4 > math.prod(functions.shape)
-        self.functions = functions.toarray() if few else functions
-        gram = self.functions.T @ self.functions
-        gram = gram if few else gram.toarray()
+        self.functions, gram = functions, functions.T @ functions
+        gram = gram if isinstance(gram, np.ndarray) else gram.toarray()
         ridged = gram + _RIDGE * gram[0, 0] * np.eye(len(gram))
         self._factor = linalg.cho_factor(ridged, check_finite=False)[0]
         self.rank = min(int(np.count_nonzero(gram.diagonal())), functions.shape[0])
@@ -92,7 +113,8 @@ class Regression:
 
     def cleared(self, columns: Floats) -> Floats:
         """What the periodic functions leave of each column."""
-        return np.asarray(columns - self.functions @ self.solve(self.functions.T @ columns))
+        periodic = (self.solve(self.functions.T @ columns).T @ self.functions.T).T
+        return np.asarray(np.subtract(columns, periodic, out=periodic))
 
     def coefficients(self, series: Floats) -> Floats:
         """Those of each row of `series`. No row's rounding depends on the others."""
@@ -117,21 +139,8 @@ class Profile(NamedTuple):
 
     def standardised(self, cycles: Sequence[Cycle], turns: Floats, values: Floats) -> Floats:
         """values[series, row], less the level and over the scale at the phase of each row."""
-        return self.at(basis(cycles, turns), values)
-
-    def at(self, functions: Any, values: Floats) -> Floats:
-        """The same, given the basis at those rows."""
-        least = self.least_scale[:, None]
-        scores, scales = (_each_times(each, functions.T) for each in (self.level, self.scale))
-        np.subtract(values, scores, out=scores)
-        scores /= np.maximum(scales, least, out=scales)
-        for end, beyond, place in (
-            (self.floor, np.less_equal, -_END),
-            (self.ceiling, np.greater_equal, _END),
-        ):
-            if np.isfinite(end).any():
-                scores[beyond(values, end[:, None]) & np.isfinite(end)[:, None]] = place
-        return scores
+        shapes = [(cycle.slots, harmonic_count(cycle)) for cycle in cycles]
+        return _core.standardised(self, shapes, turns, values)
 
 
 def patterns(present: Bools) -> Iterator[tuple[Ints, Bools]]:

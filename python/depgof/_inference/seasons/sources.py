@@ -20,8 +20,8 @@ from ..coordinates import Levels
 from ..nulls.base import Significance
 from ..process import Process
 from ..sources.hypothesis import Hypothesis, Observation
-from .design import Schedule, TooFewCycles
-from .profile import fitted, patterns
+from .design import Schedule
+from .profile import TooFewCycles, fitted, patterns
 from .sums import Sums, pooled, weighted_sums
 
 
@@ -44,13 +44,14 @@ class Seasonal(Hypothesis):
         """The values less a level and over a scale that all the samples share. Any periodic map
         keeps the null, and this one takes the season out of the ranks, which gives power."""
         values = np.hstack([block.values for block in raw])
+        cycles, turns = self.schedule.cycles, self.schedule.turns
         flags = np.zeros(len(values), np.int64)
         for rows, present in self._testable(values, raw[0], flags):
             regression = self.schedule.regression(present)
             whole = present.all() and len(rows) == len(values)
             part: Any = slice(None) if whole else np.ix_(rows, present)
             own = values[part]
-            values[part] = fitted(regression, own).at(regression.functions, own)
+            values[part] = fitted(regression, own).standardised(cycles, turns[:, present], own)
         return self._blocks(raw, values), flags
 
     def covers(self, periods: Floats) -> Bools | bool:
