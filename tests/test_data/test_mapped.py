@@ -159,7 +159,7 @@ def test_a_cluster_of_which_some_workers_cannot_read(monkeypatch, path, client):
     assert turns.__length_hint__() == 100 - 22
 
 
-@pytest.mark.parametrize(("seconds", "tasks"), [(0.1, 2), (3.9, 2), (6.5, 6), (1000, 8)])
+@pytest.mark.parametrize(("seconds", "tasks"), [(0.1, 2), (15.9, 2), (26, 6), (1000, 8)])
 def test_tasks_are_sized_by_their_work(monkeypatch, path, seconds, tasks):
     clock = iter([0, seconds * 2 / 140])  # The first task times two of the series.
     monkeypatch.setattr(scheduling, "time", SimpleNamespace(thread_time=clock.__next__))

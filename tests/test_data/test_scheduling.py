@@ -4,6 +4,7 @@ import multiprocessing
 import operator
 import os
 import signal
+import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial, reduce
 
@@ -111,6 +112,17 @@ def test_a_cluster_cuts_chunks_only_if_they_are_few(client, series, tasks):
     panel = as_panel(pytest.importorskip("dask.array").from_array(X, (300, series)), "x", 0)
     job = scheduling.Job(lambda blocks, threads: 1, operator.add)
     assert scheduling.Runner(executor=client).run(job, [panel]) == tasks
+
+
+def test_the_workers_stack_the_results(client):
+    def stack(parts):
+        return [(sum(count for count, _ in parts), threading.get_ident())]
+
+    panel = as_panel(pytest.importorskip("dask.array").from_array(X, (300, 1)), "x", 0)
+    job = scheduling.Job(lambda blocks, _: [(len(blocks[0].raw), 0)], operator.iadd, stack=stack)
+    [(count, thread)] = scheduling.Runner(executor=client).run(job, [panel])
+    assert count == X.shape[1]
+    assert thread != threading.get_ident()
 
 
 def test_dask_frame_keeps_names_and_time_order(client):

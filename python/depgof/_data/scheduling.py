@@ -30,7 +30,9 @@ _BLOCK_SERIES = 2**11
 _PROGRESS_STEPS = 20
 _FIRST_SHARE = 64  # Where workers may yet join, the first blocks take one part in so many.
 _FEWEST_CHUNKS = 8  # A Dask array with fewer is cut up, however few the workers are at present.
-_TASK_SECONDS = 1.0  # Of work, beside which a scheduler's millisecond or two is small.
+# The work that is worth another task for each worker, beside a scheduler's millisecond or two. It
+# allows for the task that times the work, which may seem several times too slow on cold memory.
+_TASK_SECONDS = 4.0
 _PILOT_SHARE = 32  # The task that times the work takes one part in so many of a worker's series.
 
 
@@ -45,6 +47,15 @@ class Job(Generic[T]):
     # The task is largely NumPy's, and calls none of the user's code. Ctrl-C waits for the blocks
     # that other lanes have begun, so none may take long.
     in_lanes: bool = False
+    # Joins the many small arrays of combined results. The workers of a cluster do so before they
+    # pass a result on, as the caller would be slow to unpickle them and to join them all.
+    stack: Callable[[T], T] | None = None
+
+    def merged(self, results: Iterable[T]) -> T:
+        return self.stacked(functools.reduce(self.combine, results))
+
+    def stacked(self, result: T) -> T:
+        return self.stack(result) if self.stack else result
 
 
 @dataclass(frozen=True)
@@ -100,7 +111,7 @@ class Runner:
         results = in_lanes(calls, lanes) if lanes > 1 else self._backend.map(calls)
         with caching.job():
             shown = self._shown(results, map(len, finished), len(series))
-            return functools.reduce(job.combine, shown)
+            return job.merged(shown)
 
     def _cut(self, series: range, fewest: int, most: int) -> Iterator[range]:
         """The series of each block. It is sized when its turn comes, for the workers there are."""
@@ -145,7 +156,7 @@ class Runner:
             self._run_on_blocks(job, panels, part.series) if isinstance(part, _Unread) else part
             for part in parts
         )
-        return functools.reduce(job.combine, results)
+        return job.merged(results)
 
     def _task_count(self, seconds: float | None) -> int:
         """For so much work, if it is known: a task for each worker, and more while they stay long.
@@ -165,8 +176,7 @@ class Runner:
         offsets = np.cumsum((0, *joined.chunks[0]))[:-1]
         names = [panel.names for panel in panels]
         run = functools.partial(_run_chunk, job, names, self.workers or 1)
-        merge: Callable[[Iterator[T]], T] = functools.partial(functools.reduce, job.combine)
-        return reduced(run, offsets.tolist(), merge, self._backend, self.progress, joined)
+        return reduced(run, offsets.tolist(), job.merged, self._backend, self.progress, joined)
 
 
 def _block_size(job: Job[T], panels: Sequence[Panel]) -> int:
@@ -239,4 +249,4 @@ def _joined(job: Job[T], lists: Iterable[list[T | _Unread]]) -> list[T | _Unread
             joined[-1] = job.combine(last, part)
         else:
             joined.append(part)
-    return joined
+    return [part if isinstance(part, _Unread) else job.stacked(part) for part in joined]

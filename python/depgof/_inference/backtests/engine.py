@@ -1,7 +1,7 @@
 """The backtest of a panel, block by block."""
 
 import functools
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,8 +31,9 @@ class Outcome(NamedTuple):
 
 def run(design: Design, panels: Sequence[Panel], clock: Clock | None, runner: Runner) -> Tally:
     """The panels are the transforms, or else the outcomes and their value at risk."""
-    found = runner.run(Job(functools.partial(_test_block, design, clock), _joined), panels)
-    return Tally(_stacked(found.blocks), found.daily, found.below)
+    job = Job(functools.partial(_test_block, design, clock), _joined, stack=_stacked)
+    (series,), daily, below = runner.run(job, panels)
+    return Tally(series, daily, below)
 
 
 def _test_block(
@@ -52,8 +53,8 @@ def _test_block(
         return Outcome([found.series], found.daily, found.below)
 
     calls = (functools.partial(tallied, start) for start in range(0, count, size))
-    whole = functools.reduce(_joined, in_lanes(calls, lanes))
-    return whole._replace(blocks=[_verdicts(design, _stacked(whole.blocks))])
+    whole = _stacked(functools.reduce(_joined, in_lanes(calls, lanes)))
+    return whole._replace(blocks=[_verdicts(design, whole.blocks[0])])
 
 
 def _on_clock(samples: Sequence[Floats], clock: Clock | None) -> list[Floats]:
@@ -89,16 +90,12 @@ def _verdicts(design: Design, series: dict[str, Any]) -> dict[str, Any]:
 
 
 def _joined(first: Outcome, second: Outcome) -> Outcome:
-    """Blocks of like size are stacked. So a few large ones reach the caller, who would be slow
-    to unpickle many small ones, and no value is copied often."""
-    blocks = first.blocks
-    for block in second.blocks:
-        blocks.append(block)
-        while len(blocks) > 1 and len(blocks[-2]["n"]) < 2 * len(blocks[-1]["n"]):
-            blocks[-2:] = [_stacked(blocks[-2:])]
-    return Outcome(blocks, first.daily + second.daily, first.below + second.below)
+    first.blocks.extend(second.blocks)
+    return Outcome(first.blocks, first.daily + second.daily, first.below + second.below)
 
 
-def _stacked(blocks: Iterable[dict[str, Any]]) -> dict[str, Any]:
-    first, *others = blocks
-    return {name: np.concatenate([first[name], *(b[name] for b in others)]) for name in first}
+def _stacked(found: Outcome) -> Outcome:
+    if len(blocks := found.blocks) == 1:
+        return found
+    whole = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
+    return found._replace(blocks=[whole])
