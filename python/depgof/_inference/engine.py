@@ -89,10 +89,13 @@ def run(
 ) -> SeriesTable:
     task = functools.partial(_test_block, options, hypothesis, clock)
     in_lanes = hypothesis.in_lanes and options.monte_carlo.draws <= TEST_DRAWS
-    tables: list[SeriesTable] = runner.run(Job(task, operator.iadd, options.cells, in_lanes), panels)
+    return runner.run(Job(task, operator.iadd, options.cells, in_lanes, _stacked), panels)[0]
+
+
+def _stacked(tables: list[SeriesTable]) -> list[SeriesTable]:
     if len(tables) == 1:
-        return tables[0]
-    return SeriesTable(
+        return tables
+    whole = SeriesTable(
         fields={name: np.concatenate([t.fields[name] for t in tables]) for name in _FIELDS},
         parameters=np.concatenate([table.parameters for table in tables]),
         stderr=np.concatenate([table.stderr for table in tables]),
@@ -101,6 +104,7 @@ def run(
         flags=np.concatenate([table.flags for table in tables]),
         detail=tables[0].detail,
     )
+    return [whole]
 
 
 def _test_block(
