@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base import caching
-from ..._base.types import Floats
+from ..._base.types import Floats, Ints
 from ..._data.sorting import SortedSample
 from ..._kernels.draws import MonteCarlo
 from ..dependence.arch_fits import ArchFit, is_from_arch
@@ -103,22 +103,56 @@ def _sorted_draws(
 _kept_draws = caching.Cache(_sorted_draws, most_entries=8)  # Series with other ties use them again.
 
 
-class _Draws(NamedTuple):
-    mean: Floats  # [band, coefficient]
-    statistics: Floats  # [draw, 1 + component], about that mean.
-    lower: Floats
-    upper: Floats
+class _Ranking(NamedTuple):
+    """Simulated statistics, among which those of a series are ranked."""
+
+    ordered: Floats  # [1 + component, draw]
+    spreads: Floats | None  # If each component counts by its own.
 
     @classmethod
-    def of(cls, question: Question, values: Floats) -> "_Draws":
+    def of(cls, statistics: Floats, balanced: bool) -> "_Ranking":
+        spreads = np.maximum(np.quantile(statistics, 0.99, axis=0), 1e-12) if balanced else None
+        return cls(np.sort(np.ascontiguousarray(_judged(statistics, spreads).T)), spreads)
+
+    def at_least(self, statistics: Floats, slack: float = 0.0) -> Ints:
+        """[series, 1 + component]: the draws that reach each statistic, less this share of it."""
+        least = _judged(statistics, self.spreads).T * (1 - slack)
+        below = [*map(np.searchsorted, self.ordered, least)]
+        return np.asarray(self.ordered.shape[1] - np.column_stack(below))
+
+    def pvalues(self, statistics: Floats) -> Floats:
+        """The observed series counts as one more draw, and so does a draw that ties with it."""
+        return np.asarray((1 + self.at_least(statistics, 1e-9)) / (1 + self.ordered.shape[1]))
+
+
+def _judged(statistics: Floats, spreads: Floats | None) -> Floats:
+    if spreads is None:
+        return statistics
+    scaled = statistics / spreads
+    scaled[:, 0] = scaled.max(axis=1)
+    return scaled
+
+
+class _Draws(NamedTuple):
+    mean: Floats  # [band, coefficient]
+    ranking: _Ranking  # Of the statistics about that mean.
+    lower: Floats
+    upper: Floats
+    critical_value: float  # At 5%.
+
+    @classmethod
+    def of(cls, question: Question, values: Floats, balanced: bool) -> "_Draws":
         mean = values.mean(axis=0)
         lower, upper = np.quantile(values - mean, [0.025, 0.975], axis=0)
-        return cls(mean, question.statistics(values - mean), lower, upper)
+        statistics = question.statistics(values - mean)
+        critical = float(np.quantile(statistics[:, 0], 0.95))
+        return cls(mean, _Ranking.of(statistics, balanced), lower, upper, critical)
 
 
 @caching.Cache
-def _all_draws(experiment: Experiment, layouts: tuple[Layout, ...]) -> _Draws:
-    return _Draws.of(experiment.question, np.concatenate([*experiment.batches(layouts, 1)]))
+def _all_draws(experiment: Experiment, layouts: tuple[Layout, ...], balanced: bool) -> _Draws:
+    values = np.concatenate([*experiment.batches(layouts, 1)])
+    return _Draws.of(experiment.question, values, balanced)
 
 
 class BySimulation(NamedTuple):
@@ -144,18 +178,17 @@ class BySimulation(NamedTuple):
             shared = all(each.plain for each in layout)
             for tested in [rows] if shared else np.array(rows)[:, None].tolist():
                 if shared:
-                    draws = _all_draws(self.experiment, layout)
+                    draws = _all_draws(self.experiment, layout, self.balanced)
                 else:
                     draws = self._enough_draws(layout, values[tested], threads)
                 if self.centred:
                     root = 1 / math.sqrt(sum(1 / each.size for each in layout))
                     values[tested] -= draws.mean * departure.root[tested, None, None] / root
                 observed = self.experiment.question.statistics(values[tested])
-                found = _pvalues(*self._judged(draws.statistics, observed))
+                found = draws.ranking.pvalues(observed)
                 pvalues[tested] = found[:, 0]
         if single:
-            critical = float(np.quantile(draws.statistics[:, 0], 0.95))
-            detail = Detail(found[0, 1:], draws.lower, draws.upper, critical)
+            detail = Detail(found[0, 1:], draws.lower, draws.upper, draws.critical_value)
         return Verdict(values, pvalues, np.zeros(len(layouts), np.int64), detail)
 
     def _enough_draws(self, layouts: tuple[Layout, ...], values: Floats, threads: int) -> _Draws:
@@ -167,22 +200,7 @@ class BySimulation(NamedTuple):
                 drawn = np.concatenate(batches)
                 mean = drawn.mean(axis=0)
                 observed = question.statistics(values - mean * self.centred)
-                drawn, observed = self._judged(question.statistics(drawn - mean), observed)
-                if np.sum(drawn[:, 0] >= observed[0, 0]) >= _ENOUGH:
+                ranking = _Ranking.of(question.statistics(drawn - mean), self.balanced)
+                if ranking.at_least(observed)[0, 0] >= _ENOUGH:
                     break
-        return _Draws.of(question, np.concatenate(batches))
-
-    def _judged(self, drawn: Floats, observed: Floats) -> tuple[Floats, Floats]:
-        """The statistics by which the draws and the series are ranked."""
-        if not self.balanced:
-            return drawn, observed
-        both = np.vstack([drawn, observed]) / np.maximum(np.quantile(drawn, 0.99, axis=0), 1e-12)
-        both[:, 0] = both.max(axis=1)
-        return both[: len(drawn)], both[len(drawn) :]
-
-
-def _pvalues(drawn: Floats, observed: Floats) -> Floats:
-    """The observed series counts as one more draw, and so does a draw that ties with it."""
-    ordered, count = np.sort(drawn, axis=0), len(drawn)
-    below = [np.searchsorted(o, x * (1 - 1e-9)) for o, x in zip(ordered.T, observed.T, strict=True)]
-    return np.asarray((count + 1 - np.column_stack(below)) / (count + 1))
+        return _Draws.of(question, np.concatenate(batches), self.balanced)
