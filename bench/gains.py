@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 import depgof
 import returns
@@ -15,6 +15,7 @@ import timing
 from records import Table
 from returns import Call, Floats
 
+OPENMP = ThreadpoolController().select(user_api="openmp")
 SHARED = (  # With the table of costs.
     'CvM, normal law given, under "volatility"',
     "backtest",
@@ -28,7 +29,7 @@ SHARED = (  # With the table of costs.
 
 
 def monitored(reference: Floats, values: Floats, workers: int) -> None:
-    with threadpool_limits(workers, "openmp"):  # The set-up takes the default number of threads.
+    with OPENMP.limit(limits=workers):  # The set-up takes the default number of threads.
         depgof.Monitor(reference, horizon=len(values)).update(values, workers=workers)
 
 

@@ -72,15 +72,10 @@ def pairs() -> Iterator[tuple[str, str, Call, Call]]:
 
 def loops() -> Table:
     """The time of each work on normal noise over that of its unit, on one thread, as the median
-    over calls made in pairs. The best time of one call is in ms."""
-    for work, unit, ours, theirs in pairs():
-        times = timing.paired_times(ours, theirs, seconds=3)
-        yield {
-            "work": work,
-            "unit": unit,
-            "cost": np.median(times[:, 0] / times[:, 1]),
-            "ms": 1000 * times[:, 0].min() / (SERIES if work.startswith("one call") else 1),
-        }
+    over calls made in pairs."""
+    for work, unit, *calls in pairs():
+        ours, theirs = timing.paired_times(*calls, seconds=3).T
+        yield {"work": work, "unit": unit, "cost": np.median(ours / theirs)}
 
 
 def main() -> None:

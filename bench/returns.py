@@ -134,7 +134,7 @@ def families(x: Floats) -> Table:
         unknown = np.isnan(list(result.stderr.values())).any(axis=0) & ~failed
         yield {
             "family": name,
-            "cost": cost(call, panel.shape, 1),
+            "cost": cost(call, panel.shape, 0.3),
             "failed": 100 * failed.mean(),
             "a parameter unknown": 100 * unknown.mean(),
         }
