@@ -20,6 +20,7 @@ POWERS = range(4, 8)
 ROWS = POWERS.stop
 UNIT = 2.0**28  # Fractions are summed as whole numbers of 1 / UNIT, so that no order shows.
 _FEWEST_TERMS = 2
+_LEGENDRE = [legendre.leg2poly([0] * degree + [1]) for degree in range(1, len(POWERS) + 1)]
 
 
 class BookTests(NamedTuple):
@@ -42,9 +43,8 @@ def book_pvalues(daily: Ints, horizon: int, mean_score: float | None) -> BookTes
     if mean_score is not None:
         scores.append(sums[SHORTFALL] / UNIT - mean_score * present)
         powers = [present, *sums[POWERS.start :] / UNIT]
-        for degree in range(1, len(powers)):
-            weights = legendre.leg2poly([0] * degree + [1])
-            scores.append(np.sum(weights[:, None] * powers[: degree + 1], axis=0))
+        for weights in _LEGENDRE:
+            scores.append(np.sum(weights[:, None] * powers[: len(weights)], axis=0))
     t, corrected = _studentised(np.array(scores), present, terms)
     # Days with more series weigh more, which leaves fewer degrees of freedom.
     degrees = max(1, terms * np.mean(present**2) ** 2 / np.mean(present**4))

@@ -151,7 +151,7 @@ def _design(schedule: Schedule, rows: bytes) -> Design:
     if schedule.question == "samples":
         cosines = _cosines(schedule, present, shares)
         terms = regression.cleared(cosines)
-        terms -= (terms.T @ first @ first.T).T
+        terms -= first @ (first.T @ terms)
         terms, orders = _orthonormal(terms, len(sizes) - 1, kept[0])
     else:
         measured = present & (schedule.owners == 0)
@@ -267,7 +267,7 @@ def _cosines(schedule: Schedule, present: Bools, shares: Floats) -> Floats:
     for k in range(2, count + 1):
         np.multiply(twice, waves[k - 1], out=waves[k])
         waves[k] -= waves[k - 2]
-    heights = np.take(shares.T * np.sqrt(2 / sizes), owners, axis=1)
+    heights = (shares * np.sqrt(2 / sizes)[:, None])[owners].T
     return np.asarray((waves[1:, None] * heights).reshape(-1, len(owners)).T)
 
 

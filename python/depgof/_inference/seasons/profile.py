@@ -113,8 +113,7 @@ class Regression:
 
     def cleared(self, columns: Floats) -> Floats:
         """What the periodic functions leave of each column."""
-        periodic = (self.solve(self.functions.T @ columns).T @ self.functions.T).T
-        return np.asarray(np.subtract(columns, periodic, out=periodic))
+        return np.asarray(columns - self.functions @ self.solve(self.functions.T @ columns))
 
     def coefficients(self, series: Floats) -> Floats:
         """Those of each row of `series`. No row's rounding depends on the others."""
