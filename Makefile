@@ -48,7 +48,9 @@ pictures: $(VENV)/extra-test
 # Without these two variables, OpenBLAS picks its fastest code for the peers.
 bench: $(VENV)/extra-bench
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python bench/speed.py
-	$(BIN)/python bench/returns.py work cliffs
+	$(BIN)/python bench/returns.py work cliffs families
+	$(BIN)/python bench/loops.py
+	$(BIN)/python bench/gains.py
 	$(BIN)/python bench/monitor.py
 	$(BIN)/python bench/growth.py
 	$(BIN)/python bench/cluster.py

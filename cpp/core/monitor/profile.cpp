@@ -25,7 +25,8 @@ class Phases {
       double cos = first_cos, sin = first_sin;
       for (Index k = 0; k < count; ++k) {
         waves_[k * n + t] = cos, waves_[(count + k) * n + t] = sin;
-        sin = std::exchange(cos, cos * first_cos - sin * first_sin) * first_sin + sin * first_cos;
+        const double next_cos = cos * first_cos - sin * first_sin;
+        sin = cos * first_sin + sin * first_cos, cos = next_cos;
       }
     }
   }

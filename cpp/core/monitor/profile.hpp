@@ -1,5 +1,4 @@
-// Values less the level of their phase, and over its scale. _inference/seasons/profile.py fits
-// both.
+// Values less the level of their phase, and over its scale. See _inference/seasons/profile.py.
 #pragma once
 
 #include "core/base/parallel.hpp"

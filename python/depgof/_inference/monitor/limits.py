@@ -46,10 +46,8 @@ def _probes(z: Floats) -> Floats:
 def _probe_terms(scores: Floats, sizes: Ints) -> list[GivenTerms]:
     """Those of each probe, over its standard deviation. Time skips the gaps."""
     counts = np.minimum(sizes // 2, EDGES[-1])
-    terms, variances = (
-        np.zeros((_PROBES, len(sizes), counts.max())),
-        np.empty((_PROBES, len(sizes))),
-    )
+    terms = np.zeros((_PROBES, len(sizes), counts.max()))
+    variances = np.empty((_PROBES, len(sizes)))
     for n in np.unique(sizes).tolist():
         alike = np.flatnonzero(sizes == n)
         for rows in np.array_split(alike, min(len(alike), -(-n * len(alike) // _VALUES_AT_ONCE))):

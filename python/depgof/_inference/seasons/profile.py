@@ -107,9 +107,8 @@ class Regression:
 
     def solve(self, products: Floats) -> Floats:
         """The coefficients of the periodic function that has these products with the basis."""
-        return np.asarray(
-            linalg.lapack.dpotrs(self._factor, products)[0]
-        )  # As cho_solve, unchecked.
+        solution, _ = linalg.lapack.dpotrs(self._factor, products)  # As cho_solve, unchecked.
+        return np.asarray(solution)
 
     def cleared(self, columns: Floats) -> Floats:
         """What the periodic functions leave of each column."""
