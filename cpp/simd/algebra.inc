@@ -88,73 +88,84 @@ struct Reflection {
   double *v, *w;
 };
 
-// Applies the last reflection to a strip of columns from j on, down to the end of its diagonal
-// block, and multiplies it by the next one's v. What lies above that block stands for its mirror
-// image too, whose products gather in `across`, a vector a row.
-template <int Vectors>
-DEPGOF_INLINE void reflect_strip(double* a, Index stride, Index first, Index n, Index j,
-                                 Reflection last, Reflection next, double* across) {
-  F64 last_v[Vectors], last_w[Vectors], v[Vectors], total[Vectors] = {};
-  for (int c = 0; c < Vectors; ++c) {
-    last_v[c] = load(last.v + j + c * kDoubles);
-    last_w[c] = load(last.w + j + c * kDoubles);
-    v[c] = load(next.v + j + c * kDoubles);
-  }
-  const auto row = [&](Index i, F64 mirrored) {
-    const double last_vi = last.v[i], last_wi = last.w[i], vi = next.v[i];
+// Applies the last reflection to some rows from i on, up to the end of their diagonal block, and
+// multiplies them by the next one's v, into `products`. What lies left of that block stands for its
+// mirror image too, whose products are added to the next one's w.
+template <int Rows>
+DEPGOF_INLINE void reflect_rows(double* a, Index stride, Index i, Reflection last, Reflection next,
+                                double* products) {
+  double last_vi[Rows], last_wi[Rows], vi[Rows];
+  F64 total[Rows] = {};
+  DEPGOF_UNROLL
+  for (int r = 0; r < Rows; ++r)
+    last_vi[r] = last.v[i + r], last_wi[r] = last.w[i + r], vi[r] = next.v[i + r];
+  const auto columns = [&](Index j, F64 mirrored) {
+    const F64 last_v = load(last.v + j), last_w = load(last.w + j), v = load(next.v + j);
     DEPGOF_UNROLL
-    for (int c = 0; c < Vectors; ++c) {
-      double* at = a + i * stride + j + c * kDoubles;
-      const F64 entry = load(at) - last_vi * last_w[c] - last_wi * last_v[c];
+    for (int r = 0; r < Rows; ++r) {
+      double* at = a + (i + r) * stride + j;
+      const F64 entry = load(at) - last_vi[r] * last_w - last_wi[r] * last_v;
       store(at, entry);
-      total[c] += vi * entry;
-      mirrored += v[c] * entry;
+      total[r] += v * entry;
+      mirrored += vi[r] * entry;
     }
     return mirrored;
   };
-  Index i = first;
-  for (; i < j; ++i) store(across + i * kDoubles, row(i, load(across + i * kDoubles)));
-  for (; i < smaller(n, j + Vectors * kDoubles); ++i) row(i, F64{});
-  for (int c = 0; c < Vectors; ++c) store(next.w + j + c * kDoubles, total[c]);
+  Index j = 0;
+  for (; j + kDoubles <= i; j += kDoubles) store(next.w + j, columns(j, load(next.w + j)));
+  columns(j, F64{});
+  DEPGOF_UNROLL
+  for (int r = 0; r < Rows; ++r) products[i + r] = sum(total[r]);
 }
 
-// Householder reduction of a symmetric matrix that leaves the first basis vector alone.
-// off[k] couples k - 1 with k. The padding of `a` is zero, and `scratch` has 4 + kPad zeroed rows.
+// The first n lanes, and zeros in the others.
+DEPGOF_INLINE F64 first_lanes(F64 v, Index n) {
+  I64 lanes;
+  for (int lane = 0; lane < kDoubles; ++lane) lanes[lane] = lane;
+  return lanes < std::int64_t(n) ? v : F64{};
+}
+
+// Householder reduction of a symmetric matrix, from its last row up, which leaves the last basis
+// vector alone. The rows come out in that order, and off[k] couples k - 1 with k. It reads nothing
+// right of the diagonal blocks of kPad columns. `scratch` has five zeroed rows.
 // Each step's update is put off until the next step's product reads the matrix.
 void tridiagonalize(double* a, Index n, Index stride, double* scratch, double* diagonal,
                     double* off) {
-  constexpr Index kWidth = 2 * kDoubles;
   const Reflection both[] = {{scratch, scratch + stride},
                              {scratch + 2 * stride, scratch + 3 * stride}};
-  double* across = scratch + 4 * stride;
-  off[0] = 0;
-  for (Index k = 0; k < n; ++k) {
+  double* products = scratch + 4 * stride;
+  *off++ = 0;
+  for (Index k = n - 1;; --k) {
     const Reflection next = both[k % 2], last = both[1 - k % 2];
     const auto [v, w] = next;
-    const Index from = k / kWidth * kWidth;
-    for (Index j = from; j < stride; j += kDoubles) {
-      store(v + j,
-            load(a + k * stride + j) - last.v[k] * load(last.w + j) - last.w[k] * load(last.v + j));
+    const double *row = a + k * stride, last_vk = last.v[k], last_wk = last.w[k];
+    *diagonal++ = row[k] - 2 * last_vk * last_wk;
+    if (k == 0) return;
+    F64 squares = {};
+    for (Index j = 0; j < k; j += kDoubles) {
+      const F64 entry = first_lanes(
+          load(row + j) - last_vk * load(last.w + j) - last_wk * load(last.v + j), k - j);
+      store(v + j, entry), store(w + j, F64{});
+      squares += entry * entry;
     }
-    diagonal[k] = v[k];
-    if (k + 1 == n) break;
-    for (Index j = from; j <= k; ++j) v[j] = 0;
-    const double square = dot(v + from, v + from, stride - from);
-    off[k + 1] = __builtin_sqrt(square);
-    const double scale = square > 1e-200 ? 1 / (square + off[k + 1] * __builtin_fabs(v[k + 1])) : 0;
-    v[k + 1] += __builtin_copysign(off[k + 1], v[k + 1]);
+    const double square = sum(squares), length = *off++ = __builtin_sqrt(square);
+    const double scale = square > 1e-200 ? 1 / (square + length * __builtin_fabs(v[k - 1])) : 0;
+    v[k - 1] += __builtin_copysign(length, v[k - 1]);
 
-    Index j = from;
-    for (; j + kDoubles < n; j += kWidth)
-      reflect_strip<2>(a, stride, k + 1, n, j, last, next, across);
-    if (j < n) reflect_strip<1>(a, stride, k + 1, n, j, last, next, across);
-    for (Index i = k + 1; i < n; ++i) {
-      w[i] = (w[i] + sum(load(across + i * kDoubles))) * scale;
-      store(across + i * kDoubles, F64{});
+    Index i = 0;
+    const auto groups = [&]<int Rows>() {
+      for (; i + Rows <= k; i += Rows) reflect_rows<Rows>(a, stride, i, last, next, products);
+    };
+    if constexpr (kBytes == 64) groups.template operator()<4>();
+    groups.template operator()<2>();
+    groups.template operator()<1>();
+
+    F64 along = {};
+    for (Index j = 0; j < k; j += kDoubles) {
+      store(w + j, first_lanes(scale * (load(w + j) + load(products + j)), k - j));
+      along += load(v + j) * load(w + j);
     }
-    for (Index i = from; i <= k; ++i) w[i] = 0;
-    add_multiple(-dot(v + from, w + from, stride - from) * scale / 2, v + from, w + from,
-                 stride - from);
+    add_multiple(-sum(along) * scale / 2, v, w, k);
   }
 }
 

@@ -19,14 +19,18 @@ struct Winding {
   F64 re = F64{} + 1.0, im = -F64{};
   I64 exponent = {}, crossings = {};
 
-  // Returns the power of two by which it has rescaled the new value.
-  DEPGOF_INLINE F64 turn_to(F64 next_re, F64 next_im) {
+  DEPGOF_INLINE void turn_to(F64 next_re, F64 next_im) {
     crossings += I64((U64(next_im) ^ U64(im)) >> 63);
-    const U64 biased = U64(absolute(next_re) + absolute(next_im)) >> 52;
-    const F64 rescale = F64((2046 - biased) << 52);
+    re = next_re, im = next_im;
+  }
+
+  // Brings it near 1 by a power of two, which it returns.
+  DEPGOF_INLINE F64 rescale() {
+    const U64 biased = U64(absolute(re) + absolute(im)) >> 52;
+    const F64 factor = F64((2046 - biased) << 52);
     exponent += I64(biased) - 1023;
-    re = next_re * rescale, im = next_im * rescale;
-    return rescale;
+    re *= factor, im *= factor;
+    return factor;
   }
 
   DEPGOF_INLINE F64 log_modulus() const {
@@ -51,9 +55,14 @@ struct TridiagonalDeterminant {
   DEPGOF_INLINE void add_row(Index j) {
     const F64 re = det.re, im = det.im, shifted = z_re - diagonal[j];
     const double coupling = off[j] * off[j];
-    const F64 rescale = det.turn_to(re * shifted - (im * z_im + coupling * last_re),
-                                    im * shifted + (re * z_im - coupling * last_im));
-    last_re = re * rescale, last_im = im * rescale;
+    det.turn_to(re * shifted - (im * z_im + coupling * last_re),
+                im * shifted + (re * z_im - coupling * last_im));
+    last_re = re, last_im = im;
+  }
+
+  DEPGOF_INLINE void rescale() {
+    const F64 factor = det.rescale();
+    last_re *= factor, last_im *= factor;
   }
 
   DEPGOF_INLINE F64 log_modulus() const {
@@ -76,26 +85,34 @@ struct BridgeDeterminant {
   DEPGOF_INLINE void add_row(Index j) {
     slope_re -= weights[j] * (s.re * height.re - s_im * height.im);
     slope_im -= weights[j] * (s.re * height.im + s_im * height.re);
-    const F64 rescale =
-        height.turn_to(height.re + gaps[j + 1] * slope_re, height.im + gaps[j + 1] * slope_im);
-    slope_re *= rescale, slope_im *= rescale;
+    height.turn_to(height.re + gaps[j + 1] * slope_re, height.im + gaps[j + 1] * slope_im);
+  }
+
+  DEPGOF_INLINE void rescale() {
+    const F64 factor = height.rescale();
+    slope_re *= factor, slope_im *= factor;
   }
 
   DEPGOF_INLINE F64 log_modulus() const { return height.log_modulus(); }
   DEPGOF_INLINE F64 angle() const { return sign * height.angle(); }
 };
 
+// The determinant stays within range over `run` rows.
 template <class Determinant, class... Form>
 DEPGOF_INLINE void contour_points(const Contour& contour, ContourPoints& points, Index rows,
-                                  Form... form) {
+                                  Index run, Form... form) {
   constexpr int kChains = 2;  // Each hides the latency of the other.
   const double power = contour.copies / 2;
   for (int first = 0; first < kContourPoints; first += kChains * kDoubles) {
     Determinant dets[kChains] = {{form..., {contour, load(points.exp_t + first)}},
                                  {form..., {contour, load(points.exp_t + first + kDoubles)}}};
-    for (Index j = 0; j < rows; ++j) {
+    for (Index j = 0; j < rows;) {
+      for (const Index end = smaller(rows, j + run); j < end; ++j) {
+        DEPGOF_UNROLL
+        for (Determinant& det : dets) det.add_row(j);
+      }
       DEPGOF_UNROLL
-      for (Determinant& det : dets) det.add_row(j);
+      for (Determinant& det : dets) det.rescale();
     }
     DEPGOF_UNROLL
     for (int v = 0; v < kChains; ++v) {
@@ -117,12 +134,15 @@ DEPGOF_INLINE void contour_points(const Contour& contour, ContourPoints& points,
 
 void tridiagonal_points(const double* diagonal, const double* off, Index size,
                         const Contour& contour, ContourPoints& points) {
-  contour_points<TridiagonalDeterminant>(contour, points, size, diagonal, off, size);
+  // A row multiplies the determinant by at least the imaginary part of 1 / s, which is over 1e-33.
+  const bool moderate = dot(diagonal, diagonal, size) + dot(off, off, size) < 1e30;
+  contour_points<TridiagonalDeterminant>(contour, points, size, moderate ? 8 : 1, diagonal, off,
+                                         size);
 }
 
 void bridge_points(const double* weights, const double* gaps, Index size, const Contour& contour,
                    ContourPoints& points) {
-  contour_points<BridgeDeterminant>(contour, points, size, weights, gaps);
+  contour_points<BridgeDeterminant>(contour, points, size, 1, weights, gaps);
 }
 
 constexpr ContourRoutines kContour = {.tridiagonal_points = tridiagonal_points,

@@ -8,9 +8,9 @@ constexpr int kBytes = 32;
 constexpr int kBytes = 16;
 #endif
 
-template <class T>
+template <class T, int Bytes = kBytes>
 struct VectorOf {
-  typedef T type __attribute__((vector_size(kBytes)));
+  typedef T type __attribute__((vector_size(Bytes)));
 };
 template <>
 struct VectorOf<Wide> {
@@ -73,13 +73,15 @@ DEPGOF_INLINE bool any(I64 mask) {
 }
 
 // Adds the lanes by halves, which keeps the chain of additions short.
-DEPGOF_INLINE double sum(F64 v) {
-  DEPGOF_UNROLL
-  for (int half = kDoubles / 2; half > 0; half /= 2) {
-    DEPGOF_UNROLL
-    for (int lane = 0; lane < half; ++lane) v[lane] += v[lane + half];
+template <class V>
+DEPGOF_INLINE double sum(V v) {
+  if constexpr (sizeof v == 2 * sizeof(double)) {
+    return v[0] + v[1];
+  } else {
+    typename VectorOf<double, sizeof v / 2>::type halves[2];
+    __builtin_memcpy(halves, &v, sizeof v);
+    return sum(halves[0] + halves[1]);
   }
-  return v[0];
 }
 
 // c[0] + c[1] x + c[2] x^2 + ...

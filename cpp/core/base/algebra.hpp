@@ -38,17 +38,22 @@ inline void add_products(double sign, Rows<const double> a, const Matrix& b, Mat
   }
 }
 
-// c = a' a, from its lower triangle.
-inline void gram(const Matrix& a, Matrix& c) {
+// c = a' a, as far as the right end of its diagonal blocks of kPad columns.
+inline void lower_gram(const Matrix& a, Matrix& c) {
   const Index n = a.columns();
-  c.reset(n, n);
+  c.reshape(n, n);
   for (Index i = 0; i < n; i += simd::kTileRows) {
     const Index end = std::min<Index>(i + simd::kTileRows, n);
     simd::routines().multiply(a[0] + i, 1, a.stride(), a[0], a.stride(), end - i, a.rows(),
                               round_up(end, simd::kPad), c[i], c.stride());
-    for (Index column = 0; column < i; ++column) {
-      for (Index row = i; row < end; ++row) c[column][row] = c[row][column];
-    }
+  }
+}
+
+// c = a' a
+inline void gram(const Matrix& a, Matrix& c) {
+  lower_gram(a, c);
+  for (Index i = 0; i < c.rows(); ++i) {
+    for (Index j = i + 1; j < c.stride(); ++j) c[i][j] = j < c.rows() ? c[j][i] : 0;
   }
 }
 

@@ -46,7 +46,7 @@ void Tridiagonal::reduce(Matrix& matrix, Matrix& scratch) {
   diagonal.resize(size);
   off.resize(size);
   if (size == 0) return;
-  scratch.reset(4 + simd::kPad, size);
+  scratch.reset(5, size);
   simd::routines().tridiagonalize(matrix[0], size, matrix.stride(), scratch[0], diagonal.data(),
                                   off.data());
 }

@@ -22,7 +22,8 @@ struct Tridiagonal {
   std::vector<double> diagonal, off;
   double copies = 1;  // The form is the sum of this many independent ones.
 
-  // Reduces a symmetric matrix, which is used up. The first basis vector stays as it is.
+  // Reduces a symmetric matrix, which is used up, and of which lower_gram() fills enough. Its last
+  // basis vector becomes the first.
   void reduce(Matrix& matrix, Matrix& scratch);
 
   // The traces of the first three powers, without the rows and columns before `first`.

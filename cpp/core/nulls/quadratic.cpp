@@ -121,9 +121,10 @@ std::pair<double, double> upper_tail(const Form& form, double q) {
   if (q > 1e12) return {log_peak, 0};
 
   // Bending the way that exp(-s q) decays is right, unless many small weights act as a shift
-  // that outweighs q. The straight line is always safe, but slow.
+  // that outweighs q. The straight line is always safe, but slow. At q = 0, the sign says which
+  // tail this is, and so on which side the many small weights of a rotation lie.
   const Contour contour(form, q, *saddle);
-  const double bend = q < 0 ? -0.5 : 0.5;
+  const double bend = std::signbit(q) ? -0.5 : 0.5;
   for (const double attempt : {bend, -bend, 0.0}) {
     if (const auto integrals = contour.integrate(attempt); integrals && integrals->tail > 0) {
       return {std::min(0.0, log_peak + std::log(integrals->tail)),

@@ -20,7 +20,9 @@ void Rotation::stack(Rows<const double> terms, double inflation, const ObservedP
   const bool weighted = !statistic.is_supremum();
   const double sign = statistic.side < 0 ? -1 : 1;  // So that a high value rejects.
   const auto process = observed.process, weights = observed.weights;
-  columns_.reset(std::ranges::count_if(weights, [](double w) { return w > 0; }), terms.columns + 1);
+  const Index own = weighted ? terms.columns : 0, first_term = weighted ? 0 : 1;
+  columns_.reshape(std::ranges::count_if(weights, [](double w) { return w > 0; }),
+                   terms.columns + 1);
   double size = 0;
   for (Index g = 0; g < terms.rows; ++g) size += weights[g] * std::abs(process[g]);
   for (Index g = 0, i = 0; g < terms.rows; ++g) {
@@ -28,13 +30,14 @@ void Rotation::stack(Rows<const double> terms, double inflation, const ObservedP
     const double root = weighted ? std::sqrt(weights[g]) : 1;
     const double* from = terms[g].data();
     double* row = columns_[i++];
-    row[0] = root * (size > 1e-100 ? sign * process[g] : 1);  // Zero has no shape of its own.
-    for (Index k = 0; k < terms.columns; ++k) row[k + 1] = root * inflation * from[k];
+    std::fill_n(row + columns_.stride() - simd::kPad, simd::kPad, 0.0);
+    row[own] = root * (size > 1e-100 ? sign * process[g] : 1);  // Zero has no shape of its own.
+    for (Index k = 0; k < terms.columns; ++k) row[first_term + k] = root * inflation * from[k];
   }
 }
 
 void Rotation::reduce(RotationResult& result) {
-  gram(columns_, gram_);
+  lower_gram(columns_, gram_);
   form_.reduce(gram_, scratch_);
   const auto sums = form_.traces(1);
   const double count = double(gram_.rows() - 1);
@@ -47,7 +50,7 @@ double Rotation::quadratic_pvalue(double statistic) {
   if (!(statistic > 1e-100)) return 1;
   if (std::isinf(statistic)) return 0;
   // P(a' G a >= statistic) for a unit vector a is P(z' (G / statistic - 1) z >= 0). The reduction
-  // has kept the process in the first row, so scaling it touches two entries.
+  // has put the process in the first row, so scaling it touches two entries.
   form_.off[1] *= std::sqrt(statistic / form_.diagonal[0]);
   form_.diagonal[0] = statistic;
   for (double& a : form_.diagonal) a = a / statistic - 1;

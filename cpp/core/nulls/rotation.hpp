@@ -44,7 +44,9 @@ class Rotation {
   double count_exceedances(double level, bool two_sided, const MonteCarlo& monte_carlo);
   double gaussian_point(bool two_sided, std::uint64_t seed);
 
-  Matrix columns_, gram_, scratch_;  // Column 0 of columns_ is the process, the others the terms.
+  Matrix
+      columns_;  // The terms and the process, which comes first in a supremum and otherwise last.
+  Matrix gram_, scratch_;
   Tridiagonal form_;
   std::vector<double> top_, norm_;
 };
