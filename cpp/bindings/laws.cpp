@@ -29,11 +29,18 @@ py::object chi2_tails(const Doubles& weights, const Doubles& points, int threads
                "log_cdf"_a = column(tails, &Tails::log_cdf), "pdf"_a = column(tails, &Tails::pdf));
 }
 
-py::object draw(const Doubles& factor, const Doubles& cvm, const Doubles& ad, bool two_sided,
-                std::uint64_t seed, std::uint64_t first, Index count, int threads) {
+std::span<const double> as_shares(const Doubles& shares) {
+  require(std::ranges::all_of(items(shares), [](double p) { return p > 0 && p < 1; }),
+          "expected the shares of samples");
+  return items(shares);
+}
+
+py::object draw(const Doubles& factor, const Doubles& shares, const Doubles& cvm, const Doubles& ad,
+                bool two_sided, std::uint64_t seed, std::uint64_t first, Index count, int threads) {
   const auto view = rows(factor);
   require(cvm.size() == view.rows && ad.size() == view.rows, "expected one weight a row");
-  const Sampler sampler(view, items(cvm), items(ad), two_sided, seed);
+  Sampler sampler(view, items(cvm), items(ad), two_sided, seed);
+  sampler.compare_samples(as_shares(shares));
   Doubles peaks(count), cvms(count), ads(count);
   const simd::DrawOutput columns{peaks.mutable_data(), cvms.mutable_data(), ads.mutable_data(),
                                  nullptr};
@@ -47,11 +54,14 @@ Doubles normals(std::uint64_t seed, std::uint64_t first, Index count, Index dime
   return out.array;
 }
 
-double far_tail(const Doubles& factor, double level, bool two_sided, std::uint64_t seed) {
+double far_tail(const Doubles& factor, double level, const Doubles& shares, bool two_sided,
+                std::uint64_t seed, Index draws) {
   const auto view = rows(factor);
-  require(view.rows > 0 && level > 0, "expected a factor and a positive level");
+  require(view.rows > 0 && level > 0 && draws > 0, "expected a factor, a level and draws");
+  Sampler sampler(view, {}, {}, two_sided, seed);
+  sampler.compare_samples(as_shares(shares));
   return released(1, [&](const Team&) {
-    return log_exceedance(view, Sampler(view, {}, {}, two_sided, seed), level, VectorLaw::gaussian);
+    return log_exceedance(view, sampler, level, VectorLaw::gaussian, draws);
   });
 }
 
@@ -60,11 +70,11 @@ double far_tail(const Doubles& factor, double level, bool two_sided, std::uint64
 void bind_laws(py::module_& module) {
   module.def("product", product, "a"_a, "b"_a);
   module.def("chi2_tails", chi2_tails, "weights"_a, "points"_a, py::kw_only(), "threads"_a);
-  module.def("draw", draw, "factor"_a, py::kw_only(), "cvm"_a, "ad"_a, "two_sided"_a, "seed"_a,
-             "first"_a, "count"_a, "threads"_a);
+  module.def("draw", draw, "factor"_a, py::kw_only(), "shares"_a = py::tuple(), "cvm"_a, "ad"_a,
+             "two_sided"_a, "seed"_a, "first"_a, "count"_a, "threads"_a);
   module.def("normals", normals, py::kw_only(), "seed"_a, "first"_a, "count"_a, "dimension"_a);
-  module.def("log_exceedance", far_tail, "factor"_a, "level"_a, py::kw_only(), "two_sided"_a,
-             "seed"_a);
+  module.def("log_exceedance", far_tail, "factor"_a, "level"_a, py::kw_only(),
+             "shares"_a = py::tuple(), "two_sided"_a, "seed"_a, "draws"_a = kForcedDraws);
 }
 
 }  // namespace depgof::bindings

@@ -5,6 +5,11 @@
 
 namespace depgof::simd {
 
+// Of a sample that holds the share p of the observations.
+struct Share {
+  float root, unit;  // sqrt(p) and 1 / sqrt(1 - p)
+};
+
 // A factor B of a covariance, cut into blocks of `draw_rows` rows.
 struct DrawPlan {
   const float* factor;  // Block after block, each stored as [depth][draw_rows].
@@ -13,6 +18,8 @@ struct DrawPlan {
   const float* ad;
   int blocks;
   int columns;
+  int samples;          // Each has a z and a path of its own.
+  const Share* shares;  // If there are several, each path sets its sample against the others.
   bool two_sided;
   std::uint64_t seed;
   const float* scales;  // Of the columns, unless null.
@@ -30,7 +37,8 @@ struct DrawOutput {
 // with a value a draw fill whole tiles.
 struct ForcedDraws {
   const float* directions;   // The factor's rows at unit length, end to end.
-  const std::int32_t* rows;  // Never falling.
+  int size;                  // Their number.
+  const std::int32_t* rows;  // Never falling. They are numbered on through the samples.
   const float* along;        // The coordinate of z along that row,
   const float* across;       // and the squared length of the rest of z. Null leaves that as drawn.
   float level;
@@ -45,7 +53,7 @@ struct Room {
 
 struct DrawRoutines {
   int draw_rows;
-  int draw_tile;  // Draws made at once. Scratch space is (columns + 1) * draw_tile floats.
+  int draw_tile;  // Draws made at once. Each takes samples * columns + 1 floats of scratch space.
   void (*normals)(std::uint64_t seed, std::uint64_t first, int columns, float* tile);
   void (*draw)(const DrawPlan& plan, std::uint64_t first, Index count, float* scratch,
                const DrawOutput& out);

@@ -81,8 +81,21 @@ void normals(std::uint64_t seed, std::uint64_t first, int columns, float* tile) 
   }
 }
 
+// Compares each sample's z with the pooled one, and brings the difference back to unit variance.
+void contrast_samples(const DrawPlan& plan, float* tile) {
+  const Index size = Index(plan.columns) * kDrawTile;
+  for (float* z = tile; z < tile + size; z += kFloats) {
+    F32 pooled = {};
+    for (int s = 0; s < plan.samples; ++s) pooled += plan.shares[s].root * load(z + s * size);
+    for (int s = 0; s < plan.samples; ++s)
+      store(z + s * size,
+            plan.shares[s].unit * (load(z + s * size) - plan.shares[s].root * pooled));
+  }
+}
+
 void fill_tile(const DrawPlan& plan, std::uint64_t first, float* tile) {
-  normals(plan.seed, first, plan.columns, tile);
+  normals(plan.seed, first, plan.samples * plan.columns, tile);
+  if (plan.samples > 1) contrast_samples(plan, tile);
   for (int j = 0; j < plan.columns && plan.scales; ++j, tile += kDrawTile) {
     for (int i = 0; i < kDrawTile; i += kFloats) store(tile + i, load(tile + i) * plan.scales[j]);
   }
@@ -94,16 +107,24 @@ struct Reductions {
 
 using Block = F32[kDrawRows][kDrawVectors];
 
-// Adds one block of rows of the product, in registers.
-DEPGOF_INLINE void multiply_block(const float* factor, int depth, const float* z, Block& y) {
-  for (int j = 0; j < depth; ++j) {
-    F32 column[kDrawVectors];
-    DEPGOF_UNROLL
-    for (int v = 0; v < kDrawVectors; ++v) column[v] = load(z + j * kDrawTile + v * kFloats);
-    DEPGOF_UNROLL
-    for (int i = 0; i < kDrawRows; ++i) {
-      DEPGOF_UNROLL
-      for (int v = 0; v < kDrawVectors; ++v) y[i][v] += factor[j * kDrawRows + i] * column[v];
+// Runs body(block, y) on each block of rows of each sample's paths, while it is in registers.
+template <class Body>
+DEPGOF_INLINE void for_each_block(const DrawPlan& plan, const float* z, Body&& body) {
+  for (int s = 0; s < plan.samples; ++s, z += Index(plan.columns) * kDrawTile) {
+    const float* factor = plan.factor;
+    for (int block = 0; block < plan.blocks; ++block) {
+      Block y = {};
+      for (int j = 0; j < plan.depth[block]; ++j, factor += kDrawRows) {
+        F32 column[kDrawVectors];
+        DEPGOF_UNROLL
+        for (int v = 0; v < kDrawVectors; ++v) column[v] = load(z + j * kDrawTile + v * kFloats);
+        DEPGOF_UNROLL
+        for (int i = 0; i < kDrawRows; ++i) {
+          DEPGOF_UNROLL
+          for (int v = 0; v < kDrawVectors; ++v) y[i][v] += factor[i] * column[v];
+        }
+      }
+      body(block, y);
     }
   }
 }
@@ -116,10 +137,7 @@ DEPGOF_INLINE F32 squared_length(const float* z, int columns) {
 
 // Folds one block of rows into the statistics.
 template <bool Quadratic>
-DEPGOF_INLINE void draw_block(const DrawPlan& plan, int block, const float* factor, const float* z,
-                              Reductions& sums) {
-  Block y = {};
-  multiply_block(factor, plan.depth[block], z, y);
+DEPGOF_INLINE void fold_block(const DrawPlan& plan, int block, const Block& y, Reductions& sums) {
   const std::uint32_t keep = plan.two_sided ? 0x7fffffffu : 0xffffffffu;
   DEPGOF_UNROLL
   for (int v = 0; v < kDrawVectors; ++v) {
@@ -145,14 +163,12 @@ void draw(const DrawPlan& plan, std::uint64_t first, Index count, float* scratch
   for (Index done = 0; done < count; done += kDrawTile) {
     fill_tile(plan, first + done, scratch);
     Reductions sums = {};
-    const float* factor = plan.factor;
-    for (int block = 0; block < plan.blocks; ++block) {
-      if (out.cvm || out.ad) {
-        draw_block<true>(plan, block, factor, scratch, sums);
-      } else {
-        draw_block<false>(plan, block, factor, scratch, sums);
-      }
-      factor += plan.depth[block] * kDrawRows;
+    if (out.cvm || out.ad) {
+      for_each_block(plan, scratch,
+                     [&](int b, const Block& y) { fold_block<true>(plan, b, y, sums); });
+    } else {
+      for_each_block(plan, scratch,
+                     [&](int b, const Block& y) { fold_block<false>(plan, b, y, sums); });
     }
     for (int i = 0; i < kDrawTile && out.norm; i += kFloats)
       store(sums.norm + i, squared_length(scratch + i, plan.columns));
@@ -168,33 +184,45 @@ void draw(const DrawPlan& plan, std::uint64_t first, Index count, float* scratch
   }
 }
 
+DEPGOF_INLINE float correlation(const DrawPlan& plan, int s, int t) {
+  if (s == t) return 1;
+  const Share a = plan.shares[s], b = plan.shares[t];
+  return -a.root * a.unit * b.root * b.unit;
+}
+
 // Forces one vector of draws, from the i-th on. Rather than shrink the rest of z, it raises the
 // level, which it returns.
-DEPGOF_INLINE F32 force(const ForcedDraws& forced, Index i, int columns, float* z) {
+DEPGOF_INLINE F32 force(const DrawPlan& plan, const ForcedDraws& forced, Index i, float* tile) {
+  const int columns = plan.columns;
   const I32 rows = load(forced.rows + i);
+  const auto of_sample = [&](int s) { return tile + Index(s) * columns * kDrawTile; };
   const auto for_each_row = [&](auto&& body) {
     for (int lane = 0; lane < kFloats; ++lane) {
       const int row = forced.rows[i + lane];
-      if (lane == 0 || row != forced.rows[i + lane - 1])
-        body(forced.directions + Index(row) * columns, rows == row);
+      if (lane > 0 && row == forced.rows[i + lane - 1]) continue;
+      body(row / forced.size, forced.directions + Index(row % forced.size) * columns, rows == row);
     }
   };
   F32 drawn = {};
-  for_each_row([&](const float* direction, I32 own) {
+  for_each_row([&](int sample, const float* direction, I32 own) {
+    const float* z = of_sample(sample);
     F32 total = {};
     for (int j = 0; j < columns; ++j) total += direction[j] * load(z + j * kDrawTile);
     drawn = own ? total : drawn;
   });
   F32 stretch = F32{} + 1.0f;
   if (forced.across) {
-    const F32 rest = larger(squared_length(z, columns) - drawn * drawn, F32{} + 1e-6f);
+    const F32 rest = larger(squared_length(tile, columns) - drawn * drawn, F32{} + 1e-6f);
     stretch = square_root(rest / load(forced.across + i));
   }
   const F32 push = load(forced.along + i) * stretch - drawn;
-  for_each_row([&](const float* direction, I32 own) {
-    const F32 step = own ? push : F32{};
-    for (int j = 0; j < columns; ++j)
-      store(z + j * kDrawTile, load(z + j * kDrawTile) + direction[j] * step);
+  for_each_row([&](int sample, const float* direction, I32 own) {
+    for (int s = 0; s < plan.samples; ++s) {
+      const F32 step = own ? correlation(plan, sample, s) * push : F32{};
+      float* z = of_sample(s);
+      for (int j = 0; j < columns; ++j)
+        store(z + j * kDrawTile, load(z + j * kDrawTile) + direction[j] * step);
+    }
   });
   return forced.level * stretch;
 }
@@ -206,13 +234,10 @@ void count_forced(const DrawPlan& plan, const ForcedDraws& forced, std::uint64_t
     fill_tile(plan, first + done, scratch);
     float levels[kDrawTile];
     for (int i = 0; i < kDrawTile; i += kFloats) {
-      store(levels + i, force(forced, done + i, plan.columns, scratch + i));
+      store(levels + i, force(plan, forced, done + i, scratch + i));
       store(reached + i, I32{});
     }
-    const float* factor = plan.factor;
-    for (int block = 0; block < plan.blocks; factor += plan.depth[block++] * kDrawRows) {
-      Block y = {};
-      multiply_block(factor, plan.depth[block], scratch, y);
+    for_each_block(plan, scratch, [&](int, const Block& y) {
       DEPGOF_UNROLL
       for (int v = 0; v < kDrawVectors; ++v) {
         const F32 level = load(levels + v * kFloats);
@@ -222,7 +247,7 @@ void count_forced(const DrawPlan& plan, const ForcedDraws& forced, std::uint64_t
           total = F32(U32(y[i][v]) & keep) >= level ? total + 1 : total;
         store(reached + v * kFloats, total);
       }
-    }
+    });
   }
 }
 
@@ -232,10 +257,7 @@ void find_room(const DrawPlan& plan, const Room& room, std::uint64_t first, Inde
     fill_tile(plan, first + done, scratch);
     float down[kDrawTile], up[kDrawTile];
     for (int i = 0; i < kDrawTile; ++i) down[i] = up[i] = __builtin_inff();
-    const float* factor = plan.factor;
-    for (int block = 0; block < plan.blocks; factor += plan.depth[block++] * kDrawRows) {
-      Block y = {};
-      multiply_block(factor, plan.depth[block], scratch, y);
+    for_each_block(plan, scratch, [&](int block, const Block& y) {
       DEPGOF_UNROLL
       for (int v = 0; v < kDrawVectors; ++v) {
         F32 below = load(down + v * kFloats), above = load(up + v * kFloats);
@@ -247,7 +269,7 @@ void find_room(const DrawPlan& plan, const Room& room, std::uint64_t first, Inde
         store(down + v * kFloats, below);
         store(up + v * kFloats, above);
       }
-    }
+    });
     for (Index i = 0; i < kDrawTile && done + i < count; ++i)
       room.down[done + i] = down[i], room.up[done + i] = up[i];
   }

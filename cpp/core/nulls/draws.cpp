@@ -1,5 +1,7 @@
 #include "core/nulls/draws.hpp"
 
+#include <cmath>
+
 #include "simd/dispatch.hpp"
 
 namespace depgof {
@@ -46,6 +48,14 @@ Sampler::Sampler(Rows<const double> factor, std::span<const double> cvm, std::sp
   }
 }
 
+void Sampler::compare_samples(std::span<const double> shares) {
+  shares_.clear();
+  for (const double p : shares)
+    shares_.push_back({float(std::sqrt(p)), float(1 / std::sqrt(1 - p))});
+}
+
+float* Sampler::tile() const { return tile_for(samples() * columns_); }
+
 simd::DrawPlan Sampler::plan() const {
   return {factor_.data(),
           depth_.data(),
@@ -53,23 +63,24 @@ simd::DrawPlan Sampler::plan() const {
           ad_.data(),
           int(depth_.size()),
           columns_,
+          int(samples()),
+          shares_.data(),
           two_sided_,
           seed_,
           scales_.empty() ? nullptr : scales_.data()};
 }
 
 void Sampler::draw(std::uint64_t first, Index count, const simd::DrawOutput& out) const {
-  simd::routines().draw(plan(), first, count, tile_for(columns_), out);
+  simd::routines().draw(plan(), first, count, tile(), out);
 }
 
 void Sampler::count_forced(const simd::ForcedDraws& forced, std::uint64_t first,
                            std::span<std::int32_t> reached) const {
-  simd::routines().count_forced(plan(), forced, first, std::ssize(reached), tile_for(columns_),
-                                reached.data());
+  simd::routines().count_forced(plan(), forced, first, std::ssize(reached), tile(), reached.data());
 }
 
 void Sampler::find_room(const simd::Room& room, std::uint64_t first, Index count) const {
-  simd::routines().find_room(plan(), room, first, count, tile_for(columns_));
+  simd::routines().find_room(plan(), room, first, count, tile());
 }
 
 void Sampler::draw(std::uint64_t first, Index count, const simd::DrawOutput& out,

@@ -33,13 +33,20 @@ class Sampler {
     scales_.assign(scales.begin(), scales.end());
   }
 
+  // From now on a draw holds a path for each of several independent samples, which have these
+  // shares of the observations. Each path sets its sample against all the others.
+  void compare_samples(std::span<const double> shares);
+
+  Index samples() const { return std::max<Index>(std::ssize(shares_), 1); }
   bool two_sided() const { return two_sided_; }
   std::uint64_t seed() const { return seed_; }
 
  private:
   simd::DrawPlan plan() const;
+  float* tile() const;
 
   std::vector<float> factor_, cvm_, ad_, scales_;
+  std::vector<simd::Share> shares_;
   std::vector<int> depth_;
   int columns_;
   bool two_sided_;

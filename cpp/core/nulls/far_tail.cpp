@@ -68,23 +68,28 @@ double log_exceedance(Rows<const double> factor, const Sampler& of_factor, doubl
   for (Index g = 0; g < nodes; ++g) cumulative[g] = mass += std::exp(log_shares[g] - log_unit);
 
   draws = round_up(draws, kDrawsAtOnce);
-  const double stratum = mass / double(draws);
+  const double stratum = mass * double(of_factor.samples()) / double(draws);
   std::array<double, kDrawsAtOnce> shares;
   std::array<float, kDrawsAtOnce> along, across;
   std::array<std::int32_t, kDrawsAtOnce> rows, reached;
-  const simd::ForcedDraws forced{directions.data(), rows.data(), along.data(),
+  const simd::ForcedDraws forced{directions.data(),
+                                 int(nodes),
+                                 rows.data(),
+                                 along.data(),
                                  law == VectorLaw::sphere ? across.data() : nullptr,
                                  float(kRounding * level)};
   double total = 0;
-  for (Index first = 0, g = 0; first < draws; first += kDrawsAtOnce) {
+  for (Index first = 0, sample = 0, g = 0; first < draws; first += kDrawsAtOnce) {
     checkpoint();
     for (Index i = 0; i < kDrawsAtOnce; ++i)
       shares[i] = (double(Index(hash(of_factor.seed(), first + i) >> 12)) + 0.5) * 0x1p-52;
     simd::routines().log(shares.data(), kDrawsAtOnce);
     for (Index i = 0; i < kDrawsAtOnce; ++i) {
-      // The nodes are stratified by their mass.
-      while (g + 1 < nodes && cumulative[g] < stratum * (double(first + i) + 0.5)) ++g;
-      rows[i] = std::int32_t(g);
+      // The nodes are stratified by their mass, one sample after the other.
+      const double place = stratum * (double(first + i) + 0.5);
+      while (place > double(sample + 1) * mass) ++sample, g = 0;
+      while (g + 1 < nodes && cumulative[g] < place - double(sample) * mass) ++g;
+      rows[i] = std::int32_t(sample * nodes + g);
       shares[i] += log_shares[g];
     }
     coordinate.invert(shares, along.data(), across.data());

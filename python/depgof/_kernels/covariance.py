@@ -7,11 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._base import _core
-from .._base.types import Floats, floats
+from .._base.types import Floats
 from .draws import Paths, triangular_factor
 from .grid import Grid, bridge, uniform_levels
-
-_MOST_POINTS = 10_000  # Of a path. Its factor and far tail take some 30 bytes for each pair.
 
 
 def _mapped(covariance: Floats, linear_map: Floats) -> Floats:
@@ -104,11 +102,6 @@ def tested_weights(weights: Floats) -> Floats:
 def limit_paths(covariance: Covariance | None, grid: Grid, *, two_sided: bool) -> Paths:
     overshoot = float(grid.overshoot[0]) * (1 if covariance is None else covariance.roughness**0.5)
     factor, unit = triangular_factor(tested_covariance(covariance, grid))
-    mixing = triangular_factor(grid.correlation())[0][:, : grid.copies]
-    if len(mixing) * len(factor) > _MOST_POINTS:
-        raise ValueError(
-            f"KS on {len(mixing)} samples needs a grid of at most {_MOST_POINTS // len(mixing):,} "
-            "cells; lower grid, or use statistic='cvm'"
-        )
-    cvm, ad = (np.tile(tested_weights(w), len(mixing)) for w in (grid.cvm, grid.ad))
-    return Paths(floats(np.kron(mixing, factor)), unit, cvm, ad, overshoot, two_sided)
+    shares = () if grid.shares is None else tuple(grid.shares[0].tolist())
+    cvm, ad = tested_weights(grid.cvm), tested_weights(grid.ad)
+    return Paths(factor, unit, cvm, ad, overshoot, two_sided, shares)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import functools
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from .._data.scheduling import Runner
 
 _FEW_EXCEEDANCES = 200  # From here on, importance sampling is the more accurate.
 _LARGEST_PIECE = 2**20
+_RUNGS = 28
 
 
 class Draws(NamedTuple):
@@ -47,10 +49,13 @@ class Paths:
     ad: Floats
     overshoot: float
     two_sided: bool
+    # Those of a Grid. A draw then holds each sample's path, against all the others.
+    shares: tuple[float, ...] = ()
 
     def draw(self, seed: int, first: int, count: int, threads: int) -> Draws:
         drawn = _core.draw(
             self.factor,
+            shares=self.shares,
             cvm=self.cvm,
             ad=self.ad,
             two_sided=self.two_sided,
@@ -107,6 +112,60 @@ def triangular_factor(covariance: Floats) -> tuple[Floats, float]:
     return np.ascontiguousarray(floats(factor)), unit
 
 
+@dataclass(frozen=True, eq=False)
+class FarTail:
+    """The tail of a supremum beyond `start`, from importance sampling at the rungs of a ladder.
+
+    The log tail is nearly linear in the squared level. Each rung takes draws of its own, so only
+    those that a question needs are sampled.
+    """
+
+    paths: Paths
+    seed: int
+    start: float
+    ceiling: float = 1.0
+    draws: int = 1536
+    _log_tails: dict[int, float] = field(default_factory=dict)
+
+    def sf(self, points: Floats) -> Any:
+        above = np.searchsorted(self._levels, points)
+        rungs = np.unique(np.clip([above - 1, above], 0, _RUNGS - 1)).tolist()
+        levels, log_tails = self._levels[rungs], [self._log_tail(rung) for rung in rungs]
+        log_tail = np.interp(np.minimum(points, levels[-1]) ** 2, levels**2, log_tails)
+        return np.maximum(np.exp(log_tail), np.finfo(float).tiny)
+
+    def isf(self, tails: Floats) -> Any:
+        wanted = -np.log(np.maximum(tails, 1e-320))
+        depths = [-self._log_tail(0)]
+        while len(depths) < _RUNGS and np.any(wanted >= depths[-1]):
+            depths.append(-self._log_tail(len(depths)))
+        return np.sqrt(np.interp(wanted, depths, self._levels[: len(depths)] ** 2))
+
+    @functools.cached_property
+    def _heights(self) -> Floats:
+        paths = self.paths
+        sigma = float(np.sqrt(np.square(paths.factor).sum(axis=1).max())) or 1e-100
+        lowest = max((self.start - paths.overshoot) / paths.unit, 1e-3 * sigma)
+        return floats(lowest * (39 * sigma / lowest) ** (np.arange(_RUNGS) / (_RUNGS - 1)))
+
+    @property
+    def _levels(self) -> Floats:
+        return self._heights * self.paths.unit + self.paths.overshoot
+
+    def _log_tail(self, rung: int) -> float:
+        if rung not in self._log_tails:
+            found = _core.log_exceedance(
+                self.paths.factor,
+                self._heights[rung],
+                shares=self.paths.shares,
+                two_sided=self.paths.two_sided,
+                seed=self.seed,
+                draws=self.draws,
+            )
+            self._log_tails[rung] = min(max(found, -1e3), math.log(self.ceiling))
+        return self._log_tails[rung]
+
+
 class SupremumLaw(Stored):
     """The limit law of sqrt(N) D: from draws, and in the far tail from importance sampling.
 
@@ -145,9 +204,7 @@ class SupremumLaw(Stored):
         points, total = floats(x), len(self._draws)
         tail = floats((self._exceedances(points) + 1) / (total + 1))
         if np.any(far := points > self._far):
-            levels, log_tails = self._far_tail(points[far])
-            log_tail = np.interp(np.minimum(points, levels[-1]) ** 2, levels**2, log_tails)
-            tail = np.where(far, np.maximum(np.exp(log_tail), np.finfo(float).tiny), tail)
+            tail[far] = self._beyond.sf(points[far])
         return np.where(np.isnan(points), np.nan, np.where(points == np.inf, 0.0, tail))[()]
 
     def cdf(self, x: ArrayLike) -> Any:
@@ -160,9 +217,7 @@ class SupremumLaw(Stored):
         ranks = np.floor(np.nan_to_num(tails) * (total + 1) + 1e-9).astype(int)
         points = self._draws[np.clip(total - ranks, 0, total - 1)]
         if np.any(far := ranks <= self._few):
-            levels, log_tails = self._far_tail()
-            squares = np.interp(-np.log(np.maximum(tails, 1e-320)), -log_tails, levels**2)
-            points = np.where(far, np.sqrt(squares), points)
+            points = np.where(far, self._beyond.isf(np.where(far, tails, 1.0)), points)
         return np.select([tails == 0, tails == 1, tails > 0], [np.inf, 0.0, points], np.nan)[()]
 
     def ppf(self, p: ArrayLike) -> Any:
@@ -173,31 +228,12 @@ class SupremumLaw(Stored):
         return len(self._draws) - np.searchsorted(self._draws, points)
 
     def _to_plain(self, state: State) -> None:
-        state["_paths"] = dict(vars(self._paths))
+        """A kernel's law is that of one sample."""
+        state["_paths"] = {k: v for k, v in vars(self._paths).items() if k != "shares"}
 
     def _from_plain(self, state: State) -> None:
         state["_paths"] = Paths(**state["_paths"])
 
     @functools.cached_property
-    def _sampled_tails(self) -> dict[float, float]:
-        return {}
-
-    def _far_tail(self, around: Floats | None = None) -> tuple[Floats, Floats]:
-        """Levels of a ladder, and their log tails, which are nearly linear in the squared level.
-
-        Each rung takes draws of its own, so only those around the given points are sampled.
-        """
-        paths, known = self._paths, self._sampled_tails
-        sigma = float(np.sqrt(np.square(paths.factor).sum(axis=1).max())) or 1e-100
-        start = max((self._far - paths.overshoot) / paths.unit, 1e-3 * sigma)
-        heights = np.geomspace(start, 39 * sigma, 28)
-        if around is not None:
-            above = np.searchsorted(heights * paths.unit + paths.overshoot, around)
-            heights = heights[np.unique(np.clip([above - 1, above], 0, len(heights) - 1))]
-        for h in set(heights.tolist()) - set(known):
-            known[h] = _core.log_exceedance(
-                paths.factor, h, two_sided=paths.two_sided, seed=self._seed
-            )
-        ceiling = np.log((self._few + 1) / (len(self._draws) + 1))
-        log_tails = np.clip([known[h] for h in heights.tolist()], -1e3, ceiling)
-        return heights * paths.unit + paths.overshoot, log_tails
+    def _beyond(self) -> FarTail:
+        return FarTail(self._paths, self._seed, self._far, (self._few + 1) / (len(self._draws) + 1))
