@@ -253,6 +253,7 @@ def chi2_tails(weights: _Floats, points: _Floats, *, threads: int) -> Tails: ...
 def draw(
     factor: _Floats,
     *,
+    shares: Sequence[float] = (),
     cvm: _Floats,
     ad: _Floats,
     two_sided: bool,
@@ -262,7 +263,15 @@ def draw(
     threads: int,
 ) -> Drawn: ...
 def normals(*, seed: int, first: int, count: int, dimension: int) -> _Floats: ...
-def log_exceedance(factor: _Floats, level: float, *, two_sided: bool, seed: int) -> float: ...
+def log_exceedance(
+    factor: _Floats,
+    level: float,
+    *,
+    shares: Sequence[float] = (),
+    two_sided: bool,
+    seed: int,
+    draws: int = ...,
+) -> float: ...
 def law_levels(family: str, parameters: _Floats, values: _Floats, *, threads: int) -> Evaluated: ...
 def law_log_tails(
     family: str, parameters: _Floats, values: _Floats, levels: _Floats, *, threads: int
