@@ -2,11 +2,16 @@
 
 #include <array>
 #include <cmath>
+#include <cstring>
 
 #include "core/distances/pooled.hpp"
 
 namespace depgof {
 namespace {
+
+using Four = std::int32_t __attribute__((vector_size(16)));
+using Ends = std::array<Four, 4>;  // They stay in registers.
+constexpr Index kEndsAtOnce = sizeof(Ends) / sizeof(std::int32_t);
 
 std::vector<double> cell_masses(std::span<const double> nodes) {
   std::vector<double> masses(nodes.begin(), nodes.end());
@@ -61,16 +66,16 @@ double GridStatistic::operator()(std::span<double> process) const {
     for (std::size_t g = 0; g < process.size(); ++g)
       process[g] -= estimates[p] * fit.gradient[p][g];
   }
-  double value = 0;
-  for (std::size_t g = 0; g < process.size(); ++g) {
-    const double y = process[g];
-    if (!statistic.is_supremum()) {
-      value += weights[g] * y * y;
-    } else if (weights[g] > 0) {
-      value = std::max(value, statistic.side ? statistic.side * y : std::abs(y));
-    }
-  }
-  return value;
+  const auto reduced = [&](auto join, auto of_node) {
+    return std::transform_reduce(process.begin(), process.end(), weights.begin(), 0.0, join,
+                                 of_node);
+  };
+  if (!statistic.is_supremum())
+    return reduced(std::plus{}, [](double y, double weight) { return weight * y * y; });
+  const double side = statistic.side;
+  return reduced(
+      [](double a, double b) { return std::max(a, b); },
+      [=](double y, double weight) { return weight > 0 ? (side ? side * y : std::abs(y)) : 0; });
 }
 
 Multinomial::Multinomial(const GridStatistic& grid, Index size)
@@ -108,33 +113,51 @@ Permutation::Permutation(const GridStatistic& grid, std::span<const std::int64_t
     : grid_(grid), sizes_(sizes.begin(), sizes.end()) {
   const auto cells = cell_counts(grid.nodes, std::reduce(sizes_.begin(), sizes_.end()));
   events_pick_ = std::ranges::max(cells) > std::ranges::max(sizes_);
-  items_ = outside_largest(events_pick_ ? cells : sizes_);
-  largest_ = largest(events_pick_ ? cells : sizes_);
+  pickers_ = events_pick_ ? cells : sizes_;
+  largest_ = largest(pickers_);
   const auto& classes = events_pick_ ? sizes_ : cells;
   std::partial_sum(classes.begin(), classes.end(), std::back_inserter(ends_));
+  total_ = ends_.back();
+  ends_.resize(round_up(std::ssize(ends_), kEndsAtOnce));
+  slots_.resize(total_ - pickers_[largest_]);
+  pickers_[largest_] = 0;
+  taken_.resize(pickers_.size() * ends_.size());
+}
+
+// A pick lowers each end that lies above its slot, so every end can be followed on its own.
+void Permutation::deal() {
+  const Index width = std::ssize(ends_);
+  for (Index first = 0; first < width; first += kEndsAtOnce) {
+    Ends free, taken;
+    std::memcpy(&free, &ends_[first], sizeof free);
+    const std::int32_t* slot = slots_.data();
+    for (Index c = 0; c < std::ssize(pickers_); ++c) {
+      const Ends before = free;
+      for (const std::int32_t* last = slot + pickers_[c]; slot < last; ++slot) {
+        for (Four& ends : free) ends += ends > *slot;  // True is -1.
+      }
+      std::ranges::transform(before, free, taken.begin(), std::minus{});
+      std::memcpy(&taken_[c * width + first], &taken, sizeof taken);
+    }
+    std::memcpy(&taken_[largest_ * width + first], &free, sizeof free);
+  }
 }
 
 double Permutation::statistic(std::span<const double> uniforms) {
-  const Index nodes = std::ssize(grid_.nodes), total = ends_.back();
-  counts_.assign(sizes_.size() * (nodes + 1), 0);
-  const auto count = [&](Index item, Index picked) -> double& {
-    return counts_[events_pick_ ? picked * (nodes + 1) + item : item * (nodes + 1) + picked];
-  };
-  for (Index c = 0; c < std::ssize(ends_); ++c)
-    count(largest_, c) = double(ends_[c] - (c ? ends_[c - 1] : 0));
-  free_ = ends_;
-  for (Index i = 0; i < std::ssize(items_); ++i) {
-    const auto slot = std::int32_t(pick(uniforms[i], total - i));
-    std::int32_t picked = 0;
-    for (std::int32_t& end : free_) picked += end <= slot, end -= end > slot;
-    ++count(items_[i], picked), --count(largest_, picked);
-  }
+  const Index nodes = std::ssize(grid_.nodes), width = std::ssize(ends_);
+  for (Index i = 0; i < std::ssize(slots_); ++i)
+    slots_[i] = std::int32_t(pick(uniforms[i], total_ - i));
+  deal();
   process_.resize(grid_.weights.size());
   for (Index i = 0; i < process_count(std::ssize(sizes_)); ++i) {
-    const double own = double(sizes_[i]), unit = 1 / std::sqrt(own * (1 - own / double(total)));
-    double below = 0;
+    const double own = double(sizes_[i]), unit = 1 / std::sqrt(own * (1 - own / double(total_)));
+    std::int32_t below = 0;
     for (Index g = 0; g < nodes; ++g) {
-      below += counts_[i * (nodes + 1) + g];
+      if (events_pick_) {
+        below += taken_[g * width + i] - (i ? taken_[g * width + i - 1] : 0);
+      } else {
+        below = taken_[i * width + g];
+      }
       process_[i * nodes + g] = unit * (below - own * grid_.nodes[g]);
     }
   }

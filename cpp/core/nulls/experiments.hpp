@@ -44,20 +44,23 @@ class Permutation : public Experiment {
  public:
   Permutation(const GridStatistic& grid, std::span<const std::int64_t> sizes);
 
-  Index dimension() const override { return std::ssize(items_); }
+  Index dimension() const override { return std::ssize(slots_); }
   double statistic(std::span<const double> uniforms) override;
 
  private:
+  void deal();
+
   GridStatistic grid_;
   std::vector<Index> sizes_;
   // Either the events pick their samples, or the members of all but the largest sample pick their
   // cells, whichever are fewer. The largest class of the picking side gets what is left.
   bool events_pick_;
-  std::vector<Index> items_;  // The class of each that picks.
-  // The places of the classes that are picked from, cumulated: all of them, and those still free.
-  std::vector<std::int32_t> ends_, free_;
-  Index largest_;
-  std::vector<double> counts_, process_;
+  Index total_, largest_;
+  std::vector<Index> pickers_;       // How many pick, in each class.
+  std::vector<std::int32_t> ends_;   // The places of the classes that are picked from, cumulated.
+  std::vector<std::int32_t> slots_;  // Each pick, among the places that are still free.
+  std::vector<std::int32_t> taken_;  // [picking class][end]: its places up to that end.
+  std::vector<double> process_;
 };
 
 // A series whose ECDF attains these nodes, in random order. Its statistic is that of scan_changes.

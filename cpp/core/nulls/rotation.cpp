@@ -8,10 +8,12 @@
 namespace depgof {
 namespace {
 
-constexpr Index kFewExceedances = 50, kManyExceedances = 1000;
+constexpr Index kFewExceedances = 50, kUsualDraws = 10000;
+constexpr double kEnough = 1100;  // So many exceedances, times 1 - p, give p to 3%.
 // Where so few of the first draws exceed, one from importance sampling is worth so many others.
 constexpr Index kRare = 46, kWorthOfForced = 5;
 constexpr Index kQuantileDraws = 960;
+constexpr double kSpanned = 1e-9;  // The share of a row's square that may be left to rounding.
 
 }  // namespace
 
@@ -58,6 +60,30 @@ double Rotation::quadratic_pvalue(double statistic) {
   return std::exp(quadratic_tails(form_, 0).log_sf);
 }
 
+// Only the products of the terms' rows bear on the law. Their Cholesky factor has the same ones,
+// and takes half the work in a draw. A row that the earlier ones span adds no column to it.
+void Rotation::make_terms_triangular() {
+  const Index nodes = columns_.rows(), count = columns_.columns() - 1;
+  transpose({columns_[0] + 1, nodes, count, columns_.stride()}, scratch_);
+  gram(scratch_, gram_);
+  Matrix& upper = scratch_;
+  upper.reset(count, nodes);
+  for (Index g = 0, rank = 0; g < nodes && rank < count; ++g) {
+    const Index from = g / simd::kPad * simd::kPad, width = upper.stride() - from;
+    double* row = upper[rank];
+    simd::routines().multiply(upper[0] + g, 0, upper.stride(), upper[0] + from, upper.stride(), 1,
+                              rank, width, row + from, 0);
+    const double rest = gram_[g][g] - row[g];
+    const double scale = rest > kSpanned * gram_[g][g] ? 1 / std::sqrt(rest) : 0;
+    std::fill(row + from, row + g, 0.0);
+    for (Index h = g; h < nodes; ++h) row[h] = scale * (gram_[g][h] - row[h]);
+    rank += scale > 0;
+  }
+  for (Index g = 0; g < nodes; ++g) {
+    for (Index k = 0; k < count; ++k) columns_[g][k + 1] = upper[k][g];
+  }
+}
+
 // A one-sided statistic says nothing of the other side, which therefore stays as it is.
 void Rotation::scale_to_supremum(double level, bool two_sided) {
   const auto height = [&](Index g) {
@@ -92,17 +118,19 @@ double Rotation::count_exceedances(double level, bool two_sided, const MonteCarl
   const auto forced = [&] {
     return std::exp(log_exceedance(factor, sampler, level, VectorLaw::sphere, forced_draws));
   };
-  // Past a tenth of the draws the p-value is above 0.1, and known to 3% or better.
-  const Index enough = std::max(kManyExceedances, monte_carlo.draws / 10 + 1);
+  // A caller who asks for more draws than usual waits for a tenth of them to exceed.
+  const Index least = monte_carlo.draws > kUsualDraws ? monte_carlo.draws / 10 + 1 : 1;
   Index over = 0, drawn = 0;
-  while (drawn < monte_carlo.draws && over < enough) {
+  const auto settled = [&] {
+    return over >= least && double(over) * double(drawn) >= kEnough * double(drawn - over);
+  };
+  while (drawn < monte_carlo.draws && !settled()) {
     checkpoint();
     top_.resize(std::min(kDrawsAtOnce, monte_carlo.draws - drawn));
     norm_.resize(top_.size());
     sampler.draw(drawn, std::ssize(top_), {top_.data(), nullptr, nullptr, norm_.data()});
-    for (std::size_t i = 0; i < top_.size() && over < enough; ++i, ++drawn) {
+    for (std::size_t i = 0; i < top_.size(); ++i, ++drawn)
       over += top_[i] * top_[i] >= level * level * norm_[i];
-    }
     if (drawn == kDrawsAtOnce && over < kRare && monte_carlo.draws > 2 * forced_draws)
       return forced();
   }
@@ -135,7 +163,11 @@ RotationResult Rotation::test(Rows<const double> terms, const ObservedProcess& o
     return result;
   }
   const bool two_sided = statistic.side == 0;
-  fix_signs(columns_, 1);
+  if (3 * terms.columns > 2 * columns_.rows()) {
+    make_terms_triangular();
+  } else {
+    fix_signs(columns_, 1);
+  }
   result.peak_95 = gaussian_point(two_sided, monte_carlo.seed);
   if (observed.statistic > 0) {
     scale_to_supremum(observed.statistic, two_sided);

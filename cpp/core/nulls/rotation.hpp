@@ -40,6 +40,7 @@ class Rotation {
              const Statistic& statistic);
   void reduce(RotationResult& result);
   double quadratic_pvalue(double statistic);
+  void make_terms_triangular();
   void scale_to_supremum(double level, bool two_sided);
   double count_exceedances(double level, bool two_sided, const MonteCarlo& monte_carlo);
   double gaussian_point(bool two_sided, std::uint64_t seed);

@@ -101,7 +101,11 @@ def tested_weights(weights: Floats) -> Floats:
 
 def limit_paths(covariance: Covariance | None, grid: Grid, *, two_sided: bool) -> Paths:
     overshoot = float(grid.overshoot[0]) * (1 if covariance is None else covariance.roughness**0.5)
-    factor, unit = triangular_factor(tested_covariance(covariance, grid))
+    # Ties repeat nodes, which add nothing to a maximum and would leave no Cholesky factor.
+    distinct = np.unique(grid.nodes[grid.cvm > 0], return_index=True)[1] if grid.cvm.any() else [0]
+    factor, unit = triangular_factor(
+        tested_covariance(covariance, grid)[np.ix_(distinct, distinct)]
+    )
     shares = () if grid.shares is None else tuple(grid.shares[0].tolist())
-    cvm, ad = tested_weights(grid.cvm), tested_weights(grid.ad)
+    cvm, ad = (np.add.reduceat(tested_weights(w), distinct) for w in (grid.cvm, grid.ad))
     return Paths(factor, unit, cvm, ad, overshoot, two_sided, shares)
