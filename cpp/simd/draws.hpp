@@ -5,9 +5,12 @@
 
 namespace depgof::simd {
 
-// Of a sample that holds the share p of the observations.
-struct Share {
-  float root, unit;  // sqrt(p) and 1 / sqrt(1 - p)
+// One row of Helmert's contrasts, which set each sample against all the others. The path of a
+// sample is `own` times a fresh one, less `odds` times the sum of the earlier fresh ones, each
+// times its `onward`. The last sample needs no fresh path. Two samples have the correlation -odds
+// odds'.
+struct Contrast {
+  float own, odds, onward;
 };
 
 // A factor B of a covariance, cut into blocks of `draw_rows` rows.
@@ -16,10 +19,11 @@ struct DrawPlan {
   const int* depth;     // For each block, the columns up to its last nonzero one.
   const float* cvm;     // For each row, its weight in the two quadratic statistics.
   const float* ad;
+  const float* first;  // For each row, its entry in the first column.
   int blocks;
   int columns;
-  int samples;          // Each has a z and a path of its own.
-  const Share* shares;  // If there are several, each path sets its sample against the others.
+  int samples;                // Each has a path of its own.
+  const Contrast* contrasts;  // One a sample, if there are several.
   bool two_sided;
   std::uint64_t seed;
   const float* scales;  // Of the columns, unless null.
@@ -30,7 +34,8 @@ struct DrawOutput {
   double* top;  // max |y|, or max(0, max y)
   double* cvm;
   double* ad;
-  double* norm;  // z'z
+  double* norm;            // z'z
+  double* rest = nullptr;  // `top` without the first column.
 };
 
 // Draws that are each moved along one row of the factor: see core/nulls/far_tail.hpp. The arrays

@@ -81,20 +81,24 @@ void normals(std::uint64_t seed, std::uint64_t first, int columns, float* tile) 
   }
 }
 
-// Compares each sample's z with the pooled one, and brings the difference back to unit variance.
+// The factor is linear, so the contrasts are taken of the normals.
 void contrast_samples(const DrawPlan& plan, float* tile) {
   const Index size = Index(plan.columns) * kDrawTile;
+  const int last = plan.samples - 1;
   for (float* z = tile; z < tile + size; z += kFloats) {
-    F32 pooled = {};
-    for (int s = 0; s < plan.samples; ++s) pooled += plan.shares[s].root * load(z + s * size);
-    for (int s = 0; s < plan.samples; ++s)
-      store(z + s * size,
-            plan.shares[s].unit * (load(z + s * size) - plan.shares[s].root * pooled));
+    F32 earlier = {};
+    for (int s = 0; s < last; ++s) {
+      const auto [own, odds, onward] = plan.contrasts[s];
+      const F32 fresh = load(z + s * size);
+      store(z + s * size, own * fresh - odds * earlier);
+      earlier += onward * fresh;
+    }
+    store(z + last * size, -plan.contrasts[last].odds * earlier);
   }
 }
 
 void fill_tile(const DrawPlan& plan, std::uint64_t first, float* tile) {
-  normals(plan.seed, first, plan.samples * plan.columns, tile);
+  normals(plan.seed, first, larger(plan.samples - 1, 1) * plan.columns, tile);
   if (plan.samples > 1) contrast_samples(plan, tile);
   for (int j = 0; j < plan.columns && plan.scales; ++j, tile += kDrawTile) {
     for (int i = 0; i < kDrawTile; i += kFloats) store(tile + i, load(tile + i) * plan.scales[j]);
@@ -102,7 +106,7 @@ void fill_tile(const DrawPlan& plan, std::uint64_t first, float* tile) {
 }
 
 struct Reductions {
-  float top[kDrawTile], cvm[kDrawTile], ad[kDrawTile], norm[kDrawTile];
+  float top[kDrawTile], cvm[kDrawTile], ad[kDrawTile], norm[kDrawTile], rest[kDrawTile];
 };
 
 using Block = F32[kDrawRows][kDrawVectors];
@@ -158,18 +162,34 @@ DEPGOF_INLINE void fold_block(const DrawPlan& plan, int block, const Block& y, R
   }
 }
 
+DEPGOF_INLINE void fold_rest(const DrawPlan& plan, int block, const Block& y, const float* z,
+                             Reductions& sums) {
+  const std::uint32_t keep = plan.two_sided ? 0x7fffffffu : 0xffffffffu;
+  DEPGOF_UNROLL
+  for (int v = 0; v < kDrawVectors; ++v) {
+    I32 top = I32(load(sums.rest + v * kFloats));
+    DEPGOF_UNROLL
+    for (int i = 0; i < kDrawRows; ++i) {
+      const F32 rest = y[i][v] - plan.first[block * kDrawRows + i] * load(z + v * kFloats);
+      top = larger(top, I32(U32(rest) & keep));
+    }
+    store(sums.rest + v * kFloats, F32(top));
+  }
+}
+
 void draw(const DrawPlan& plan, std::uint64_t first, Index count, float* scratch,
           const DrawOutput& out) {
   for (Index done = 0; done < count; done += kDrawTile) {
     fill_tile(plan, first + done, scratch);
     Reductions sums = {};
-    if (out.cvm || out.ad) {
-      for_each_block(plan, scratch,
-                     [&](int b, const Block& y) { fold_block<true>(plan, b, y, sums); });
-    } else {
-      for_each_block(plan, scratch,
-                     [&](int b, const Block& y) { fold_block<false>(plan, b, y, sums); });
-    }
+    for_each_block(plan, scratch, [&](int block, const Block& y) {
+      if (out.rest) fold_rest(plan, block, y, scratch, sums);
+      if (out.cvm || out.ad) {
+        fold_block<true>(plan, block, y, sums);
+      } else {
+        fold_block<false>(plan, block, y, sums);
+      }
+    });
     for (int i = 0; i < kDrawTile && out.norm; i += kFloats)
       store(sums.norm + i, squared_length(scratch + i, plan.columns));
     const Index kept = count - done < kDrawTile ? count - done : kDrawTile;
@@ -181,13 +201,8 @@ void draw(const DrawPlan& plan, std::uint64_t first, Index count, float* scratch
     write(sums.cvm, out.cvm);
     write(sums.ad, out.ad);
     write(sums.norm, out.norm);
+    write(sums.rest, out.rest);
   }
-}
-
-DEPGOF_INLINE float correlation(const DrawPlan& plan, int s, int t) {
-  if (s == t) return 1;
-  const Share a = plan.shares[s], b = plan.shares[t];
-  return -a.root * a.unit * b.root * b.unit;
 }
 
 // Forces one vector of draws, from the i-th on. Rather than shrink the rest of z, it raises the
@@ -218,7 +233,9 @@ DEPGOF_INLINE F32 force(const DrawPlan& plan, const ForcedDraws& forced, Index i
   const F32 push = load(forced.along + i) * stretch - drawn;
   for_each_row([&](int sample, const float* direction, I32 own) {
     for (int s = 0; s < plan.samples; ++s) {
-      const F32 step = own ? correlation(plan, sample, s) * push : F32{};
+      const float correlation =
+          s == sample ? 1 : -plan.contrasts[s].odds * plan.contrasts[sample].odds;
+      const F32 step = own ? correlation * push : F32{};
       float* z = of_sample(s);
       for (int j = 0; j < columns; ++j)
         store(z + j * kDrawTile, load(z + j * kDrawTile) + direction[j] * step);

@@ -16,7 +16,7 @@ float* tile_for(Index columns) {
 
 simd::DrawOutput skip(const simd::DrawOutput& out, Index count) {
   const auto from = [&](double* values) { return values ? values + count : nullptr; };
-  return {from(out.top), from(out.cvm), from(out.ad), from(out.norm)};
+  return {from(out.top), from(out.cvm), from(out.ad), from(out.norm), from(out.rest)};
 }
 
 }  // namespace
@@ -29,6 +29,7 @@ Sampler::Sampler(Rows<const double> factor, std::span<const double> cvm, std::sp
   const Index padding = round_up(factor.rows, block) - factor.rows;
   cvm_.resize(padding + factor.rows);
   ad_.resize(padding + factor.rows);
+  first_.resize(padding + factor.rows);
   std::ranges::copy(cvm, cvm_.begin() + padding);
   std::ranges::copy(ad, ad_.begin() + padding);
   factor_.reserve((padding + factor.rows) * factor.columns);
@@ -44,30 +45,28 @@ Sampler::Sampler(Rows<const double> factor, std::span<const double> cvm, std::sp
     float* packed = factor_.data() + factor_.size() - depth * block;
     for (Index i = std::max<Index>(top, 0); i < top + block; ++i) {
       for (Index j = 0; j < depth; ++j) packed[j * block + i - top] = float(factor[i][j]);
+      if (depth > 0) first_[padding + i] = packed[i - top];
     }
   }
 }
 
 void Sampler::compare_samples(std::span<const double> shares) {
-  shares_.clear();
-  for (const double p : shares)
-    shares_.push_back({float(std::sqrt(p)), float(1 / std::sqrt(1 - p))});
+  contrasts_.resize(shares.size());
+  double later = 0;  // The share of the samples after this one.
+  for (std::size_t s = shares.size(); s-- > 0; later += shares[s]) {
+    const double p = shares[s], onward = later > 0 ? p / (later * (later + p)) : 0;
+    contrasts_[s] = {float(std::sqrt(later / (later + p) / (1 - p))), float(std::sqrt(p / (1 - p))),
+                     float(std::sqrt(onward))};
+  }
 }
 
 float* Sampler::tile() const { return tile_for(samples() * columns_); }
 
 simd::DrawPlan Sampler::plan() const {
-  return {factor_.data(),
-          depth_.data(),
-          cvm_.data(),
-          ad_.data(),
-          int(depth_.size()),
-          columns_,
-          int(samples()),
-          shares_.data(),
-          two_sided_,
-          seed_,
-          scales_.empty() ? nullptr : scales_.data()};
+  return {factor_.data(), depth_.data(),  cvm_.data(),
+          ad_.data(),     first_.data(),  int(depth_.size()),
+          columns_,       int(samples()), contrasts_.data(),
+          two_sided_,     seed_,          scales_.empty() ? nullptr : scales_.data()};
 }
 
 void Sampler::draw(std::uint64_t first, Index count, const simd::DrawOutput& out) const {

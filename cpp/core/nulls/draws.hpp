@@ -37,7 +37,7 @@ class Sampler {
   // shares of the observations. Each path sets its sample against all the others.
   void compare_samples(std::span<const double> shares);
 
-  Index samples() const { return std::max<Index>(std::ssize(shares_), 1); }
+  Index samples() const { return std::max<Index>(std::ssize(contrasts_), 1); }
   bool two_sided() const { return two_sided_; }
   std::uint64_t seed() const { return seed_; }
 
@@ -45,8 +45,8 @@ class Sampler {
   simd::DrawPlan plan() const;
   float* tile() const;
 
-  std::vector<float> factor_, cvm_, ad_, scales_;
-  std::vector<simd::Share> shares_;
+  std::vector<float> factor_, cvm_, ad_, first_, scales_;
+  std::vector<simd::Contrast> contrasts_;
   std::vector<int> depth_;
   int columns_;
   bool two_sided_;

@@ -8,12 +8,19 @@
 namespace depgof {
 namespace {
 
-constexpr Index kFewExceedances = 50, kUsualDraws = 10000;
-constexpr double kEnough = 1100;  // So many exceedances, times 1 - p, give p to 3%.
+constexpr Index kFewExceedances = 50, kManyExceedances = 1000, kUsualDraws = 10000;
+constexpr Index kEnough = 1100;  // So many exceedances, times 1 - p, give p to 3%.
 // Where so few of the first draws exceed, one from importance sampling is worth so many others.
 constexpr Index kRare = 46, kWorthOfForced = 5;
-constexpr Index kQuantileDraws = 960;
-constexpr double kSpanned = 1e-9;  // The share of a row's square that may be left to rounding.
+constexpr Index kFirstDraws = 960, kLaterDraws = 2 * kWholeTiles;
+
+// Past a tenth of the draws the p-value is above 0.1, and known to 3% or better. One above a
+// quarter is known so well sooner, which will do unless more draws than usual were asked for.
+bool is_settled(Index over, Index drawn, Index draws) {
+  if (over >= std::max(kManyExceedances, draws / 10 + 1)) return true;
+  return draws <= kUsualDraws && drawn >= kFirstDraws && 4 * over > drawn &&
+         over * drawn >= kEnough * (drawn - over);
+}
 
 }  // namespace
 
@@ -60,30 +67,6 @@ double Rotation::quadratic_pvalue(double statistic) {
   return std::exp(quadratic_tails(form_, 0).log_sf);
 }
 
-// Only the products of the terms' rows bear on the law. Their Cholesky factor has the same ones,
-// and takes half the work in a draw. A row that the earlier ones span adds no column to it.
-void Rotation::make_terms_triangular() {
-  const Index nodes = columns_.rows(), count = columns_.columns() - 1;
-  transpose({columns_[0] + 1, nodes, count, columns_.stride()}, scratch_);
-  gram(scratch_, gram_);
-  Matrix& upper = scratch_;
-  upper.reset(count, nodes);
-  for (Index g = 0, rank = 0; g < nodes && rank < count; ++g) {
-    const Index from = g / simd::kPad * simd::kPad, width = upper.stride() - from;
-    double* row = upper[rank];
-    simd::routines().multiply(upper[0] + g, 0, upper.stride(), upper[0] + from, upper.stride(), 1,
-                              rank, width, row + from, 0);
-    const double rest = gram_[g][g] - row[g];
-    const double scale = rest > kSpanned * gram_[g][g] ? 1 / std::sqrt(rest) : 0;
-    std::fill(row + from, row + g, 0.0);
-    for (Index h = g; h < nodes; ++h) row[h] = scale * (gram_[g][h] - row[h]);
-    rank += scale > 0;
-  }
-  for (Index g = 0; g < nodes; ++g) {
-    for (Index k = 0; k < count; ++k) columns_[g][k + 1] = upper[k][g];
-  }
-}
-
 // A one-sided statistic says nothing of the other side, which therefore stays as it is.
 void Rotation::scale_to_supremum(double level, bool two_sided) {
   const auto height = [&](Index g) {
@@ -103,52 +86,36 @@ void Rotation::scale_to_supremum(double level, bool two_sided) {
   }
 }
 
-double Rotation::count_exceedances(double level, bool two_sided, const MonteCarlo& monte_carlo) {
-  // No unit vector takes a node further than the length of its row.
-  Index reaching = 0;
-  scratch_.reshape(columns_.rows(), columns_.columns());
-  for (Index g = 0; g < columns_.rows(); ++g) {
-    if (dot(columns_.view()[g], columns_[g]) < 0.999 * level * level) continue;
-    std::copy_n(columns_[g], columns_.stride(), scratch_[reaching++]);
-  }
-  const Rows<const double> factor{scratch_[0], reaching, scratch_.columns(), scratch_.stride()};
-  const Sampler sampler(factor, {}, {}, two_sided, monte_carlo.seed);
+// Without the process, these draws are Gaussian paths with the covariance of the terms.
+double Rotation::draw_first(const Sampler& sampler) {
+  for (auto* values : {&top_, &norm_, &rest_}) values->resize(kFirstDraws);
+  sampler.draw(0, kFirstDraws, {top_.data(), nullptr, nullptr, norm_.data(), rest_.data()});
+  const auto point = rest_.begin() + kFirstDraws * 95 / 100;
+  std::nth_element(rest_.begin(), point, rest_.end());
+  return *point / std::sqrt(double(columns_.columns() - 1));
+}
+
+double Rotation::count_exceedances(const Sampler& sampler, double level, Index draws) {
   const Index forced_draws =
-      std::max(kForcedDraws, monte_carlo.draws / kWorthOfForced / kDrawsAtOnce * kDrawsAtOnce);
+      std::max(kForcedDraws, draws / kWorthOfForced / kDrawsAtOnce * kDrawsAtOnce);
   const auto forced = [&] {
-    return std::exp(log_exceedance(factor, sampler, level, VectorLaw::sphere, forced_draws));
+    return std::exp(
+        log_exceedance(columns_.view(), sampler, level, VectorLaw::sphere, forced_draws));
   };
-  // A caller who asks for more draws than usual waits for a tenth of them to exceed.
-  const Index least = monte_carlo.draws > kUsualDraws ? monte_carlo.draws / 10 + 1 : 1;
   Index over = 0, drawn = 0;
-  const auto settled = [&] {
-    return over >= least && double(over) * double(drawn) >= kEnough * double(drawn - over);
-  };
-  while (drawn < monte_carlo.draws && !settled()) {
-    checkpoint();
-    top_.resize(std::min(kDrawsAtOnce, monte_carlo.draws - drawn));
-    norm_.resize(top_.size());
-    sampler.draw(drawn, std::ssize(top_), {top_.data(), nullptr, nullptr, norm_.data()});
-    for (std::size_t i = 0; i < top_.size(); ++i, ++drawn)
-      over += top_[i] * top_[i] >= level * level * norm_[i];
-    if (drawn == kDrawsAtOnce && over < kRare && monte_carlo.draws > 2 * forced_draws)
-      return forced();
+  for (Index i = 0; drawn < draws && !is_settled(over, drawn, draws); ++i) {
+    if (i == kFirstDraws) {
+      checkpoint();
+      i -= kLaterDraws;
+      sampler.draw(drawn, kLaterDraws, {&top_[i], nullptr, nullptr, &norm_[i]});
+    }
+    over += top_[i] * top_[i] >= level * level * norm_[i];
+    if (++drawn == kDrawsAtOnce && over < kRare && draws > 2 * forced_draws) return forced();
   }
   const double pvalue = double(over + 1) / double(drawn + 1);
   // The cap keeps the order of p-values across the change of method.
-  const double cap = double(kFewExceedances + 1) / double(monte_carlo.draws + 1);
+  const double cap = double(kFewExceedances + 1) / double(draws + 1);
   return over >= kFewExceedances || pvalue > 0.05 ? pvalue : std::min(cap, forced());
-}
-
-double Rotation::gaussian_point(bool two_sided, std::uint64_t seed) {
-  const Rows<const double> terms{columns_[0] + 1, columns_.rows(), columns_.columns() - 1,
-                                 columns_.stride()};
-  top_.resize(kQuantileDraws);
-  Sampler(terms, {}, {}, two_sided, seed)
-      .draw(0, kQuantileDraws, {top_.data(), nullptr, nullptr, nullptr});
-  const auto point = top_.begin() + kQuantileDraws * 95 / 100;
-  std::nth_element(top_.begin(), point, top_.end());
-  return *point / std::sqrt(double(terms.columns));
 }
 
 RotationResult Rotation::test(Rows<const double> terms, const ObservedProcess& observed,
@@ -163,16 +130,12 @@ RotationResult Rotation::test(Rows<const double> terms, const ObservedProcess& o
     return result;
   }
   const bool two_sided = statistic.side == 0;
-  if (3 * terms.columns > 2 * columns_.rows()) {
-    make_terms_triangular();
-  } else {
-    fix_signs(columns_, 1);
-  }
-  result.peak_95 = gaussian_point(two_sided, monte_carlo.seed);
-  if (observed.statistic > 0) {
-    scale_to_supremum(observed.statistic, two_sided);
-    result.pvalue = count_exceedances(observed.statistic, two_sided, monte_carlo);
-  }
+  const double level = std::max(0.0, observed.statistic);
+  fix_signs(columns_, 1);
+  scale_to_supremum(level, two_sided);
+  const Sampler sampler(columns_.view(), {}, {}, two_sided, monte_carlo.seed);
+  result.peak_95 = draw_first(sampler);
+  if (level > 0) result.pvalue = count_exceedances(sampler, level, monte_carlo.draws);
   return result;
 }
 

@@ -40,16 +40,14 @@ class Rotation {
              const Statistic& statistic);
   void reduce(RotationResult& result);
   double quadratic_pvalue(double statistic);
-  void make_terms_triangular();
   void scale_to_supremum(double level, bool two_sided);
-  double count_exceedances(double level, bool two_sided, const MonteCarlo& monte_carlo);
-  double gaussian_point(bool two_sided, std::uint64_t seed);
+  double draw_first(const Sampler& sampler);  // Returns peak_95.
+  double count_exceedances(const Sampler& sampler, double level, Index draws);
 
-  Matrix
-      columns_;  // The terms and the process, which comes first in a supremum and otherwise last.
-  Matrix gram_, scratch_;
+  // The columns are the terms and the process, which comes first in a supremum and otherwise last.
+  Matrix columns_, gram_, scratch_;
   Tridiagonal form_;
-  std::vector<double> top_, norm_;
+  std::vector<double> top_, norm_, rest_;
 };
 
 }  // namespace depgof

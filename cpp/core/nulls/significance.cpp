@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/nulls/scale_mixture.hpp"
+#include "core/nulls/triangle.hpp"
 
 namespace depgof {
 namespace {
@@ -24,6 +25,7 @@ double widened(const SlowModes::Variance& along, const MemoryRule& rule) {
 struct Workspace {
   TermChooser chooser;
   SlowModes slow_modes;
+  Triangle triangle;
   Rotation rotation;
   MixtureLaw mixture;
 };
@@ -38,7 +40,10 @@ void rotation_test(const ProcessBlock& block, const Test& test, const TermRule& 
       test.variances[s][p] =
           widened(work.chooser.along(process, process.directions[p], term_rule), term_rule);
     }
-    const FlatTerms flat = work.chooser.calibrate(process, term_rule);
+    FlatTerms flat = work.chooser.calibrate(process, term_rule);
+    // A rotation sees only the products of the terms' rows. Few terms make too small a triangle.
+    if (test.statistic.is_supremum() && 3 * flat.terms.columns > 2 * flat.terms.rows)
+      flat.terms = work.triangle.of(flat.terms);
     kept.put(s, flat.terms, flat.inflation);
     const ObservedProcess observed{process.estimates, process.weights, process.observed};
     RotationOutcome& outcome = outcomes[s] = {

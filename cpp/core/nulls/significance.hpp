@@ -22,7 +22,8 @@ struct RotationOutcome : RotationResult, TermChoice {
   bool of_size;        // That memory lies in the size of the values.
 };
 
-// The default test. `kept` receives the inflated terms that each series was tested against.
+// The default test. `kept` receives the inflated terms that each series was tested against, or
+// a factor of the same covariance.
 void rotation_test(const ProcessBlock& block, const Test& test, const TermRule& term_rule,
                    const MemoryRule& memory_rule, std::span<RotationOutcome> outcomes,
                    const Stack& kept, const Team& team);

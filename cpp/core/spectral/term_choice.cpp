@@ -17,6 +17,14 @@ double slow_variance(const Matrix& terms, std::span<const double> weights) {
 
 }  // namespace
 
+Index TermRule::most_chosen() const {
+  Index most = 0;
+  for (std::size_t b = 0; b < tolerance.size(); ++b) {
+    if (!std::isnan(tolerance[b])) most = table.edges[b];
+  }
+  return most;
+}
+
 // mixture_[shape] = the shape's posterior probability, averaged over the probes by their variances.
 // The copies of several samples share their spectrum, and their evidence adds up.
 void TermChooser::weigh_shapes(Rows<const double> probes, const Independence& independence,

@@ -17,6 +17,8 @@ struct TermRule {
   double correction;      // The multiple of the deficit that is made up for,
   double fit_correction;  // and what a fit adds to it, if it removes all the variance.
   double stderr_correction;  // The multiple in a standard error.
+
+  Index most_chosen() const;
 };
 
 // A deficit is the expected log(variance of the process / mean variance of the terms).

@@ -59,7 +59,9 @@ def significance(calibrated: FlatTerms, monte_carlo: MonteCarlo) -> Significance
 
 @dataclass(frozen=True)
 class RotationNull(MeasuredNull):
-    terms: Floats  # [estimate, k - 1]: the K terms, after any fit, and inflated.
+    # [estimate, k - 1]: the K terms, after any fit, and inflated. Only their covariance counts,
+    # and KS may hold its triangular factor in their place.
+    terms: Floats
     estimates: Floats
 
     def pvalue(self, observed: float) -> float:
