@@ -32,7 +32,7 @@ py::object by_rotation(py::handle process, py::handle short_rule, py::handle lon
   const MemoryRule memory_rule = as_memory_rule(long_rule, read);
   using Outcome = RotationOutcome;
   std::vector<Outcome> found(block.observed.size());
-  const StackOutput terms(keep * found.size(), block.weights.columns, term_rule.table.most_terms());
+  const StackOutput terms(keep * found.size(), block.weights.columns, term_rule.most_chosen());
   released(threads, [&](const Team& team) {
     rotation_test(block, out.test, term_rule, memory_rule, found, terms.view, team);
   });
