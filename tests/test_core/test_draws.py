@@ -79,3 +79,38 @@ def test_far_tail_against_closed_forms(level):
     assert _core.log_exceedance(np.eye(20), level, two_sided=True, seed=1) == pytest.approx(
         independent, abs=0.02
     )
+
+
+def correlation_of(shares):
+    """That of the differences between each sample's mean and the pooled one."""
+    covariance = np.diag(1 / shares) - 1
+    return covariance / np.sqrt(np.outer(covariance.diagonal(), covariance.diagonal()))
+
+
+def paths_of_samples(shares, factor):
+    mixing = np.linalg.cholesky(correlation_of(shares) + 1e-14 * np.eye(len(shares)))
+    return np.kron(mixing[:, :-1], factor)
+
+
+@pytest.mark.parametrize("sizes", [[1, 1, 1], [1, 50, 3, 7], list(range(1, 21))])
+def test_each_sample_is_drawn_against_the_others(rng, sizes):
+    shares, factor, ones = np.divide(sizes, sum(sizes)), rng.normal(size=(11, 7)), np.ones(11)
+    whole = paths_of_samples(shares, factor)
+    y = normals(4, 11, 100, whole.shape[1]) @ whole.T
+    span = {"seed": 4, "first": 11, "count": 100, "threads": 1}
+    drawn = _core.draw(factor, shares=shares, cvm=ones, ad=ones, two_sided=True, **span)
+    assert_allclose([drawn.ks, drawn.cvm], [np.abs(y).max(axis=1), (y**2).sum(axis=1)], rtol=2e-5)
+
+
+def test_far_tail_of_several_samples(rng):
+    """The two large samples mirror each other, so they mostly exceed together."""
+    shares, factor = np.array([0.45, 0.02, 0.5, 0.03]), np.tril(np.ones((5, 5))) / np.sqrt(5)
+    whole, options = paths_of_samples(shares, factor), {"shares": shares, "two_sided": True}
+    peaks = np.abs(whole @ rng.normal(size=(15, 200_000))).max(axis=0)
+    found = np.exp(_core.log_exceedance(factor, 2.2, seed=1, draws=100_000, **options))
+    assert_rate(peaks > 2.2, 0.995 * found, 1.005 * found)
+    # So far out, one node of one sample exceeds at a time.
+    apart = {**options, "shares": np.full(4, 0.25)}
+    assert _core.log_exceedance(np.eye(5), 20.0, seed=1, **apart) == pytest.approx(
+        np.log(2 * 4 * 5) + stats.norm.logsf(20), abs=0.01
+    )

@@ -24,10 +24,10 @@ def cosine_terms(samples, nodes, count):
     return first_terms(RankTerms(list(map(sorted_sample, samples)), nodes[None]), count, 1)[0]
 
 
-def rotation_pvalue(terms, weights, process, observed, statistic, draws):
+def rotation_pvalue(terms, weights, process, observed, statistic, draws, seed=0):
     seen = {"weights": weights, "process": process, "observed": observed}
     return _core.rotation_pvalue(
-        terms, statistic=statistic, monte_carlo=MonteCarlo(draws, 0), **seen
+        terms, statistic=statistic, monte_carlo=MonteCarlo(draws, seed), **seen
     )
 
 
@@ -113,6 +113,39 @@ def test_small_supremum_pvalues_are_known_to_three_per_cent(side):
         rows[:, 1:], np.ones(32), rows[:, 0], level, KolmogorovSmirnov(side), 10_000
     )
     assert found == pytest.approx(expected, rel=0.03)
+
+
+@pytest.mark.parametrize("p", [0.2, 0.3, 0.5, 0.9])
+def test_large_supremum_pvalues_are_known_to_three_per_cent(p):
+    terms, one, t = np.ones((1, 8)), np.ones(1), stats.t.isf(p / 2, 8)
+    found = [rotation_pvalue(terms, one, one, t, KS, 10_000, seed) for seed in range(400)]
+    assert np.sqrt(np.mean((np.array(found) / p - 1) ** 2)) < 0.03 * (1 + 3.5 / np.sqrt(2 * 400))
+
+
+@doubts_allowed
+@pytest.mark.parametrize("levels", [None, (0, 0.3)])
+@pytest.mark.parametrize(("n", "digits"), [(200, 10), (1000, 10), (1000, 1)])
+def test_ks_keeps_a_triangular_factor_of_its_terms(rng, n, digits, levels):
+    """Ties and a narrow range repeat rows of the terms, which CvM keeps as they are."""
+    x = rng.normal(size=n).round(digits)
+    factor, terms = (
+        test(x, "norm", quantile_range=levels)._detail.null.terms
+        for test in (depgof.kstest, depgof.cramervonmises)
+    )
+    assert np.triu(factor, 1).any() == (3 * terms.shape[1] <= 2 * len(terms))
+    assert_allclose(factor @ factor.T, terms @ terms.T, atol=1e-6)
+
+
+@doubts_allowed
+@pytest.mark.parametrize("shift", [0, 3])
+def test_effective_size_of_ks_comes_from_draws_of_the_terms_alone(shift):
+    result = depgof.kstest(models.GaussianAR1(0.5).simulate(800) + shift, "norm")
+    null = result._detail.null
+    terms = null.terms * np.sign(np.arange(1, 100) @ null.terms)
+    z = _core.normals(seed=null.monte_carlo.seed, first=0, count=960, dimension=result.n_terms + 1)
+    peaks = np.sort(np.abs(z[:, 1:] @ terms.T).max(axis=1)) / np.sqrt(result.n_terms)
+    expected = 800 * (special.kolmogi(0.05) / (peaks[912] + 0.5826 / 10)) ** 2
+    assert result.n_eff == pytest.approx(expected, rel=1e-4)
 
 
 def chosen_terms(x):

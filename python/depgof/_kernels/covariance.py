@@ -11,6 +11,8 @@ from .._base.types import Floats
 from .draws import Paths, triangular_factor
 from .grid import Grid, bridge, uniform_levels
 
+_MOST_POINTS = 200_000  # Of the paths of one draw. A thread keeps some 200 bytes for each.
+
 
 def _mapped(covariance: Floats, linear_map: Floats) -> Floats:
     return _core.product(_core.product(linear_map, covariance), linear_map.T)
@@ -107,5 +109,10 @@ def limit_paths(covariance: Covariance | None, grid: Grid, *, two_sided: bool) -
         tested_covariance(covariance, grid)[np.ix_(distinct, distinct)]
     )
     shares = () if grid.shares is None else tuple(grid.shares[0].tolist())
+    if len(shares) * len(factor) > _MOST_POINTS:
+        raise ValueError(
+            f"KS on {len(shares)} samples needs a grid of at most {_MOST_POINTS // len(shares):,} "
+            "cells; lower grid, or use statistic='cvm'"
+        )
     cvm, ad = (np.add.reduceat(tested_weights(w), distinct) for w in (grid.cvm, grid.ad))
     return Paths(factor, unit, cvm, ad, overshoot, two_sided, shares)
