@@ -11,7 +11,7 @@ import depgof
 from depgof import models
 from depgof._base import caching
 from depgof._data import scheduling
-from depgof._kernels import stages
+from depgof._kernels import covariance, stages
 from support import doubts_allowed
 
 
@@ -102,6 +102,14 @@ def test_models_work_in_pieces(work):
     assert traced(work).peak < 25
 
 
-def test_supremum_of_too_many_points_is_refused():
+@doubts_allowed
+def test_supremum_of_many_samples_needs_no_factor_of_all_their_paths():
+    """Such a factor would take 1800 MB."""
+    options = {"statistic": "ks", "dependence": "iid", "grid": 300}
+    assert traced(lambda: depgof.k_sample(list(X.T[:50]), **options)).peak < 25
+
+
+def test_supremum_of_too_many_points_is_refused(monkeypatch):
+    monkeypatch.setattr(covariance, "_MOST_POINTS", 10_000)
     with pytest.raises(ValueError, match="KS on 50 samples needs a grid of at most 200 cells"):
         depgof.k_sample(list(X.T[:50]), statistic="ks", dependence="iid", grid=300)
