@@ -7,8 +7,8 @@ namespace depgof::simd {
 
 // One row of Helmert's contrasts, which set each sample against all the others. The path of a
 // sample is `own` times a fresh one, less `odds` times the sum of the earlier fresh ones, each
-// times its `onward`. The last sample needs no fresh path. Two samples have the correlation -odds
-// odds'.
+// times its `onward`. The last sample needs no fresh path. The correlation of two samples' paths is
+// minus the product of their odds.
 struct Contrast {
   float own, odds, onward;
 };

@@ -104,7 +104,8 @@ def tested_weights(weights: Floats) -> Floats:
 def limit_paths(covariance: Covariance | None, grid: Grid, *, two_sided: bool) -> Paths:
     overshoot = float(grid.overshoot[0]) * (1 if covariance is None else covariance.roughness**0.5)
     # Ties repeat nodes, which add nothing to a maximum and would leave no Cholesky factor.
-    distinct = np.unique(grid.nodes[grid.cvm > 0], return_index=True)[1] if grid.cvm.any() else [0]
+    nodes = grid.nodes[grid.cvm > 0]
+    distinct = np.flatnonzero(np.append(True, np.diff(nodes) > 0))
     factor, unit = triangular_factor(
         tested_covariance(covariance, grid)[np.ix_(distinct, distinct)]
     )
