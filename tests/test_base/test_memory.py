@@ -112,4 +112,4 @@ def test_supremum_of_many_samples_needs_no_factor_of_all_their_paths():
 def test_supremum_of_too_many_points_is_refused(monkeypatch):
     monkeypatch.setattr(covariance, "_MOST_POINTS", 10_000)
     with pytest.raises(ValueError, match="KS on 50 samples needs a grid of at most 200 cells"):
-        depgof.k_sample(list(X.T[:50]), statistic="ks", dependence="iid", grid=300)
+        depgof.k_sample(list(X.T[:50]), statistic="ks", dependence="iid", grid=250)
