@@ -1,6 +1,12 @@
 cmake_minimum_required(VERSION 3.20...4.0)
 project(depgof LANGUAGES CXX)
 
+if(MSVC)
+  message(FATAL_ERROR "depgof cannot be built with MSVC or clang-cl: it needs GCC's vector "
+    "extensions and POSIX threads. Install a wheel, or put MinGW-w64's g++ on the PATH and set "
+    "CXX=g++ and CMAKE_GENERATOR=Ninja. See docs/install.md.")
+endif()
+
 option(DEPGOF_OPENMP "Use OpenMP where the compiler has it" ON)
 option(DEPGOF_WERROR "Treat compiler warnings as errors" OFF)
 option(DEPGOF_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
@@ -26,13 +32,20 @@ if(DEPGOF_SANITIZE)
   add_link_options(${sanitizers})
 endif()
 
+if(MINGW)
+  # GCC cannot align the stack for AVX on Windows, yet may spill vectors with aligned moves.
+  add_compile_options(-Wa,-muse-unaligned-vector-move)
+  add_compile_definitions(MS_WIN64) # Older Pythons' headers define it for MSVC alone.
+  add_link_options(-static) # The runtimes of C++, threads and OpenMP go into the module.
+endif()
+
 # No link-time optimisation: it could move wide instructions into code that every CPU runs.
 file(GLOB core CONFIGURE_DEPENDS cpp/core/*/*.cpp)
 if(DEPGOF_FINGERPRINT)
   add_executable(_core scripts/fingerprint.cpp ${core} cpp/simd/dispatch.cpp)
   set_target_properties(_core PROPERTIES OUTPUT_NAME fingerprint)
 else()
-  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(Python REQUIRED COMPONENTS Development.Module OPTIONAL_COMPONENTS Interpreter)
   find_package(pybind11 CONFIG REQUIRED)
   file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${bindings} ${core} cpp/simd/dispatch.cpp)
@@ -60,7 +73,10 @@ endif()
 
 if(DEPGOF_OPENMP)
   find_package(OpenMP COMPONENTS CXX)
-  if(OpenMP_CXX_FOUND)
+  if(OpenMP_CXX_FOUND AND MINGW) # CMake's target would name the DLL.
+    target_compile_options(_core PRIVATE -fopenmp)
+    target_link_options(_core PRIVATE -fopenmp)
+  elseif(OpenMP_CXX_FOUND)
     target_link_libraries(_core PRIVATE OpenMP::OpenMP_CXX)
   endif()
 endif()

@@ -8,6 +8,7 @@
 
 #include "bindings/gil.hpp"
 #include "core/base/parallel.hpp"
+#include "core/base/precision.hpp"
 
 namespace depgof::bindings {
 
@@ -125,6 +126,7 @@ template <class Work>
 auto released(int threads, Work&& work) {
   require(threads >= 1, "threads must be positive");
   const ReleasedGil gil;
+  [[maybe_unused]] const FullPrecision precision;
   return work(Team{threads, [&] { gil.check_signals(); }});
 }
 

@@ -18,10 +18,12 @@ void bind_limits(py::module_& module);
 void bind_families(py::module_& module);
 }  // namespace depgof::bindings
 
-PYBIND11_MODULE(_core, module) {
+PYBIND11_MODULE(_core, module, pybind11::mod_gil_not_used()) {
   using namespace depgof;
   if (const char* forced = std::getenv("DEPGOF_TARGET"); forced && *forced) simd::select(forced);
   unbind_calling_thread();
+  const auto main_thread = pybind11::module_::import("threading").attr("main_thread")();
+  bindings::main_thread = main_thread.attr("ident").cast<unsigned long>();
   // pybind11 gives up the GIL when it first looks these up. See gil.hpp.
   pybind11::dtype::of<double>();
   bindings::namespace_type();

@@ -19,7 +19,9 @@ namespace depgof {
 namespace {
 
 std::atomic<bool> forked = false;
+#ifndef _WIN32
 [[maybe_unused]] const int fork_handler = pthread_atfork(nullptr, nullptr, [] { forked = true; });
+#endif
 
 #if defined(_OPENMP) && defined(__linux__)
 

@@ -1,8 +1,6 @@
 #include "core/base/headroom.hpp"
 
 #include <pthread.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cctype>
@@ -11,6 +9,11 @@
 #include <mutex>
 #include <string_view>
 #include <vector>
+
+#ifndef _WIN32
+#include <sys/resource.h>
+#include <unistd.h>
+#endif
 
 namespace depgof {
 namespace {
@@ -28,6 +31,12 @@ const std::size_t stack_size = []() -> std::size_t {
   return 0;
 }();
 
+#ifdef _WIN32
+
+int fitting_in_memory(int wanted, std::size_t) { return wanted; }
+
+#else
+
 // Under a limit on the address space, a thread costs its stack and the heap that glibc reserves.
 int fitting_in_memory(int wanted, std::size_t stack) {
   constexpr std::size_t kHeap = 64 << 20;
@@ -42,6 +51,8 @@ int fitting_in_memory(int wanted, std::size_t stack) {
       limit.rlim_cur - std::min<rlim_t>(limit.rlim_cur, pages * sysconf(_SC_PAGESIZE));
   return int(std::min<rlim_t>(wanted, left / (stack + kHeap)));
 }
+
+#endif
 
 void* pass(void* gate) {
   const std::lock_guard through(*static_cast<std::mutex*>(gate));

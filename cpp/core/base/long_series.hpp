@@ -1,9 +1,11 @@
 // What one long series needs: threads that share it, and memory of its own size.
 #pragma once
 
-#include <sys/mman.h>
-
 #include <memory>
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 #include "core/base/parallel.hpp"
 

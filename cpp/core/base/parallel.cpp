@@ -14,6 +14,7 @@
 
 #include "core/base/forks.hpp"
 #include "core/base/headroom.hpp"
+#include "core/base/precision.hpp"
 
 #ifdef _OPENMP
 #include <omp.h>
@@ -204,6 +205,7 @@ void parallel_for(const Team& team, Index tasks, const std::function<void(Index,
   std::exception_ptr error;
 
   const auto work = [&](int thread) {
+    [[maybe_unused]] const FullPrecision precision;
     Member self{&failed, thread == 0 && team.poll ? &team.poll : nullptr,
                 Clock::now() + kPollInterval};
     Member* outer = std::exchange(member, &self);
