@@ -2,14 +2,17 @@
 
 #include <cmath>
 
+#include "core/base/per_thread.hpp"
 #include "simd/dispatch.hpp"
 
 namespace depgof {
 namespace {
 
+struct Tile : AlignedVector<float> {};
+
 // Room for one tile of normals, which each thread keeps.
 float* tile_for(Index columns) {
-  thread_local AlignedVector<float> tile;
+  Tile& tile = per_thread<Tile>();
   tile.resize(std::max<Index>(std::ssize(tile), (columns + 1) * simd::routines().draw_tile));
   return tile.data();
 }

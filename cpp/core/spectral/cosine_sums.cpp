@@ -5,6 +5,7 @@
 #include <numeric>
 #include <tuple>
 
+#include "core/base/per_thread.hpp"
 #include "simd/dispatch.hpp"
 
 namespace depgof {
@@ -82,10 +83,7 @@ void Stretch::compute(std::span<const std::uint16_t> bins, Index begin, Index en
 }
 
 // The next series, or the next call, often has the same waves.
-Stretch& own_stretch() {
-  thread_local Stretch stretch;
-  return stretch;
-}
+Stretch& own_stretch() { return per_thread<Stretch>(); }
 
 }  // namespace
 
