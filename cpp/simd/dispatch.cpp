@@ -1,5 +1,6 @@
 #include "simd/dispatch.hpp"
 
+#include <atomic>
 #include <stdexcept>
 
 namespace depgof::simd {
@@ -26,7 +27,7 @@ std::vector<const Table*> supported() {
   return tables;
 }
 
-const Table* selected = supported().back();
+std::atomic<const Table*> selected = supported().back();
 
 }  // namespace
 
@@ -48,6 +49,6 @@ void select(const std::string& name) {
   throw std::invalid_argument("DEPGOF_TARGET is '" + name + "', but this CPU runs only:" + choices);
 }
 
-const Table& routines() { return *selected; }
+const Table& routines() { return *selected.load(std::memory_order_relaxed); }
 
 }  // namespace depgof::simd
