@@ -42,7 +42,7 @@ class Stored:
     def __getstate__(self) -> tuple[int, State]:
         state = {
             name: value
-            for name, value in vars(self).items()
+            for name, value in vars(self).copy().items()  # Another thread may add a cached one.
             if not isinstance(getattr(type(self), name, None), functools.cached_property)
         }
         self._to_plain(state)
