@@ -143,7 +143,8 @@ class Monitor(public.Stored):
     @property
     def alarms(self) -> list[Alarm]:
         """All so far, oldest first. A reset keeps them."""
-        return [*map(self._alarm, self._state.records.copy())]
+        with self._lock:
+            return [*map(self._alarm, self._state.records)]
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -258,14 +259,19 @@ class Monitor(public.Stored):
 
     def __repr__(self) -> str:
         state = self._state
-        counts = f"series={state.columns.width or 1}, times={state.position}"
-        return f"Monitor({counts}, alarms={len(state.records)})"
+        with self._lock:
+            counts = f"times={state.position}, alarms={len(state.records)}"
+        return f"Monitor(series={state.columns.width or 1}, {counts})"
 
     def _repr_html_(self) -> str:
         return self._report().as_html()
 
     def _report(self) -> Report:
-        state, alarms = self._state, self.alarms
+        state = self._state
+        with self._lock:
+            alarms, position = [*map(self._alarm, state.records)], state.position
+            latest = [] if state.scale is None else [("latest", number(self._label(state.last, 0)))]
+            missing = state.watch.evidence[:, MISSING].sum()
         counts = collections.Counter(alarm.kind for alarm in alarms)
         facts = [
             ("reference", state.reference),
@@ -275,9 +281,9 @@ class Monitor(public.Stored):
                 f"a chance of about {state.alpha:g} or less in each {state.horizon:,} times",
             ),
             ("series", f"{state.columns.width or 1:,}"),
-            ("times", f"{state.position:,}"),
-            *[("latest", number(self._label(state.last, 0)))] * (state.scale is not None),
-            ("missing values", f"{state.watch.evidence[:, MISSING].sum():,.0f}"),
+            ("times", f"{position:,}"),
+            *latest,
+            ("missing values", f"{missing:,.0f}"),
             ("alarms", ", ".join(f"{n:,} {kind}" for kind, n in counts.most_common()) or "none"),
             *[("", f"the latest {_SHOWN} follow")] * (len(alarms) > _SHOWN),
         ]
