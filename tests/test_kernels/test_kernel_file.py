@@ -1,5 +1,7 @@
 import os
 import pickle
+import sys
+import threading
 import zipfile
 
 import numpy as np
@@ -43,6 +45,23 @@ def test_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(OSError, match="disk full"):
         Kernel.independent(5).save(tmp_path / "k")
     assert Kernel.load(tmp_path / "k") == INDEPENDENT
+    assert os.listdir(tmp_path) == ["k"]
+
+
+def test_save_outwaits_a_reader(tmp_path):
+    INDEPENDENT.save(path := tmp_path / "k")
+    with path.open("rb") as reader:
+        threading.Timer(0.2, reader.close).start()
+        Kernel.independent(5).save(path)
+    assert Kernel.load(path) == Kernel.independent(5)
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="other systems replace an open file")
+def test_file_that_stays_open_is_named_and_kept(tmp_path):
+    INDEPENDENT.save(path := tmp_path / "k")
+    with path.open("rb"), pytest.raises(PermissionError, match="k': it is open in another program"):
+        Kernel.independent(5).save(path)
+    assert Kernel.load(path) == INDEPENDENT
     assert os.listdir(tmp_path) == ["k"]
 
 

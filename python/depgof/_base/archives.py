@@ -4,10 +4,13 @@ Each has the entries ``format``, such as "depgof.kernel", and ``version``. Every
 every earlier version.
 """
 
+import contextlib
 import io
 import os
 import secrets
 import shutil
+import sys
+import time
 import tokenize
 import zipfile
 import zlib
@@ -21,6 +24,8 @@ from numpy.lib import format as npy
 T = TypeVar("T")
 
 SMALL = 4096  # Bytes: room for a header, or for an entry that is no array.
+_WINDOWS = sys.platform == "win32"
+_WAITS = (0.01, 0.03, 0.1, 0.3, 0.6, 1.0)  # Seconds.
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, KeyError),  # To the archive,
     *(tokenize.TokenError, SyntaxError, MemoryError, OverflowError),  # or to an entry.
@@ -70,14 +75,14 @@ class Format(NamedTuple):
                 np.savez(file, format=f"depgof.{self.noun}", version=self.version, **entries)
                 file.flush()
                 os.fsync(file.fileno())
-            if target.exists():
+            if target.exists() and not _WINDOWS:  # There, a read-only draft could not be removed.
                 shutil.copymode(target, draft)
-            draft.replace(target)
+            _once_free(target, lambda: draft.replace(target))
         finally:
             draft.unlink(missing_ok=True)
 
     def read(self, path: str | os.PathLike[str], contents: Callable[[Archive], T]) -> T:
-        with open(path, "rb") as file:
+        with _once_free(path, lambda: Path(path).open("rb")) as file:
             try:
                 if not b"PK\x03\x04".startswith(file.read(4)):
                     raise self._foreign()
@@ -109,3 +114,21 @@ class Format(NamedTuple):
         return Refused(
             f"is not a depgof {self.noun} file; pass one written by {self.noun.title()}.save"
         )
+
+
+def _once_free(path: str | os.PathLike[str], use: Callable[[], T]) -> T:
+    """Windows refuses to replace a file that a reader or a virus scanner has open, and to open one
+    that is being replaced. Both are soon over."""
+    if not _WINDOWS:
+        return use()
+    for seconds in _WAITS:
+        with contextlib.suppress(PermissionError):
+            return use()
+        time.sleep(seconds)
+    try:
+        return use()
+    except PermissionError as error:
+        raise PermissionError(
+            f"Windows denies access to {os.fspath(path)!r}: it is open in another program, "
+            "protected, or a folder"
+        ) from error
