@@ -49,7 +49,6 @@ def test_many_python_threads_at_once():
             assert kernel == expected[i % 12][1]
 
 
-@linux
 @pytest.mark.parametrize(
     "call",
     [
@@ -62,19 +61,18 @@ def test_ctrl_c_stops_a_long_call(call):
     """Each call would run for minutes. The work done after the signal is counted in CPU time."""
     assert (
         run_python(f"""
-        import os, signal, threading, time, numpy, depgof
+        import signal, threading, time, numpy, depgof
         x = numpy.random.default_rng(0).normal(size=10**6)
         def interrupt():
             global sent
-            sent = time.clock_gettime(clock)
-            os.kill(os.getpid(), signal.SIGINT)
-        clock = time.pthread_getcpuclockid(threading.get_ident())
+            sent = time.process_time()
+            signal.raise_signal(signal.SIGINT)
         signal.signal(signal.SIGINT, signal.default_int_handler)
         threading.Timer(1.5, interrupt).start()
         try:
             {call}
         except KeyboardInterrupt:
-            print(time.clock_gettime(clock) - sent < 1)
+            print(time.process_time() - sent < depgof._core.available_threads())
     """)
         == "True"
     )
@@ -150,9 +148,13 @@ def test_bound_threads_follow_the_affinity_at_the_start():
     assert "threads: 1\n" in run_python(code, OMP_PLACES="cores", OMP_NUM_THREADS="2")
 
 
-def test_threads_follow_threadpoolctl_and_the_quota(monkeypatch):
+@pytest.mark.skipif(sys.platform == "win32", reason="OpenMP is no DLL that threadpoolctl can find")
+def test_threads_follow_threadpoolctl():
     with pytest.importorskip("threadpoolctl").threadpool_limits(1):
         assert runtime.thread_count(None) == 1
+
+
+def test_threads_follow_the_quota(monkeypatch):
     monkeypatch.setattr(runtime, "cgroup_quota", lambda: 0.5)
     assert runtime.thread_count(None) == 1
 

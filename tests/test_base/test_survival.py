@@ -40,8 +40,10 @@ def test_exit_while_daemon_threads_are_in_calls():
                     pass
 
         class SlowToGo:
-            def __del__(self, sleep=time.sleep):
-                sleep(0.5)
+            lock = threading.Lock()  # On Windows, time.sleep fails this late.
+            def __del__(self):
+                while self.lock.acquire(timeout=0.5):
+                    pass
 
         sys.modules["slow_to_go"] = SlowToGo()
         for call in calls:

@@ -164,7 +164,7 @@ def test_worker_killed_midway(client, tmp_path):
     def fatal_once(v):
         if np.any(v == X[0, 12]) and not (tmp_path / "killed").exists():
             (tmp_path / "killed").touch()
-            os.kill(os.getpid(), signal.SIGKILL)
+            os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
         return special.ndtr(v)
 
     survived = depgof.cramervonmises(X, fatal_once, executor=client)
