@@ -230,5 +230,6 @@ def _seconds(dates: Any, *, local: bool = True) -> Floats:
 
 def _years(seconds: Floats) -> Floats:
     years = np.floor(seconds).astype(np.int64).astype("datetime64[s]").astype("datetime64[Y]")
-    start, end = (each.astype("datetime64[s]").astype(np.int64) for each in (years, years + 1))
+    bounds = years, years + np.timedelta64(1, "Y")
+    start, end = (each.astype("datetime64[s]").astype(np.int64) for each in bounds)
     return np.asarray(years.astype(np.int64) + (seconds - start) / (end - start))
