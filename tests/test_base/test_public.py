@@ -6,6 +6,7 @@ import io
 import pickle
 import re
 
+import numpy as np
 import pytest
 from numpy.testing import assert_equal
 
@@ -82,6 +83,8 @@ def test_function_documents_its_parameters_its_result_and_its_use(name):
 def test_class_and_its_methods_have_docstrings(name):
     assert not CLASSES[name].__doc__.startswith(f"{CLASSES[name].__name__}(")
     for member, value in inspect.getmembers(CLASSES[name]):
+        if value is getattr(np.ndarray, member, None):  # Some of NumPy's have none.
+            continue
         if member[0] != "_" and (inspect.isroutine(value) or isinstance(value, property)):
             assert inspect.getdoc(value), member
 
