@@ -15,19 +15,27 @@ builder=$here/builder/bin/python
 WINDOWS_PYTHON=$here/python _PYTHON_HOST_PLATFORM=win-amd64 build_wheel "$builder" "$here" \
   -Ccmake.toolchain-file="$root/cmake/mingw-w64.cmake" -Ccmake.python-hints=false
 
-# Under Wine 8, the OpenBLAS of later NumPy wheels crashes, and Polars does not load.
-once "$here/recent" "$builder" -m pip install --quiet --no-compile --platform win_amd64 \
-  --only-binary :all: --target "$here/recent" numpy==2.2.6 scipy==1.15.3 arch colorama \
-  'dask[array,dataframe,distributed]' hypothesis matplotlib pandas pip pyarrow pytest \
-  pytest-xdist threadpoolctl tqdm tzdata xarray
+# Under Wine 8, the OpenBLAS of later NumPy wheels crashes, and Dask's distributed never starts: it
+# waits for the coarse clock of Windows.
+once "$here/packages" "$builder" -m pip install --quiet --no-compile --platform win_amd64 \
+  --only-binary :all: --target "$here/packages" numpy==2.2.6 scipy==1.15.3 arch colorama \
+  'dask[array,dataframe]' hypothesis matplotlib pandas pip polars pyarrow \
+  pytest pytest-xdist threadpoolctl tqdm tzdata xarray
 
 export WINEPREFIX=$here/wine WINEDEBUG=-all
 export WINEDLLOVERRIDES='mscoree,mshtml,wbemprox,winedbg.exe=;ucrtbase=n,b'
 export WINEPATH="Z:$here/python;Z:$here/python/Library/bin"
 once "$WINEPREFIX" wine winecfg -v win10
 
+# Polars takes its random bytes from a DLL that Windows has and Wine 8 lacks.
+random=$WINEPREFIX/drive_c/windows/system32/bcryptprimitives.dll
+if [[ ! -e $random ]]; then
+  printf 'EXPORTS\nProcessPrng = advapi32.SystemFunction036\n' >"$here/random.def"
+  x86_64-w64-mingw32-g++-posix -shared -static "$here/random.def" -o "$random"
+fi
+
 windows_python() {
-  PYTHONPATH="Z:$here/recent" PYTHONPYCACHEPREFIX="Z:$here/bytecode" \
+  PYTHONPATH="Z:$here/packages" PYTHONPYCACHEPREFIX="Z:$here/bytecode" \
     wine "$here/python/python.exe" "$@"
 }
 
