@@ -26,9 +26,8 @@ def on_atoms(*levels):
 @pytest.mark.parametrize("levels", [(0.3,), (0.2, 0.6), (0.5, 0.503), (0.01, 0.4, 0.97)])
 @pytest.mark.parametrize("two_sided", [True, False])
 def test_supremum_over_a_few_levels(levels, two_sided):
-    normal = stats.multivariate_normal(
-        cov=bridge(np.array(levels)), abseps=1e-7, releps=1e-7, seed=0
-    )
+    normal = stats.multivariate_normal(cov=bridge(np.array(levels)), seed=0)
+    normal.abseps = normal.releps = 1e-7  # SciPy 1.15 does not take them as arguments.
     for x in (0.1, 0.6, 1.3):
         inside = normal.cdf([x] * len(levels), lower_limit=[-x if two_sided else -9] * len(levels))
         assert BridgeSupremum(on_atoms(*levels), two_sided).sf(x) == pytest.approx(
