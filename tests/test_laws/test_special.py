@@ -88,11 +88,10 @@ def test_chance_of_a_cell_at_an_edge(high):
 
 
 @pytest.mark.parametrize(
-    ("family", "shapes"),
-    [(stats.jf_skew_t, (3, 2)), (stats.gamma, (2.5,)), (stats.genpareto, (-0.2,))],
+    ("name", "shapes"), [("jf_skew_t", (3, 2)), ("gamma", (2.5,)), ("genpareto", (-0.2,))]
 )
-def test_gradient_by_integration(family, shapes):
-    theta = np.array([*shapes, 1.0, 2.0])
+def test_gradient_by_integration(name, shapes):
+    family, theta = scipy_family(name), np.array([*shapes, 1.0, 2.0])
     laws = Integrated(family), Continuous(family)
     laws[0].overridden -= {"_ppf"}
     with np.errstate(all="ignore"):
