@@ -32,7 +32,7 @@ def _log_gamma_quantile(shape: Any, tail: Floats, upper: Any) -> Floats:
     return floats(log_x)
 
 
-class _PowerOfGamma(OwnTails):
+class GeneralisedGamma(OwnTails):
     """A power of a gamma variable, computed from that variable's logarithm.
 
     Towards a limit of the family the power grows, and the gamma variable underflows for most of the
@@ -55,15 +55,7 @@ class _PowerOfGamma(OwnTails):
         return floats(np.exp(_log_gamma_quantile(shape, q, upper=power < 0) / power))
 
 
-class GeneralisedGamma(_PowerOfGamma):
-    def _standard_log_densities(self, z: Floats, *shapes: Floats) -> Floats:
-        """That of SciPy 1.15 fails on an array of shapes."""
-        a, c = shapes
-        found = np.log(np.abs(c)) + special.xlogy(c * a - 1, z) - z**c - special.gammaln(a)
-        return np.where((z != 0) | (c > 0), found, -np.inf)
-
-
-class HalfGeneralisedNormal(_PowerOfGamma):
+class HalfGeneralisedNormal(GeneralisedGamma):
     def _shape_and_power(self, *shapes: Any) -> tuple[Any, Any]:
         return 1 / shapes[0], shapes[0]
 
