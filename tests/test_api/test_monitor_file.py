@@ -9,7 +9,7 @@ import pytest
 from scipy import special
 
 import depgof
-from depgof import Monitor
+from depgof import Monitor, _core
 from support import ROOT, fixed_noise
 
 
@@ -129,3 +129,26 @@ def test_a_save_that_is_killed_leaves_the_old_file_whole(tmp_path):
     assert (said, draft.stat().st_size > 0) == ("writing\n", True)
     assert path.read_bytes() == before
     assert repr(Monitor.load(path)) == "Monitor(series=1, times=0, alarms=0)"
+
+
+def test_an_interrupted_update_is_neither_continued_nor_saved(rng, tmp_path, monkeypatch):
+    path, monitor, advance = tmp_path / "monitor", Monitor("norm", horizon=100), _core.advance_watch
+    monitor.update(rng.normal(size=5))
+    monitor.save(path)
+
+    def interrupted(*arguments):  # Python raises it as soon as the core returns.
+        advance(*arguments)
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(_core, "advance_watch", interrupted)
+        with pytest.raises(KeyboardInterrupt):
+            monitor.update(rng.normal(size=50))
+    for use in (
+        lambda: monitor.update(0.0),
+        lambda: monitor.save(path),
+        lambda: pickle.dumps(monitor),
+    ):
+        with pytest.raises(RuntimeError, match="was interrupted"):
+            use()
+    assert "times=5," in repr(Monitor.load(path))

@@ -57,6 +57,7 @@ class State:
     position: int = 0  # The times that were monitored.
     kinds: tuple[str, ...] = KINDS  # That of each detector.
     records: list[Record] = field(default_factory=list)
+    torn: bool = False  # An update has begun to change the state, and has not ended.
     stamps: Ints = field(init=False)  # The times of the rows of the watch's history.
 
     def __post_init__(self) -> None:
@@ -78,15 +79,24 @@ class State:
 
     def advance(self, table: Floats, times: Times | None, threads: int) -> list[Record]:
         """Takes in values with one row a time, and gives their alarms. An error changes nothing."""
+        self._check_whole()
         if times is not None:
             times.check_after(self.last, self.scale)
         if len(table) and (self.preparation.categories or self.preparation.season):
             table = self.preparation.applied(
                 table, self.position, times and times.dates(self.scale)
             )
-        known = len(self.records)
+        known, self.torn = len(self.records), True
         self._note(self.watch.advance(table, self.position, threads), len(table), times)
+        self.torn = False
         return self.records[known:]
+
+    def _check_whole(self) -> None:
+        if self.torn:
+            raise RuntimeError(
+                "an update of this monitor was interrupted, as by Ctrl-C, so it may have taken in "
+                "values without their times; load it from its file again, or make a new one"
+            )
 
     def delays(self, shift: float, scale: float) -> Floats:
         """Those of the watch. They are NaN where the scores cannot follow such a change of the
@@ -128,6 +138,7 @@ class State:
             self.scale, self.last = self.scale or times.scale, int(times.stamps[-1])
 
     def settings(self) -> dict[str, Any]:
+        self._check_whole()
         plain = ("horizon", "alpha", "reference", "dependence", "warnings", "last", "position")
         return {name: getattr(self, name) for name in plain} | {
             **self.preparation.settings(),

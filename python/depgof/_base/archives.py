@@ -45,9 +45,8 @@ class Archive(NamedTuple):
     def entry(self, name: str, most_bytes: int = SMALL) -> Any:
         if self.members.getinfo(f"{name}.npy").file_size > most_bytes:
             raise ValueError(f"the entry {name} is too large")
-        with self.members.open(
-            f"{name}.npy"
-        ) as member:  # To its end, where the checksum is tested.
+        with self.members.open(f"{name}.npy") as member:
+            # It is read to its end, where the checksum is tested.
             return npy.read_array(io.BytesIO(member.read(most_bytes)), allow_pickle=False)
 
     def shape(self, name: str) -> tuple[int, ...]:
