@@ -20,7 +20,7 @@ from .simulated import Sampler
 
 T = TypeVar("T")
 
-_NUMBERS_A_CELL = 4  # With their copies, so many errors take no more memory than a cell of a grid.
+_NUMBERS_A_CELL = 2  # With their copies, so many errors take no more memory than a cell of a grid.
 _STRETCHES = 128  # They give more cosine terms than any test takes.
 _STRETCHES_OF_A_CHANGE = 256  # A change is dated to the nearest of them.
 VALUES_A_LAG = 4  # A series needs so many, for the longest lag.
