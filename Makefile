@@ -53,6 +53,7 @@ bench: $(VENV)/extra-bench
 	$(BIN)/python bench/gains.py
 	$(BIN)/python bench/monitor.py
 	$(BIN)/python bench/growth.py
+	$(BIN)/python bench/study.py season_cost season_look_cost
 	$(BIN)/python bench/cluster.py
 	$(PYTHON) bench/tables.py
 

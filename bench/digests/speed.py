@@ -19,25 +19,20 @@ from records import Row, Table, cell, load
 
 def measured_on(*names: str) -> str:
     """The machine of these tables, or their machines if they differ."""
-
-    def described(machine: Row) -> str:
-        versions = ", ".join(f"{name} {number}" for name, number in machine["versions"].items())
+    machines: dict[tuple[str, str], dict[str, str]] = {}
+    for machine in (load(name)["machine"] for name in names):
         processor = f"{machine['processor']}, {machine['cores']} cores"
-        return f"{processor}, `{machine['vector target']}`, with {versions}"
+        key = f"{processor}, `{machine['vector target']}`", machine["versions"]["depgof"]
+        machines.setdefault(key, {}).update(machine["versions"])
+    return "; and ".join(
+        f"{machine}, with {', '.join(map(' '.join, versions.items()))}"
+        for (machine, _), versions in machines.items()
+    )
 
-    return "; and ".join(dict.fromkeys(described(load(name)["machine"]) for name in names))
 
-
-def on_panel(name: str) -> str:
-    return f"{load(name)['data']}. The machine: {measured_on(name)}"
-
-
+_TABLES = "work loops families monitor cliffs peers peak threads gains long_series tenfold"
 DIGESTS |= {
-    "setting_of_work": lambda: measured_on("speed_work"),
-    "setting_of_families": lambda: on_panel("speed_families"),
-    "setting_of_cliffs": lambda: on_panel("speed_cliffs"),
-    "setting_of_peers": lambda: measured_on("speed_peers", "speed_peak", "speed_threads"),
-    "setting_of_growth": lambda: measured_on("speed_long_series", "speed_tenfold"),
+    "setting_of_speed": lambda: measured_on(*(f"speed_{name}" for name in _TABLES.split())),
     "setting_of_cluster": lambda: measured_on("speed_cluster"),
 }
 
@@ -52,6 +47,17 @@ def cost_of_each_test() -> Table:
 def cost_of_cvm() -> str:
     tests = (f"CvM, {law} given" for law in ("normal law", "Student's t", "Poisson law"))
     return span(pick(rows("speed_work"), "test", *tests), "cost", spec=TWO_DIGITS)
+
+
+@digest
+def cost_in_a_loop() -> Table:
+    return columns(rows("speed_loops"), TWO_DIGITS, "work", "cost", "unit")
+
+
+@digest
+def cost_of_one_call() -> str:
+    call = pick(rows("speed_loops"), "work", "one call on 250 points, CvM")
+    return span(call, "cost", spec=TWO_DIGITS)
 
 
 @digest
@@ -125,7 +131,9 @@ def share_of_peak() -> Table:
 
 @digest
 def two_threads() -> Table:
-    yield {row["work"]: f"{row['gain']:.1f}x" for row in rows("speed_threads")}
+    table = sorted([*rows("speed_threads"), *rows("speed_gains")], key=lambda row: -row["gain"])
+    for gain, alike in itertools.groupby(table, lambda row: f"{row['gain']:.1f}x"):
+        yield {"gain": gain, "work": "; ".join(row["work"].replace(",", ":", 1) for row in alike)}
 
 
 @digest
