@@ -6,10 +6,14 @@ A call costs far more than a value does. A user's subclass may not broadcast, an
 from typing import Any
 
 import numpy as np
+import scipy
 
 from ..._base.types import Floats, floats
 from ..distribution import Theta
 from .continuous import Continuous, nominal_landmarks
+
+# Before 1.16, a density may flatten only some of its arguments, and so mix up the points.
+_FLATTENS = np.lib.NumpyVersion(scipy.__version__) < "1.16.0"
 
 
 def broadcasts(law: Continuous) -> bool:
@@ -92,6 +96,9 @@ class Broadcasting(Continuous):
         return floats(self.family._sf(z, *shapes))
 
     def _standard_log_densities(self, z: Floats, *shapes: Floats) -> Floats:
+        if _FLATTENS and z.ndim > 1:
+            full = np.broadcast_arrays(z, *shapes)
+            return floats(self.family._logpdf(*map(np.ravel, full))).reshape(full[0].shape)
         return floats(self.family._logpdf(z, *shapes))
 
     def _moments(self, shapes: Floats) -> Floats:
