@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy
 from scipy import special, stats
 
 import depgof
@@ -94,3 +95,8 @@ def scipy_family(name):
     if not hasattr(stats, name):
         pytest.skip(f"this SciPy has no {name}")
     return getattr(stats, name)
+
+
+def falls_short_on_old_scipy(reason):
+    """A known failure, which docs/install.md names."""
+    return pytest.mark.xfail(np.lib.NumpyVersion(scipy.__version__) < "1.15.0", reason=reason)

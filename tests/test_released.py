@@ -40,6 +40,9 @@ def assert_close(found, expected):
 def test_every_released_call_is_still_valid(folder):
     now = released.signatures()
     for name, before in entries(folder, "signatures").items():
+        if name.startswith("depgof.Windows.") and name not in now:
+            assert np.lib.NumpyVersion(np.__version__) < "2.0.0"  # It was inherited from NumPy 2.
+            continue
         assert name in now
         if before is None:
             continue

@@ -101,7 +101,7 @@ def test_object_is_pickled_while_another_thread_computes_its_attributes():
     law = depgof.Kernel.independent(7).law("ks", n_draws=1000)
 
     def cut_in():  # Each far tail keeps its samples in an attribute that is made on first use.
-        if vars(law).pop("_sampled_tails", None) is None:
+        if vars(law).pop("_beyond", None) is None:
             law.sf(5.0)
 
     assert interleaved(lambda: pickle.dumps(law), cut_in, within="public")

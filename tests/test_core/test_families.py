@@ -34,6 +34,7 @@ def family(name):
 def test_both_tails_keep_their_digits(name, shapes):
     law, tails = family(name)(*shapes, scale=3), np.geomspace(1e-20, 0.5, 43)
     x, theta = np.sort([[*law.ppf(tails), *law.isf(tails)]]), [[*shapes, 0, 3]]
+    x = x[np.isfinite(x)][None]  # An older SciPy loses the farthest quantiles.
     levels = _core.law_levels(name, theta, x, threads=1).values
     assert_allclose(levels, law.cdf(x), rtol=1e-9)
     found = _core.law_log_tails(name, theta, x, levels, threads=1).values

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import linalg, special, stats
+from scipy import integrate, linalg, special, stats
 
 import depgof
 import oracles
@@ -41,7 +41,8 @@ def test_mixture_against_its_draws(rng, statistic, level):
 def test_one_dimension_far_into_the_tail():
     one, t = np.ones(1), np.linspace(-8, 8, 2001)
     for value in (3.0, 10.0, 20.0):
-        expected = np.trapezoid(2 * stats.norm.sf(value * np.exp(-t / 2)) * stats.norm.pdf(t), t)
+        tails = 2 * stats.norm.sf(value * np.exp(-t / 2))
+        expected = integrate.trapezoid(tails * stats.norm.pdf(t), t)
         quadratic = mixture_pvalue(one[None], one, one, value**2, CramerVonMises())
         supremum = mixture_pvalue(one[None], one, one, value, KolmogorovSmirnov(), 1_000_000)
         assert [quadratic, supremum] == pytest.approx([expected] * 2, rel=0.1)

@@ -136,7 +136,7 @@ def test_dates_with_hours(hours):
 
 def test_parameters_go_by_name():
     x, scales = FRAME * [1, 2, 3], pd.Series({"d": 9, "c": 3, "b": 2, "a": 1})
-    expected = stats.cramervonmises(Z, "norm").statistic
+    expected = [stats.cramervonmises(z, "norm").statistic for z in Z.T]
     for result in (
         depgof.cramervonmises(x, "norm", (0, scales)),
         depgof.cramervonmises(x.T, stats.norm(scale=scales), axis=1),

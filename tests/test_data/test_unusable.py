@@ -145,7 +145,7 @@ def test_ordered_columns_beside_numbers():
 
 def test_values_without_a_common_order():
     x = categorical(GRADES[:, 0])
-    for other in (x.cat.reorder_categories(WORDS[::-1]), x.astype(str), GOOD[:, 0]):
+    for other in (x.cat.reorder_categories(WORDS[::-1]), x.astype(object), GOOD[:, 0]):
         with pytest.raises(TypeError, match="no common order"):
             depgof.ks_2samp(x, other)
     with pytest.raises(TypeError, match="as_ordered"):

@@ -7,7 +7,7 @@ from scipy import stats
 
 import depgof
 from depgof import goodness_of_fit
-from support import doubts_allowed
+from support import doubts_allowed, falls_short_on_old_scipy
 
 
 @doubts_allowed
@@ -27,7 +27,11 @@ def test_large_shape_that_moves_the_law_is_at_no_limit(rng):
 @doubts_allowed
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize(
-    ("name", "limit"), [("laplace_asymmetric", stats.expon), ("skewnorm", stats.halfnorm)]
+    ("name", "limit"),
+    [
+        ("laplace_asymmetric", stats.expon),
+        pytest.param("skewnorm", stats.halfnorm, marks=falls_short_on_old_scipy("it is refused")),
+    ],
 )
 def test_one_sided_data_take_a_skewed_family_to_its_limit(rng, name, limit, sign):
     x = rng.gamma(0.8, size=500)

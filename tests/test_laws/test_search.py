@@ -9,7 +9,7 @@ import depgof
 from depgof import goodness_of_fit
 from depgof._laws.search.lockstep import Evaluations
 from depgof._laws.search.simplex import simplex
-from support import doubts_allowed, scipy_family
+from support import doubts_allowed, falls_short_on_old_scipy, scipy_family
 
 
 def fitted(name, x, **known):
@@ -35,7 +35,7 @@ def fitted(name, x, **known):
         ("triang", (1,), {"scale": 1}, 5),
         ("beta", (1.1, 1.1, 10, 50), {"scale": 50}, 5),
         ("loguniform", (1e-6, 1e-2), {"scale": 1}, 5),
-        ("tukeylambda", (3.1,), {}, 2),
+        pytest.param("tukeylambda", (3.1,), {}, 2, marks=falls_short_on_old_scipy("a lower peak")),
     ],
 )
 def test_fit_is_as_likely_as_the_truth(rng, name, shapes, known, series):
@@ -119,6 +119,7 @@ def test_bounded_family_reaches_its_limit_on_heavy_tails(rng, name, limit):
         assert fitted(name, x).log_likelihood > -best.fun - 0.02
 
 
+@falls_short_on_old_scipy("no warning")
 def test_trapezoid_whose_top_closes_is_a_triangle(rng):
     x = rng.laplace(size=300)
     with pytest.warns(depgof.FitWarning, match="d ran to a limit"):
