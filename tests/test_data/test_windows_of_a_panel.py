@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import depgof
 from support import doubts_allowed, run_python
@@ -49,3 +50,35 @@ def test_it_is_a_view_and_needs_no_pandas():
         print(np.shares_memory(x, rolling), found.series((299, 2)).n, "pandas" in sys.modules)
     """
     assert run_python(code) == "True 100 False"
+
+
+@pytest.mark.parametrize("days", [102, 104], ids=["as many windows as series", "more"])
+def test_a_parameter_with_dates_goes_along_the_windows(frame, days):
+    frame = frame[:days]
+    scales = pandas.Series(1 + np.arange(days) / 10, frame.index)
+    found = depgof.cramervonmises(depgof.windows(frame, 100), "uniform", (0, scales)).statistic
+    expected = [
+        [
+            stats.cramervonmises(frame[c][end - 99 : end + 1], "uniform", (0, s)).statistic
+            for c in frame
+        ]
+        for end, s in list(enumerate(scales))[99:]
+    ]
+    np.testing.assert_allclose(found, expected)
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda x: depgof.windows(x[:10], 200), "10 times, too few for a window of size 200"),
+        (lambda x: depgof.kstest(depgof.windows(x, 10), "norm"), "raise the size of the windows"),
+        (lambda x: depgof.backtest(depgof.windows(x, 100), var=x), "the same windows of both"),
+        (lambda x: depgof.kstest(x * np.nan, "norm"), "0 observations, beside 300 NaN,"),
+        (lambda x: depgof.kstest(x, "norm", (0, -2)), r"\(loc=0, scale=-2\) are not valid"),
+        (lambda x: depgof.kstest(x, "norm", (0, x)), "test the transforms"),
+        (lambda x: depgof.goodness_of_fit(x, "t"), "the family comes first"),
+    ],
+)
+def test_mistakes_in_a_rolling_test_are_named(frame, call, cause):
+    with pytest.raises((TypeError, ValueError), match=cause):
+        call(frame["a"])

@@ -421,7 +421,7 @@ def test_failed_fit_leaves_the_other_series_alone(rng):
         (stats.t, {"df": -1}, r"known_params\['df'\] is -1"),
         (stats.t, {"df": 0}, "known_params"),
         (stats.t, {"df": "4"}, "must be a number"),
-        (stats.t, {"df": [3, 4]}, "one for each of the 1 series"),
+        (stats.t, {"df": [3, 4]}, "must be one number, but"),
         (stats.truncnorm, {"a": 2, "b": 1}, "no law of the family has"),
         (stats.truncnorm, {"a": 2, "b": 1, "loc": 0, "scale": 1}, "no valid law"),
         (stats.levy_stable, None, "too slowly"),

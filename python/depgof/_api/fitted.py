@@ -13,6 +13,7 @@ from .._inference.options import Dependence, TestOptions
 from .._inference.sources.one_sample import FittedLaw
 from .._kernels.statistics import as_statistic
 from .._laws.given.families import as_family, family_name
+from .._laws.given.forms import is_family
 from .._laws.search.family import FailedFamily
 from .comparison import Comparison
 from .result import Result
@@ -113,6 +114,8 @@ def goodness_of_fit(
     """
     if random_state is not None and rng is not None:
         raise TypeError("random_state is another name for rng; pass one of them")
+    if isinstance(data, str) or is_family(data):
+        raise TypeError("the family comes first, as in SciPy: goodness_of_fit(dist, data)")
     rng = rng if random_state is None else random_state
     measure = as_statistic(statistic, alternative, quantile_range)
     options = TestOptions.checked(

@@ -8,6 +8,7 @@ import numpy as np
 from .._base.types import Floats, Ints, floats
 from .containers import axes_of, is_dask
 from .names import Names, spoken
+from .times import is_default
 
 
 def _loosely(label: Any) -> str:
@@ -88,6 +89,14 @@ def _dim_of(series: Names, labels: Any) -> Any:
     return sharing[-1] if sharing else None
 
 
+def _names_windows(series: Names, labels: Any) -> bool:
+    """Whether these are labels of the windows of a panel, and not of its series."""
+    if labels is None or (is_default(labels) and len(labels) == series.shape[1]):
+        return False
+    windows, columns = ({*(() if axis is None else axis)} for axis in series.axes)
+    return columns.isdisjoint(labels) and not windows.isdisjoint(labels)
+
+
 def _by_label(series: Names, parameter: Any, what: str) -> Floats:
     values, (axes, dims) = floats(parameter), axes_of(parameter)
     if hasattr(parameter, "columns") and len(series.shape) < 2 and 1 in values.shape:
@@ -101,6 +110,8 @@ def _by_label(series: Names, parameter: Any, what: str) -> Floats:
             labels = labels.reorder_levels(series.dims)
         found = _places(series.labels, labels, (series.argument, what), spare=True)
         return values if found is None else values[found].reshape(series.shape)
+    if series.timed and len(axes) == 1 < len(series.shape) and _names_windows(series, axes[0]):
+        values, axes = values[:, None], [axes[0], None]
     given = Names(what, values.shape, axes=tuple(axes), dims=dims)
     return floats(arranged(series, values, given, spare=True))
 
@@ -116,9 +127,14 @@ def spread(series: Names, parameter: Any, what: str) -> Floats:
         return np.broadcast_to(values, series.shape).ravel()
     if values.squeeze().shape in ((series.count,), tuple(n for n in series.shape if n > 1)):
         return values.ravel()
+    if not series.shape:
+        raise ValueError(
+            f"{what} must be one number, but has the shape {values.shape}. A pooled fit counts as "
+            "one series, and so do repeated dates. If the law differs from time to time, test the "
+            "transforms cdf(x) against 'uniform', or pass them to backtest"
+        )
     shape = f", whose shape is {series.shape}" * (len(series.shape) > 1)
-    pools = "; a pooled fit counts as one series, and so do repeated dates" * (not series.shape)
     raise ValueError(
         f"{what} must be one number, or one for each of the {series.count} series{shape}, but "
-        f"has the shape {values.shape}{pools}"
+        f"has the shape {values.shape}"
     )

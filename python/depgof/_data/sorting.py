@@ -227,10 +227,14 @@ def _review(block: RawBlock, found: "_core.Survey", policy: NanPolicy, measured:
     short = (counts < fewest) & ~void
     if short.any() and (not block.names.shape or block.raw.shape[1] < fewest):
         row = int(short.argmax())
-        hint = ", and check that axis is the time axis" * bool(block.names.shape)
+        cure = "pass a longer one" + (
+            ", and check that axis is the time axis" if block.names.shape else ", or leave it out"
+        )
+        missing = block.raw.shape[1] - counts[row]
         raise ValueError(
-            f"{block.describe(row)} is too short: it has {counts[row]} observations and needs at "
-            f"least {fewest}; pass a longer one{hint or ', or leave it out'}"
+            f"{block.describe(row)} is too short: it has {counts[row]} observations"
+            f"{f', beside {missing:,} NaN,' * bool(missing)} and needs at least {fewest}; "
+            f"{'raise the size of the windows' if block.names.timed else cure}"
         )
     unmeasurable = np.where(found.constant, int(Doubt.CONSTANT), found.monotone * int(Doubt.SORTED))
     flags = np.where(short, int(Doubt.TOO_SHORT), unmeasurable * (measured & ~void))

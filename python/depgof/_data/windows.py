@@ -18,6 +18,9 @@ def windows(x: Any, size: int, step: int = 1) -> Windows:
     result's `to_frame`, `series` and `plot` use those names. Windows that overlap give p-values
     that depend on each other.
 
+    A law's parameter may have a value for each window: a pandas Series with those names, such as
+    ``x.rolling(size).std()``, or for a panel a frame of them by series.
+
     Parameters
     ----------
     x : array_like
@@ -46,7 +49,8 @@ def windows(x: Any, size: int, step: int = 1) -> Windows:
     panel = as_panel(x, "x", 0, ordinal=True)
     if panel.n_series > 1 and len(panel.names.shape) > 1:
         raise ValueError(f"x must be a series or a matrix of them, not of shape {np.shape(x)}")
-    size = checks.integer("size", size, 2, panel.length)
+    if (size := checks.integer("size", size, 2, checks.MAX_LENGTH)) > panel.length:
+        raise ValueError(f"x has {panel.length:,} times, too few for a window of size {size:,}")
     step = checks.integer("step", step, 1, checks.MAX_LENGTH)
     values = unmasked(panel.values) if np.ma.isMaskedArray(panel.values) else panel.values
     rows = np.asarray(values).reshape(-1, panel.length)

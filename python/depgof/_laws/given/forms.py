@@ -124,9 +124,8 @@ def _for_each_series(
         edges = distribution.supports(parameters)
     placed = np.isfinite(parameters[:, distribution.shapes :]).all(axis=1)
     valid = placed & ~np.isnan(edges).any(axis=1)
-    parameters[~valid] = np.nan
     if not valid.any():
-        raise ValueError(
-            f"the parameters ({', '.join(names)}) are not valid for this cdf; check args"
-        )
+        first = ", ".join(f"{n}={v:g}" for n, v in zip(names, parameters[0], strict=True))
+        raise ValueError(f"the parameters ({first}) are not valid for this cdf")
+    parameters[~valid] = np.nan
     return parameters
