@@ -225,3 +225,21 @@ def test_the_sums_are_those_of_cleared_orthonormal_weights(rng):
     sums = weighted_sums(schedule, block, bars, levels)
     expected = design.mixing.item() * (x <= bars.T) @ weights
     np.testing.assert_allclose(np.column_stack([sums.first[0], sums.terms.values[0]]), expected)
+
+
+@doubts_allowed
+def test_what_simultaneous_samples_share_is_no_season(rng):
+    pandas = pytest.importorskip("pandas")
+    market = depgof.models.GaussianAR1(0.7).simulate(100, 20, rng=rng)
+    samples = market + 0.3 * rng.normal(size=(12, *market.shape))
+    days = pandas.date_range("2020", periods=1200)
+
+    def seasonal(starts):
+        frames = [
+            pandas.DataFrame(x, days[s : s + 100]) for x, s in zip(samples, starts, strict=True)
+        ]
+        return depgof.k_sample(frames).to_frame()["doubts"].str.contains("season").sum()
+
+    assert seasonal(range(0, 1200, 100)) >= 15  # One after another, they do repeat.
+    assert seasonal([0] * 12) <= 1
+    assert seasonal(range(12)) <= 1

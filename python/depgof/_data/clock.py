@@ -32,9 +32,12 @@ def paired_rows(first: Panel, second: Panel) -> Clock | None:
     a, b = first.names.argument, second.names.argument
     if _by_position([first, second]):
         if first.length != second.length:
+            cure = "give both an index, or pad them with NaN"
+            if first.names.timed or second.names.timed:
+                cure = "take the same windows of both"
             raise ValueError(
                 f"{a} and {b} must cover the same times, but their lengths are {first.length:,} "
-                f"and {second.length:,}; give both an index, or pad them with NaN"
+                f"and {second.length:,}; {cure}"
             )
         if moved := [p.names.argument for p in (first, second) if p.timeline and p.timeline.moved]:
             raise ValueError(
@@ -68,6 +71,14 @@ def shared_clock(panels: Sequence[Panel]) -> tuple[list[Panel], Clock | None]:
     if (clock := _joined(panels, keys)) is None:
         return _with_dates_checked(panels), None
     return list(panels), clock if clock.length <= _LONGEST * min(map(len, keys)) else None
+
+
+def coincide(panels: Sequence[Panel], clock: Clock | None) -> bool:
+    """Whether the labels of samples on this shared clock show them to be largely simultaneous."""
+    if clock:
+        return sum(map(len, clock.ticks)) > 1.5 * clock.length
+    labelled = not (_by_position(panels) or any(map(_is_bare, panels)))
+    return labelled and _all_equal(comparable(panels))
 
 
 def _all_equal(keys: Sequence[Any]) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base.doubts import Doubt
 from .._base.types import Bools, Floats, Ints
-from .._data.clock import Clock
+from .._data.clock import Clock, coincide
 from .._data.panel import Panel, RawBlock
 from .._data.scheduling import Job, Runner
 from .._data.sorting import SortedBlock, constant_error, sort_samples
@@ -87,7 +87,8 @@ def run(
     clock: Clock | None,
     runner: Runner,
 ) -> SeriesTable:
-    task = functools.partial(_test_block, options, hypothesis, clock)
+    at_once = options.dependence.measured_samples(len(panels)) > 1 and coincide(panels, clock)
+    task = functools.partial(_test_block, options, hypothesis, clock, at_once)
     in_lanes = hypothesis.in_lanes and options.monte_carlo.draws <= TEST_DRAWS
     return runner.run(Job(task, operator.iadd, options.cells, in_lanes, _stacked), panels)[0]
 
@@ -111,6 +112,7 @@ def _test_block(
     options: TestOptions,
     hypothesis: Hypothesis,
     clock: Clock | None,
+    at_once: bool,
     raw: Sequence[RawBlock],
     threads: int,
 ) -> list[SeriesTable]:
@@ -122,7 +124,7 @@ def _test_block(
         void |= refused > 0
     table = test_sorted(options, hypothesis, block, void, flags)
     if measured:
-        _look_for_seasons(hypothesis, block, void, table)
+        _look_for_seasons(hypothesis, block, void, table, at_once)
     if 0 < measured < len(raw):  # The last sample continues the first.
         table.fields["missing"][:] = block.missing_from_continuation()
         flags[~void & (table.fields["missing"] > 0)] |= int(Doubt.MISSING)
@@ -130,10 +132,10 @@ def _test_block(
 
 
 def _look_for_seasons(
-    hypothesis: Hypothesis, block: SortedBlock, void: Bools, table: SeriesTable
+    hypothesis: Hypothesis, block: SortedBlock, void: Bools, table: SeriesTable, at_once: bool
 ) -> None:
     """A season explains the other doubts about the dependence, and takes their place."""
-    table.fields["period"][:] = periods = likely_periods(block.samples, block.threads)
+    table.fields["period"][:] = periods = likely_periods(block.samples, block.threads, at_once)
     if np.count_nonzero(seasonal := periods > 0):
         seasonal &= ~void & np.logical_not(hypothesis.covers(periods))
         table.flags[seasonal] = table.flags[seasonal] & ~_ABOUT_DEPENDENCE | int(Doubt.SEASON)

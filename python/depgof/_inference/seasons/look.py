@@ -17,10 +17,11 @@ from .. import calibration
 _SHORTEST = 32  # Fewer values leave a line too few neighbours.
 
 
-def likely_periods(samples: Sequence[SortedSample], threads: int) -> Floats:
+def likely_periods(samples: Sequence[SortedSample], threads: int, at_once: bool = False) -> Floats:
     """For each series, the period in rows of the season that it shows, or NaN.
 
-    It is sought in the longest sample, and then in the samples end to end.
+    It is sought in the longest sample, and then in the samples end to end. That is left out if they
+    were observed `at_once`, since whatever they share would then seem to recur.
     """
     found = [_core.centred_ranks(sample, threads=threads) for sample in samples]
     periods = np.full(len(samples[0].counts), np.nan)
@@ -28,7 +29,7 @@ def likely_periods(samples: Sequence[SortedSample], threads: int) -> Floats:
         return periods
     lengths = [each.ranks.shape[1] for each in found]
     longest = [found[lengths.index(max(lengths))]]
-    for parts in [longest, found][: len(found)]:
+    for parts in [longest, found][: 1 if at_once else len(found)]:
         suspects = np.logical_or.reduce([each.uneven for each in parts]) & np.isnan(periods)
         if len(rows := np.flatnonzero(suspects)):
             periods[rows] = _periods(np.hstack([each.ranks[rows] for each in parts]), threads)
