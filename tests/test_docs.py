@@ -49,7 +49,8 @@ def test_docstring(name):
 
 
 def test_reference_lists_every_public_name():
-    listed = re.findall(r"^   ([\w.]+)$", (ROOT / "docs/reference.rst").read_text("utf-8"), re.M)
+    reference = (ROOT / "docs/reference.rst").read_text("utf-8")
+    listed = re.findall(r"^(?:  |\.\. py:data::) ([\w.]+)$", reference, re.M)
     names = [name for name in depgof.__all__ if name not in ("models", "theory")]
     names += [f"{m}.{name}" for m in ("models", "theory") for name in getattr(depgof, m).__all__]
     assert sorted(listed) == sorted(names)
