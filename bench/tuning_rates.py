@@ -15,13 +15,15 @@ import depgof
 from depgof._inference import calibration, coordinates
 from depgof._inference.dependence import memory, spectra, volatility
 from depgof._inference.seasons import design
+from depgof._inference.sources import one_sample
 from processes import Floats, Process
 from rates import seeded
 
 Events = NDArray[np.bool_]
 _RULES = spectra.rule, memory.rule, volatility.rule
 _SEASONAL = design._design, design._regression
-_READERS = *_RULES, *_SEASONAL, coordinates._shared_probes, coordinates._shared_modes
+_LEVELS = one_sample._regular_levels, one_sample._shared_levels
+_READERS = *_RULES, *_SEASONAL, *_LEVELS, coordinates._shared_probes, coordinates._shared_modes
 
 
 class Kind(enum.Enum):
