@@ -32,7 +32,8 @@ def likely_periods(samples: Sequence[SortedSample], threads: int, at_once: bool 
     for parts in [longest, found][: 1 if at_once else len(found)]:
         suspects = np.logical_or.reduce([each.uneven for each in parts]) & np.isnan(periods)
         if len(rows := np.flatnonzero(suspects)):
-            periods[rows] = _periods(np.hstack([each.ranks[rows] for each in parts]), threads)
+            taken = [each.ranks if suspects.all() else each.ranks[rows] for each in parts]
+            periods[rows] = _periods(np.hstack(taken) if len(taken) > 1 else taken[0], threads)
     return periods
 
 
