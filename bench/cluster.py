@@ -165,7 +165,7 @@ def loaded(client: Client, path: Path, shape: tuple[int, int], replayed: bool) -
 
 def measure(client: Client, folder: Path, calls: list[str], replayed: bool = False) -> Table:
     """CPU time in a call on series of 1256 points: the workers' in seconds, and the scheduler's and
-    the caller's in ms."""
+    the caller's in ms. A row is the median of three calls, beside the range of their cores."""
     threads = sum(client.nthreads().values())
     beating = any(callback.is_running() for callback in client._periodic_callbacks.values())
     idle = Clocks.over(client, lambda: time.sleep(3)) if beating else SILENT
@@ -182,10 +182,14 @@ def measure(client: Client, folder: Path, calls: list[str], replayed: bool = Fal
             client.run(replay, path)
         function(x[:, :SMALL], executor=client)  # All import what the call needs.
         for data, x in panels.items():
-            if replayed:
-                client.run(replay, path)
-            call = partial(function, x, executor=client)
-            row = profile(client, idle, x.shape[1], call, float(threads) if replayed else None)
+            call, found = partial(function, x, executor=client), []
+            for _ in range(3):
+                if replayed:
+                    client.run(replay, path)
+                work = float(threads) if replayed else None
+                found.append(profile(client, idle, x.shape[1], call, work))
+            least, row, most = sorted(found, key=lambda each: each["cores"])
+            row["range"] = [least["cores"], most["cores"]]
             yield {"data": data, "call": name, "threads": threads, "replayed": replayed, **row}
         del panels, x, call
         path.unlink()

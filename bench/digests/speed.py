@@ -171,3 +171,8 @@ def cluster_without_replay() -> str:
 @digest
 def cluster_from_memory() -> str:
     return span(pick(rows("speed_cluster"), "data", "NumPy array"), "cores", spec=WHOLE)
+
+
+@digest
+def cluster_at_worst() -> str:
+    return cell(min(numbers(pick(rows("speed_cluster"), "replayed", True), "range")), WHOLE)
