@@ -133,7 +133,7 @@ def share_of_peak() -> Table:
 def two_threads() -> Table:
     table = sorted([*rows("speed_threads"), *rows("speed_gains")], key=lambda row: -row["gain"])
     for gain, alike in itertools.groupby(table, lambda row: f"{row['gain']:.1f}x"):
-        yield {"gain": gain, "work": "; ".join(row["work"].replace(",", ":", 1) for row in alike)}
+        yield {"gain": gain, "work": "; ".join(row["work"] for row in alike)}
 
 
 @digest
