@@ -109,9 +109,10 @@ void attained_levels(const SortedPanel& panel, std::span<const double> targets, 
     const double size = double(values.size());
     for (std::size_t g = 0; g < targets.size(); ++g) {
       const double rank = std::clamp(std::ceil((targets[g] - 1e-12) * size), 1.0, size);
-      const auto equal = std::ranges::equal_range(values, values[Index(rank) - 1]);
-      nodes[s][g] = double(equal.end() - values.begin()) / size;
-      steps[s][g] = nodes[s][g] - double(equal.begin() - values.begin()) / size;
+      const double value = values[Index(rank) - 1];
+      const auto [first, last] = std::equal_range(values.begin(), values.end(), value);
+      nodes[s][g] = double(last - values.begin()) / size;
+      steps[s][g] = nodes[s][g] - double(first - values.begin()) / size;
     }
   }
 }
