@@ -38,8 +38,7 @@ class ParametricLaw(Law):
         return tuple(self.parameters[0].tolist())
 
     def is_valid(self, series: Ints) -> Bools:
-        invalid = np.logical_or.reduce(np.isnan(self.parameters), axis=1)
-        return np.asarray(~invalid.take(series, mode="wrap"))
+        return np.asarray(~np.isnan(self.parameters[series % len(self.parameters)]).any(axis=1))
 
     def take(self: _Law, rows: Any) -> _Law:
         if len(self.parameters) == 1:
